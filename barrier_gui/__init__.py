@@ -1,0 +1,1 @@
+"""Darcy flow through faulted and fractured rock, on meshes that ignore the faults."""

@@ -1,0 +1,1 @@
+"""Probes, budgets, flow paths, error norms and studies of a solution."""

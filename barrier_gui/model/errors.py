@@ -1,0 +1,55 @@
+"""What the program tells the user: errors that stop it, and notices that do not."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class ModelError(ValueError):
+    """Bad input. `place` is a path such as ``barriers[2].aperture``, or a line of a file."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place = place
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+    def within(self, parent: str) -> "ModelError":
+        """The same error, seen from the object that holds the faulty one."""
+        return ModelError(".".join(filter(None, [parent, self.place])), self.cause)
+
+
+class SolveError(RuntimeError):
+    """A valid model for which no trustworthy answer was found."""
+
+
+class PartRef(NamedTuple):
+    """One entry of one of a model's lists, such as ``PartRef("barriers", 0)``."""
+
+    collection: str
+    position: int
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that was dropped, clipped, snapped or left unresolved.
+
+    `text` is a full sentence that names the place; `place` repeats it in world coordinates.
+    `is_note` marks what is merely worth knowing. `is_weak_case` marks a known weakness of the
+    method, where an accuracy check pays off.
+    """
+
+    kind: str
+    text: str
+    place: tuple[float, ...] | None = None
+    parts: tuple[PartRef, ...] = ()
+    is_note: bool = False
+    is_weak_case: bool = False
+
+
+def format_point(point: tuple[float, ...]) -> str:
+    """A point for a message, with enough digits to find it on a UTM map."""
+    digits = 9 if max(map(abs, point)) >= 1e4 else 5
+    tiny = 1e-8 * max(map(abs, point))
+    return "(" + ", ".join(f"{x if abs(x) > tiny else 0:.{digits}g}" for x in point) + ")"

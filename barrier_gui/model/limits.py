@@ -1,0 +1,11 @@
+"""Sizes past which the program refuses, before it allocates anything."""
+
+MAX_FILE_BYTES = 200_000_000
+MAX_FEATURES = 200_000
+MAX_FACETS = 2_000_000
+MAX_NODES = {2: 5_000_000, 3: 1_500_000}
+MAX_REFINE = 12
+MAX_SAMPLES = 1_000_000
+# Products of a few such numbers must stay inside the range of float64.
+MAX_COORDINATE = 1e15
+MAX_MAGNITUDE = 1e60

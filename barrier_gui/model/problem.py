@@ -1,0 +1,202 @@
+"""The immutable, validated description of one flow problem."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from barrier_gui.model.errors import ModelError, PartRef
+from barrier_gui.model.limits import MAX_FEATURES
+from barrier_gui.model.manufactured import CASES
+from barrier_gui.model.parts import (
+    SIDES,
+    Background,
+    Boundary,
+    Feature,
+    MeshSettings,
+    Particle,
+    Probe,
+    Source,
+    Well,
+    Zone,
+)
+from barrier_gui.model.regions import Region, check_region
+from barrier_gui.model.units import Quantities, Units
+from barrier_gui.model.values import (
+    Permeability,
+    as_choice,
+    as_number,
+    as_permeability,
+    as_positive,
+    as_text,
+    assign,
+)
+
+# The last two exist to teach why the paper's method is as it is.
+METHODS = ("condensed", "enriched", "plain", "chords")
+# Each list of a model, and what one of its entries is called.
+COLLECTIONS = {
+    "zones": "zone",
+    "barriers": "barrier",
+    "fractures": "fracture",
+    "boundaries": "boundary",
+    "wells": "well",
+    "sources": "source",
+    "probes": "probe",
+    "particles": "particle",
+}
+_DEFAULT_CELLS_ACROSS = {2: 50, 3: 20}
+_DEFAULT_SNAP_SHARE = 1e-4
+
+
+@dataclass(frozen=True)
+class Model:
+    """An edit makes a new model, with `dataclasses.replace` or the methods below.
+
+    A model without a pressure boundary can be edited and saved, but not solved. In 2D, flows are
+    totals over `thickness`. `manufactured` names a closed-form solution, which then supplies the
+    permeability, the source and the values on the pressure boundaries.
+    """
+
+    domain: Region
+    name: str = ""
+    description: str = ""
+    permeability: Permeability = 1.0
+    viscosity: float = 1.0
+    thickness: float = 1.0
+    zones: tuple[Zone, ...] = ()
+    barriers: tuple[Feature, ...] = ()
+    fractures: tuple[Feature, ...] = ()
+    boundaries: tuple[Boundary, ...] = ()
+    wells: tuple[Well, ...] = ()
+    sources: tuple[Source, ...] = ()
+    probes: tuple[Probe, ...] = ()
+    particles: tuple[Particle, ...] = ()
+    mesh: MeshSettings = field(default_factory=MeshSettings)
+    method: str = "condensed"
+    snap: float | None = None
+    units: Units = field(default_factory=Units)
+    crs: str = ""
+    background: Background | None = None
+    manufactured: str | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            check_region(self.domain)
+        except ModelError as error:
+            raise error.within("domain") from None
+        assign(
+            self,
+            name=as_text(self.name, "name"),
+            description=as_text(self.description, "description"),
+            crs=as_text(self.crs, "crs"),
+            permeability=as_permeability(self.permeability, "permeability"),
+            viscosity=as_positive(self.viscosity, "viscosity"),
+            thickness=as_positive(self.thickness, "thickness"),
+            method=as_choice(self.method, "method", METHODS),
+            snap=None if self.snap is None else as_number(self.snap, "snap"),
+            **{collection: tuple(getattr(self, collection)) for collection in COLLECTIONS},
+        )
+        if self.snap is not None and self.snap < 0:
+            raise ModelError("snap", f"must not be negative, and is {self.snap:g}")
+        if self.dimension == 3 and self.thickness != 1:
+            raise ModelError("thickness", "is for 2D models; a 3D block has its own height")
+        if (count := len(self.barriers) + len(self.fractures)) > MAX_FEATURES:
+            raise ModelError("barriers", f"{count:,} features exceed the limit of {MAX_FEATURES:,}")
+        if self.manufactured is not None:
+            as_choice(self.manufactured, "manufactured", tuple(CASES))
+        self._check_dimensions()
+
+    @property
+    def dimension(self) -> int:
+        return self.domain.dimension
+
+    @property
+    def span(self) -> float:
+        """The domain's largest extent, to which tolerances are relative."""
+        return max(self.domain.bounds.extent)
+
+    @property
+    def mesh_size(self) -> float:
+        """`mesh.size`, or a size that gives a quick, fair answer."""
+        across = _DEFAULT_CELLS_ACROSS[self.dimension]
+        return self.mesh.size or self.domain.measure ** (1 / self.dimension) / across
+
+    @property
+    def snap_distance(self) -> float:
+        """Gaps up to this wide at the ends of barriers are closed."""
+        default = _DEFAULT_SNAP_SHARE * min(self.domain.bounds.extent)
+        return default if self.snap is None else self.snap
+
+    @property
+    def quantities(self) -> Quantities:
+        return self.units.quantities(self.viscosity, self.dimension)
+
+    def part(self, ref: PartRef) -> Any:
+        return getattr(self, ref.collection)[ref.position]
+
+    def label(self, ref: PartRef) -> str:
+        """What messages call a part: ``barrier 3``, or ``barrier 3 "Main fault"``."""
+        label, name = f"{COLLECTIONS[ref.collection]} {ref.position + 1}", self.part(ref).name
+        return f'{label} "{name}"' if name else label
+
+    def with_added(self, collection: str, *parts: Any) -> "Model":
+        changes: dict[str, Any] = {collection: getattr(self, collection) + parts}
+        return replace(self, **changes)
+
+    def with_parts(self, parts: dict[PartRef, Any]) -> "Model":
+        """The model with these parts in place of the old ones."""
+        lists: dict[str, Any] = {
+            name: list(getattr(self, name)) for name in {ref.collection for ref in parts}
+        }
+        for ref, part in parts.items():
+            lists[ref.collection][ref.position] = part
+        return replace(self, **lists)
+
+    def without(self, refs: Iterable[PartRef]) -> "Model":
+        gone = set(refs)
+        lists: dict[str, Any] = {
+            name: [part for i, part in enumerate(getattr(self, name)) if (name, i) not in gone]
+            for name in {ref.collection for ref in gone}
+        }
+        return replace(self, **lists)
+
+    def require_pressure_boundary(self) -> None:
+        if all(entry.pressure is None for entry in self.boundaries):
+            raise ModelError(
+                "boundaries", "no boundary holds a pressure, so the pressure level is undetermined"
+            )
+
+    def _check_dimensions(self) -> None:
+        dimension = self.dimension
+        for place, found in self._dimensions():
+            if found != dimension:
+                raise ModelError(place, f"is {found}D, but the domain is {dimension}D")
+        for collection in ("barriers", "fractures", "probes"):
+            for i, part in enumerate(getattr(self, collection)):
+                if len(part.points[0]) != dimension:
+                    cause = f"are {len(part.points[0])}D, but the domain is {dimension}D"
+                    raise ModelError(f"{collection}[{i}].points", cause)
+        for i, entry in enumerate(self.boundaries):
+            if entry.side is not None:
+                as_choice(entry.side, f"boundaries[{i}].side", tuple(SIDES[dimension]))
+            if entry.line is not None and (dimension, len(entry.line[0])) != (2, 2):
+                raise ModelError(f"boundaries[{i}].line", "is for 2D; use a side or a box in 3D")
+
+    def _dimensions(self) -> Iterator[tuple[str, int]]:
+        if isinstance(self.permeability, tuple):
+            yield "permeability", len(self.permeability)
+        if self.manufactured is not None:
+            yield "manufactured", CASES[self.manufactured].dimension
+        for i, zone in enumerate(self.zones):
+            yield f"zones[{i}]", zone.region.dimension
+            if isinstance(zone.permeability, tuple):
+                yield f"zones[{i}].permeability", len(zone.permeability)
+        for i, source in enumerate(self.sources):
+            if source.region is not None:
+                yield f"sources[{i}]", source.region.dimension
+        for i, entry in enumerate(self.boundaries):
+            if entry.box is not None:
+                yield f"boundaries[{i}].box", entry.box.dimension
+        for collection in ("wells", "particles"):
+            for i, part in enumerate(getattr(self, collection)):
+                yield f"{collection}[{i}].point", len(part.point)

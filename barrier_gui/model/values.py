@@ -1,0 +1,121 @@
+"""Checks that turn loosely typed input into the plain, hashable values of a model."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+from reprlib import repr as brief
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.model.errors import ModelError
+from barrier_gui.model.limits import MAX_COORDINATE, MAX_MAGNITUDE
+
+Point = tuple[float, ...]
+Points = tuple[Point, ...]
+Permeability = float | tuple[tuple[float, ...], ...]
+
+
+def assign(instance: object, **fields: object) -> None:
+    """Store checked values in a frozen dataclass while it is being built."""
+    for name, value in fields.items():
+        object.__setattr__(instance, name, value)
+
+
+def as_number(value: Any, place: str, limit: float = MAX_MAGNITUDE) -> float:
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise ModelError(place, f"must be a number, not {brief(value)}")
+    if not -limit <= value <= limit:
+        raise ModelError(place, f"must be finite and within ±{limit:g}, not {brief(value)}")
+    return float(value)
+
+
+def as_positive(value: Any, place: str) -> float:
+    number = as_number(value, place)
+    if number <= 0:
+        raise ModelError(place, f"must be positive and finite, not {number:g}")
+    if number < 1 / MAX_MAGNITUDE:
+        raise ModelError(place, f"must be at least {1 / MAX_MAGNITUDE:g}, not {number:g}")
+    return number
+
+
+def as_whole(value: Any, place: str, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) <= most:
+        raise ModelError(place, f"must be a whole number from 0 to {most}, not {brief(value)}")
+    return int(value)
+
+
+def as_text(value: Any, place: str) -> str:
+    if not isinstance(value, str):
+        raise ModelError(place, f"must be text, not {brief(value)}")
+    # A lone surrogate, which JSON can spell, could be neither printed nor saved.
+    return value.encode(errors="replace").decode()
+
+
+def as_choice(value: Any, place: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ModelError(place, f"must be one of {', '.join(choices)}, not {brief(value)}")
+    return value
+
+
+def as_list(value: Any, place: str, of: str) -> Sequence[Any]:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        raise ModelError(place, f"must be a list of {of}, not {brief(value)}")
+    return value
+
+
+def as_point(value: Any, place: str) -> Point:
+    coordinates = as_list(value, place, "2 or 3 coordinates")
+    if len(coordinates) not in (2, 3):
+        raise ModelError(place, f"must have 2 or 3 coordinates, not {len(coordinates)}")
+    return tuple(as_number(x, place, MAX_COORDINATE) for x in coordinates)
+
+
+def as_points(value: Any, place: str, least: int) -> Points:
+    rows = as_list(value, place, "points")
+    points = tuple(as_point(row, f"{place}[{i}]") for i, row in enumerate(rows))
+    if len(points) < least:
+        raise ModelError(place, f"needs at least {least} points, and has {len(points)}")
+    if len({len(point) for point in points}) > 1:
+        raise ModelError(place, "mixes points with 2 and with 3 coordinates")
+    return points
+
+
+def as_permeability(value: Any, place: str) -> Permeability:
+    """A positive number, or a symmetric positive definite tensor."""
+    if not isinstance(value, list | tuple | np.ndarray):
+        return as_positive(value, place)
+    rows = [as_list(row, place, "rows of numbers") for row in as_list(value, place, "rows")]
+    if len(rows) not in (2, 3) or any(len(row) != len(rows) for row in rows):
+        raise ModelError(place, "a tensor must be 2 by 2 or 3 by 3")
+    tensor = np.array([[as_number(x, place) for x in row] for row in rows])
+    if np.abs(tensor - tensor.T).max() > 1e-9 * np.abs(tensor).max():
+        raise ModelError(place, "the tensor must be symmetric and positive definite")
+    eigenvalues = np.linalg.eigvalsh(tensor)
+    if eigenvalues[0] <= max(1e-15 * eigenvalues[-1], 1 / MAX_MAGNITUDE):
+        raise ModelError(place, "the tensor is not positive definite")
+    return tuple(map(tuple, ((tensor + tensor.T) / 2).tolist()))
+
+
+def permeability_tensor(permeability: Permeability, dimension: int) -> np.ndarray:
+    if isinstance(permeability, tuple):
+        return np.array(permeability)
+    return permeability * np.eye(dimension)
+
+
+def tensor_from_axes(along: float, across: float, degrees: float) -> Permeability:
+    """The 2D tensor whose first axis points `degrees` counter-clockwise from x."""
+    if along == across:
+        return along
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    mixed = (along - across) * cos * sin
+    return (along * cos**2 + across * sin**2, mixed), (mixed, along * sin**2 + across * cos**2)
+
+
+def axes_of_tensor(permeability: Permeability) -> tuple[float, float, float]:
+    """The larger value, the smaller one, and the larger one's angle in degrees (2D)."""
+    (xx, xy), (_, yy) = permeability_tensor(permeability, 2).tolist()
+    larger = (xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)
+    return larger, (xx * yy - xy * xy) / larger, math.degrees(math.atan2(2 * xy, xx - yy) / 2)

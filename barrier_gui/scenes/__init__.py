@@ -1,0 +1,1 @@
+"""Solutions as PyVista datasets and actors, without Qt."""

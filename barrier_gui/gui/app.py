@@ -1,0 +1,69 @@
+"""Starts the window."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+import traceback
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+from barrier_gui.files.examples import load_example
+from barrier_gui.gui.messages import show_error
+
+_FIRST_EXAMPLE = "regular"
+_COLLECTION_MILLISECONDS = 250
+
+
+def run(path: Path | None = None) -> int:
+    """Show the window with this model file, or with an example, until it is closed."""
+    os.environ["QT_API"] = "pyside6"
+    application = QApplication(sys.argv[:1])
+    application.setOrganizationName("barrier-gui")
+    application.setApplicationName("barrier-gui")
+    application.setApplicationDisplayName("Barrier GUI")
+    # The GUI thread waits this long for the interpreter each time the solver holds it.
+    sys.setswitchinterval(0.001)
+    _collect_garbage_on_gui_thread(application)
+
+    from barrier_gui.gui.main_window import MainWindow
+
+    window = MainWindow(QSettings())
+    sys.excepthook = partial(report_exception, window)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    window.show()
+    if path is None or not window.workbench.files.open(path):
+        window.workbench.document.reset(load_example(_FIRST_EXAMPLE))
+    gc.freeze()
+    return application.exec()
+
+
+def report_exception(
+    window: QWidget, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+) -> None:
+    """Models are immutable, so whatever went wrong, the current one is still whole."""
+    logging.getLogger("barrier_gui").error("Unexpected error", exc_info=error)
+    text = f"{kind.__name__}: {error}\n\nYour model is intact, and you can save it."
+    details = "".join(traceback.format_exception(kind, error, trace))
+    show_error(window, "Something went wrong", text, details)
+
+
+def _collect_garbage_on_gui_thread(application: QApplication) -> None:
+    """Python collects on whichever thread allocates, and Qt and VTK objects must die on this."""
+
+    def collect() -> None:
+        due = [
+            count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)
+        ]
+        if any(due):
+            gc.collect(max(generation for generation in range(3) if due[generation]))
+
+    gc.disable()
+    timer = QTimer(application)
+    timer.timeout.connect(collect)
+    timer.start(_COLLECTION_MILLISECONDS)

@@ -1,0 +1,137 @@
+"""The model being edited, with its selection and its undo history."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from barrier_gui.model import Model, ModelError, PartRef
+
+_UNDO_LIMIT = 500
+
+
+class _State(NamedTuple):
+    model: Model
+    selection: tuple[PartRef, ...]
+
+
+class _Edit(QUndoCommand):
+    def __init__(
+        self, label: str, show: Callable[[_State], None], before: _State, after: _State
+    ) -> None:
+        super().__init__(label)
+        self._show, self._before, self._after = show, before, after
+
+    def undo(self) -> None:
+        self._show(self._before)
+
+    def redo(self) -> None:
+        self._show(self._after)
+
+
+class Document(QObject):
+    """`model_changed` follows every change, also `model_replaced` and the end of a drag."""
+
+    model_changed = Signal()
+    model_replaced = Signal()
+    selection_changed = Signal()
+    file_state_changed = Signal()
+    place_requested = Signal(object)
+    message = Signal(str)
+
+    def __init__(self, model: Model, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.model = model
+        self.path: Path | None = None
+        self.selection: tuple[PartRef, ...] = ()
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(_UNDO_LIMIT)
+        self.undo_stack.cleanChanged.connect(self.file_state_changed)
+        self._before_drag: _State | None = None
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._before_drag is not None
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    @property
+    def title(self) -> str:
+        return self.path.name if self.path else self.model.name or "Untitled"
+
+    def edit(self, model: Model, label: str, select: Iterable[PartRef] | None = None) -> None:
+        """Make `model` the current one, as one undo step. `select` replaces the selection."""
+        before = self._before_drag or _State(self.model, self.selection)
+        after = _State(model, self.selection if select is None else tuple(select))
+        if model != before.model:
+            self.undo_stack.push(_Edit(label, self._show, before, after))
+        elif self.is_dragging:
+            self._show(after)
+
+    def try_edit(
+        self, make_model: Callable[[], Model], label: str, select: Iterable[PartRef] | None = None
+    ) -> bool:
+        """Like `edit`, but a model that cannot be made becomes a message."""
+        try:
+            model = make_model()
+        except ModelError as error:
+            self.message.emit(f"{label} was refused: {error}")
+            return False
+        self.edit(model, label, select)
+        return True
+
+    def drag(self, model: Model) -> None:
+        """Show a passing state; `end_drag` makes one undo step of the whole gesture."""
+        if self._before_drag is None:
+            self._before_drag = _State(self.model, self.selection)
+        self.model = model
+        self.model_changed.emit()
+
+    def end_drag(self, label: str) -> None:
+        if self.is_dragging:
+            self.edit(self.model, label)
+
+    def cancel_drag(self) -> None:
+        if self._before_drag is not None:
+            self._show(self._before_drag)
+
+    def select(self, refs: Iterable[PartRef]) -> None:
+        selection = self._existing(refs)
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def reset(self, model: Model, path: Path | None = None, modified: bool = False) -> None:
+        """Start afresh with another model."""
+        self.model, self.path, self.selection, self._before_drag = model, path, (), None
+        self.undo_stack.clear()
+        if modified:
+            self.undo_stack.resetClean()
+        self.model_replaced.emit()
+        self.model_changed.emit()
+        self.selection_changed.emit()
+        self.file_state_changed.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self.path = path
+        self.undo_stack.setClean()
+        self.file_state_changed.emit()
+
+    def _show(self, state: _State) -> None:
+        old_selection = self.selection
+        self.model, self._before_drag = state.model, None
+        # Listeners of either signal must never see a selection that points past the model.
+        self.selection = self._existing(state.selection)
+        self.model_changed.emit()
+        if self.selection != old_selection:
+            self.selection_changed.emit()
+
+    def _existing(self, refs: Iterable[PartRef]) -> tuple[PartRef, ...]:
+        model = self.model
+        return tuple(
+            ref for ref in dict.fromkeys(refs) if ref.position < len(getattr(model, ref.collection))
+        )

@@ -1,0 +1,1 @@
+"""The parts list, the editors and the list of warnings."""

@@ -1,0 +1,111 @@
+"""What the solving thread does with one model. No Qt here."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from barrier_gui.gui.tasks import describe_failure
+from barrier_gui.model import Model
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution, Solver
+
+Preparation = Callable[["Solution"], Any]
+
+_FOLLOWING_SECONDS = 0.15  # slower than this, pictures no longer seem to follow the mouse
+_FRESH_SPEEDUP = 2.5  # of a solve after one part has moved, over a solve from nothing
+_PREVIEW_SECONDS = 0.06
+_LEAST_PREVIEW_NODES = 2000
+_NODES_PER_SEGMENT = 2  # on coarser meshes, cutting the crowded cells costs more than is saved
+
+
+@dataclass
+class Job:
+    """The GUI thread sets `is_cancelled` and `superseded_except`; the worker fills in the rest."""
+
+    model: Model
+    preparations: tuple[Preparation, ...]
+    is_drag: bool = False
+    is_quiet: bool = False  # the physics is already solved
+    preview_size: float | None = None
+    is_cancelled: bool = False
+    superseded_except: tuple[str, ...] | None = None  # stages whose work the next job can use
+    stage: str = "preparing"
+    solution: "Solution | None" = None
+    prepared: dict[Preparation, Any] = field(default_factory=dict)
+    failure: str | None = None
+    seconds: float = 0.0
+
+    def should_stop(self) -> bool:
+        spared = self.superseded_except
+        return self.is_cancelled or (spared is not None and self.stage not in spared)
+
+
+class SolveWorker:
+    """Keeps one solver for full results and one for previews, so that each keeps its mesh."""
+
+    def __init__(self) -> None:
+        self._solvers: dict[bool, Solver] = {}
+
+    def run(self, job: Job, on_stage: Callable[[str], None]) -> None:
+        try:
+            self._solve(job, on_stage)
+        except Exception as error:
+            if not job.should_stop():
+                job.failure = describe_failure(error)
+
+    def _solve(self, job: Job, on_stage: Callable[[str], None]) -> None:
+        from barrier_gui.darcy import Cancelled, Monitor, Solver
+
+        def enter(stage: str) -> None:
+            job.stage = stage
+            on_stage(stage)
+
+        model, is_preview = job.model, job.preview_size is not None
+        if is_preview:
+            model = replace(model, mesh=replace(model.mesh, size=job.preview_size, refine=0))
+        if is_preview not in self._solvers:
+            self._solvers[is_preview] = Solver()
+        started = time.perf_counter()
+        monitor = Monitor(on_stage=enter, is_cancelled=job.should_stop)
+        try:
+            solution = self._solvers[is_preview].solve(model, monitor)
+        except Cancelled:
+            return
+        enter("drawing")
+        for prepare in job.preparations:
+            if job.should_stop():
+                return
+            try:
+                job.prepared[prepare] = prepare(solution)
+            except Exception as error:
+                job.failure = describe_failure(error)
+        # What a drag would not repeat: an unrefined mesh does not depend on the features.
+        once = ("preparing",) if model.mesh.refine else ("preparing", "meshing")
+        spent_once = sum(solution.seconds.get(stage, 0.0) for stage in once)
+        job.seconds = time.perf_counter() - started - spent_once
+        job.solution = solution
+
+
+def preview_size_after(job: Job) -> float | None:
+    """The mesh size at which drags can be followed, judging by a finished full solve.
+
+    None if the model can be followed as it is, or if a coarser mesh would gain little.
+    """
+    assert job.solution is not None
+    model, nodes = job.model, len(job.solution.mesh.points)
+    is_from_nothing = not job.is_drag and not model.mesh.refine
+    seconds = job.seconds / _FRESH_SPEEDUP if is_from_nothing else job.seconds
+    if seconds <= _FOLLOWING_SECONDS:
+        return None
+    segments = sum(len(feature.points) - 1 for feature in model.barriers + model.fractures)
+    affordable = max(
+        nodes * _PREVIEW_SECONDS / seconds, _LEAST_PREVIEW_NODES, _NODES_PER_SEGMENT * segments
+    )
+    from barrier_gui.meshing import estimate_nodes
+
+    coarsening = max(estimate_nodes(model) / affordable, 1.0)
+    if coarsening < 2 and not model.mesh.refine:
+        return None
+    return model.mesh_size * coarsening ** (1 / model.dimension)

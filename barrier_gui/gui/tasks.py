@@ -1,0 +1,97 @@
+"""Work that runs beside the window and reports back on the GUI thread."""
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from barrier_gui.model import ModelError, SolveError
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Monitor
+
+
+def describe_failure(error: BaseException) -> str:
+    """A sentence for the user. What is not their doing is also logged, with its traceback."""
+    if isinstance(error, ModelError | SolveError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Try a larger mesh size or less refinement."
+    logging.getLogger("barrier_gui").error("Unexpected error", exc_info=error)
+    return f"Unexpected {type(error).__name__}: {error}"
+
+
+class BackgroundTask(QObject):
+    """Runs `work(monitor)` once on a thread of its own, after `start`.
+
+    It ends with exactly one of `finished(result)`, `failed(text)` and `cancelled()`, except
+    when the window closes. `progress` carries what the work passes to `monitor.on_stage`.
+    """
+
+    finished = Signal(object)
+    failed = Signal(str)
+    cancelled = Signal()
+    progress = Signal(str)
+    _reported = Signal(str)
+    _ended = Signal()
+
+    _running: ClassVar[set["BackgroundTask"]] = set()
+
+    def __init__(self, work: Callable[["Monitor"], Any], parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._work = work
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="barrier-gui task")
+        self._result: Any = None
+        self._failure: str | None = None
+        self._reported.connect(self._report, Qt.ConnectionType.QueuedConnection)
+        self._ended.connect(self._end, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def is_running(self) -> bool:
+        return self in self._running
+
+    def start(self) -> None:
+        self._running.add(self)
+        self._thread.start()
+
+    def cancel(self) -> None:
+        self._stop.set()
+
+    @classmethod
+    def stop_all(cls) -> None:
+        """Cancel every task and wait for it; none of them signals afterwards."""
+        for task in cls._running:
+            task.cancel()
+        while cls._running:
+            cls._running.pop()._thread.join()
+
+    def _run(self) -> None:
+        try:
+            from barrier_gui.darcy import Monitor
+
+            monitor = Monitor(on_stage=self._reported.emit, is_cancelled=self._stop.is_set)
+            self._result = self._work(monitor)
+        except Exception as error:
+            if not self._stop.is_set():
+                self._failure = describe_failure(error)
+        self._ended.emit()
+
+    def _report(self, stage: str) -> None:
+        if not self._stop.is_set():
+            self.progress.emit(stage)
+
+    def _end(self) -> None:
+        if not self.is_running:
+            return
+        self._running.remove(self)
+        self._thread.join()
+        result, self._result = self._result, None
+        if self._stop.is_set():
+            self.cancelled.emit()
+        elif self._failure is not None:
+            self.failed.emit(self._failure)
+        else:
+            self.finished.emit(result)

@@ -1,0 +1,21 @@
+"""Small widgets that the panels and dialogs share."""
+
+from barrier_gui.gui.widgets.choice import Choice
+from barrier_gui.gui.widgets.number_field import NumberField, format_number, parse_number
+from barrier_gui.gui.widgets.plain_text import (
+    ElidedLabel,
+    PlainLabel,
+    plain_menu_text,
+    plain_tooltip,
+)
+
+__all__ = [
+    "Choice",
+    "ElidedLabel",
+    "NumberField",
+    "PlainLabel",
+    "format_number",
+    "parse_number",
+    "plain_menu_text",
+    "plain_tooltip",
+]

@@ -1,0 +1,202 @@
+"""Making, moving and turning the parts of a model."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from barrier_gui.model.errors import ModelError, PartRef
+from barrier_gui.model.parts import Boundary, Feature, Particle, Probe, Source, Well, Zone
+from barrier_gui.model.problem import Model
+from barrier_gui.model.regions import Box, Polygon
+from barrier_gui.model.values import Point, Points
+
+_FLATNESS = 1e-9  # relative to a shape's size
+
+Triangles = tuple[tuple[int, ...], ...]
+
+
+def vertices(part: Any) -> Points:
+    """The points that place a part or a region: none for a whole side, two for a box."""
+    match part:
+        case Feature() | Probe():
+            return part.points
+        case Well() | Particle():
+            return (part.point,)
+        case Zone() | Source():
+            return vertices(part.region)
+        case Boundary():
+            return part.line or vertices(part.box)
+        case Box():
+            return (part.low, part.high)
+        case Polygon():
+            return sum(part.holes, part.points)
+    return ()
+
+
+def with_vertices(part: Any, points: Any) -> Any:
+    """The part with other `vertices`; a polygon's holes keep their numbers of corners."""
+    match part:
+        case Feature() | Probe():
+            return replace(part, points=points)
+        case Well() | Particle():
+            return replace(part, point=points[0])
+        case Zone() | Source():
+            return replace(part, region=with_vertices(part.region, points))
+        case Boundary() if part.line:
+            return replace(part, line=points)
+        case Boundary():
+            return replace(part, box=with_vertices(part.box, points))
+        case Box():
+            return Box(*points)
+        case Polygon():
+            holes, end = [], len(points)
+            for hole in reversed(part.holes):
+                holes.append(points[end - len(hole) : end])
+                end -= len(hole)
+            return Polygon(points[:end], tuple(reversed(holes)))
+    return part
+
+
+def centre_of(part: Any) -> Point:
+    return tuple(np.mean(vertices(part), axis=0).tolist())
+
+
+def moved(part: Any, offset: Sequence[float] | np.ndarray) -> Any:
+    shift = [float(x) for x in offset]
+    points = [tuple(x + dx for x, dx in zip(p, shift, strict=True)) for p in vertices(part)]
+    return with_vertices(part, points)
+
+
+def with_moved(model: Model, refs: Iterable[PartRef], offset: np.ndarray) -> Model:
+    return model.with_parts({ref: moved(model.part(ref), offset) for ref in refs})
+
+
+def turned(
+    part: Any, degrees: float, axis: ArrayLike = (0, 0, 1), centre: ArrayLike | None = None
+) -> Any:
+    """A feature, probe or polygon turned counter-clockwise about `axis` through `centre`."""
+    points = np.array(vertices(part))
+    about = points.mean(axis=0) if centre is None else np.asarray(centre, dtype=float)
+    cross = np.cross(np.eye(3), np.asarray(axis) / np.linalg.norm(np.asarray(axis)))
+    cos, sin = _cos_sin(degrees)
+    rotation = (np.eye(3) + sin * cross + (1 - cos) * cross @ cross)[: len(about), : len(about)]
+    return with_vertices(part, ((points - about) @ rotation.T + about).tolist())
+
+
+class Attitude(NamedTuple):
+    """A plane as a geologist gives it, with y to the north and z upward.
+
+    `strike` is in degrees clockwise from north, and the plane dips to the right of it.
+    `length` runs along the strike and `width` down the dip.
+    """
+
+    centre: Point
+    strike: float
+    dip: float
+    length: float
+    width: float
+
+    @property
+    def axes(self) -> np.ndarray:
+        """Unit vectors along the strike, down the dip, and normal to both, as rows."""
+        (north, east), (level, down) = _cos_sin(self.strike), _cos_sin(self.dip)
+        along, downward = (east, north, 0.0), (level * north, -level * east, -down)
+        return np.array([along, downward, np.cross(along, downward)])
+
+
+def rectangle(attitude: Attitude) -> Points:
+    """The corners, starting with the upper edge."""
+    shares = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
+    corners = (shares * (attitude.length, attitude.width)) @ attitude.axes[:2] + attitude.centre
+    return tuple(map(tuple, corners.tolist()))
+
+
+def attitude_of(points: Points) -> Attitude:
+    """The best plane through the points, and their extent in it."""
+    mean = np.mean(points, axis=0)
+    centred = np.array(points) - mean
+    normal = np.linalg.svd(centred, full_matrices=False)[2][2]
+    normal[np.abs(normal) < _FLATNESS] = 0
+    normal *= np.sign(normal[2]) or 1
+    strike = math.degrees(math.atan2(-normal[1], normal[0]))
+    dip = math.degrees(math.atan2(math.hypot(*normal[:2]), abs(normal[2])))
+    # An upright or a level plane leaves the strike open, and the first edge settles it.
+    east, north, _ = centred[1] - centred[0]
+    first_edge = math.degrees(math.atan2(east, north))
+    if dip == 0:
+        strike = first_edge
+    elif normal[2] == 0 and math.cos(math.radians(first_edge - strike)) < -_FLATNESS:
+        strike += 180
+    plane = Attitude((0, 0, 0), round(strike, 9) % 360, round(dip, 9), 0, 0)
+    inside = centred @ plane.axes[:2].T
+    low, high = inside.min(axis=0), inside.max(axis=0)
+    centre = mean + (low + high) / 2 @ plane.axes[:2]
+    return Attitude(tuple(centre.tolist()), plane.strike, plane.dip, *(high - low).tolist())
+
+
+def with_attitude(feature: Feature, attitude: Attitude) -> Feature:
+    """The feature moved, turned and stretched into that attitude, keeping its shape."""
+    if min(attitude.length, attitude.width) <= 0:
+        raise ModelError("size", "the length and the width must be positive")
+    old = attitude_of(feature.points)
+    if min(old.length, old.width) <= _FLATNESS * max(old.length, old.width):
+        return replace(feature, points=rectangle(attitude), triangles=())
+    stretch = (attitude.length / old.length, attitude.width / old.width, 1)
+    inside = (np.array(feature.points) - old.centre) @ old.axes.T * stretch
+    return replace(feature, points=(inside @ attitude.axes + attitude.centre).tolist())
+
+
+def swept(
+    trace: Points, axis: int, start: float, end: float, dip: float = 90, block: Box | None = None
+) -> tuple[Points, Triangles]:
+    """A feature's points and triangles, from a 2D trace drawn square to `axis`.
+
+    The trace lies at `start` on that axis, and the surface runs to `end`, leaning to the right
+    of the trace at `dip` degrees from the drawing. An end that is on a wall of `block` stays
+    on that wall, so that a fault drawn from wall to wall seals at every depth.
+    """
+    if not 0 < dip < 180:
+        raise ModelError("dip", f"must be between 0 and 180 degrees, not {dip:g}")
+    if start == end:
+        raise ModelError("range", "its two ends must differ")
+    near = np.array(trace, dtype=float)
+    near = near[np.any(np.diff(near, axis=0, prepend=np.nan) != 0, axis=1)]
+    if len(near) < 2:
+        raise ModelError("points", "a trace needs two different points")
+    chord = near[-1] - near[0] if np.any(near[-1] != near[0]) else near[1] - near[0]
+    cos, sin = _cos_sin(dip)
+    far = near + np.array([chord[1], -chord[0]]) / np.hypot(*chord) * abs(end - start) * cos / sin
+    if block is not None:
+        _keep_ends_on_walls(near, far, np.delete([block.low, block.high], axis, axis=1))
+    outline = np.vstack([np.insert(near, axis, start, 1), np.insert(far, axis, end, 1)[::-1]])
+    last = len(outline) - 1
+    strip = tuple(
+        triangle
+        for i in range(len(near) - 1)
+        for triangle in ((i, i + 1, last - i - 1), (i, last - i - 1, last - i))
+    )
+    return tuple(map(tuple, outline.tolist())), strip if len(near) > 2 else ()
+
+
+def _keep_ends_on_walls(near: np.ndarray, far: np.ndarray, walls: np.ndarray) -> None:
+    tolerance = _FLATNESS * np.ptp(walls, axis=0).max()
+    for end, inner in ((0, 1), (-1, -2)):
+        outward = near[end] - near[inner]
+        on_wall = np.any(np.abs(walls - near[end]) <= tolerance, axis=0)
+        crossed = np.flatnonzero(on_wall & (np.abs(outward) > tolerance))
+        if len(crossed):
+            # At a corner of the block, the nearer of the two walls is the one that seals.
+            step = min((near[end] - far[end])[crossed] / outward[crossed])
+            slid = far[end] + step * outward
+            if (slid - far[inner]) @ outward > 0:
+                far[end] = slid
+
+
+def _cos_sin(degrees: float) -> tuple[float, float]:
+    """Exact at right angles, so that an upright plane is upright to the last digit."""
+    pair = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    return (float(round(pair[0])), float(round(pair[1]))) if degrees % 90 == 0 else pair

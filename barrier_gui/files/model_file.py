@@ -67,14 +67,18 @@ def write_model(model: Model, path: str | Path) -> None:
         temporary.write_text(format_model(model), encoding="utf-8", newline="\n")
 
 
-def parse_model(text: str) -> Model:
+def parse_json(text: str) -> Any:
     try:
-        document = json.loads(text, object_pairs_hook=_JsonObject)
+        return json.loads(text, object_pairs_hook=_JsonObject)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise ModelError(place, f"is not valid JSON: {_json_fault(error)}") from None
     except (RecursionError, ValueError):
         raise ModelError("", "is nested too deeply, or holds a number of absurd length") from None
+
+
+def parse_model(text: str) -> Model:
+    document = parse_json(text)
     _check_version(document)
     values = _checked_keys(document, ("version", *_fields(Model)))
     del values["version"]

@@ -1,0 +1,1 @@
+"""Users' own files: `read_drawing` gives their shapes, and `merge` puts those into a model."""

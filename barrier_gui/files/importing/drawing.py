@@ -1,0 +1,94 @@
+"""What a reader returns, whatever the file's format."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.files.importing.report import Report
+from barrier_gui.meshing.monitor import Monitor
+from barrier_gui.model import Box, ModelError
+from barrier_gui.model.limits import MAX_FACETS, MAX_FEATURES
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to what a file leaves open. Each but `dimension` is a flag of the same name.
+
+    `dimension` is that of the model which the shapes are meant for, if there is one.
+    """
+
+    layer: str | None = None
+    columns: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    crs: str | None = None
+    length_unit: str | None = None
+    dimension: int | None = None
+
+
+class Ambiguity(ModelError):
+    """The file can be read in several ways; the field `option` of ReadOptions settles it."""
+
+    def __init__(self, place: str, cause: str, option: str, choices: list[str]) -> None:
+        super().__init__(place, cause)
+        self.option = option
+        self.choices = choices
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A line, a polygon or a triangulated surface. `place` says where the file has it.
+
+    A closed shape does not repeat its first point.
+    """
+
+    place: str
+    points: np.ndarray
+    attributes: dict[str, Any] = field(default_factory=dict)
+    is_closed: bool = False
+    holes: tuple[np.ndarray, ...] = ()
+    triangles: np.ndarray | None = None
+
+
+@dataclass(eq=False)
+class Drawing:
+    """The shapes of one file. In a 3D drawing they are surfaces; in a 2D one, z is incidental.
+
+    `box` is a domain that the file states, and `decimal` the mark of numbers written as text.
+    """
+
+    path: Path
+    monitor: Monitor
+    shapes: list[Shape] = field(default_factory=list)
+    dimension: int = 2
+    crs: str = ""
+    box: Box | None = None
+    layers: list[str] = field(default_factory=list)
+    columns: str = ""
+    decimal: str | None = None
+    report: Report = field(default_factory=Report)
+    _point_count: int = 0
+
+    @property
+    def fields(self) -> list[str]:
+        return list(dict.fromkeys(name for shape in self.shapes for name in shape.attributes))
+
+    def add(self, shape: Shape) -> None:
+        self.monitor.check()
+        self._point_count += len(shape.points) + sum(map(len, shape.holes))
+        self.shapes.append(shape)
+        check_count(len(self.shapes), "features", MAX_FEATURES)
+        check_count(self._point_count, "points")
+
+
+def check_count(count: int, things: str, limit: int = MAX_FACETS) -> None:
+    if count > limit:
+        raise ModelError("", f"has more than {limit:,} {things}, which is the limit")
+
+
+def path_shape(place: str, points: np.ndarray, attributes: dict[str, Any]) -> Shape:
+    """A line, closed if it ends where it began."""
+    is_closed = len(points) > 3 and np.array_equal(points[0], points[-1])
+    return Shape(place, points[:-1] if is_closed else points, attributes, is_closed)

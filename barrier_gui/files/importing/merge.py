@@ -1,0 +1,200 @@
+"""Putting a drawing into a model, or making a model around it."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.files.importing.drawing import Drawing, Shape
+from barrier_gui.files.importing.features import duplicate_key, feature_geometry, report_placement
+from barrier_gui.files.importing.plan import ImportPlan, Properties
+from barrier_gui.files.importing.projection import projected
+from barrier_gui.files.importing.regions import as_region, domain_of, polygons_of
+from barrier_gui.files.importing.report import Report
+from barrier_gui.files.reading import naming_file
+from barrier_gui.model import (
+    COLLECTIONS,
+    Boundary,
+    Box,
+    Feature,
+    Model,
+    ModelError,
+    Notice,
+    PartRef,
+    Region,
+    Zone,
+    format_point,
+)
+from barrier_gui.model.outline import stretches
+from barrier_gui.model.units import WATER_VISCOSITY
+
+_THINNEST = 0.01  # of its span: a thinner bounding box is no use as a domain
+_RESCALED = 3  # a domain that grows or shrinks by more needs another mesh size
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`summary` counts what was added, as in ``63 barriers``."""
+
+    model: Model
+    added: tuple[PartRef, ...]
+    summary: str
+    notices: tuple[Notice, ...]
+
+
+def merge(drawing: Drawing, plan: ImportPlan, into: Model | None = None) -> Imported:
+    """Without `into`, a model that solves as it is: 1 on the left, and 0 on the right."""
+    report = Report(drawing.report)
+    with naming_file(drawing.path):
+        _check_dimensions(drawing, plan, into)
+        shapes, crs = projected(drawing, into.crs if into else "", report)
+        if plan.target == "domain":
+            domain = domain_of(shapes, report)
+            model = with_domain(into, domain, report) if into else _new(drawing, domain, plan)
+            holes = f" and {_count(len(domain.holes), 'hole')}" if domain.holes else ""
+            summary, places = f"a domain with {len(domain.points):,} corners{holes}", {}
+        else:
+            base = into or _new(drawing, drawing.box or _bounds(drawing, shapes, report), plan)
+            model, places = _with_shapes(base, drawing, shapes, plan, report)
+            summary = _summary(model, places)
+            _check_some_inside(model, drawing, shapes, places, report)
+    return Imported(replace(model, crs=crs), tuple(places), summary, tuple(report.notices()))
+
+
+def _check_dimensions(drawing: Drawing, plan: ImportPlan, into: Model | None) -> None:
+    if plan.target in ("domain", "zones") and 3 in (drawing.dimension, into and into.dimension):
+        raise ModelError("", f"only 2D polygons can be the {plan.target}, and only of a 2D model")
+    if drawing.dimension == 3 and into and into.dimension == 2:
+        raise ModelError("", "holds surfaces in 3D, but the model is 2D: make a new model of it")
+
+
+def _bounds(drawing: Drawing, shapes: list[Shape], report: Report) -> Box:
+    points = [shape.points for shape in shapes if shape.points.shape[1] >= drawing.dimension]
+    corners = np.concatenate([each[:, : drawing.dimension] for each in points])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    if (span := (high - low).max()) <= 1e-12:
+        raise ModelError("", "has all its points in one place")
+    margin = np.where(high - low < _THINNEST * span, span / 2, 0)
+    if margin.any():
+        report.note("the bounding box is flat, so the domain was widened")
+    return Box(low - margin, high + margin)
+
+
+def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:
+    """Its permeability and its pressures are 1 and 0 in the units shown."""
+    viscosity = 1.0 if plan.units.system == "none" else WATER_VISCOSITY
+    quantities = plan.units.quantities(viscosity, domain.dimension)
+    high = quantities.pressure.factor
+    return Model(
+        domain,
+        name=drawing.path.stem,
+        permeability=quantities.permeability.factor,
+        viscosity=viscosity,
+        boundaries=(Boundary(side="left", pressure=high), Boundary(side="right", pressure=0)),
+        units=plan.units,
+    )
+
+
+def with_domain(old: Model, domain: Region, report: Report) -> Model:
+    """The model in another domain; the report says what that leaves outside."""
+    model = replace(old, domain=domain)
+    if not 1 / _RESCALED < model.span / old.span < _RESCALED and (old.mesh.size or old.snap):
+        model = replace(model, mesh=replace(model.mesh, size=None), snap=None)
+        report.note("the mesh size and the snap distance were reset to suit the new domain")
+    held = {stretch.entry for stretch in stretches(model)}
+    for position in sorted(set(range(len(model.boundaries))) - held):
+        ref = PartRef("boundaries", position)
+        report.add("warning", "a condition no longer lies on the outline", model.label(ref), ref)
+    for collection in ("wells", "particles"):
+        for position, part in enumerate(getattr(model, collection)):
+            if not domain.contains(np.array(part.point)):
+                ref = PartRef(collection, position)
+                report.add("outside", "beyond the domain, so kept without effect", model.label(ref))
+    refs = [
+        PartRef(collection, position)
+        for collection in ("barriers", "fractures", "zones")
+        for position in range(len(getattr(model, collection)))
+    ]
+    report_placement(model, {ref: model.label(ref) for ref in refs}, report)
+    return model
+
+
+def _with_shapes(
+    model: Model, drawing: Drawing, shapes: list[Shape], plan: ImportPlan, report: Report
+) -> tuple[Model, dict[PartRef, str]]:
+    """The model with the new parts, and where the file has each of them."""
+    properties = Properties(drawing, plan, model, report)
+    lists: dict[str, Any] = {name: list(getattr(model, name)) for name in COLLECTIONS}
+    seen = {
+        (kind, duplicate_key(part)) for kind in ("barriers", "fractures") for part in lists[kind]
+    }
+    places: dict[PartRef, str] = {}
+    for shape in shapes:
+        kind = "zones" if plan.target == "zones" else properties.kind(shape)
+        for part in _parts(shape, kind, drawing.dimension, model, properties, report):
+            ref = PartRef(kind, len(lists[kind]))
+            if isinstance(part, Feature):
+                key = kind, duplicate_key(part)
+                if key in seen and plan.drops_duplicates:
+                    report.skip("the same as an earlier one", shape.place)
+                    continue
+                if key in seen:
+                    cause = "the same as an earlier one; both are kept, and their effects add"
+                    report.add("duplicated", cause, shape.place, ref)
+                seen.add(key)
+            lists[kind].append(part)
+            places[ref] = shape.place
+    return replace(model, **lists), places
+
+
+def _parts(
+    shape: Shape, kind: str, dimension: int, model: Model, properties: Properties, report: Report
+) -> list[Feature] | list[Zone]:
+    name = properties.name(shape)
+    if kind == "zones":
+        polygons = polygons_of(shape, report)
+        permeability = properties.number(shape, "permeability") if polygons else 1
+        try:
+            return [Zone(as_region(polygon), permeability, name) for polygon in polygons]
+        except ModelError as error:
+            raise ModelError(shape.place, error.cause) from None
+    return [
+        Feature(
+            points,
+            properties.number(shape, "aperture"),
+            properties.number(shape, "permeability"),
+            name,
+            triangles,
+        )
+        for points, triangles in feature_geometry(shape, dimension, model, report)
+    ]
+
+
+def _check_some_inside(
+    model: Model, drawing: Drawing, shapes: list[Shape], places: dict[PartRef, str], report: Report
+) -> None:
+    if not places:
+        raise ModelError("", f"has nothing to import. {report.complaints()}")
+    if not report_placement(model, places, report):
+        bounds = model.domain.bounds
+        cause = (
+            f"lies wholly outside the model: it begins at {format_point((*shapes[0].points[0],))}, "
+            f"and the domain runs from {format_point(bounds.low)} to {format_point(bounds.high)}. "
+            "Make a new model of it"
+        )
+        raise ModelError("", cause + (", or check its coordinate system" if drawing.crs else ""))
+
+
+def _summary(model: Model, places: dict[PartRef, str]) -> str:
+    counts = Counter(COLLECTIONS[ref.collection] for ref in places)
+    text = " and ".join(_count(count, noun) for noun, count in counts.items())
+    sources = len({place.partition(" part ")[0] for place in places.values()})
+    if sources < len(places):
+        return f"{text} (the parts of {_count(sources, 'feature')})"
+    triangles = sum(len(getattr(model.part(ref), "triangles", ())) for ref in places)
+    return f"{text} ({_count(triangles, 'triangle')})" if triangles else text
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

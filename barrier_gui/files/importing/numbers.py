@@ -1,0 +1,61 @@
+"""Numbers as people write them: with decimal commas, grouped digits and true minus signs."""
+
+import re
+from collections.abc import Iterable
+
+from barrier_gui.files.importing.drawing import Ambiguity
+
+DECIMAL_MARKS = ("point", "comma")
+_PLAIN_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’'dD", "--     ee")
+_POINT, _COMMA = (
+    re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ {group}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+)
+_BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+def is_blank(cell: str) -> bool:
+    """True for an empty cell, or a word that stands for one."""
+    return cell.lower() in _BLANKS
+
+
+def is_number(cell: str) -> bool:
+    return bool(_POINT.fullmatch(cell) or _readings(cell))
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that the cells show, or None if they show neither or both."""
+    marks: set[str] = set()
+    for cell in cells:
+        if "," in cell or ("." in cell and "point" not in marks):
+            readings = _readings(cell)
+            marks.update(readings if len(readings) == 1 else ())
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_number(cell: str, mark: str | None, place: str) -> float | None:
+    """None if it is no number. `mark` decides for a cell such as 1,234, which reads both ways."""
+    if mark == "point" and _POINT.fullmatch(cell) and "," not in cell and " " not in cell:
+        return float(cell)
+    readings = _readings(cell)
+    if len(set(readings.values())) < 2:
+        return next(iter(readings.values()), None)
+    if mark is None:
+        cause = f"{cell} is {readings['point']:g} with a decimal point, and "
+        cause += f"{readings['comma']:g} with a decimal comma"
+        raise Ambiguity(place, cause, "decimal", list(DECIMAL_MARKS))
+    return readings[mark]
+
+
+def _readings(cell: str) -> dict[str, float]:
+    text = cell.translate(_PLAIN_SIGNS).strip()
+    bare, readings = text.replace(" ", ""), {}
+    if _POINT.fullmatch(text):
+        readings["point"] = float(bare.replace(",", ""))
+    if _COMMA.fullmatch(text):
+        readings["comma"] = float(bare.replace(".", "").replace(",", "."))
+    return readings

@@ -1,0 +1,126 @@
+"""What the user wants made of a drawing, and the properties that each shape then gets."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+
+from barrier_gui.files.importing.drawing import Drawing, Shape
+from barrier_gui.files.importing.headings import (
+    AREA_UNITS,
+    LENGTH_UNITS,
+    PROPERTIES,
+    SPEED_UNITS,
+    feature_kind,
+    read_heading,
+)
+from barrier_gui.files.importing.numbers import decimal_mark, is_blank, parse_number
+from barrier_gui.files.importing.report import Report
+from barrier_gui.files.reading import suggestion
+from barrier_gui.model import Model, ModelError, Unit, Units
+from barrier_gui.model.units import WATER_WEIGHT
+from barrier_gui.model.values import as_positive
+
+TARGETS = ("barriers", "fractures", "domain", "zones")
+
+
+@dataclass(frozen=True)
+class ImportPlan:
+    """`aperture` and `permeability` are stored numbers, for shapes whose columns give none.
+
+    `fields` says which column gives a property ("" for none); the others go by their headings.
+    A permeability column that names no unit is in `column_unit`. `units` is for a new model.
+    """
+
+    target: str = "barriers"
+    aperture: float | None = None
+    permeability: float | None = None
+    fields: Mapping[str, str] = field(default_factory=dict)
+    column_unit: Unit = Unit("Permeability")  # noqa: RUF009 (immutable)
+    units: Units = field(default_factory=Units)
+    drops_duplicates: bool = False
+
+
+def guess_fields(drawing: Drawing) -> dict[str, str]:
+    """For each of PROPERTIES, the column that seems to hold it, or ""."""
+    names, fields = drawing.fields, {}
+    for role in PROPERTIES:
+        is_usable = feature_kind if role == "kind" else _text
+        fitting = (
+            name
+            for name in names
+            if read_heading(name).role == role
+            and any(is_usable(shape.attributes.get(name)) for shape in drawing.shapes)
+        )
+        fields[role] = next(fitting, "")
+    return fields
+
+
+class Properties:
+    """Reads each shape's name, kind, aperture and permeability."""
+
+    def __init__(self, drawing: Drawing, plan: ImportPlan, model: Model, report: Report) -> None:
+        self._plan, self._report, self._drawing = plan, report, drawing
+        names = {name.lower(): name for name in drawing.fields}
+        self._fields = guess_fields(drawing)
+        for role, name in plan.fields.items():
+            if name and name.lower() not in names:
+                advice = suggestion(name, names.values()) if names else "it has none"
+                raise ModelError("", f'has no column "{name}"; {advice}')
+            self._fields[role] = name if name in names.values() else names.get(name.lower(), "")
+        conductivities = {
+            unit: speed * model.viscosity / WATER_WEIGHT for unit, speed in SPEED_UNITS.items()
+        }
+        self._units = {"aperture": LENGTH_UNITS, "permeability": AREA_UNITS | conductivities}
+        self._bare_units = {"aperture": model.quantities.length, "permeability": plan.column_unit}
+        self._marks = {
+            role: drawing.decimal
+            or decimal_mark(_text(shape.attributes.get(name)) for shape in drawing.shapes)
+            for role, name in self._fields.items()
+            if role in self._units and name
+        }
+
+    def name(self, shape: Shape) -> str:
+        return " ".join(_text(shape.attributes.get(self._fields["name"])).split())
+
+    def kind(self, shape: Shape) -> str:
+        column, target = self._fields["kind"], self._plan.target
+        word = _text(shape.attributes.get(column))
+        if word and feature_kind(word) is None:
+            cause = f'"{column}" says neither barrier nor fracture, so these are {target}'
+            self._report.add("warning", cause, shape.place)
+        elif word:
+            self._report.note(f'"{column}" tells barriers from fractures')
+        return feature_kind(word) or target
+
+    def number(self, shape: Shape, role: str) -> float:
+        column, default = self._fields[role], getattr(self._plan, role)
+        raw, place = shape.attributes.get(column), f"{shape.place}, {column}"
+        if not _text(raw):
+            if default is None:
+                source = f'"{column}" is empty' if column else "no column gives one"
+                raise ModelError(shape.place if column else "", f"needs the {role}: {source}")
+            if column:
+                self._report.note(f'"{column}" is empty, so the given {role} holds', shape.place)
+            return float(default)
+        value = raw if isinstance(raw, Real) else parse_number(str(raw), self._marks[role], place)
+        if value is None:
+            raise ModelError(place, f'"{str(raw)[:40]}" is not a number')
+        return as_positive(value, place) * self._factor(role, column)
+
+    def _factor(self, role: str, column: str) -> float:
+        unit, bare = read_heading(column).unit, self._bare_units[role]
+        if unit in self._units[role]:
+            self._report.note(f'the {role} comes from "{column}", in the unit that it names')
+            return self._units[role][unit]
+        if unit:
+            self._report.add("warning", f'the unit of "{column}" is unknown, and was not applied')
+        in_unit = f", read in {bare.symbol}" if bare.symbol else ""
+        self._report.note(f'the {role} comes from "{column}"{in_unit}')
+        return bare.factor
+
+
+def _text(value: object) -> str:
+    if value is None or (isinstance(value, Real) and math.isnan(value)):
+        return ""
+    return "" if is_blank(text := str(value).strip()) else text

@@ -1,0 +1,57 @@
+"""What an import has to tell the user."""
+
+from dataclasses import dataclass, field
+
+from barrier_gui.model import Notice, PartRef
+
+_PLACES_SHOWN = 12
+
+
+@dataclass
+class _Entry:
+    places: list[str] = field(default_factory=list)
+    parts: list[PartRef] = field(default_factory=list)
+
+
+class Report:
+    """Gathers like events into one sentence each, so that a long file gives a short report."""
+
+    def __init__(self, *earlier: "Report") -> None:
+        self._entries: dict[tuple[str, str], _Entry] = {
+            key: _Entry([*entry.places], [*entry.parts])
+            for report in earlier
+            for key, entry in report._entries.items()
+        }
+
+    def add(self, kind: str, cause: str, place: str = "", part: PartRef | None = None) -> None:
+        """`kind` is skipped, clipped, outside, snapped, duplicated, warning or note."""
+        entry = self._entries.setdefault((kind, cause), _Entry())
+        entry.places += [place] if place else []
+        entry.parts += [part] if part else []
+
+    def note(self, cause: str, place: str = "") -> None:
+        self.add("note", cause, place)
+
+    def skip(self, cause: str, place: str) -> None:
+        self.add("skipped", cause, place)
+
+    def complaints(self) -> str:
+        """All but the notes, to explain why nothing is left."""
+        return " ".join(notice.text for notice in self.notices() if not notice.is_note)
+
+    def notices(self) -> list[Notice]:
+        """The mere notes come last."""
+        notices = [
+            Notice(
+                kind, _sentence(kind, cause, entry.places), None, (*entry.parts,), kind == "note"
+            )
+            for (kind, cause), entry in self._entries.items()
+        ]
+        return sorted(notices, key=lambda notice: notice.is_note)
+
+
+def _sentence(kind: str, cause: str, places: list[str]) -> str:
+    count = f" {len(places):,}" if places and kind not in ("note", "warning") else ""
+    more = f" and {len(places) - _PLACES_SHOWN:,} more" if len(places) > _PLACES_SHOWN else ""
+    where = f" ({', '.join(places[:_PLACES_SHOWN])}{more})" if places else ""
+    return f"{kind.capitalize()}{count}: {cause}{where}."

@@ -54,6 +54,10 @@ _ROUNDING = 1e-5  # of the domain's span
 
 @cache
 def load_example(name: str) -> Model:
+    return read_model(example_path(name))
+
+
+def example_path(name: str) -> Path:
     if name == REALISTIC:
         command = (
             f"barrier-gui import FILE --as barriers --aperture {REALISTIC_APERTURE:g} "
@@ -62,7 +66,7 @@ def load_example(name: str) -> Model:
         raise ModelError(name, f"its traces do not ship. {REALISTIC_SOURCE} Then run: {command}")
     if name not in EXAMPLES:
         raise ModelError(name, f"is neither a file nor an example; {suggestion(name, EXAMPLES)}")
-    return read_model(RESOURCES / "examples" / f"{name}.json")
+    return RESOURCES / "examples" / f"{name}.json"
 
 
 def is_example_name(source: str | Path) -> bool:

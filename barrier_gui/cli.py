@@ -1,0 +1,180 @@
+"""The command line: its arguments, and how failures become one line and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import NoReturn
+
+from barrier_gui.commands.terminal import complain
+from barrier_gui.files.atomic import describe_os_error
+from barrier_gui.files.importing.drawing import Ambiguity
+from barrier_gui.files.importing.headings import LENGTH_UNITS, PROPERTIES
+from barrier_gui.files.importing.numbers import DECIMAL_MARKS
+from barrier_gui.files.importing.plan import TARGETS
+from barrier_gui.model import ModelError, SolveError
+from barrier_gui.model.limits import MAX_REFINE, MAX_SAMPLES
+from barrier_gui.model.values import as_positive
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_COMMANDS = {
+    "solve": "solve a model without a display, and write the results",
+    "import": "put the traces, outlines or surfaces of a file into a model",
+    "examples": "list the bundled examples",
+    "convergence": "reproduce the paper's convergence table",
+}
+_MODULES = {"import": "importing"}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    command = words.pop(0) if words and words[0] in _COMMANDS else "window"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every console can print a name
+    options = _parser(command).parse_args(words)
+    try:
+        module = import_module(f"barrier_gui.commands.{_MODULES.get(command, command)}")
+        status = int(module.run(options))
+        sys.stdout.flush()
+    except Ambiguity as error:
+        flag = "--" + error.option.replace("_", "-")
+        choices = " or ".join(f'{flag} "{choice}"' for choice in error.choices[:20])
+        complain(f"{error}. Settle it with {choices}")
+        return BAD_INPUT
+    except ModelError as error:
+        complain(str(error))
+        return BAD_INPUT
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except OSError as error:
+        complain(describe_os_error(error))
+        return BAD_INPUT
+    except SolveError as error:
+        complain(str(error))
+        return FAILED
+    except MemoryError:
+        complain("there is not enough memory; try a larger mesh size or less refinement")
+        return FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return status
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        complain(f"{message} (see {self.prog} --help)")
+        self.exit(BAD_INPUT)
+
+
+def _parser(command: str) -> _Parser:
+    # Abbreviated flags would stop working whenever a flag is added.
+    parser = _Parser(
+        f"barrier-gui {command}", description=_COMMANDS.get(command), allow_abbrev=False
+    )
+    if command == "window":
+        _add_window_arguments(parser)
+    elif command == "solve":
+        _add_solve_arguments(parser)
+    elif command == "import":
+        _add_import_arguments(parser)
+    elif command == "convergence":
+        help = "stop at the mesh with N divisions a side (default: 321, the whole table)"
+        parser.add_argument("--up-to", type=_whole(11, 321), default=321, metavar="N", help=help)
+    return parser
+
+
+def _add_window_arguments(parser: _Parser) -> None:
+    parser.prog = "barrier-gui"
+    parser.usage = "barrier-gui [FILE]\n       barrier-gui COMMAND ..."
+    parser.description = "Darcy flow through faulted rock. Without a command, the window opens."
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "commands, each with its own --help:\n" + "\n".join(
+        f"  {name:<13}{text}" for name, text in _COMMANDS.items()
+    )
+    help = "a model file, an example's name, or a file to import"
+    parser.add_argument("file", nargs="?", metavar="FILE", help=help)
+    parser.add_argument("--version", action="version", version=_version())
+
+
+def _add_solve_arguments(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file, or the name of a bundled example")
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the results")
+    add("--mesh-size", type=_positive, metavar="H", help="the mean edge length")
+    add(
+        "--samples",
+        type=_whole(1, MAX_SAMPLES),
+        metavar="N",
+        help="sample each probe at the midpoints of N equal pieces (default: the exact profile)",
+    )
+    add("--method", choices=("condensed", "enriched"), help="in place of the model's method")
+    add(
+        "--refine",
+        type=_whole(0, MAX_REFINE),
+        metavar="LEVELS",
+        help="halve the mesh size this often towards tips, gaps and wells",
+    )
+    add("--figures", action="store_true", help="also write figures, contours and flow paths")
+
+
+def _add_import_arguments(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a table, a GIS layer, a DXF drawing or a surface")
+    add("--as", dest="target", required=True, choices=TARGETS, help="what the shapes become")
+    add("--aperture", type=_positive, metavar="A", help="in m, where no column gives one")
+    add("--permeability", type=_positive, metavar="K", help="in m², where no column gives one")
+    add("--into", metavar="MODEL", help="a model file or an example (default: a new model)")
+    add("--out", required=True, type=Path, metavar="MODEL", help="the model file to write")
+    add = parser.add_argument_group("where the file leaves something open").add_argument
+    add("--layer", metavar="NAME", help="the layer or sheet to read")
+    add("--columns", metavar="LIST", help="a table's columns, such as id,x1,y1,x2,y2 or x,y,...")
+    add(
+        "--field",
+        type=_field,
+        action="append",
+        default=[],
+        metavar="PROPERTY=COLUMN",
+        help=f"the column that gives one of {', '.join(PROPERTIES)}; no COLUMN for none",
+    )
+    add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark")
+    add("--encoding", metavar="NAME", help="of the text, such as cp1251")
+    add("--crs", metavar="CRS", help="the file's coordinate system, such as EPSG:4326, or none")
+    add("--length-unit", choices=tuple(LENGTH_UNITS), help="of the coordinates")
+
+
+def _version() -> str:
+    try:
+        return f"barrier-gui {metadata.version('barrier-gui')}"
+    except metadata.PackageNotFoundError:
+        return "barrier-gui (not installed)"
+
+
+def _positive(text: str) -> float:
+    try:
+        return as_positive(float(text), "")
+    except ModelError as error:
+        raise argparse.ArgumentTypeError(error.cause) from None
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.5 or 1e-14") from None
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 20 and least <= int(text) <= most):
+            cause = f"must be a whole number from {least} to {most:,}, not {text!r}"
+            raise argparse.ArgumentTypeError(cause)
+        return int(text)
+
+    return parse
+
+
+def _field(text: str) -> tuple[str, str]:
+    role, sign, column = text.partition("=")
+    if not sign or role not in PROPERTIES:
+        cause = f"must be PROPERTY=COLUMN, with one of {', '.join(PROPERTIES)}, not {text!r}"
+        raise argparse.ArgumentTypeError(cause)
+    return role, column

@@ -1,0 +1,115 @@
+"""A mesh of triangles or tetrahedra, about a local origin."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from barrier_gui.meshing.search import CellTree, spatial_order
+from barrier_gui.meshing.simplices import lengths, measures_and_gradients, unit
+from barrier_gui.meshing.topology import find_neighbours, local_faces, number_edges
+from barrier_gui.model import SolveError
+
+_ON_BOUNDARY = 1e-7  # of the span: a point this little outside the mesh still counts as inside
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """`points` (nodes, d) are relative to `origin`; `cells` is (cells, d + 1).
+
+    Boundary facet b is face `boundary_faces[b]` of cell `boundary_cells[b]`, where face i lies
+    opposite vertex i. What is derived from these is computed on first use, and kept.
+    """
+
+    origin: np.ndarray
+    points: np.ndarray
+    cells: np.ndarray
+    neighbours: np.ndarray
+    boundary_cells: np.ndarray
+    boundary_faces: np.ndarray
+
+    @classmethod
+    def from_simplices(cls, origin: np.ndarray, points: np.ndarray, cells: np.ndarray) -> "Mesh":
+        """Renumbers nodes and cells along a space-filling curve, which the search tree needs."""
+        used = np.flatnonzero(np.bincount(cells.ravel(), minlength=len(points)))
+        node_order = used[spatial_order(points[used])]
+        new_number = np.empty(len(points), dtype=np.int32)
+        new_number[node_order] = np.arange(len(node_order))
+        points, cells = np.ascontiguousarray(points[node_order]), new_number[cells]
+        centres = sum(points[corner] for corner in cells.T)
+        cells = np.ascontiguousarray(cells[spatial_order(np.asarray(centres))])
+        measures = measures_and_gradients(points, cells)[0]
+        if not np.all(np.abs(measures) > 0):
+            raise SolveError("the mesh has a flat cell; try another mesh seed or size")
+        cells[measures < 0, :2] = cells[measures < 0, 1::-1]
+        neighbours = find_neighbours(cells)
+        return cls(origin, points, cells, neighbours, *np.nonzero(neighbours < 0))
+
+    @property
+    def dimension(self) -> int:
+        return int(self.points.shape[1])
+
+    @cached_property
+    def span(self) -> float:
+        return float(self.points.max())
+
+    @property
+    def measures(self) -> np.ndarray:
+        return self._geometry[0]
+
+    @property
+    def gradients(self) -> np.ndarray:
+        """Of the hat functions: (cells, d + 1, d)."""
+        return self._geometry[1]
+
+    @property
+    def edges(self) -> np.ndarray:
+        return self._edge_numbering[0]
+
+    @property
+    def cell_edges(self) -> np.ndarray:
+        return self._edge_numbering[1]
+
+    @cached_property
+    def mean_edge_length(self) -> float:
+        return float(lengths(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).mean())
+
+    @cached_property
+    def boundary_facets(self) -> np.ndarray:
+        corners = local_faces(self.dimension)[self.boundary_faces]
+        return self.cells[self.boundary_cells[:, None], corners]
+
+    @cached_property
+    def inward_normals(self) -> np.ndarray:
+        return unit(self.gradients[self.boundary_cells, self.boundary_faces])
+
+    @cached_property
+    def tree(self) -> CellTree:
+        return CellTree(self.points, self.cells)
+
+    def cell_sizes(self, cells: np.ndarray) -> np.ndarray:
+        """The edge length of a regular simplex with the same measure."""
+        regular = 3**0.5 / 4 if self.dimension == 2 else 2**0.5 / 12
+        return (self.measures[cells] / regular) ** (1 / self.dimension)
+
+    def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The cell of each local point (-1 outside), and its barycentric coordinates there."""
+        return self.tree.locate(self.gradients, points, _ON_BOUNDARY * self.span)
+
+    def position(self, cells: np.ndarray, barycentric: np.ndarray) -> np.ndarray:
+        """Local points from barycentric coordinates of shape (n, d + 1) or (n, k, d + 1)."""
+        corners = self.points[self.cells[cells]]
+        if barycentric.ndim == 3:
+            return barycentric @ corners
+        return np.einsum("nv,nvd->nd", barycentric, corners)
+
+    def world(self, point: np.ndarray) -> tuple[float, ...]:
+        return tuple((point + self.origin).tolist())
+
+    @cached_property
+    def _geometry(self) -> tuple[np.ndarray, np.ndarray]:
+        return measures_and_gradients(self.points, self.cells)
+
+    @cached_property
+    def _edge_numbering(self) -> tuple[np.ndarray, np.ndarray]:
+        return number_edges(self.cells)

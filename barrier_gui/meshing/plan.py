@@ -1,0 +1,57 @@
+"""All that an unrefined mesh depends on. No barrier or fracture is part of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from barrier_gui.model import Box, Model, ModelError, Point, Points
+from barrier_gui.model.limits import MAX_NODES
+from barrier_gui.model.outline import axis_breaks, split_rings
+
+# Nodes in a square or cube whose side is the mean edge length.
+_NODE_DENSITY = {2: 1.2, 3: 1.7}
+
+
+@dataclass(frozen=True)
+class MeshPlan:
+    """A box is described by `breaks` along each axis, and a triangulated 2D domain by `rings`.
+
+    Both hold a node wherever a boundary condition begins or ends.
+    """
+
+    origin: Point
+    size: float
+    seed: int
+    is_structured: bool
+    breaks: tuple[Point, ...] = ()
+    rings: tuple[Points, ...] = ()
+
+    @classmethod
+    def of(cls, model: Model) -> "MeshPlan":
+        nodes, limit = estimate_nodes(model), MAX_NODES[model.dimension]
+        if nodes > limit:
+            cause = (
+                f"{model.mesh_size:g} would make about {nodes:.2g} nodes; the limit is {limit:,}"
+            )
+            raise ModelError("mesh.size", cause)
+        origin, size = model.domain.bounds.low, min(model.mesh_size, model.span)
+        if model.mesh.kind == "structured" and isinstance(model.domain, Box):
+            return cls(origin, size, 0, True, breaks=axis_breaks(model))
+        if model.dimension == 2:
+            return cls(origin, size, model.mesh.seed, False, rings=split_rings(model))
+        return cls(origin, size, model.mesh.seed, False, breaks=axis_breaks(model))
+
+    def local_breaks(self) -> list[np.ndarray]:
+        return [np.subtract(axis, low) for axis, low in zip(self.breaks, self.origin, strict=True)]
+
+
+def estimate_nodes(model: Model) -> int:
+    """About how many nodes the mesh will have before any refinement."""
+    extent = np.array(model.domain.bounds.extent)
+    filled = model.domain.measure / extent.prod()
+    # An unstructured mesh of a thin domain has cells no larger than the domain is thick.
+    size = model.mesh_size
+    if model.mesh.kind == "unstructured":
+        size = min(size, 2 * extent.min())
+    along_axes = extent / size * _NODE_DENSITY[model.dimension] ** (1 / model.dimension) + 1
+    return int(max(filled * along_axes.prod(), along_axes.max()))

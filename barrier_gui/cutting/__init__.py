@@ -1,0 +1,1 @@
+"""Which features cross which cells: subregions, arms and fracture pieces. No physics."""

@@ -1,0 +1,108 @@
+"""Features and region outlines as arrays of flat simplices, in local coordinates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import chain, product
+
+import numpy as np
+
+from barrier_gui.cutting.tolerances import HAIRLINE
+from barrier_gui.meshing.simplices import facet_measures, facet_normals, lengths, unit
+from barrier_gui.model import Feature, Region
+from barrier_gui.model.facets import facet_indices
+
+
+@dataclass(frozen=True, eq=False)
+class Facets:
+    """Segments in 2D or triangles in 3D: `corners` is (facets, d, d).
+
+    `owners` says which feature or region each belongs to.
+    """
+
+    corners: np.ndarray
+    owners: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.owners)
+
+    def __add__(self, other: "Facets") -> "Facets":
+        return Facets(
+            np.vstack([self.corners, other.corners]), np.append(self.owners, other.owners)
+        )
+
+    @cached_property
+    def measures(self) -> np.ndarray:
+        return facet_measures(self.corners)
+
+    @cached_property
+    def corners_in_space(self) -> np.ndarray:
+        """With three coordinates, also in 2D."""
+        padded = np.zeros((*self.corners.shape[:2], 3))
+        padded[..., : self.corners.shape[2]] = self.corners
+        return padded
+
+    @cached_property
+    def planes(self) -> np.ndarray:
+        """(facets, d + 1, 4): each facet's own plane, then those that stand on its rim.
+
+        Rim plane i passes through corner i, and faces outward.
+        """
+        corners, rows = self.corners_in_space, np.arange(len(self))
+        sides = np.roll(corners, -1, axis=1) - corners
+        if corners.shape[1] == 2:
+            normal, rims = unit(np.cross(sides[:, 0], [0, 0, 1])), -unit(sides)
+        else:
+            # The normal of a needle-shaped triangle is inexact; it must still stand square on it.
+            longest = unit(sides[rows, lengths(sides).argmax(axis=1)])
+            normal = facet_normals(corners)
+            normal = unit(normal - np.sum(normal * longest, axis=1, keepdims=True) * longest)
+            rims = unit(np.cross(sides, normal[:, None]))
+        normals = np.concatenate([normal[:, None], rims], axis=1)
+        through = np.concatenate([corners[:, :1], corners], axis=1)
+        return np.concatenate([normals, np.sum(normals * through, axis=2, keepdims=True)], axis=2)
+
+    @property
+    def normals(self) -> np.ndarray:
+        return self.planes[:, 0, : self.corners.shape[2]]
+
+
+def feature_facets(features: Sequence[Feature], origin: np.ndarray, span: float) -> Facets:
+    """Leaves out facets of no size, such as come from repeated points."""
+    dimension = len(origin)
+    if dimension == 2:
+        counts = np.array([len(feature.points) for feature in features], dtype=int)
+        points = np.fromiter(chain.from_iterable(chain(*(f.points for f in features))), float)
+        points, owners = points.reshape(-1, 2), np.repeat(np.arange(len(features)), counts)
+        starts = np.flatnonzero(owners[:-1] == owners[1:])
+        corners, owners = points[starts[:, None] + [0, 1]], owners[starts]
+    else:
+        triangles = [_triangles(feature) for feature in features]
+        corners = np.vstack([np.empty((0, 3, 3)), *triangles])
+        owners = np.repeat(np.arange(len(features)), [len(each) for each in triangles])
+    corners = corners - origin
+    longest = lengths(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+    has_size = facet_measures(corners) > 0.1 * HAIRLINE * span * longest ** (dimension - 2)
+    return Facets(corners[has_size], owners[has_size])
+
+
+def region_facets(regions: Sequence[Region], origin: np.ndarray) -> Facets:
+    outlines = [_outline(region) - origin for region in regions]
+    owners = np.repeat(np.arange(len(regions)), [len(outline) for outline in outlines])
+    return Facets(np.vstack([np.empty((0, len(origin), len(origin))), *outlines]), owners)
+
+
+@lru_cache(maxsize=4096)
+def _triangles(feature: Feature) -> np.ndarray:
+    return np.array(feature.points)[facet_indices(feature)]
+
+
+def _outline(region: Region) -> np.ndarray:
+    if region.dimension == 2:
+        return np.vstack([np.stack([r, np.roll(r, -1, axis=0)], axis=1) for r in region.rings])
+    ends = np.array([region.bounds.low, region.bounds.high])
+    square = np.array([[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1], [0, 1]]])
+    picks = np.vstack(
+        [np.insert(square, axis, end, axis=2) for axis, end in product(range(3), (0, 1))]
+    )
+    return ends[picks, np.arange(3)]

@@ -1,0 +1,117 @@
+"""Where a refined mesh should be fine. It stays unfitted: only sizes follow the features."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from barrier_gui.cutting.facets import Facets, feature_facets
+from barrier_gui.cutting.gaps import Network, barrier_network
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.meshing.simplices import lengths
+from barrier_gui.model import Model
+from barrier_gui.model.outline import entries_at
+
+# Cell size over distance, around the points and lines where the gradient is unbounded.
+_GROWTH = {2: 0.35, 3: 0.7}
+_GROWTH_FROM_FEATURES = 1.0
+# Refining along features may add about this many times the mesh's nodes.
+_FEATURE_BUDGET = {2: 3.0, 3: 1.0}
+_NODES_PER_FEATURE_CELL = {2: 3.0, 3: 4.0}
+_MOST_SAMPLES = 3_000_000
+
+
+@dataclass(frozen=True)
+class Focus:
+    """Points near which cells shrink to `size`; they grow by `growth` times their distance."""
+
+    tree: KDTree
+    size: float
+    growth: float
+
+
+class Grading:
+    """The wanted cell size at local points, for `model.mesh.refine` levels."""
+
+    def __init__(self, model: Model, mesh: Mesh, network: Network) -> None:
+        self._coarsest = 2 * mesh.mean_edge_length
+        size, levels, dimension = mesh.mean_edge_length, model.mesh.refine, mesh.dimension
+        finest = size / 2**levels
+        fractures = feature_facets(model.fractures, mesh.origin, model.span)
+        singular = [
+            network.tips if dimension == 2 else barrier_network(model, finest).tips,
+            _samples(_patch_rims(model, mesh), finest),
+            np.reshape([well.point for well in model.wells], (-1, dimension)) - mesh.origin,
+        ]
+        if dimension == 2:
+            singular.append(_fracture_ends(fractures, network.drawn))
+        self._foci = [Focus(KDTree(np.vstack(singular)), finest, _GROWTH[dimension])]
+        # Fractures come first: unfitted ones are first-order accurate with either method.
+        budget = _FEATURE_BUDGET[dimension] * len(mesh.points)
+        for facets in (fractures, network.drawn):
+            measure = _measure_inside(facets, mesh)
+            for level in range(levels if measure else 0, 0, -1):
+                along = size / 2**level
+                cost = _NODES_PER_FEATURE_CELL[dimension] * measure / along ** (dimension - 1)
+                if cost <= budget:
+                    tree = KDTree(_samples(facets.corners, along))
+                    self._foci.append(Focus(tree, along, _GROWTH_FROM_FEATURES))
+                    budget -= cost
+                    break
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        sizes = np.full(len(points), np.inf)
+        for focus in self._foci:
+            distance = focus.tree.query(points, distance_upper_bound=self._coarsest / focus.growth)[
+                0
+            ]
+            sizes = np.minimum(sizes, np.maximum(focus.size, focus.growth * distance))
+        return sizes
+
+
+def _measure_inside(facets: Facets, mesh: Mesh) -> float:
+    """Roughly: no facet counts for more than could fit into the domain."""
+    return float(np.minimum(facets.measures, 1.5 * mesh.span ** (mesh.dimension - 1)).sum())
+
+
+def _samples(corners: np.ndarray, spacing: float) -> np.ndarray:
+    """Points at most `spacing` apart on points, segments or triangles, given as (n, k, d)."""
+    found = [corners.reshape(-1, corners.shape[2])]
+    while 0 < len(corners) < _MOST_SAMPLES:
+        sides = lengths(corners - np.roll(corners, -1, axis=1))
+        is_long = sides.max(axis=1) > spacing
+        corners, first = corners[is_long], sides[is_long].argmax(axis=1)
+        rows, second = np.arange(len(corners)), (first + 1) % corners.shape[1]
+        found.append((corners[rows, first] + corners[rows, second]) / 2)
+        one, other = corners.copy(), corners.copy()
+        one[rows, first] = other[rows, second] = found[-1]
+        corners = np.vstack([one, other])
+    return np.vstack(found)
+
+
+def _patch_rims(model: Model, mesh: Mesh) -> np.ndarray:
+    """Where a held pressure ends, other than in a right-angled corner: points, or segments in 3D."""
+    facets, dimension = mesh.boundary_facets, mesh.dimension
+    entries = entries_at(model, mesh.points[facets].mean(axis=1) + mesh.origin)
+    pressures = np.array([*(entry.pressure for entry in model.boundaries), None], dtype=float)
+    held = pressures[entries]
+    ridges = np.sort(np.stack([np.delete(facets, k, axis=1) for k in range(dimension)], axis=1))
+    ridges = ridges.reshape(-1, dimension - 1)
+    order = np.lexsort(ridges.T)
+    one, other = order[::2] // dimension, order[1::2] // dimension
+    is_flat = np.sum(mesh.inward_normals[one] * mesh.inward_normals[other], axis=1) > 0.2
+    ends = (np.isnan(held[one]) != np.isnan(held[other])) & is_flat
+    steps = np.abs(held[one] - held[other]) > 0
+    return mesh.points[ridges[order[::2][ends | steps]]]
+
+
+def _fracture_ends(fractures: Facets, barriers: Facets) -> np.ndarray:
+    """In 2D: the ends of fractures, and where barriers break them."""
+    firsts = np.flatnonzero(np.diff(fractures.owners, prepend=-1, append=-1))
+    ends = [(fractures.corners[a, 0], fractures.corners[b - 1, 1]) for a, b in pairwise(firsts)]
+    lines, walls = shapely.linestrings(fractures.corners), shapely.linestrings(barriers.corners)
+    line, wall = shapely.STRtree(walls).query(lines, predicate="intersects")
+    crossings = shapely.get_coordinates(shapely.intersection(lines[line], walls[wall]))
+    return np.vstack([np.reshape(ends, (-1, 2)), crossings])

@@ -1,0 +1,187 @@
+"""Splits one cell into subregions, whatever crosses it, in 2D and 3D.
+
+Each facet in turn halves the convex leaves that it passes through, along its own plane. The
+faces between leaves are doors. What facets cover of a door is an arm; leaves with an open door
+between them belong to one subregion.
+"""
+
+import numpy as np
+
+from barrier_gui.cutting.convex import (
+    Shape,
+    clip,
+    cross_section,
+    height,
+    measure_and_centre,
+    plane_at,
+    reach,
+    width,
+)
+from barrier_gui.meshing.kernels import kernel
+
+# A tree node is (facet whose plane splits it, child behind that plane); the child ahead comes next.
+Node = tuple[int, int]
+LEAF = -1
+# A door is (leaf behind, leaf ahead, node that made it). On face i of the cell it is
+# (leaf, OUTSIDE, i).
+Door = tuple[int, int, int]
+OUTSIDE = -1
+
+
+@kernel
+def insert_facet(
+    facet: int,
+    shape: Shape,
+    corners: Shape,
+    planes: np.ndarray,
+    tolerance: float,
+    tree: list[Node],
+    doors: list[Door],
+    door_shapes: list[Shape],
+    covers: list[tuple[int, int]],
+) -> None:
+    """Grows the tree by a facet's `shape` in the cell; `covers` gains each (node, facet) on it."""
+    plane = plane_at(planes, facet, 0)
+    waiting = [(0, shape, cross_section(plane, corners))]
+    while waiting:
+        node, part, section = waiting.pop()
+        splitter, child = tree[node]
+        if splitter != LEAF:
+            other = plane_at(planes, splitter, 0)
+            low, high = reach(part, other)
+            if -tolerance <= low and high <= tolerance:
+                covers.append((node, facet))
+                continue
+            for ahead in range(2):
+                side = 2.0 * ahead - 1
+                beside = clip(part, other, side, tolerance)
+                if beside:
+                    waiting.append((child + ahead, beside, clip(section, other, side, 0.0)))
+        elif section:
+            child = len(tree)
+            tree[node] = (facet, child)
+            tree.append((LEAF, LEAF))
+            tree.append((LEAF, LEAF))
+            for door in range(len(doors)):
+                behind, ahead, maker = doors[door]
+                if behind != node and ahead != node:
+                    continue
+                whole = door_shapes[door]
+                low, high = reach(whole, plane)
+                leaf = child + 1 if low >= 0 else child
+                doors[door] = (leaf, ahead, maker) if behind == node else (behind, leaf, maker)
+                if low < 0 < high:
+                    leaf += 1
+                    doors.append((leaf, ahead, maker) if behind == node else (behind, leaf, maker))
+                    door_shapes.append(clip(whole, plane, 1.0, 0.0))
+                    door_shapes[door] = clip(whole, plane, -1.0, 0.0)
+            doors.append((child, child + 1, node))
+            door_shapes.append(section)
+            covers.append((node, facet))
+
+
+@kernel
+def cover_doors(
+    doors: list[Door],
+    door_shapes: list[Shape],
+    covers: list[tuple[int, int]],
+    planes: np.ndarray,
+    tolerance: float,
+) -> tuple[list[tuple[int, int]], list[Shape], list[tuple[int, int]]]:
+    """Divides the inner doors into panes, each wholly covered by some facets or by none.
+
+    Returns the panes as (door, top layer), their shapes, and the layers as (facet, layer below).
+    Layer −1 is none.
+    """
+    panes, shapes, layers = covers[:0], door_shapes[:0], covers[:0]
+    for door in range(len(doors)):
+        if doors[door][1] == OUTSIDE:
+            continue
+        first = len(panes)
+        panes.append((door, -1))
+        shapes.append(door_shapes[door])
+        for node, facet in covers:
+            for pane in range(first, len(panes) if node == doors[door][2] else first):
+                inside, count, layer = shapes[pane], len(panes), panes[pane][1]
+                for rim in range(1, planes.shape[1]):
+                    plane = plane_at(planes, facet, rim)
+                    if reach(inside, plane)[1] > tolerance:
+                        panes.append((door, layer))
+                        shapes.append(clip(inside, plane, 1.0, tolerance))
+                        inside = clip(inside, plane, -1.0, tolerance)
+                if inside:
+                    layers.append((facet, layer))
+                    panes[pane], shapes[pane] = (door, len(layers) - 1), inside
+                while not inside and len(panes) > count:
+                    panes.pop()
+                    shapes.pop()
+    return panes, shapes, layers
+
+
+@kernel
+def is_hairline(shape: Shape, facets: list[int], planes: np.ndarray, hairline: float) -> bool:
+    """True for an opening that is too thin to be real, or that lies flat against a facet."""
+    measure, centre = measure_and_centre(shape)
+    if width(shape, measure) < hairline:
+        return True
+    for facet in facets:
+        low, high = reach(shape, plane_at(planes, facet, 0))
+        against = -hairline < low and high < hairline
+        for rim in range(1, planes.shape[1] if against else 0):
+            against &= height(plane_at(planes, facet, rim), centre) < hairline
+        if against:
+            return True
+    return False
+
+
+@kernel
+def _root(parents: list[int], leaf: int) -> int:
+    while parents[leaf] != leaf:
+        parents[leaf] = parents[parents[leaf]]
+        leaf = parents[leaf]
+    return leaf
+
+
+@kernel
+def join_leaves(
+    tree: list[Node],
+    doors: list[Door],
+    panes: list[tuple[int, int]],
+    shapes: list[Shape],
+    facets: list[int],
+    planes: np.ndarray,
+    hairline: float,
+) -> list[int]:
+    """For each tree node, a leaf that stands for its subregion.
+
+    A hairline opening joins two subregions only if it is larger than the arms between them. So
+    rounding errors can neither open a seal, nor wall off a sliver.
+    """
+    parents = list(range(len(tree)))
+    measures, doubtful = [measure_and_centre(shape)[0] for shape in shapes], parents[:0]
+    for pane in range(len(panes)):
+        door, layer = panes[pane]
+        if layer >= 0:
+            if width(shapes[pane], measures[pane]) < hairline / 100:
+                doubtful.append(pane)
+        elif is_hairline(shapes[pane], facets, planes, hairline):
+            doubtful.append(pane)
+        else:
+            parents[_root(parents, doors[door][0])] = _root(parents, doors[door][1])
+    while doubtful:
+        largest = 0
+        for i in range(len(doubtful)):
+            if measures[doubtful[i]] > measures[doubtful[largest]]:
+                largest = i
+        opening = doubtful.pop(largest)
+        door = panes[opening][0]
+        one, other = _root(parents, doors[door][0]), _root(parents, doors[door][1])
+        covered = 0.0
+        for pane in range(len(panes) if one != other else 0):
+            door, layer = panes[pane]
+            a, b = _root(parents, doors[door][0]), _root(parents, doors[door][1])
+            if layer >= 0 and ((a == one and b == other) or (a == other and b == one)):
+                covered += measures[pane]
+        if measures[opening] >= covered:
+            parents[one] = other
+    return [_root(parents, node) for node in range(len(tree))]

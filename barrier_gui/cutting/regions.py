@@ -1,0 +1,83 @@
+"""Divides cells into parcels, none of which straddles the outline of a zone or a source."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.cutting.cutter import Cutter
+from barrier_gui.cutting.facets import Facets, region_facets
+from barrier_gui.meshing import Monitor
+from barrier_gui.model import Region
+
+
+class Parcels(NamedTuple):
+    """`share` is of the cell, `centre` is barycentric, and `inside` is (parcels, regions)."""
+
+    cell: np.ndarray
+    subregion: np.ndarray
+    share: np.ndarray
+    centre: np.ndarray
+    inside: np.ndarray
+
+    def joined(self, other: "Parcels") -> "Parcels":
+        return Parcels(*(np.concatenate(both) for both in zip(self, other, strict=True)))
+
+    def where(self, keep: np.ndarray) -> "Parcels":
+        return Parcels(*(column[keep] for column in self))
+
+
+class Overlay:
+    """Some regions laid over a mesh. `parcels` covers every cell, and ignores the barriers."""
+
+    def __init__(self, cutter: Cutter, regions: Sequence[Region], monitor: Monitor) -> None:
+        self._cutter, self._regions = cutter, regions
+        mesh = cutter.mesh
+        corners = region_facets(regions, mesh.origin).corners
+        # With each facet its own owner, the rows tell which facet touches which cell.
+        self._outlines = Facets(corners, np.arange(len(corners)))
+        self._divided = cutter.cut_pairs(
+            self._outlines, *cutter.pairs(self._outlines), monitor, keep_whole=True
+        )
+        whole, vertices = np.flatnonzero(self._divided.rank == UNCUT), mesh.dimension + 1
+        centres = np.full((len(whole), vertices), 1 / vertices)
+        self.parcels = self._classify(whole, np.ones(len(whole)), centres).joined(
+            self._classify(*_piece_columns(self._divided))
+        )
+
+    def normals(self, cells: np.ndarray) -> np.ndarray:
+        """For cells that an outline crosses, the normal of its largest facet there."""
+        touches = self._divided.tables.touches
+        touched, facet = touches[np.lexsort([touches[:, 2], touches[:, 0]]), :2].astype(int).T
+        return self._outlines.normals[facet[np.searchsorted(touched, cells, side="right") - 1]]
+
+    def within(self, barriers: Facets, cuts: CutCells, monitor: Monitor) -> Parcels:
+        """The parcels of the cut cells, divided by the barriers too."""
+        cell, share, centre = _piece_columns(cuts)
+        plain = self._divided.rank[cell] == UNCUT
+        parcels = self._classify(cell[plain], share[plain], centre[plain])
+        parcels = parcels._replace(subregion=cuts.pieces.subregion[plain])
+        facets = self._outlines + barriers
+        cells, found = self._cutter.pairs(facets)
+        both = (cuts.rank[cells] != UNCUT) & (self._divided.rank[cells] != UNCUT)
+        divided = self._cutter.cut_pairs(facets, cells[both], found[both], monitor, keep_whole=True)
+        shared = self._classify(*_piece_columns(divided))
+        shared = shared._replace(subregion=cuts.subregion_at(shared.cell, shared.centre))
+        return parcels.joined(shared)
+
+    def _classify(self, cell: np.ndarray, share: np.ndarray, centre: np.ndarray) -> Parcels:
+        mesh = self._cutter.mesh
+        displaced = self._cutter.shrunk[:, : mesh.dimension]
+        world = mesh.origin + sum(
+            centre[:, [k]] * displaced[mesh.cells[cell, k]] for k in range(mesh.dimension + 1)
+        )
+        inside = np.zeros((len(cell), len(self._regions)), dtype=bool)
+        for column, region in enumerate(self._regions):
+            inside[:, column] = region.contains(world)
+        return Parcels(cell, np.full(len(cell), UNCUT), share, centre, inside)
+
+
+def _piece_columns(cuts: CutCells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    pieces = cuts.pieces
+    return cuts.subregion_cell[pieces.subregion], pieces.share, pieces.corners.mean(axis=1)

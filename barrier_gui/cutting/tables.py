@@ -1,0 +1,230 @@
+"""Cuts many cells, and writes what it finds as rows of flat tables.
+
+Every row starts with its cell. Subregions, arms and tree nodes are numbered within the cell, so
+that the rows of a cell stay valid when other cells are cut again. b is a point in barycentric
+coordinates, and d the dimension.
+
+    cells    number of subregions, subregion of each vertex (vertex 0 is in subregion 0)
+    nodes    plane (4), child behind it or −1, subregion
+    pieces   subregion, share of the cell, (d + 1) b
+    arms     arm, subregion behind, subregion ahead, owner, measure, normal (3), d b
+    rims     face, subregion, share of the face, 1 if it is a hairline, centre b
+    touches  owner, measure
+
+Facets that overlap have an `arms` row each, with the same arm. Only `touches` has rows for a cell
+that is left in one piece, unless `keep_whole` is set.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.cutting.convex import (
+    Plane,
+    Shape,
+    Vector,
+    cell_corners,
+    cell_walls,
+    clip_to_cell,
+    dot,
+    facet_shape,
+    fan_size,
+    height,
+    measure_and_centre,
+    norm,
+    plane_at,
+    simplex_measure,
+)
+from barrier_gui.cutting.partition import (
+    LEAF,
+    OUTSIDE,
+    Door,
+    Node,
+    cover_doors,
+    insert_facet,
+    is_hairline,
+    join_leaves,
+)
+from barrier_gui.meshing.kernels import kernel
+
+
+class Tables(NamedTuple):
+    cells: np.ndarray
+    nodes: np.ndarray
+    pieces: np.ndarray
+    arms: np.ndarray
+    rims: np.ndarray
+    touches: np.ndarray
+
+    @classmethod
+    def from_flat(cls, flat: tuple[np.ndarray, ...], dimension: int) -> "Tables":
+        v = dimension + 1
+        widths = (2 + v, 7, 3 + v * v, 9 + dimension * v, 5 + v, 3)
+        return cls(*(rows.reshape(-1, width) for rows, width in zip(flat, widths, strict=True)))
+
+
+@kernel
+def tabulate(
+    points: np.ndarray,
+    cells: np.ndarray,
+    pair_cells: np.ndarray,
+    pair_facets: np.ndarray,
+    facet_corners: np.ndarray,
+    planes: np.ndarray,
+    owners: np.ndarray,
+    tolerance: float,
+    hairline: float,
+    keep_whole: bool,
+) -> tuple[np.ndarray, ...]:
+    """The pairs (cell, facet) must be sorted by cell."""
+    none = [0.0][:0]
+    cell_rows, nodes, pieces, arms, rims, touches = (
+        none,
+        none[:],
+        none[:],
+        none[:],
+        none[:],
+        none[:],
+    )
+    pair = 0
+    while pair < len(pair_cells):
+        cell = pair_cells[pair]
+        tag = float(cell)
+        corners = cell_corners(points, cells, cell)
+        walls, count = cell_walls(corners), len(corners)
+        tree, covers, facets = [(LEAF, LEAF)], [(0, 0)][:0], [0][:0]
+        doors = [(0, OUTSIDE, face) for face in range(count)]
+        faces = [[corners[(i + k) % count] for k in range(1, count)] for i in range(count)]
+        shapes = faces[:]
+        while pair < len(pair_cells) and pair_cells[pair] == cell:
+            facet = pair_facets[pair]
+            pair += 1
+            shape = clip_to_cell(facet_shape(facet_corners, facet), walls)
+            if shape:
+                facets.append(facet)
+                _put(touches, tag, float(owners[facet]), measure_and_centre(shape)[0])
+                insert_facet(facet, shape, corners, planes, tolerance, tree, doors, shapes, covers)
+        panes, pane_shapes, layers = cover_doors(doors, shapes, covers, planes, tolerance)
+        roots = join_leaves(tree, doors, panes, pane_shapes, facets, planes, hairline)
+        leaves = [_leaf_at(tree, planes, corner) for corner in corners]
+        subregions, subregion_count = _number_subregions(tree, roots, leaves[0])
+        if subregion_count == 1 and not keep_whole:
+            continue
+
+        cell_rows.append(cell)
+        cell_rows.append(subregion_count)
+        for leaf in leaves:
+            cell_rows.append(subregions[leaf])
+        for node in range(len(tree)):
+            plane = plane_at(planes, max(tree[node][0], 0), 0)
+            _put(nodes, tag, plane[0], plane[1])
+            _put(nodes, plane[2], plane[3], float(tree[node][1]))
+            nodes.append(subregions[node])
+        _put_pieces(pieces, tag, walls, faces, tree, doors, shapes, subregions, planes, tolerance)
+        for door in range(len(doors)):
+            leaf, ahead, face = doors[door]
+            if ahead == OUTSIDE:
+                measure, centre = measure_and_centre(shapes[door])
+                _put(rims, tag, float(face), subregions[leaf])
+                rims.append(measure / simplex_measure(faces[face], 0))
+                rims.append(is_hairline(shapes[door], facets, planes, hairline))
+                _put_point(rims, walls, centre)
+        arm = 0.0
+        for pane in range(len(panes)):
+            (door, top_layer), shape = panes[pane], pane_shapes[pane]
+            behind, ahead = subregions[doors[door][0]], subregions[doors[door][1]]
+            facing = plane_at(planes, tree[doors[door][2]][0], 0)[:3]
+            for fan in range(fan_size(shape) if behind != ahead else 0):
+                layer = top_layer
+                while layer >= 0:
+                    facet, layer = layers[layer]
+                    normal = plane_at(planes, facet, 0)[:3]
+                    agrees = dot(normal, facing) > 0
+                    _put(arms, tag, arm, behind if agrees else ahead)
+                    _put(
+                        arms,
+                        ahead if agrees else behind,
+                        float(owners[facet]),
+                        simplex_measure(shape, fan),
+                    )
+                    _put(arms, normal[0], normal[1], normal[2])
+                    _put_simplex(arms, walls, shape, fan)
+                arm += 1
+    return (
+        np.array(cell_rows),
+        np.array(nodes),
+        np.array(pieces),
+        np.array(arms),
+        np.array(rims),
+        np.array(touches),
+    )
+
+
+@kernel
+def _put(rows: list[float], first: float, second: float, third: float) -> None:
+    rows.append(first)
+    rows.append(second)
+    rows.append(third)
+
+
+@kernel
+def _put_point(rows: list[float], walls: list[Plane], point: Vector) -> None:
+    for wall in walls:
+        rows.append(height(wall, point))
+
+
+@kernel
+def _put_simplex(rows: list[float], walls: list[Plane], shape: Shape, fan: int) -> None:
+    for k in range(len(walls) - 1):
+        _put_point(rows, walls, shape[fan + k if k else 0])
+
+
+@kernel
+def _leaf_at(tree: list[Node], planes: np.ndarray, point: Vector) -> int:
+    node = 0
+    while tree[node][0] != LEAF:
+        node = tree[node][1] + (height(plane_at(planes, tree[node][0], 0), point) > 0)
+    return node
+
+
+@kernel
+def _number_subregions(tree: list[Node], roots: list[int], base: int) -> tuple[list[float], int]:
+    numbers, count = [0.0] * len(tree), 1
+    for node in range(len(tree)):
+        if tree[node][0] == LEAF and roots[node] == node and node != roots[base]:
+            numbers[node] = count
+            count += 1
+    return [numbers[root] for root in roots], count
+
+
+@kernel
+def _put_pieces(
+    rows: list[float],
+    cell: float,
+    walls: list[Plane],
+    faces: list[Shape],
+    tree: list[Node],
+    doors: list[Door],
+    shapes: list[Shape],
+    subregions: list[float],
+    planes: np.ndarray,
+    tolerance: float,
+) -> None:
+    """Fills each leaf with cones from one of its corners to its doors."""
+    cell_cone = simplex_measure(faces[0], 0) / norm(walls[0][:3])
+    apex_door = [-1] * len(tree)
+    for door in range(len(doors)):
+        behind, ahead, maker = doors[door]
+        plane = walls[maker] if ahead == OUTSIDE else plane_at(planes, tree[maker][0], 0)
+        for leaf in (behind, ahead):
+            if leaf == OUTSIDE:
+                continue
+            if apex_door[leaf] < 0:
+                apex_door[leaf] = door
+            apex = shapes[apex_door[leaf]][0]
+            rise = abs(height(plane, apex)) / norm(plane[:3])
+            for fan in range(fan_size(shapes[door]) if rise > tolerance else 0):
+                share = rise * simplex_measure(shapes[door], fan) / cell_cone
+                _put(rows, cell, subregions[leaf], share)
+                _put_point(rows, walls, apex)
+                _put_simplex(rows, walls, shapes[door], fan)

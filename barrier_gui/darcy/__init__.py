@@ -1,0 +1,21 @@
+"""Element matrices, condensation, loads, linear solvers and recovery."""
+
+from barrier_gui.darcy.fields import CellDetail, Jumps, SplitField
+from barrier_gui.darcy.solution import Sample, Solution
+from barrier_gui.darcy.solver import Solver, solve
+from barrier_gui.meshing import Cancelled, Monitor
+
+STAGES = ("preparing", "meshing", "cutting", "assembling", "solving", "recovering")
+
+__all__ = [
+    "STAGES",
+    "Cancelled",
+    "CellDetail",
+    "Jumps",
+    "Monitor",
+    "Sample",
+    "Solution",
+    "Solver",
+    "SplitField",
+    "solve",
+]

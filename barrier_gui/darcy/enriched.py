@@ -1,0 +1,121 @@
+"""The enriched method: the same energy, with a linear function of its own in every subregion.
+
+A node has one unknown for each connected part of its patch of cells, once the barriers are taken
+out of it (phantom nodes, after Hansbo and Hansbo). The squared jump is integrated exactly.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.darcy.batches import sum_by
+from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.darcy.stiffness import element_matrices, fracture_mobility
+from barrier_gui.meshing.topology import local_faces
+
+# An arm this much stiffer than the rock is as good as absent; a stiffer one would only cost digits.
+_STIFFEST_ARM = 1e7
+# A sliver keeps this share of the stiffness around it, so that its unknowns stay determined.
+_LEAST_SHARE = 1e-13
+
+
+def enriched_method(given: Ingredients) -> Discretisation:
+    cuts, mesh, arms = given.cuts, given.cuts.mesh, given.cuts.arms
+    unknowns, size = _number_unknowns(cuts)
+    count, corners = unknowns.shape
+    resistances = np.maximum(given.resistances, arms.measure / (_STIFFEST_ARM * given.arm_scale))
+    conductances = given.arm_measures / resistances
+
+    stiffness_ratio = np.tile(conductances / given.arm_scale, 2)
+    around = 0.01 + sum_by(np.append(arms.behind, arms.ahead), stiffness_ratio, count)
+    shares = np.maximum(cuts.subregion_shares, _LEAST_SHARE * around)
+    mobility = shares[:, None, None] * given.subregion_mobility
+    pieces, is_cut = given.fractures, given.fractures.subregion != UNCUT
+    inner = fracture_mobility(mesh, pieces, given.fracture_conductances, is_cut)
+    mobility += sum_by(pieces.subregion[is_cut], inner, count)
+    blocks = element_matrices(mesh, cuts.subregion_cell, mobility)
+
+    crossed = pieces.cell[~is_cut]
+    outer = fracture_mobility(mesh, pieces, given.fracture_conductances, ~is_cut)
+    bulk = given.assembler.assemble(
+        given.cell_entries, cuts.cells, crossed, element_matrices(mesh, crossed, outer)
+    )
+    row_starts = np.pad(bulk.indptr, (0, size - len(mesh.points)), mode="edge")
+    bulk = sparse.csr_array((bulk.data, bulk.indices, row_starts), shape=(size, size))
+    bulk = bulk + _scatter(unknowns, blocks, size)
+
+    exact, lumped = _jump_matrices(cuts, conductances, unknowns, size)
+    load = sum_by(unknowns.ravel(), given.loads.subregions.ravel(), size)
+    load[: len(mesh.points)] += given.loads.nodes
+    return Discretisation(
+        matrix=bulk + exact,
+        load=load,
+        unknowns=unknowns,
+        owns=np.ones(unknowns.shape, dtype=bool),
+        recovery=np.broadcast_to(np.eye(corners), (count, corners, corners)),
+        loaded=np.zeros(unknowns.shape),
+        resistances=resistances,
+        subregion_mobility=given.subregion_mobility,
+        is_fracture_kept=np.ones(len(pieces.cell), dtype=bool),
+        surrogate=bulk + lumped,
+    )
+
+
+def _number_unknowns(cuts: CutCells) -> tuple[np.ndarray, int]:
+    """Each subregion's unknown at each vertex of its cell, and how many there are in all."""
+    mesh, rims = cuts.mesh, cuts.rims
+    node_count, corners = len(mesh.points), mesh.dimension + 1
+    # Every subregion starts with its own copy of each vertex. Open faces then join the copies.
+    copies = node_count + np.arange(len(cuts.subregion_cell) * corners).reshape(-1, corners)
+    cell = cuts.subregion_cell[rims.subregion]
+    beyond = mesh.neighbours[cell, rims.face]
+    is_open = (beyond >= 0) & ~rims.is_hairline
+    # Where both cells are cut, either one's rims find all that the face joins.
+    is_open &= (beyond < cell) | (cuts.rank[beyond] == UNCUT)
+    subregion, cell, beyond = rims.subregion[is_open], cell[is_open], beyond[is_open]
+    on_face = local_faces(mesh.dimension)[rims.face[is_open]]
+    nodes = mesh.cells[cell[:, None], on_face]
+    there = np.argmax(nodes[:, :, None] == mesh.cells[beyond][:, None, :], axis=2)
+    centres = np.zeros((len(cell), corners))
+    np.put_along_axis(centres, there, np.take_along_axis(rims.centre[is_open], on_face, 1), 1)
+    other = cuts.subregion_at(beyond, centres / centres.sum(axis=1, keepdims=True))[:, None]
+    joined = np.where(other == UNCUT, nodes, copies[other, there])
+
+    first = [copies[subregion[:, None], on_face], copies[cuts.vertex_subregion, np.arange(corners)]]
+    second = [joined, mesh.cells[cuts.cells]]
+    links = tuple(np.concatenate([part.ravel() for part in ends]) for ends in (first, second))
+    total = node_count + copies.size
+    graph = sparse.coo_array((np.ones(len(links[0]), dtype=bool), links), shape=(total, total))
+    # Components are numbered by their lowest member, so the mesh's nodes keep their numbers.
+    size, labels = connected_components(graph, directed=False)
+    return labels[copies], int(size)
+
+
+def _jump_matrices(
+    cuts: CutCells, conductances: np.ndarray, unknowns: np.ndarray, size: int
+) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """The matrix of ∫ [p][q]/R over the arms, and its lumped form."""
+    arms, (count, corners) = cuts.arms, unknowns.shape
+    on_arm = (1 + np.eye(corners - 1)) / ((corners - 1) * corners)
+    masses = conductances[:, None, None] * (arms.corners.mT @ on_arm @ arms.corners)
+    pairs, pair = np.unique(arms.behind * count + arms.ahead, return_inverse=True)
+    masses = sum_by(pair, masses, len(pairs))
+    # One row for each vertex of each pair: its unknown behind, less its unknown ahead.
+    ends = np.stack([unknowns[side].ravel() for side in np.divmod(pairs, max(count, 1))], axis=1)
+    signs = np.tile([1.0, -1.0], len(ends)) * np.repeat(ends[:, 0] != ends[:, 1], 2)
+    starts = np.arange(0, ends.size + 1, 2, dtype=np.int32)
+    jump = sparse.csr_array((signs, ends.ravel(), starts), shape=(len(ends), size))
+    rows = np.arange(len(ends), dtype=np.int32).reshape(-1, corners)
+    exact = jump.T.tocsr() @ (_scatter(rows, masses, len(ends)) @ jump)
+    diagonal = np.einsum("nii->ni", masses).reshape(-1, 1)
+    lumped = jump.T.tocsr() @ (jump * diagonal)
+    exact.sort_indices()
+    lumped.sort_indices()
+    return exact, lumped
+
+
+def _scatter(unknowns: np.ndarray, blocks: np.ndarray, size: int) -> sparse.csr_array:
+    corners = unknowns.shape[1]
+    places = np.repeat(unknowns, corners, axis=1).ravel(), np.tile(unknowns, corners).ravel()
+    return sparse.coo_array((blocks.ravel(), places), shape=(size, size)).tocsr()

@@ -1,0 +1,201 @@
+"""Recovery of the broken pressure, its jumps and the Darcy velocity."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.meshing.topology import local_faces
+
+_SMALLEST_PIECE = 1e-13  # share of a cell; a smaller piece is not worth drawing
+_ON_FACE = 1e-9
+
+
+class SplitField(NamedTuple):
+    """The cells split along the barriers, in local coordinates.
+
+    `points` are the mesh's nodes and then the pieces' own; `simplices` are the uncut cells and then
+    the pieces. Pressures are on the points, and `cell` and `velocity` on the simplices. `surface`
+    holds the facets on the domain's boundary, and `surface_simplex` the simplex of each.
+    """
+
+    points: np.ndarray
+    simplices: np.ndarray
+    cell: np.ndarray
+    continuous: np.ndarray
+    recovered: np.ndarray
+    velocity: np.ndarray
+    surface: np.ndarray
+    surface_simplex: np.ndarray
+
+
+class Jumps(NamedTuple):
+    """One row for each simplex of a barrier between two subregions; `corners` are local.
+
+    `jump` is the pressure behind the normal less that ahead, at the corners. Barriers that overlap
+    share it by their resistances. `flux` is the mean Darcy flux along the normal.
+    """
+
+    corners: np.ndarray
+    barrier: np.ndarray
+    normal: np.ndarray
+    measure: np.ndarray
+    jump: np.ndarray
+    flux: np.ndarray
+
+
+class CellDetail(NamedTuple):
+    """The solver's own numbers for one cut cell. The enriched method condenses nothing."""
+
+    vertices: np.ndarray
+    nodal_pressure: np.ndarray
+    vertex_subregion: np.ndarray
+    stiffness: np.ndarray
+    modified: np.ndarray | None
+    offsets: np.ndarray | None
+    subregion_pressure: np.ndarray
+    pieces: np.ndarray
+    piece_subregion: np.ndarray
+    arms: np.ndarray
+    arm_subregions: np.ndarray
+    arm_conductance: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """`in_subregions` holds each subregion's linear pressure at the vertices of its cell."""
+
+    cuts: CutCells
+    nodal: np.ndarray
+    in_subregions: np.ndarray
+    cell_mobility: np.ndarray
+    subregion_mobility: np.ndarray
+    stiffness: np.ndarray
+    modified: np.ndarray | None
+    offsets: np.ndarray | None
+    resistances: np.ndarray
+    jump_shares: np.ndarray
+
+    @classmethod
+    def recover(cls, given: Ingredients, method: Discretisation, unknowns: np.ndarray) -> "Fields":
+        cuts, values, condensation = given.cuts, unknowns[method.unknowns], method.condensation
+        # Working from each cell's own level keeps small differences under a large pressure.
+        level = values[:, :1]
+        in_subregions = level + np.einsum("sij,sj->si", method.recovery, values - level)
+        offsets = None
+        if condensation is not None:
+            offsets = np.sum(condensation.response * (values - level), axis=1) + condensation.loaded
+        return cls(
+            cuts=cuts,
+            nodal=unknowns[: len(cuts.mesh.points)],
+            in_subregions=in_subregions + method.loaded,
+            cell_mobility=given.cell_mobility,
+            subregion_mobility=method.subregion_mobility,
+            stiffness=given.stiffness,
+            modified=None if condensation is None else condensation.modified,
+            offsets=offsets,
+            resistances=method.resistances,
+            jump_shares=given.barrier_resistances[cuts.arms.owner] / given.resistances,
+        )
+
+    def pressure(
+        self, cells: np.ndarray, subregions: np.ndarray, barycentric: np.ndarray
+    ) -> np.ndarray:
+        """p̂_h, or p_h where the subregion is given as UNCUT."""
+        return np.einsum("nv,nv->n", self._at_vertices(cells, subregions), barycentric)
+
+    def slope(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
+        """∇p̂_h"""
+        values = self._at_vertices(cells, subregions)
+        gradients = self.cuts.mesh.gradients.take(cells, axis=0)
+        return np.einsum("nv,nvd->nd", values - values[:, :1], gradients)
+
+    def velocity(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
+        mobility, cut = self.cell_mobility[cells], subregions != UNCUT
+        mobility[cut] = self.subregion_mobility[subregions[cut]]
+        return -np.einsum("nij,nj->ni", mobility, self.slope(cells, subregions))
+
+    @cached_property
+    def split(self) -> SplitField:
+        cuts, mesh = self.cuts, self.cuts.mesh
+        dimension, whole = mesh.dimension, np.flatnonzero(cuts.rank == UNCUT)
+        drawn = cuts.pieces.share > _SMALLEST_PIECE
+        subregion, corners = cuts.pieces.subregion[drawn], cuts.pieces.corners[drawn]
+        is_inverted = np.linalg.det(corners) < 0
+        corners[is_inverted, :2] = corners[is_inverted, 1::-1]
+        cell = cuts.subregion_cell[subregion]
+        own_points = np.arange(corners[..., 0].size, dtype=np.int32).reshape(-1, dimension + 1)
+        simplices = np.vstack([mesh.cells.take(whole, axis=0), len(mesh.points) + own_points])
+        all_cells = np.append(whole, cell)
+
+        def at_points(vertex_values: np.ndarray) -> np.ndarray:
+            return np.append(self.nodal, np.einsum("nkv,nv->nk", corners, vertex_values))
+
+        # A piece's face is on the boundary if all its corners but one are on the cell's outer face.
+        piece, face = np.nonzero(mesh.neighbours[cell] < 0)
+        is_off = np.abs(corners[piece, :, face]) > _ON_FACE
+        is_outer = is_off.sum(axis=1) == 1
+        is_whole = cuts.rank[mesh.boundary_cells] == UNCUT
+        outer = np.searchsorted(whole, mesh.boundary_cells[is_whole])
+        outer = np.append(outer, len(whole) + piece[is_outer])
+        faces = np.append(mesh.boundary_faces[is_whole], is_off[is_outer].argmax(axis=1))
+        return SplitField(
+            points=np.vstack([mesh.points, mesh.position(cell, corners).reshape(-1, dimension)]),
+            simplices=simplices,
+            cell=all_cells,
+            continuous=at_points(self.nodal[mesh.cells[cell]]),
+            recovered=at_points(self.in_subregions[subregion]),
+            velocity=self.velocity(all_cells, np.append(np.full(len(whole), UNCUT), subregion)),
+            surface=simplices[outer[:, None], local_faces(dimension)[faces]],
+            surface_simplex=outer,
+        )
+
+    @cached_property
+    def jumps(self) -> Jumps:
+        arms = self.cuts.arms
+        if self.offsets is None:
+            drop = self.in_subregions[arms.behind] - self.in_subregions[arms.ahead]
+            jump = np.einsum("nkv,nv->nk", arms.corners, drop)
+        else:
+            drop = self.offsets[arms.behind] - self.offsets[arms.ahead]
+            jump = np.repeat(drop[:, None], arms.corners.shape[1], axis=1)
+        return Jumps(
+            corners=self.cuts.mesh.position(self.cuts.subregion_cell[arms.behind], arms.corners),
+            barrier=arms.owner,
+            normal=arms.normal,
+            measure=arms.measure,
+            jump=jump * self.jump_shares[:, None],
+            flux=jump.mean(axis=1) / self.resistances,
+        )
+
+    def cell_detail(self, cell: int) -> CellDetail | None:
+        cuts, mesh = self.cuts, self.cuts.mesh
+        if cell < 0 or (rank := cuts.rank[cell]) == UNCUT:
+            return None
+        first, vertices = cuts.first_subregion[rank], mesh.points[mesh.cells[cell]]
+        subregions = slice(first, first + cuts.subregion_counts[rank])
+        pieces = cuts.subregion_cell[cuts.pieces.subregion] == cell
+        arms = np.flatnonzero(cuts.subregion_cell[cuts.arms.behind] == cell)
+        arms = arms[np.unique(cuts.arms.number[arms], return_index=True)[1]]
+        return CellDetail(
+            vertices=vertices,
+            nodal_pressure=self.nodal[mesh.cells[cell]],
+            vertex_subregion=cuts.vertex_subregion[rank] - first,
+            stiffness=self.stiffness[rank],
+            modified=None if self.modified is None else self.modified[rank],
+            offsets=None if self.offsets is None else self.offsets[subregions],
+            subregion_pressure=self.in_subregions[subregions],
+            pieces=cuts.pieces.corners[pieces] @ vertices,
+            piece_subregion=cuts.pieces.subregion[pieces] - first,
+            arms=cuts.arms.corners[arms] @ vertices,
+            arm_subregions=np.column_stack([cuts.arms.behind[arms], cuts.arms.ahead[arms]]) - first,
+            arm_conductance=cuts.arms.measure[arms] / self.resistances[arms],
+        )
+
+    def _at_vertices(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
+        values, cut = self.nodal[self.cuts.mesh.cells.take(cells, axis=0)], subregions != UNCUT
+        values[cut] = self.in_subregions[subregions[cut]]
+        return values

@@ -1,0 +1,148 @@
+"""Notices on how barriers meet, or nearly meet."""
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import CutCells
+from barrier_gui.cutting.gaps import Gaps, Network
+from barrier_gui.cutting.tolerances import shift_length
+from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model, Notice, PartRef, format_point
+
+_PARALLEL = -0.94  # cosine between the normals on the two sides of a strip: within 20°
+_STRIP_CELLS = 1.5  # a shorter strip is just the wedge at a junction
+_RESOLVED_TIP = 1 / 6  # of the mesh size
+
+
+def overlaps(model: Model, cuts: CutCells, network: Network) -> list[Notice]:
+    arms, mesh = cuts.arms, cuts.mesh
+    rows = np.flatnonzero(arms.number[1:] == arms.number[:-1])
+    pairs, totals, largest = _by_pair(arms.owner[rows], arms.owner[rows + 1], arms.measure[rows])
+    # Closing a gap may itself leave a narrow overlap.
+    narrow = 25 * network.closed.width.max(initial=0) + 1000 * shift_length(mesh)
+
+    def describe(pair: int) -> Notice:
+        place = _arm_place(cuts, rows[largest[pair]])
+        parts, names = _name_pair(model, *pairs[pair])
+        subject = f"{names[0]} overlaps {names[1]}"
+        text = f"{subject} near {format_point(place)}; their resistances add there."
+        return Notice("overlap", sentence(text), place, parts)
+
+    return listed(np.flatnonzero(totals > narrow * mesh.span ** (mesh.dimension - 2)), describe)
+
+
+def strips(model: Model, cuts: CutCells) -> list[Notice]:
+    """Subregions without a vertex, between two nearly parallel arms."""
+    if model.method in ("enriched", "plain"):
+        return []
+    arms, mesh = cuts.arms, cuts.mesh
+    subregion = np.append(arms.behind, arms.ahead)
+    sides = np.flatnonzero(~cuts.holds_vertex[subregion])
+    rows, subregion = sides % max(len(arms.owner), 1), subregion[sides]
+    outward = arms.normal[rows] * np.where(sides == rows, 1, -1)[:, None]
+    widest = np.zeros(len(cuts.subregion_cell), dtype=int)
+    order = np.argsort(arms.measure[rows])
+    widest[subregion[order]] = order
+    facing = np.sum(outward * outward[widest[subregion]], axis=1) < _PARALLEL
+    opposite, rows = rows[widest[subregion[facing]]], rows[facing]
+    sizes = mesh.cell_sizes(cuts.subregion_cell[subregion[facing]])
+    extents = arms.measure[rows] / sizes ** (mesh.dimension - 1)
+    pairs, totals, largest = _by_pair(arms.owner[rows], arms.owner[opposite], extents)
+
+    def describe(pair: int) -> Notice:
+        place = _arm_place(cuts, rows[largest[pair]])
+        parts, names = _name_pair(model, *pairs[pair])
+        text = (
+            f"{names[0]} runs closer than a cell to {names[1]} near {format_point(place)}. The "
+            "strip between them is not resolved, and the flow may be several percent too low; "
+            "use the enriched method or a finer mesh."
+        )
+        return Notice("strip", sentence(text), place, parts, is_weak_case=True)
+
+    order = np.argsort(-totals)
+    return listed(order[totals[order] > _STRIP_CELLS], describe)
+
+
+def gaps(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
+    length = model.quantities.length
+
+    def name(found: Gaps, row: int) -> tuple[str, tuple[float, ...], tuple[PartRef, ...]]:
+        place = mesh.world((found.start[row] + found.end[row]) / 2)
+        parts, names = _name_pair(model, found.owner[row], found.other[row])
+        width = length.format(found.width[row], 2)
+        return (
+            f"gap of {width} between {names[0]} and {names[1]} at {format_point(place)}",
+            place,
+            parts,
+        )
+
+    def describe_closed(row: int) -> Notice:
+        gap, place, parts = name(network.closed, row)
+        text = f"Closed a {gap}; the snap distance is {length.format(model.snap_distance, 2)}."
+        return Notice("closed-gap", text, place, parts, is_note=True)
+
+    def describe_narrow(row: int) -> Notice:
+        gap, place, parts = name(network.narrow, row)
+        text = (
+            f"The {gap} is narrower than a cell, so the flow through it is unresolved. Close the "
+            "gap, or refine the mesh."
+        )
+        return Notice("narrow-gap", text, place, parts, is_weak_case=True)
+
+    narrow = network.narrow
+    cell_size = model.mesh_size / 2**model.mesh.refine
+    return listed(
+        _one_per_place(narrow, narrow.width < cell_size, model), describe_narrow
+    ) + listed(_one_per_place(network.closed, network.closed.width > 0, model), describe_closed)
+
+
+def tips(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
+    if len(network.tips) == 0 or model.method == "plain" or 2**-model.mesh.refine < _RESOLVED_TIP:
+        return []
+    owners = np.unique(network.tip_owners)
+    parts = tuple(PartRef("barriers", int(owner)) for owner in owners)
+    place, end = mesh.world(network.tips[0]), "tip" if mesh.dimension == 2 else "edge"
+    subject = f"{model.label(parts[0])} has a free {end} at {format_point(place)}"
+    if len(owners) > 1:
+        subject = f"{len(owners):,} barriers have a free {end}, as at {format_point(place)}"
+    text = (
+        f"{subject}. The mesh knows where a barrier ends only to within a cell, which can change "
+        "the flow by a few percent; refining the mesh reduces that."
+    )
+    return [Notice("free-tip", sentence(text), place, parts, is_note=True, is_weak_case=True)]
+
+
+def _one_per_place(found: Gaps, keep: np.ndarray, model: Model) -> np.ndarray:
+    """Rows by width. A gap is seen from both its sides, and in 3D all along an edge."""
+    rows = np.flatnonzero(keep)
+    rows = rows[np.argsort(found.width[rows], kind="stable")]
+    other = found.other[rows].clip(min=-1) if model.dimension == 2 else found.other[rows]
+    keys = np.sort(np.column_stack([found.owner[rows], other]), axis=1)
+    if model.dimension == 2:
+        middles = (found.start[rows] + found.end[rows]) / 2
+        keys = np.hstack([keys, np.floor(middles / (4 * model.mesh_size) + 0.37)])
+    return rows[np.sort(np.unique(keys, axis=0, return_index=True)[1])]
+
+
+def _by_pair(
+    one: np.ndarray, other: np.ndarray, amounts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct unordered pairs, each one's total amount, and its row with the largest."""
+    keys, pair = np.unique(
+        np.minimum(one, other) << 32 | np.maximum(one, other), return_inverse=True
+    )
+    largest, order = np.zeros(len(keys), dtype=int), np.argsort(amounts)
+    largest[pair[order]] = order
+    return np.column_stack(np.divmod(keys, 2**32)), np.bincount(pair, amounts), largest
+
+
+def _name_pair(model: Model, owner: int, other: int) -> tuple[tuple[PartRef, ...], list[str]]:
+    parts = tuple(
+        PartRef("barriers", int(each)) for each in dict.fromkeys([owner, other]) if each >= 0
+    )
+    return parts, [*map(model.label, parts), "the boundary" if other < 0 else "itself"]
+
+
+def _arm_place(cuts: CutCells, row: int) -> tuple[float, ...]:
+    vertices = cuts.mesh.points[cuts.mesh.cells[cuts.subregion_cell[cuts.arms.behind[row]]]]
+    return cuts.mesh.world(cuts.arms.corners[row].mean(axis=0) @ vertices)

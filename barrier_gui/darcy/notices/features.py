@@ -1,0 +1,147 @@
+"""Notices on barriers and fractures that do not act in full."""
+
+import numpy as np
+import shapely
+
+from barrier_gui.cutting.cut_cells import CutCells
+from barrier_gui.cutting.facets import Facets
+from barrier_gui.cutting.tolerances import shift_length
+from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model, Notice, PartRef, Point, format_point
+from barrier_gui.model.facets import crosses_itself, warp
+
+_REAL_SHARE = 0.1  # of a fracture; one crossing of a long fracture drops less
+_ROUNDING = 1e-6
+
+
+def lost_barriers(
+    model: Model, cuts: CutCells, method: Discretisation, facets: Facets
+) -> list[Notice]:
+    count, arms = len(model.barriers), cuts.arms
+    inside = cuts.measures_inside(count)
+    notices, is_absent = _outside(model, cuts.mesh, "barriers", facets, inside)
+    acts = np.ones(len(arms.owner), dtype=bool)
+    if model.method == "enriched":
+        acts = np.any(method.unknowns[arms.behind] != method.unknowns[arms.ahead], axis=1)
+    is_unseen = ~is_absent & (np.bincount(arms.owner[acts], minlength=count) == 0)
+
+    def describe(position: int) -> Notice:
+        ref = PartRef("barriers", position)
+        place = _middle(model, ref)
+        text = (
+            f"{model.label(ref)} near {format_point(place)} is too small for this mesh to see, and "
+            "has no effect. Use a finer mesh."
+        )
+        return Notice("unseen", sentence(text), place, (ref,), is_weak_case=True)
+
+    return notices + listed(np.flatnonzero(is_unseen), describe)
+
+
+def lost_fractures(given: Ingredients, method: Discretisation, facets: Facets) -> list[Notice]:
+    model, mesh, pieces = given.model, given.cuts.mesh, given.fractures
+    count, dropped = len(model.fractures), np.flatnonzero(~method.is_fracture_kept)
+    inside = np.bincount(pieces.owner, pieces.measure, count)
+    notices, is_absent = _outside(model, mesh, "fractures", facets, inside)
+    shares = np.bincount(pieces.owner[dropped], pieces.measure[dropped], count)
+    shares = shares / np.where(is_absent, np.inf, inside)
+
+    def describe(position: int) -> Notice:
+        ref, own = PartRef("fractures", position), dropped[pieces.owner[dropped] == position]
+        place = mesh.world(pieces.centre[own[pieces.measure[own].argmax()]])
+        text = (
+            f"{shares[position]:.0%} of {model.label(ref)} is dropped, as at {format_point(place)}, "
+            "because it shares cells with a barrier. The flow may be much too low; the enriched "
+            "method keeps the whole fracture."
+        )
+        return Notice("dropped-fracture", text, place, (ref,), is_weak_case=True)
+
+    order = np.argsort(-shares, kind="stable")
+    return notices + listed(order[shares[order] > _REAL_SHARE], describe)
+
+
+def _outside(
+    model: Model, mesh: Mesh, collection: str, facets: Facets, inside: np.ndarray
+) -> tuple[list[Notice], np.ndarray]:
+    """Notices on what lies outside the mesh or has no size, and which features are wholly lost."""
+    drawn = np.bincount(facets.owners, facets.measures, len(inside))
+    rounding = 1000 * shift_length(mesh) * mesh.span ** (mesh.dimension - 2)
+    is_absent = inside <= _ROUNDING * drawn
+    is_clipped = ~is_absent & (drawn - inside > _ROUNDING * drawn + rounding)
+
+    def describe_absent(position: int) -> Notice:
+        ref = PartRef(collection, position)
+        place, points = _middle(model, ref), np.array(model.part(ref).points)
+        reason = "lies outside the domain"
+        if drawn[position] == 0:
+            reason = "has zero length" if mesh.dimension == 2 else "has zero area"
+            if mesh.dimension == 3 and not model.part(ref).triangles and crosses_itself(points):
+                reason = "has an outline that crosses itself"
+        elif model.domain.contains(points, _ROUNDING * model.span).all() and _hugs(model, points):
+            reason = "lies along the boundary"
+        text = f"{model.label(ref)} near {format_point(place)} {reason}; it has no effect and is ignored."
+        return Notice("ignored", sentence(text), place, (ref,))
+
+    def describe_clipped(position: int) -> Notice:
+        ref, share = PartRef(collection, position), 1 - inside[position] / drawn[position]
+        place = _outermost(model, ref)
+        text = (
+            f"{model.label(ref)} is clipped: {100 * share:.3g}% of it lies outside the domain or on "
+            f"its boundary, as at {format_point(place)}."
+        )
+        return Notice("clipped", sentence(text), place, (ref,), is_note=True)
+
+    notices = listed(np.flatnonzero(is_absent), describe_absent)
+    notices += listed(np.flatnonzero(is_clipped), describe_clipped)
+    return notices + _warped(model, collection), is_absent
+
+
+def _warped(model: Model, collection: str) -> list[Notice]:
+    if model.dimension == 2:
+        return []
+    warps = [
+        0.0 if each.triangles or len(each.points) == 3 else warp(np.array(each.points))
+        for each in getattr(model, collection)
+    ]
+
+    def describe(position: int) -> Notice:
+        ref, amount = (
+            PartRef(collection, position),
+            model.quantities.length.format(warps[position], 2),
+        )
+        place = _middle(model, ref)
+        text = (
+            f"{model.label(ref)} near {format_point(place)} is warped: its corners are up to "
+            f"{amount} off one plane. It was triangulated."
+        )
+        return Notice("warped", sentence(text), place, (ref,), is_note=True)
+
+    return listed(np.flatnonzero(np.array(warps) > _ROUNDING * model.span), describe)
+
+
+def _middle(model: Model, ref: PartRef) -> Point:
+    points = np.array(model.part(ref).points)
+    if model.dimension == 2:
+        points = points[(len(points) - 1) // 2 :][:2]
+    return tuple(points.mean(axis=0).tolist())
+
+
+def _hugs(model: Model, points: np.ndarray) -> bool:
+    """With its corners on the outline, a feature may still span a hole or a bay."""
+    middles = (points[1:] + points[:-1]) / 2
+    return bool(model.domain.contains(middles, _ROUNDING * model.span).all())
+
+
+def _outermost(model: Model, ref: PartRef) -> Point:
+    """A point of the feature that is not strictly inside the domain."""
+    points, bounds = np.array(model.part(ref).points), model.domain.bounds
+    if model.dimension == 3:
+        beyond = np.maximum(bounds.low - points, points - bounds.high).max(axis=1)
+        return tuple(points[beyond.argmax()].tolist())
+    rings = model.domain.rings
+    core = shapely.Polygon(rings[0], rings[1:]).buffer(-_ROUNDING * model.span)
+    parts = shapely.get_parts(shapely.LineString(points).difference(core))
+    if len(parts) == 0 or parts[0].is_empty:
+        return _middle(model, ref)
+    return tuple(parts[shapely.length(parts).argmax()].interpolate(0.5, normalized=True).coords[0])

@@ -1,0 +1,24 @@
+"""Keeps a long run of alike notices readable."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from barrier_gui.model import Notice
+
+_MOST_LISTED = 50
+
+
+def listed(rows: Iterable[int], describe: Callable[[int], Notice]) -> list[Notice]:
+    """A notice for each of the first rows, and one that counts the rest. Put the worst first."""
+    rows = list(rows)
+    notices = [describe(int(row)) for row in rows[: _MOST_LISTED + 1]]
+    if len(rows) > _MOST_LISTED + 1:
+        more = len(rows) - len(notices)
+        text = f"{notices[-1].text} The same holds in {more:,} more places, which are not listed."
+        notices[-1] = replace(notices[-1], text=text)
+    return notices
+
+
+def sentence(text: str) -> str:
+    """Raises the first letter alone, since a name may follow."""
+    return text[0].upper() + text[1:]

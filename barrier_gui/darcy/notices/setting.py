@@ -1,0 +1,152 @@
+"""Notices on boundaries, wells, regions, probes and settings."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.cutting.facets import Facets
+from barrier_gui.cutting.gaps import closest_points
+from barrier_gui.darcy.boundary import Conditions, Held
+from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.meshing.simplices import lengths
+from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format_point
+from barrier_gui.model.outline import is_rough_side, side_box
+
+_LESSER_METHODS = {
+    "plain": "Plain FEM ignores every barrier. It is here for comparison only.",
+    "chords": "The independent-chord shortcut leaks at T junctions. It is here for comparison only.",
+}
+
+
+def choices(model: Model) -> Iterator[Notice]:
+    if model.method in _LESSER_METHODS:
+        yield Notice("method", _LESSER_METHODS[model.method])
+    if model.mesh.kind == "structured" and not isinstance(model.domain, Box):
+        yield Notice("mesh", "A structured mesh needs a box domain; an unstructured one was used.")
+    if model.manufactured and (model.zones or (model.permeability, model.viscosity) != (1, 1)):
+        text = "The manufactured solution sets the permeability; the model's own and its zones are ignored."
+        yield Notice("manufactured", text)
+
+
+def boundaries(model: Model, conditions: Conditions, held: Held) -> Iterator[Notice]:
+    mesh = conditions.mesh
+    for position, entry in enumerate(model.boundaries):
+        ref = PartRef("boundaries", position)
+        box = entry.box or (side_box(model.domain, entry.side) if entry.side else None)
+        place = _centre(box) if box else (entry.line or ())[0]
+        if conditions.entry_measures[position] == 0:
+            text = (
+                f"{model.label(ref)} near {format_point(place)} has no effect: it selects none of "
+                "the boundary, or later entries override all of it."
+            )
+            yield Notice("ignored", sentence(text), place, (ref,))
+        elif entry.side and is_rough_side(model.domain, entry.side):
+            text = (
+                f"The domain has no straight {entry.side} side, so {model.label(ref)} holds on the "
+                f"outline between its two outermost {entry.side} corners."
+            )
+            yield Notice("rough-side", text, place, (ref,), is_note=True)
+
+    if not model.manufactured:
+        order = np.lexsort([held.entry, held.unknown])
+        one, other = order[:-1], order[1:]
+        clash = (held.unknown[one] == held.unknown[other]) & (
+            held.pressure[one] != held.pressure[other]
+        )
+        pairs = np.column_stack([held.entry[one[clash]], held.entry[other[clash]]])
+        for pair, row in zip(*np.unique(pairs, axis=0, return_index=True), strict=True):
+            refs = tuple(PartRef("boundaries", int(position)) for position in pair)
+            place = mesh.world(held.point[one[clash][row]])
+            text = (
+                f"{model.label(refs[0])} and {model.label(refs[1])} hold different pressures, and "
+                f"meet at {format_point(place)} with no barrier between them. The flow from one to "
+                "the other grows without limit as the mesh is refined."
+            )
+            yield Notice("pressure-step", sentence(text), place, refs)
+
+    # In 3D such contacts are the everyday corners of facets, and their neighbours hold instead.
+    if mesh.dimension == 2:
+        for point in conditions.positions(held.ignored):
+            place = mesh.world(point)
+            text = (
+                f"A barrier ends within the snap distance of the end of a pressure boundary, at "
+                f"{format_point(place)}. The gap was closed."
+            )
+            yield Notice("closed-gap", text, place, is_note=True)
+        unheld = conditions.positions(held.unheld)
+
+        def describe(row: int) -> Notice:
+            place = mesh.world(unheld[row])
+            text = (
+                f"Two barriers reach the boundary less than a cell apart at {format_point(place)}, "
+                "so its pressure is not held between them. Use the enriched method or a finer mesh."
+            )
+            return Notice("unheld", text, place, is_weak_case=True)
+
+        yield from listed(range(len(unheld)), describe)
+
+
+def wells(model: Model, cuts: CutCells, barriers: Facets) -> Iterator[Notice]:
+    mesh = cuts.mesh
+    points = np.reshape([well.point for well in model.wells], (-1, mesh.dimension)) - mesh.origin
+    cells, barycentric = mesh.locate(points)
+    subregions = cuts.subregion_at(cells, barycentric)
+    for position, (point, subregion) in enumerate(zip(points, subregions, strict=True)):
+        ref, place = PartRef("wells", position), model.wells[position].point
+        subject = sentence(f"{model.label(ref)} at {format_point(place)}")
+        if cells[position] < 0:
+            yield Notice(
+                "ignored", f"{subject} lies outside the domain, and is ignored.", place, (ref,)
+            )
+        elif _lies_on(barriers, point, model.snap_distance):
+            text = f"{subject} lies on a barrier, and feeds one side only. Move it to the side you mean."
+            yield Notice("well-on-barrier", text, place, (ref,))
+        elif subregion != UNCUT and not cuts.holds_vertex[subregion] and model.method != "enriched":
+            text = (
+                f"{subject} lies between barriers less than a cell apart, and its flow is forced "
+                "through them. Use the enriched method or a finer mesh."
+            )
+            yield Notice("well-in-strip", text, place, (ref,), is_weak_case=True)
+
+
+def regions(model: Model) -> Iterator[Notice]:
+    for collection in ("zones", "sources"):
+        for position, part in enumerate(getattr(model, collection)):
+            if part.region is not None and not _overlaps(part.region, model.domain):
+                ref, place = PartRef(collection, position), _centre(part.region.bounds)
+                text = f"{model.label(ref)} near {format_point(place)} lies outside the domain, and has no effect."
+                yield Notice("ignored", sentence(text), place, (ref,))
+
+
+def probe_notices(model: Model, mesh: Mesh) -> tuple[Notice, ...]:
+    notices = []
+    for position, probe in enumerate(model.probes):
+        points = np.vstack([np.linspace(*ends, 65) for ends in pairwise(probe.points)])
+        outside = points[mesh.locate(points - mesh.origin)[0] < 0]
+        if len(outside):
+            ref, place = PartRef("probes", position), tuple(outside[0].tolist())
+            text = f"{model.label(ref)} has no values where it is outside the domain, as at {format_point(place)}."
+            notices.append(Notice("clipped", sentence(text), place, (ref,), is_note=True))
+    return tuple(notices)
+
+
+def _lies_on(facets: Facets, point: np.ndarray, distance: float) -> bool:
+    near = np.flatnonzero(np.abs(facets.normals @ point - facets.planes[:, 0, 3]) <= distance)
+    nearest = closest_points(facets, near, np.tile(point, (len(near), 1)))
+    return bool(np.any(lengths(nearest - point) <= distance))
+
+
+def _centre(box: Box) -> Point:
+    return tuple((low + high) / 2 for low, high in zip(box.low, box.high, strict=True))
+
+
+def _overlaps(region: Region, domain: Region) -> bool:
+    one, other = region.bounds, domain.bounds
+    if np.any(np.minimum(one.high, other.high) <= np.maximum(one.low, other.low)):
+        return False
+    shapes = [shapely.Polygon(each.rings[0], each.rings[1:]) for each in (region, domain)]
+    return bool(shapely.intersection(*shapes).area > 0)

@@ -1,0 +1,86 @@
+"""The result of a solve: both pressures, the velocity and the jumps."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.cutting.facets import Facets
+from barrier_gui.darcy.fields import CellDetail, Fields, Jumps, SplitField
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model, Notice
+
+
+class Sample(NamedTuple):
+    """p_h (n,), p̂_h (n,) and the Darcy velocity (n, d). All are NaN outside the domain."""
+
+    continuous: np.ndarray
+    recovered: np.ndarray
+    velocity: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """Scripts may rely on `model`, `outflow`, `warnings` and `sample`; the rest is internal.
+
+    `outflow`, `well_rates` and `source_totals` follow the model's lists, and are what was applied.
+    `facets` holds the "barriers", with their small gaps closed, and the "fractures".
+    """
+
+    model: Model
+    fields: Fields
+    facets: dict[str, Facets]
+    unknowns: int
+    outflow: tuple[float, ...]
+    well_rates: tuple[float, ...]
+    source_totals: tuple[float, ...]
+    notices: tuple[Notice, ...]
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [notice.text for notice in self.notices]
+
+    def sample(self, points: ArrayLike) -> Sample:
+        """The fields at world points, of shape (n, d)."""
+        world = np.atleast_2d(np.asarray(points, dtype=float))
+        if world.ndim != 2 or world.shape[1] != self.mesh.dimension:
+            raise ValueError(
+                f"points must have shape (n, {self.mesh.dimension}), not {world.shape}"
+            )
+        cells, barycentric = self.mesh.locate(world - self.mesh.origin)
+        subregions = self.cuts.subregion_at(cells, barycentric)
+        sample = Sample(
+            self.fields.pressure(cells, np.full(len(cells), UNCUT), barycentric),
+            self.fields.pressure(cells, subregions, barycentric),
+            self.fields.velocity(cells, subregions),
+        )
+        for values in sample:
+            values[cells < 0] = np.nan
+        return sample
+
+    @property
+    def cuts(self) -> CutCells:
+        return self.fields.cuts
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.fields.cuts.mesh
+
+    @property
+    def nodal_pressure(self) -> np.ndarray:
+        return self.fields.nodal
+
+    @property
+    def split(self) -> SplitField:
+        return self.fields.split
+
+    @property
+    def jumps(self) -> Jumps:
+        return self.fields.jumps
+
+    def cell_detail(self, cell: int) -> CellDetail | None:
+        return self.fields.cell_detail(cell)

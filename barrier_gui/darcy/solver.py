@@ -1,0 +1,227 @@
+"""From a model to its solution, reusing each stage whose inputs have not changed."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.cutting.cutter import Cutter
+from barrier_gui.cutting.facets import feature_facets
+from barrier_gui.cutting.fractures import cut_fractures
+from barrier_gui.cutting.gaps import Network, barrier_network
+from barrier_gui.cutting.regions import Overlay
+from barrier_gui.darcy import condensed, linear, mobility
+from barrier_gui.darcy.boundary import Conditions
+from barrier_gui.darcy.compartments import Solve, find_compartments, solve_pressure
+from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.darcy.enriched import enriched_method
+from barrier_gui.darcy.fields import Fields
+from barrier_gui.darcy.loads import LoadBuilder
+from barrier_gui.darcy.notices import probe_notices, solve_notices
+from barrier_gui.darcy.preparation import prepare_kernels
+from barrier_gui.darcy.solution import Solution
+from barrier_gui.darcy.stiffness import Assembler
+from barrier_gui.meshing import MeshPlan, Monitor
+from barrier_gui.meshing.bisection import refine_mesh
+from barrier_gui.meshing.generate import generate_mesh
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model, Units
+
+T = TypeVar("T")
+
+
+def solve(model: Model, monitor: Monitor | None = None) -> Solution:
+    return Solver().solve(model, monitor)
+
+
+class Solver:
+    """Remembers the last result of each stage. Use it from one thread at a time."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[Any, Any]] = {}
+        self._monitor = Monitor()
+        self._seconds: dict[str, float] = {}
+        self._last_unknowns: tuple[Mesh, np.ndarray] | None = None
+
+    def mesh(self, model: Model, monitor: Monitor | None = None) -> Mesh:
+        self._monitor, self._seconds = monitor or Monitor(), {}
+        plan = MeshPlan.of(model)
+        if monitor is not None:
+            prepare_kernels(monitor)
+        with self._stage("meshing"):
+            mesh = self._reuse("mesh", plan, lambda: generate_mesh(plan, self._monitor))
+            if model.mesh.refine == 0:
+                self._kept.pop("refined", None)
+                return mesh
+            foci = (
+                [(each.points, each.triangles) for each in model.barriers],
+                [(each.points, each.triangles) for each in model.fractures],
+                [well.point for well in model.wells],
+                model.boundaries,
+            )
+            inputs = mesh, model.mesh.refine, model.snap, foci
+            return self._reuse("refined", inputs, lambda: self._refine(model, mesh))
+
+    def solve(self, model: Model, monitor: Monitor | None = None) -> Solution:
+        model.require_pressure_boundary()
+        mesh = self.mesh(model, monitor)
+        # Of the units, the notices use only whether lengths are in metres.
+        units = Units("none" if model.units.system == "none" else "pressure")
+        physics = replace(model, probes=(), particles=(), background=None, units=units)
+        physics = replace(physics, name="", description="", crs="")
+        solution = self._reuse("solution", (mesh, physics), lambda: self._solve(physics, mesh))
+        return replace(solution, model=model, notices=solution.notices + probe_notices(model, mesh))
+
+    def _solve(self, model: Model, mesh: Mesh) -> Solution:
+        with self._stage("cutting"):
+            network, cutter = (
+                self._network(model),
+                self._reuse("cutter", mesh, lambda: Cutter(mesh)),
+            )
+            cuts = cutter.cut(network.sealed, self._monitor)
+            fracture_facets = feature_facets(model.fractures, mesh.origin, model.span)
+            fractures = cut_fractures(cutter, cuts, fracture_facets)
+
+        with self._stage("assembling"):
+            assembler = self._reuse("assembler", mesh, lambda: Assembler(mesh))
+            inputs = mesh, model.domain, model.boundaries
+            conditions = self._reuse("conditions", inputs, lambda: Conditions(model, mesh))
+            contacts = conditions.contacts(cuts)
+            builder = LoadBuilder(model, cuts)
+            inflows, well_rates = builder.add_inflows(conditions, contacts), builder.add_wells()
+            source_totals = self._add_sources(model, builder, cutter, cuts)
+            in_cells, in_subregions = self._mobility(model, cutter, cuts)
+            # The array's identity stands for its values; keeping it in the key keeps it alive.
+            entries = self._reuse(
+                "entries", id(in_cells), lambda: (assembler.cell_entries(in_cells), in_cells)
+            )[0]
+            given = Ingredients(
+                model, cuts, fractures, assembler, in_cells, in_subregions, entries, builder.loads
+            )
+            method = self._discretise(given, cutter)
+            held = conditions.hold(model, contacts, method)
+
+        with self._stage("solving"):
+            unknowns, leaving = solve_pressure(
+                method,
+                held,
+                find_compartments(given, method),
+                lambda is_known: self._factorise(mesh, method, is_known),
+                self._guess(mesh, method),
+            )
+            self._last_unknowns = mesh, unknowns
+
+        with self._stage("recovering"):
+            outflow = np.bincount(held.entry, held.share * leaving[held.unknown], len(inflows))
+            return Solution(
+                model=model,
+                fields=Fields.recover(given, method, unknowns),
+                facets={"barriers": network.sealed, "fractures": fracture_facets},
+                unknowns=len(unknowns),
+                outflow=tuple((outflow * model.thickness - inflows).tolist()),
+                well_rates=tuple(well_rates.tolist()),
+                source_totals=tuple(source_totals.tolist()),
+                notices=solve_notices(given, method, network, fracture_facets, conditions, held),
+                seconds=self._seconds,
+            )
+
+    def _network(self, model: Model) -> Network:
+        shapes = [(barrier.points, barrier.triangles) for barrier in model.barriers]
+        inputs = model.domain, model.mesh_size, model.snap, shapes
+        return self._reuse("network", inputs, lambda: barrier_network(model))
+
+    def _refine(self, model: Model, mesh: Mesh) -> Mesh:
+        from barrier_gui.cutting.grading import Grading
+
+        return refine_mesh(mesh, Grading(model, mesh, self._network(model)), self._monitor)
+
+    def _overlay(self, name: str, cutter: Cutter, regions: list[Any]) -> Overlay:
+        return self._reuse(name, (cutter, regions), lambda: Overlay(cutter, regions, self._monitor))
+
+    def _mobility(
+        self, model: Model, cutter: Cutter, cuts: CutCells
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """In the cells, and in the subregions."""
+        if model.manufactured:
+            inputs: Any = cuts, model.manufactured
+            return self._reuse("exact", inputs, lambda: mobility.manufactured_mobility(model, cuts))
+        uniform = mobility.uniform_mobility(model, len(cuts.mesh.cells))
+        inputs = cuts.mesh, model.permeability, model.viscosity, model.zones
+        if not model.zones:
+            in_cells = self._reuse("mobility", inputs, lambda: uniform)
+            return in_cells, in_cells[cuts.subregion_cell]
+        zones = self._overlay("zones", cutter, [zone.region for zone in model.zones])
+        in_cells = self._reuse(
+            "mobility",
+            inputs,
+            lambda: mobility.zoned_mobility(
+                model, zones, zones.parcels, zones.parcels.cell, uniform
+            ),
+        )
+        in_subregions = in_cells[cuts.subregion_cell]
+        if model.method == "enriched":
+            parcels = zones.within(self._network(model).sealed, cuts, self._monitor)
+            in_subregions = mobility.zoned_mobility(
+                model, zones, parcels, parcels.subregion, in_subregions
+            )
+        return in_cells, in_subregions
+
+    def _add_sources(
+        self, model: Model, builder: LoadBuilder, cutter: Cutter, cuts: CutCells
+    ) -> np.ndarray:
+        totals = np.empty(0)
+        if model.sources:
+            regions = [source.region or model.domain.bounds for source in model.sources]
+            overlay = self._overlay("sources", cutter, regions)
+            whole = overlay.parcels.where(cuts.rank[overlay.parcels.cell] == UNCUT)
+            cut = overlay.within(self._network(model).sealed, cuts, self._monitor)
+            totals = builder.add_sources(whole.joined(cut))
+        return np.append(totals, builder.add_manufactured_source() if model.manufactured else [])
+
+    def _discretise(self, given: Ingredients, cutter: Cutter) -> Discretisation:
+        match given.model.method:
+            case "enriched":
+                return enriched_method(given)
+            case "plain":
+                return condensed.plain_method(given)
+            case "chords":
+                facets = self._network(given.model).sealed
+                return condensed.independent_chords_method(given, cutter, facets, self._monitor)
+        return condensed.condensed_method(given)
+
+    def _factorise(self, mesh: Mesh, method: Discretisation, is_known: np.ndarray) -> Solve:
+        matrix = linear.without_unknowns(method.matrix, is_known)
+        if len(is_known) <= linear.DIRECT_LIMIT[mesh.dimension]:
+            direct = self._reuse("linear", "direct", linear.Direct)
+            direct.prepare(matrix)
+            return direct.solve
+        multigrid = self._reuse("linear", "multigrid", linear.Multigrid)
+        multigrid.monitor = self._monitor
+        surrogate = method.surrogate
+        multigrid.prepare(
+            matrix, None if surrogate is None else linear.without_unknowns(surrogate, is_known)
+        )
+        return multigrid.solve
+
+    def _guess(self, mesh: Mesh, method: Discretisation) -> np.ndarray | None:
+        last = self._last_unknowns
+        is_comparable = last is not None and last[0] is mesh and len(last[1]) == len(method.load)
+        return last[1] if last is not None and is_comparable else None
+
+    def _reuse(self, name: str, inputs: Any, make: Callable[[], T]) -> T:
+        if name not in self._kept or self._kept[name][0] != inputs:
+            self._kept.pop(name, None)  # free the old value before the new one is made
+            self._kept[name] = inputs, make()
+        return self._kept[name][1]
+
+    @contextmanager
+    def _stage(self, name: str) -> Iterator[None]:
+        self._monitor.check()
+        self._monitor.on_stage(name)
+        start = time.perf_counter()
+        yield
+        self._seconds[name] = time.perf_counter() - start

@@ -1,1 +1,1 @@
-"""Solutions as PyVista datasets and actors, without Qt."""
+"""Pictures of a solution: plain arrays, which VTK draws on screen and matplotlib in files."""

@@ -1,0 +1,109 @@
+"""Contours of a field that is linear on each triangle, and may jump between them."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import shapely
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+_JOIN = 1e-9  # of the span: segment ends this close are one point
+
+
+class Contour(NamedTuple):
+    """`level` is a stored pressure, and `points` (n, d) a polyline in world coordinates."""
+
+    level: float
+    points: np.ndarray
+
+
+def round_values(low: float, high: float, most: int) -> np.ndarray:
+    """Up to `most` + 1 evenly spaced round numbers from `low` to `high`."""
+    if not high - low > 1e-13 * max(abs(low), abs(high)):
+        return np.array([low])
+    least_step = (high - low) / most
+    decade = 10.0 ** math.floor(math.log10(least_step))
+    step = next(m * decade for m in (1, 2, 2.5, 5, 10) if m * decade >= least_step * (1 - 1e-6))
+    return step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
+
+
+def pressure_range(solution: Solution) -> tuple[float, float]:
+    """The range that holds both pressures."""
+    fields = solution.split.continuous, solution.split.recovered
+    return float(min(f.min() for f in fields)), float(max(f.max() for f in fields))
+
+
+def contour_levels(solution: Solution) -> np.ndarray:
+    """Stored pressures that are round in the shown unit. None for a field that is level."""
+    low, high = pressure_range(solution)
+    factor = solution.model.quantities.pressure.factor
+    levels = factor * round_values(low / factor, high / factor, 24)
+    # A level at either end would only trace rounding errors along a pressure boundary.
+    margin = max(1e-6 * (high - low), 1e-9 * max(abs(low), abs(high)))
+    return levels[(levels > low + margin) & (levels < high - margin)]
+
+
+def contour_segments(
+    points: np.ndarray, triangles: np.ndarray, values: np.ndarray, levels: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Segments (k, 2, columns of `points`), and each one's position in the ascending `levels`."""
+    bands = np.searchsorted(levels, values).astype(np.int16)
+    a, b, c = (bands[corner] for corner in triangles.T)
+    first = np.minimum(np.minimum(a, b), c)
+    counts = np.maximum(np.maximum(a, b), c) - first
+    crossed = np.flatnonzero(counts)
+    owner, turn = spread(counts[crossed])
+    level = first[crossed][owner] + turn
+    corners = triangles[crossed][owner]
+    corners = np.take_along_axis(corners, np.argsort(values[corners], axis=1), axis=1)
+    low, middle, high = corners.T
+    height = levels[level]
+
+    def crossing(below: np.ndarray, above: np.ndarray) -> np.ndarray:
+        share = (height - values[below]) / (values[above] - values[below])
+        return points[below] + share[:, None] * (points[above] - points[below])
+
+    is_early = values[middle] > height
+    short_side = crossing(np.where(is_early, low, middle), np.where(is_early, middle, high))
+    return np.stack([crossing(low, high), short_side], axis=1), level
+
+
+def contour_lines(solution: Solution, levels: np.ndarray | None = None) -> list[Contour]:
+    """Contours of the recovered pressure, which stop at barriers. In 3D, on the block's surface."""
+    split, dimension = solution.split, solution.model.dimension
+    levels = contour_levels(solution) if levels is None else np.sort(levels)
+    triangles = split.simplices if dimension == 2 else split.surface
+    segments, level = contour_segments(split.points, triangles, split.recovered, levels)
+    contours = []
+    for position in np.unique(level):
+        ends = segments[level == position].reshape(-1, dimension)
+        contours += [
+            Contour(float(levels[position]), ends[chain] + solution.mesh.origin)
+            for chain in _chains(ends, _JOIN * solution.model.span)
+        ]
+    return contours
+
+
+def spread(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs (i, j) with j < counts[i], as two arrays."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def _chains(ends: np.ndarray, tolerance: float) -> list[np.ndarray]:
+    """Joins segments, given as successive pairs of points, into runs of point numbers."""
+    _, first, number = np.unique(
+        np.round(ends / tolerance), axis=0, return_index=True, return_inverse=True
+    )
+    pairs = np.unique(np.sort(first[number].reshape(-1, 2), axis=1), axis=0)
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    if not len(pairs):
+        return []
+    # shapely merges in the plane only, so it is given point numbers in place of coordinates.
+    lines = shapely.linestrings(np.stack([pairs, np.zeros_like(pairs)], axis=2).astype(float))
+    merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
+    return [shapely.get_coordinates(line)[:, 0].astype(int) for line in merged]

@@ -1,0 +1,21 @@
+"""The views of a result: the viewport, the probe plot and the flow budget."""
+
+from PySide6.QtCore import Qt
+
+from barrier_gui.gui.views.budget_panel import BudgetPanel
+from barrier_gui.gui.views.probe_plot import ProbePlot
+from barrier_gui.gui.views.viewport import Viewport
+from barrier_gui.gui.workbench import Workbench
+
+
+def install(workbench: Workbench) -> None:
+    workbench.viewport = viewport = Viewport(workbench)
+    workbench.set_viewport_widget(viewport)
+    workbench.menu("View").addMenu(viewport.toolbar.switch_menu)
+    workbench.menu("Model").addMenu(viewport.toolbar.path_menu)
+
+    below = Qt.DockWidgetArea.BottomDockWidgetArea
+    workbench.probe_plot = ProbePlot(workbench)
+    workbench.add_panel("Probe", workbench.probe_plot, below)
+    budget = BudgetPanel(workbench)
+    workbench.add_panel("Budget", budget, below).visibilityChanged.connect(budget.set_in_sight)

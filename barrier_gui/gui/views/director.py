@@ -1,0 +1,170 @@
+"""Keeps the panes in step with the document, the solution and the view's options."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from barrier_gui.gui.views.flow_paths import FlowPaths
+from barrier_gui.gui.views.latest import LatestJob
+from barrier_gui.gui.views.panes import Panes
+from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model import Model
+from barrier_gui.scenes.marks import Marks, build_marks
+from barrier_gui.scenes.options import CustomField, ViewOptions
+from barrier_gui.scenes.picture import build_picture
+from barrier_gui.scenes.plan_view import MOST_TRIANGLES
+from barrier_gui.scenes.shapes import Picture
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+# Up to these sizes the arrays are built at once; beyond them, on a thread.
+_LIGHT_SIMPLICES = 25_000
+_LIGHT_FEATURE_POINTS = 1000
+_SETTLE_MILLISECONDS = 150
+
+
+class Director(QObject):
+    options_changed = Signal()
+    scene_changed = Signal()
+
+    def __init__(self, workbench: Workbench, panes: Panes, paths: FlowPaths) -> None:
+        super().__init__(panes)
+        self.options = ViewOptions()
+        self._document, self._solving = workbench.document, workbench.solving
+        self._panes, self._paths = panes, paths
+        self._picture: Picture | None = None
+        self._custom_solution: Solution | None = None
+        self._pictures, self._marks = LatestJob(self), LatestJob(self)
+        self._pictures.finished.connect(self._take_picture)
+        self._marks.finished.connect(self._show)
+        for job in (self._pictures, self._marks):
+            job.failed.connect(self._document.message)
+            workbench.closing.connect(job.cancel)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
+        self._settling.timeout.connect(self._follow_window)
+        workbench.closing.connect(self._settling.stop)
+        self._key = self._solving.add_preparation(self._prepare)
+        self._solving.solution_changed.connect(self._take_solution)
+        self._document.model_replaced.connect(self._start_afresh)
+        self._document.model_changed.connect(self._mark)
+        self._document.selection_changed.connect(self._mark)
+        paths.changed.connect(self._mark)
+        panes.view_changed.connect(self._await_settling)
+        self._mark()
+
+    @property
+    def is_idle(self) -> bool:
+        return self._pictures.is_idle and self._marks.is_idle and not self._settling.isActive()
+
+    def change(self, **changes: Any) -> None:
+        """Change some of the `ViewOptions`. Choosing a field ends a custom one."""
+        if "field" in changes:
+            changes["custom"] = None
+        options = replace(self.options, **changes)
+        if options != self.options:
+            self.options = options
+            self.options_changed.emit()
+            self._rebuild()
+
+    def show_custom(self, solution: Solution, field: CustomField) -> None:
+        self._custom_solution = solution
+        inside = "surface" if self.options.inside == "jumps" else self.options.inside
+        self.change(custom=field, inside=inside)
+
+    def _prepare(self, solution: Solution) -> Picture:
+        """On the solver's thread."""
+        # Builds the search tables, which the first hover would otherwise wait for.
+        solution.sample(solution.mesh.points[:1] + solution.mesh.origin)
+        last, options = self._picture, replace(self.options, custom=None)
+        if last is not None and last.options == options and _looks_same(last.solution, solution):
+            return replace(last, solution=solution)
+        return build_picture(solution, options)
+
+    def _take_solution(self) -> None:
+        solution, picture = self._solving.solution, self._solving.prepared(self._key)
+        if self.options.custom is not None:
+            self.options = replace(self.options, custom=None)
+            self.options_changed.emit()
+        self._custom_solution = None
+        self._pictures.cancel()
+        if solution is None or picture is not None:
+            self._take_picture(picture)
+        if picture is None or picture.options != self.options:
+            self._rebuild()
+
+    def _rebuild(self) -> None:
+        options = self.options
+        solution = self._custom_solution if options.custom else self._solving.solution
+        if solution is None:
+            self._mark()
+            return
+        is_heavy = len(solution.mesh.cells) > _LIGHT_SIMPLICES or _is_crowded(solution.model)
+        self._pictures.run(lambda monitor: build_picture(solution, options), is_heavy)
+
+    def _take_picture(self, picture: Picture | None) -> None:
+        self._picture = picture
+        self._mark()
+
+    def _mark(self) -> None:
+        model, selection = self._document.model, self._document.selection
+        picture, options, paths = self._picture, self.options, self._paths.paths
+        if picture is not None and picture.solution.model.domain != model.domain:
+            model, selection = picture.solution.model, ()  # the parts must match the old field
+
+        def mark(monitor: object) -> tuple[Model, Picture | None, list[Marks]]:
+            return model, picture, build_marks(model, options, picture, selection, paths)
+
+        self._marks.run(mark, _is_crowded(model))
+
+    def _show(self, scene: tuple[Model, Picture | None, list[Marks]]) -> None:
+        model, picture, marks = scene
+        panes = self._panes
+        if model.domain.bounds != panes.model.domain.bounds:
+            panes.show_scene(*scene)
+            self._start_afresh()
+        elif picture is panes.picture and self._document.is_dragging and self._solving.is_busy:
+            panes.marks = marks  # only the overlay follows; the next result is rendered soon enough
+        else:
+            panes.show_scene(*scene)
+        self.scene_changed.emit()
+
+    def _start_afresh(self) -> None:
+        self._panes.reset_cameras()
+        self.change(plane=None, window=None)
+
+    def _await_settling(self) -> None:
+        if self._window() != self.options.window:
+            self._settling.start()
+
+    def _follow_window(self) -> None:
+        self.change(window=self._window())
+
+    def _window(self) -> tuple[tuple[float, ...], ...] | None:
+        """The part of the domain in sight, if the picture depends on it."""
+        panes, picture = self._panes, self._panes.picture
+        if picture is None or not panes.is_flat or panes.camera.zoom < 1.3:
+            return None
+        if not self.options.arrows and len(picture.solution.split.simplices) <= MOST_TRIANGLES:
+            return None
+        view = panes.view
+        corners = np.array([view.unproject(0, view.height), view.unproject(view.width, 0)])
+        low, high = np.clip(corners, 0, panes.extent)[:, :2]
+        return (tuple(low.tolist()), tuple(high.tolist())) if np.all(low < high) else None
+
+
+def _is_crowded(model: Model) -> bool:
+    features = model.barriers + model.fractures
+    weight = 1 if model.dimension == 2 else 5
+    return (
+        len(features) > _LIGHT_FEATURE_POINTS
+        or weight * sum(len(feature.points) for feature in features) > _LIGHT_FEATURE_POINTS
+    )
+
+
+def _looks_same(one: Solution, other: Solution) -> bool:
+    return one.split is other.split and one.model.units == other.model.units

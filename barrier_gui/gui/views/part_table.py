@@ -1,0 +1,139 @@
+"""A table with a row for each of some parts, quick also with ten thousand rows."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
+
+from barrier_gui.files.tables_out import plain_text
+from barrier_gui.gui.widgets import plain_tooltip
+from barrier_gui.model import PartRef
+
+if TYPE_CHECKING:
+    from barrier_gui.scenes.budget_tables import Table
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
+
+class _Rows(QAbstractTableModel):
+    """`order` holds the table's row for each row shown."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.table: Table | None = None
+        self.order = np.arange(0)
+        self._sorting = 0, Qt.SortOrder.AscendingOrder
+
+    def show(self, table: Table | None) -> None:
+        self.beginResetModel()
+        self.table, (column, direction) = table, self._sorting
+        self.order = np.arange(len(table.names) if table else 0)
+        if table and column > 0:
+            self.order = np.argsort(table.values[:, column - 1], kind="stable")
+        if direction == Qt.SortOrder.DescendingOrder:
+            self.order = self.order[::-1]
+        self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorting = column, order
+        self.show(self.table)
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.table.headings) if self.table else 0
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if self.table is None or orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == _Role.TextAlignmentRole:
+            return _alignment(section)
+        texts: dict[int, list[str]] = {
+            _Role.DisplayRole: self.table.headings,
+            _Role.ToolTipRole: self.table.meanings,
+        }
+        return texts[role][section] if role in texts else None
+
+    def data(self, index: _Index, role: int = 0) -> Any:
+        if role == _Role.TextAlignmentRole:
+            return _alignment(index.column())
+        if self.table is None or role not in (_Role.DisplayRole, _Role.ToolTipRole):
+            return None
+        row, column = self.order[index.row()], index.column()
+        if column == 0:
+            name = self.table.names[row]
+            return name if role == _Role.DisplayRole else plain_tooltip(name)
+        value = self.table.values[row, column - 1]
+        return "" if np.isnan(value) else f"{value:.{4 if role == _Role.DisplayRole else 10}g}"
+
+
+class PartTable(QTableView):
+    """`part_chosen` carries a part and its place, or None. Copy takes the whole table."""
+
+    part_chosen = Signal(object, object)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._rows = _Rows(self)
+        self._is_marking = False
+        self.setModel(self._rows)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setResizeContentsPrecision(0)
+        self.selectionModel().selectionChanged.connect(self._announce)
+
+    def show_table(self, table: Table | None) -> None:
+        self._rows.show(table)
+        if table is not None:
+            header = self.horizontalHeader()
+            for column in range(1, len(table.headings)):
+                widest = self.fontMetrics().horizontalAdvance("8.888e-88") + 14
+                header.resizeSection(column, max(header.sectionSizeHint(column), widest))
+            header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+
+    def mark(self, part: PartRef | None) -> None:
+        table, self._is_marking = self._rows.table, True
+        if table is not None and part is not None and part in table.parts:
+            self.selectRow(int(np.argmax(self._rows.order == table.parts.index(part))))
+        else:
+            self.clearSelection()
+        self._is_marking = False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        table = self._rows.table
+        if table is None or not event.matches(QKeySequence.StandardKey.Copy):
+            super().keyPressEvent(event)
+            return
+        rows = [
+            [
+                plain_text(table.names[row]),
+                *("" if np.isnan(x) else f"{x:.10g}" for x in table.values[row]),
+            ]
+            for row in self._rows.order
+        ]
+        QApplication.clipboard().setText("\n".join(map("\t".join, [table.headings, *rows])))
+
+    def _announce(self) -> None:
+        table, chosen = self._rows.table, self.selectionModel().selectedRows()
+        if table is not None and chosen and not self._is_marking:
+            row = self._rows.order[chosen[0].row()]
+            if row < len(table.parts):
+                self.part_chosen.emit(table.parts[row], table.places[row] if table.places else None)
+
+
+def _alignment(column: int) -> Qt.AlignmentFlag:
+    side = Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+    return side | Qt.AlignmentFlag.AlignVCenter

@@ -1,0 +1,153 @@
+"""The viewport: its parts, wired together, and what the rest of the window may ask of it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from barrier_gui.gui.views.colour_bar import ColourBar
+from barrier_gui.gui.views.director import Director
+from barrier_gui.gui.views.flow_paths import FlowPaths
+from barrier_gui.gui.views.handles import Handles
+from barrier_gui.gui.views.overlay import Overlay
+from barrier_gui.gui.views.panes import Panes
+from barrier_gui.gui.views.pointer import Pointer
+from barrier_gui.gui.views.toolbar import ViewToolBar
+from barrier_gui.gui.widgets import ElidedLabel
+from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model import Point, Unit
+from barrier_gui.scenes.marks import local_points
+from barrier_gui.scenes.options import CustomField
+from barrier_gui.scenes.relief import drape, lift
+from barrier_gui.scenes.sections import nudged, section_outline
+from barrier_gui.scenes.shapes import NO_SEGMENTS, simplex_edges
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+
+class Viewport(QWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench.window)
+        self._document, self._solving = workbench.document, workbench.solving
+        self._highlight: np.ndarray | None = None
+        self._place: np.ndarray | None = None
+        self._pointed_at = ""
+        self.panes = Panes(self._document.model, self)
+        self.overlay = Overlay(self.panes)
+        self.paths = FlowPaths(workbench, self)
+        self.director = Director(workbench, self.panes, self.paths)
+        self.handles = Handles(self._document, self.panes, self.director)
+        self.toolbar = ViewToolBar(self, self.panes, self.director, self.handles, self.paths)
+        self.colour_bar = ColourBar(self)
+        self.readout = ElidedLabel(" ", self)
+        self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.readout.setContentsMargins(8, 1, 8, 3)
+        self.readout.setBackgroundRole(QPalette.ColorRole.Base)
+        self.readout.setAutoFillBackground(True)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(0)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.toolbar, self.panes, self.colour_bar, self.readout):
+            layout.addWidget(widget, int(widget is self.panes))
+
+        Pointer(workbench, self.panes, self.overlay, self.handles).read_out.connect(self._read_out)
+        self.director.scene_changed.connect(self._show_scene)
+        self.panes.view_changed.connect(self._decorate)
+        self._solving.state_changed.connect(self._show_state)
+        self._document.place_requested.connect(self._show_place)
+        self._document.model_changed.connect(self._forget_place)
+        workbench.theme_changed.connect(self.panes.lay_out)
+        workbench.closing.connect(self.panes.interactor.close)
+
+    @property
+    def is_idle(self) -> bool:
+        return self.director.is_idle and self.paths.is_idle
+
+    def show_view(
+        self, field: str = "both", height: bool = False, edges: bool = False, contours: bool = True
+    ) -> None:
+        self.director.change(field=field, height=height, edges=edges, contours=contours)
+
+    def show_inside(self, inside: str) -> None:
+        """One of `INSIDE_VIEWS`, for a 3D model."""
+        self.director.change(inside=inside)
+        self.handles.face_viewer()
+
+    def show_custom_field(
+        self, title: str, solution: Solution, point_values: np.ndarray, unit: Unit
+    ) -> None:
+        """Signed values on `solution.split.points`, until the next result or choice of field."""
+        self.director.show_custom(solution, CustomField(title, point_values, unit))
+
+    def set_highlight(self, vertices: np.ndarray | None) -> None:
+        """Outline the simplex with these world vertices."""
+        self._highlight = None if vertices is None else np.asarray(vertices)
+        self._decorate()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self.colour_bar.updateGeometry()
+            self.panes.lay_out()
+
+    def _show_scene(self) -> None:
+        picture = self.panes.picture
+        self.colour_bar.show_scales(picture.scales if picture else [])
+        self._read_out(self._pointed_at if self.handles.is_held else "")
+        self._show_state()
+        self._decorate()
+
+    def _read_out(self, text: str) -> None:
+        self._pointed_at, picture = text, self.panes.picture
+        notes = f"{picture.note if picture else ''} {self.paths.summary}"
+        self.readout.set_tone("" if text else "muted")
+        self.readout.setText(text or notes)
+
+    def _show_state(self) -> None:
+        solving = self._solving
+        # A picture that is following the mouse is always a moment behind it.
+        is_stale = solving.is_stale and not (self._document.is_dragging and solving.is_busy)
+        if solving.solution is None:
+            badge = "Solving…" if solving.is_busy else "Not solved"
+        elif solving.is_preview:
+            badge = "Preview on a coarser mesh"
+        else:
+            badge = "Out of date" if is_stale else ""
+        marked = badge, is_stale and not solving.is_busy
+        if marked != (self.overlay.badge, self.overlay.is_veiled):
+            self.overlay.badge, self.overlay.is_veiled = marked
+            self.overlay.update()
+
+    def _show_place(self, place: Point) -> None:
+        self._place, panes = np.array(place), self.panes
+        self._decorate()
+        if (point := self.overlay.place) is not None and panes.camera.zoom > 1:
+            shift = tuple((point - panes.extent / 2).tolist())
+            panes.set_camera(replace(panes.camera, shift=shift))
+
+    def _forget_place(self) -> None:
+        self._place = self.overlay.place = None
+
+    def _decorate(self) -> None:
+        """Give the overlay what depends on the view but is no part of the model."""
+        panes, overlay = self.panes, self.overlay
+        model, picture, dimension = panes.model, panes.picture, panes.model.dimension
+        cell, place = NO_SEGMENTS, None
+        if self._highlight is not None and self._highlight.shape[1] == dimension:
+            cell = simplex_edges(local_points(model, self._highlight)[None])
+        if self._place is not None and len(self._place) == dimension:
+            place = local_points(model, self._place)
+        if picture is not None and picture.relief is not None:
+            surface = picture.solution, picture.relief, "recovered"
+            cell, place = drape(*surface, cell), None if place is None else lift(*surface, place)
+        planes = self.director.options.slice_planes(tuple(panes.extent)) if dimension == 3 else []
+        rims = [section_outline(nudged(plane, panes.extent), panes.extent) for plane in planes]
+        overlay.lines = {"slice": rims[0] if len(rims) == 1 else NO_SEGMENTS, "highlight": cell}
+        overlay.knobs = [(handle.style, handle.knob) for handle in self.handles.shown()]
+        overlay.place = place
+        overlay.update()

@@ -1,0 +1,90 @@
+"""Colour scales, and the look of everything that is drawn over a field."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+
+from barrier_gui.analysis.contours import round_values
+from barrier_gui.model import Unit
+
+
+class Style(NamedTuple):
+    colour: str
+    width: float = 1.0
+    opacity: float = 1.0
+
+
+STYLES = {
+    "outline": Style("#8a9099"),
+    "edges": Style("#ffffff", opacity=0.35),
+    "contours": Style("#10141a", opacity=0.5),
+    "barriers": Style("#f0442e", 1.6),
+    "fractures": Style("#38c8ff", 1.6),
+    "arrows": Style("#ffffff", 1.2),
+    "paths": Style("#ffffff", 1.6),
+    "halo": Style("#6b7480", 3.0),
+    "probes": Style("#f062d8", 1.8),
+    "slice": Style("#3d8bfd", 1.4),
+    "selection": Style("#ffb000", 2.6),
+    "highlight": Style("#ff2fa0", 2.4),
+    "wells": Style("#3d8bfd"),
+    "particles": Style("#ffffff"),
+    "stalled": Style("#ffb000"),
+    "place": Style("#ff8a00", 2.6),
+}
+FEATURE_OPACITY = 0.16
+# Lines in the order in which they cover one another.
+LINE_ORDER = ("outline", "edges", "contours", "fractures", "barriers", "arrows", "paths", "probes")
+
+
+class ColourScale(NamedTuple):
+    """`low` and `high` are stored values. `is_capped` says that some values exceed `high`."""
+
+    unit: Unit
+    low: float
+    high: float
+    colours: str
+    is_capped: bool = False
+
+    @classmethod
+    def spanning(cls, unit: Unit, low: float, high: float, colours: str) -> "ColourScale":
+        """A level field gets a wider range, so that rounding errors do not fill the scale."""
+        size = max(abs(low), abs(high))
+        if high - low <= 1e-9 * size:
+            margin = 1e-3 * size or unit.factor
+            low, high = low - margin, high + margin
+        return cls(unit, low, high, colours)
+
+    def share(self, values: np.ndarray) -> np.ndarray:
+        return (values - self.low) / (self.high - self.low)
+
+    def paint(self, values: np.ndarray) -> np.ndarray:
+        """RGBA bytes, transparent for NaN."""
+        entry = np.clip(np.nan_to_num(self.share(values)) * 256, 0, 255).astype(np.uint8)
+        painted = colour_table(self.colours)[entry]
+        painted[np.isnan(values)] = 0
+        return painted
+
+    def ticks(self, most: int) -> list[tuple[float, str]]:
+        """Each tick's share of the scale, and its label in the shown unit."""
+        low, high = self.low / self.unit.factor, self.high / self.unit.factor
+        return [((x - low) / (high - low), text) for x, text in labelled_ticks(low, high, most)]
+
+
+@cache
+def colour_table(name: str) -> np.ndarray:
+    """256 rows of RGBA bytes."""
+    return colormaps[name](np.linspace(0, 1, 256), bytes=True)
+
+
+def labelled_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    """Round values with enough digits to tell them apart, also on a UTM map."""
+    values = round_values(low, high, max(most, 2)).tolist()
+    is_plain = 1e-3 <= max(abs(low), abs(high)) < 1e8
+    return [(x, f"{x + 0.0:.11g}" if is_plain or x == 0 else _scientific(x)) for x in values]
+
+
+def _scientific(value: float) -> str:
+    return np.format_float_scientific(value, precision=9, trim="-", exp_digits=1).replace("+", "")

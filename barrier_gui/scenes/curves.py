@@ -1,0 +1,79 @@
+"""The curves of the probe plots, in the shown units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from barrier_gui.analysis.budget import jump_profile
+from barrier_gui.analysis.norms import has_exact_solution
+from barrier_gui.analysis.profiles import exact_profile
+from barrier_gui.files.examples import reference_profiles
+from barrier_gui.model import Model, PartRef, Points
+from barrier_gui.model.manufactured import CASES
+from barrier_gui.scenes.fields import jump_unit
+from barrier_gui.scenes.options import FIELDS
+from barrier_gui.scenes.plots import Comparison, Curve, Plot
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+_EXACT_SAMPLES = 2000
+
+
+def probe_plots(
+    solution: Solution,
+    model: Model,
+    positions: Sequence[int],
+    comparisons: Sequence[Comparison] = (),
+) -> list[Plot]:
+    """Along these probes of `model`, which may be newer than the model that was solved."""
+    solved = solution.model
+    references = reference_profiles(replace(solved, probes=model.probes))
+    length, pressure = model.quantities.length, model.quantities.pressure
+    has_exact = has_exact_solution(solved)
+    plots = []
+    for position in positions:
+        line = model.probes[position].points
+        profile = exact_profile(solution, np.array(line))
+        curves = [
+            Curve(FIELDS[name], name, profile.distance, getattr(profile, name))
+            for name in ("continuous", "recovered")
+        ]
+        if position in references:
+            curves.append(Curve("Reference", "reference", *references[position]))
+        if has_exact:
+            curves.append(Curve("Exact", "reference", *_exact_curve(solved, line)))
+        for number, (label, other) in enumerate(comparisons):
+            if other.model.dimension == model.dimension:
+                theirs = exact_profile(other, np.array(line))
+                curves.append(Curve(label, f"other {number}", theirs.distance, theirs.recovered))
+        crossings = [
+            (c.distance, c.collection, solved.label(PartRef(c.collection, c.position)))
+            for c in profile.crossings
+        ]
+        title = model.label(PartRef("probes", position))
+        shown = [curve._replace(y=curve.y / pressure.factor) for curve in curves]
+        plots.append(Plot(title, length._replace(name="Distance"), pressure, shown, crossings))
+    return plots
+
+
+def jump_plot(solution: Solution, position: int) -> Plot:
+    """The size of the jump along one barrier of a 2D model."""
+    model, unit = solution.model, jump_unit(solution)
+    distance, jump = jump_profile(solution, position)
+    curve = Curve(unit.name, "recovered", distance, np.abs(jump) / unit.factor)
+    along = model.quantities.length._replace(name="Distance along the barrier")
+    return Plot(model.label(PartRef("barriers", position)), along, unit, [curve], [])
+
+
+def _exact_curve(model: Model, line: Points) -> tuple[np.ndarray, np.ndarray]:
+    corners = np.array(line)
+    reach = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
+    distance = np.linspace(0, reach[-1], _EXACT_SAMPLES)
+    points = np.column_stack([np.interp(distance, reach, axis) for axis in corners.T])
+    pressure = CASES[str(model.manufactured)].pressure(points)
+    return distance, np.where(model.domain.contains(points, 1e-9), pressure, np.nan)

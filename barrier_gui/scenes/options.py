@@ -1,0 +1,78 @@
+"""What a picture is to show."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.model import Point, Unit
+
+FIELDS = {
+    "both": "p_h and p̂_h",
+    "continuous": "Continuous p_h",
+    "recovered": "Recovered p̂_h",
+    "difference": "Difference p̂_h − p_h",
+    "speed": "Speed",
+}
+INSIDE_VIEWS = {
+    "surface": "Surface",
+    "slice": "Slice",
+    "three slices": "Three slices",
+    "cutaway": "Cut-away",
+    "jumps": "Barrier jumps",
+}
+AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+class Plane(NamedTuple):
+    """In local coordinates. The unit `normal` points at the side that a cut-away removes."""
+
+    point: Point
+    normal: Point
+
+    def heights(self, points: np.ndarray) -> np.ndarray:
+        return points @ np.array(self.normal) - np.dot(self.point, self.normal)
+
+    def facing(self, direction: np.ndarray) -> "Plane":
+        if np.dot(self.normal, direction) >= 0:
+            return self
+        return Plane(self.point, tuple(-x for x in self.normal))
+
+
+@dataclass(frozen=True, eq=False)
+class CustomField:
+    """Values on the points of a solution's split field."""
+
+    title: str
+    values: np.ndarray
+    unit: Unit
+
+
+@dataclass(frozen=True)
+class ViewOptions:
+    """`height` is for 2D; `inside`, `plane` and `jumps` are for 3D.
+
+    `window` is the local rectangle in sight, in which a huge 2D field is drawn more finely.
+    """
+
+    field: str = "both"
+    height: bool = False
+    edges: bool = False
+    contours: bool = True
+    features: bool = True
+    arrows: bool = False
+    inside: str = "surface"
+    plane: Plane | None = None
+    jumps: bool = False
+    window: tuple[Point, Point] | None = None
+    custom: CustomField | None = None
+
+    def slice_plane(self, extent: Point) -> Plane:
+        """The chosen plane, or the vertical section through the middle of the block."""
+        return self.plane or Plane(tuple(x / 2 for x in extent), (0.0, -1.0, 0.0))
+
+    def slice_planes(self, extent: Point) -> list[Plane]:
+        plane = self.slice_plane(extent)
+        if self.inside == "three slices":
+            return [Plane(plane.point, axis) for axis in AXES]
+        return [plane] if self.inside in ("slice", "cutaway") else []

@@ -1,0 +1,67 @@
+"""A line plot as plain data, which the window and the report figures both draw."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from barrier_gui.model import Unit
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+# Each role's colour on a light and on a dark ground, its width, and its dashes.
+_LOOKS = {
+    "continuous": ("#e07b00", "#ffad42", 1.6, ()),
+    "recovered": ("#1c6fd1", "#62aaff", 2.2, ()),
+    "reference": ("#1d242c", "#e4e8ed", 1.2, (4, 3)),
+}
+_OTHER_COLOURS = (
+    ("#23934a", "#5fd183"),
+    ("#b03aa8", "#ea8be2"),
+    ("#8a6a1f", "#d8c067"),
+    ("#0b8f9c", "#3fd0dc"),
+    ("#6b7480", "#a3adb9"),
+)
+
+
+class Comparison(NamedTuple):
+    """Another result, whose recovered pressure is plotted along the same probes."""
+
+    label: str
+    solution: Solution
+
+
+class Curve(NamedTuple):
+    """`role` is "continuous", "recovered", "reference" or "other N". NaN leaves a gap."""
+
+    label: str
+    role: str
+    x: np.ndarray
+    y: np.ndarray
+
+    def look(self, is_dark: bool = False) -> tuple[str, float, tuple[int, ...]]:
+        """The colour, the width and the dashes."""
+        if self.role in _LOOKS:
+            light, dark, width, dashes = _LOOKS[self.role]
+            return dark if is_dark else light, width, dashes
+        number = int(self.role.split()[1])
+        return _OTHER_COLOURS[number % len(_OTHER_COLOURS)][is_dark], 1.7, (7, 2)
+
+    def at(self, x: float) -> float:
+        return float(np.interp(x, self.x, self.y, np.nan, np.nan)) if len(self.x) else np.nan
+
+
+class Plot(NamedTuple):
+    """Each crossing is a distance, the collection of the feature there, and that one's label."""
+
+    part: str
+    x_unit: Unit
+    y_unit: Unit
+    curves: list[Curve]
+    crossings: list[tuple[float, str, str]]
+
+    @property
+    def title(self) -> str:
+        return self.part[:1].upper() + self.part[1:]

@@ -10,11 +10,15 @@ from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QObject, QSettings, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from barrier_gui.files.examples import load_example
+from barrier_gui.gui import exchange
+from barrier_gui.gui.display import start_application
+from barrier_gui.gui.main_window import MainWindow
 from barrier_gui.gui.messages import show_error
+from barrier_gui.gui.workbench import Workbench
 
 _FIRST_EXAMPLE = "regular"
 _COLLECTION_MILLISECONDS = 250
@@ -23,24 +27,26 @@ _COLLECTION_MILLISECONDS = 250
 def run(path: Path | None = None) -> int:
     """Show the window with this model file, or with an example, until it is closed."""
     os.environ["QT_API"] = "pyside6"
-    application = QApplication(sys.argv[:1])
+    application = QApplication.instance() or start_application()
     application.setOrganizationName("barrier-gui")
     application.setApplicationName("barrier-gui")
-    application.setApplicationDisplayName("Barrier GUI")
+    QApplication.setApplicationDisplayName("Barrier GUI")
     # The GUI thread waits this long for the interpreter each time the solver holds it.
     sys.setswitchinterval(0.001)
     _collect_garbage_on_gui_thread(application)
-
-    from barrier_gui.gui.main_window import MainWindow
-
     window = MainWindow(QSettings())
     sys.excepthook = partial(report_exception, window)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     window.show()
-    if path is None or not window.workbench.files.open(path):
-        window.workbench.document.reset(load_example(_FIRST_EXAMPLE))
+    _open_first(window.workbench, path)
     gc.freeze()
     return application.exec()
+
+
+def _open_first(workbench: Workbench, path: Path | None) -> None:
+    if path is None or not exchange.open_files(workbench, [path]):
+        workbench.document.reset(load_example(_FIRST_EXAMPLE))
+    workbench.solving.solve_now()
 
 
 def report_exception(
@@ -53,7 +59,7 @@ def report_exception(
     show_error(window, "Something went wrong", text, details)
 
 
-def _collect_garbage_on_gui_thread(application: QApplication) -> None:
+def _collect_garbage_on_gui_thread(application: QObject) -> None:
     """Python collects on whichever thread allocates, and Qt and VTK objects must die on this."""
 
     def collect() -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from barrier_gui.files.atomic import describe_os_error
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.messages import message_box, show_error
@@ -53,7 +54,8 @@ class DocumentFiles:
         try:
             model = read_model(path)
         except (ModelError, OSError) as error:
-            show_error(self._window, "The model could not be opened", str(error))
+            text = describe_os_error(error) if isinstance(error, OSError) else str(error)
+            show_error(self._window, "The model could not be opened", text)
             return False
         was_modified = self._document.is_modified
         if not self.confirm_discard():

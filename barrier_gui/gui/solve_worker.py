@@ -1,20 +1,24 @@
 """What the solving thread does with one model. No Qt here."""
 
 import time
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from barrier_gui.gui.tasks import describe_failure
+from barrier_gui.meshing import Cancelled, Monitor, estimate_nodes
 from barrier_gui.model import Model
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution, Solver
+    from barrier_gui.meshing import Mesh
 
 Preparation = Callable[["Solution"], Any]
 
 _FOLLOWING_SECONDS = 0.15  # slower than this, pictures no longer seem to follow the mouse
 _FRESH_SPEEDUP = 2.5  # of a solve after one part has moved, over a solve from nothing
+_WARM_UP_SECONDS = 2.0  # the first solve also loads the compiled kernels
 _PREVIEW_SECONDS = 0.06
 _LEAST_PREVIEW_NODES = 2000
 _NODES_PER_SEGMENT = 2  # on coarser meshes, cutting the crowded cells costs more than is saved
@@ -35,7 +39,7 @@ class Job:
     solution: "Solution | None" = None
     prepared: dict[Preparation, Any] = field(default_factory=dict)
     failure: str | None = None
-    seconds: float = 0.0
+    drag_seconds: float = 0.0  # what one step of a drag would take at this size
 
     def should_stop(self) -> bool:
         spared = self.superseded_except
@@ -47,6 +51,7 @@ class SolveWorker:
 
     def __init__(self) -> None:
         self._solvers: dict[bool, Solver] = {}
+        self._last_mesh: weakref.ref[Mesh] | None = None
 
     def run(self, job: Job, on_stage: Callable[[str], None]) -> None:
         try:
@@ -56,7 +61,7 @@ class SolveWorker:
                 job.failure = describe_failure(error)
 
     def _solve(self, job: Job, on_stage: Callable[[str], None]) -> None:
-        from barrier_gui.darcy import Cancelled, Monitor, Solver
+        from barrier_gui.darcy import Solver
 
         def enter(stage: str) -> None:
             job.stage = stage
@@ -67,13 +72,13 @@ class SolveWorker:
             model = replace(model, mesh=replace(model.mesh, size=job.preview_size, refine=0))
         if is_preview not in self._solvers:
             self._solvers[is_preview] = Solver()
-        started = time.perf_counter()
         monitor = Monitor(on_stage=enter, is_cancelled=job.should_stop)
         try:
             solution = self._solvers[is_preview].solve(model, monitor)
         except Cancelled:
             return
         enter("drawing")
+        started = time.perf_counter()
         for prepare in job.preparations:
             if job.should_stop():
                 return
@@ -81,11 +86,19 @@ class SolveWorker:
                 job.prepared[prepare] = prepare(solution)
             except Exception as error:
                 job.failure = describe_failure(error)
-        # What a drag would not repeat: an unrefined mesh does not depend on the features.
-        once = ("preparing",) if model.mesh.refine else ("preparing", "meshing")
-        spent_once = sum(solution.seconds.get(stage, 0.0) for stage in once)
-        job.seconds = time.perf_counter() - started - spent_once
+        if not is_preview:
+            job.drag_seconds = self._drag_seconds(solution, time.perf_counter() - started)
         job.solution = solution
+
+    def _drag_seconds(self, solution: "Solution", drawing: float) -> float:
+        is_refined = solution.model.mesh.refine > 0  # only then does the mesh follow the features
+        once = ("preparing",) if is_refined else ("preparing", "meshing")
+        seconds = drawing + sum(t for stage, t in solution.seconds.items() if stage not in once)
+        last, self._last_mesh = self._last_mesh, weakref.ref(solution.mesh)
+        if last is None:
+            seconds -= _WARM_UP_SECONDS
+        is_from_nothing = last is None or last() is not solution.mesh
+        return seconds / _FRESH_SPEEDUP if is_from_nothing and not is_refined else seconds
 
 
 def preview_size_after(job: Job) -> float | None:
@@ -95,16 +108,13 @@ def preview_size_after(job: Job) -> float | None:
     """
     assert job.solution is not None
     model, nodes = job.model, len(job.solution.mesh.points)
-    is_from_nothing = not job.is_drag and not model.mesh.refine
-    seconds = job.seconds / _FRESH_SPEEDUP if is_from_nothing else job.seconds
+    seconds = job.drag_seconds
     if seconds <= _FOLLOWING_SECONDS:
         return None
     segments = sum(len(feature.points) - 1 for feature in model.barriers + model.fractures)
     affordable = max(
         nodes * _PREVIEW_SECONDS / seconds, _LEAST_PREVIEW_NODES, _NODES_PER_SEGMENT * segments
     )
-    from barrier_gui.meshing import estimate_nodes
-
     coarsening = max(estimate_nodes(model) / affordable, 1.0)
     if coarsening < 2 and not model.mesh.refine:
         return None

@@ -23,6 +23,7 @@ class SolveController(QObject):
 
     solution_changed = Signal()
     state_changed = Signal()
+    failed = Signal(str)
     _stage_entered = Signal(str)
     _job_ended = Signal()
 
@@ -125,7 +126,7 @@ class SolveController(QObject):
         is_dragging = self._document.is_dragging
         if is_dragging and (job.is_drag or self._preview_size is None):
             return  # a picture that lags the mouse a little is better than none
-        if job.is_quiet or (job.preview_size is None and same_physics(job.model, model)):
+        if job.preview_size is None and same_physics(job.model, model):
             return
         keeps_mesh = not model.mesh.refine and all(
             getattr(job.model, name) == getattr(model, name)
@@ -182,6 +183,7 @@ class SolveController(QObject):
         if job.failure is not None and same_physics(job.model, self._document.model):
             if job.preview_size is None or self._document.is_dragging:
                 self.failure = job.failure
+                self.failed.emit(job.failure)
             if not has_result:
                 self._preview_size = None
                 self._given_up = job.model if job.preview_size is None else None

@@ -3,20 +3,21 @@
 import logging
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from barrier_gui.files.atomic import describe_os_error
+from barrier_gui.meshing import Monitor
 from barrier_gui.model import ModelError, SolveError
-
-if TYPE_CHECKING:
-    from barrier_gui.darcy import Monitor
 
 
 def describe_failure(error: BaseException) -> str:
     """A sentence for the user. What is not their doing is also logged, with its traceback."""
-    if isinstance(error, ModelError | SolveError | OSError):
+    if isinstance(error, ModelError | SolveError):
         return str(error)
+    if isinstance(error, OSError):
+        return describe_os_error(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory. Try a larger mesh size or less refinement."
     logging.getLogger("barrier_gui").error("Unexpected error", exc_info=error)
@@ -39,7 +40,7 @@ class BackgroundTask(QObject):
 
     _running: ClassVar[set["BackgroundTask"]] = set()
 
-    def __init__(self, work: Callable[["Monitor"], Any], parent: QObject | None = None) -> None:
+    def __init__(self, work: Callable[[Monitor], Any], parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._work = work
         self._stop = threading.Event()
@@ -70,8 +71,6 @@ class BackgroundTask(QObject):
 
     def _run(self) -> None:
         try:
-            from barrier_gui.darcy import Monitor
-
             monitor = Monitor(on_stage=self._reported.emit, is_cancelled=self._stop.is_set)
             self._result = self._work(monitor)
         except Exception as error:

@@ -80,6 +80,8 @@ class Workbench(QObject):
         dock = self.panels[title] = QDockWidget(title, self.window)
         dock.setObjectName(title)
         dock.setWidget(widget)
+        if area == _BOTTOM:  # height is scarce there, and the tab names it already
+            dock.setFeatures(dock.features() | dock.DockWidgetFeature.DockWidgetVerticalTitleBar)
         self.window.addDockWidget(area, dock)
         if neighbours and area != Qt.DockWidgetArea.LeftDockWidgetArea:
             self.window.tabifyDockWidget(neighbours[-1], dock)

@@ -110,6 +110,7 @@ class Attitude(NamedTuple):
 
 def rectangle(attitude: Attitude) -> Points:
     """The corners, starting with the upper edge."""
+    _check(attitude)
     shares = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
     corners = (shares * (attitude.length, attitude.width)) @ attitude.axes[:2] + attitude.centre
     return tuple(map(tuple, corners.tolist()))
@@ -140,8 +141,7 @@ def attitude_of(points: Points) -> Attitude:
 
 def with_attitude(feature: Feature, attitude: Attitude) -> Feature:
     """The feature moved, turned and stretched into that attitude, keeping its shape."""
-    if min(attitude.length, attitude.width) <= 0:
-        raise ModelError("size", "the length and the width must be positive")
+    _check(attitude)
     old = attitude_of(feature.points)
     if min(old.length, old.width) <= _FLATNESS * max(old.length, old.width):
         return replace(feature, points=rectangle(attitude), triangles=())
@@ -180,6 +180,13 @@ def swept(
         for triangle in ((i, i + 1, last - i - 1), (i, last - i - 1, last - i))
     )
     return tuple(map(tuple, outline.tolist())), strip if len(near) > 2 else ()
+
+
+def _check(attitude: Attitude) -> None:
+    if not 0 <= attitude.dip <= 90:
+        raise ModelError("dip", "must be from 0 to 90; add 180 to the strike to dip the other way")
+    if min(attitude.length, attitude.width) <= 0:
+        raise ModelError("size", "the length and the width must be positive")
 
 
 def _keep_ends_on_walls(near: np.ndarray, far: np.ndarray, walls: np.ndarray) -> None:

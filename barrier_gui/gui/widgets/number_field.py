@@ -3,14 +3,15 @@
 import math
 import re
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QToolTip, QWidget
 
 from barrier_gui.gui.widgets.plain_text import plain_tooltip
 from barrier_gui.model import Unit
 
 _NO_UNIT = Unit("")
+_HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
 
 def parse_number(text: str) -> float:
@@ -89,6 +90,17 @@ class NumberField(QLineEdit):
 
     def sizeHint(self) -> QSize:
         return QSize(self.fontMetrics().horizontalAdvance("0" * 11), super().sizeHint().height())
+
+    def event(self, event: QEvent) -> bool:
+        # With nothing typed, Undo and Redo are meant for the model, not for this text.
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and self.text() == self._shown
+            and any(map(event.matches, _HISTORY_KEYS))
+        ):
+            return False
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.text() != self._shown:

@@ -1,0 +1,217 @@
+"""The surface that is drawn on: it owns the camera, and hands the mouse to the current tool."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from barrier_gui.gui.canvas.camera import PLAN, Camera, Projection
+from barrier_gui.gui.canvas.options import ToolOptions
+from barrier_gui.gui.canvas.painting import CachedLayer
+from barrier_gui.gui.canvas.rulers import draw_rulers
+from barrier_gui.gui.canvas.scene import Scene
+from barrier_gui.gui.canvas.sketch import Sketch
+from barrier_gui.gui.canvas.snapping import TARGETS, Snap, Snapper
+from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model import PartRef
+
+_DRAG_PIXELS = 4
+_ZOOM_PER_NOTCH = 1.25
+_ZOOM_LIMITS = (10, 1e9)  # the domain's span, in pixels
+_CELL_PIXELS_AT_A_PLACE = 14
+_LEFT = Qt.MouseButton.LeftButton
+
+
+class DrawingArea(QWidget):
+    """A press becomes either a click or a drag, and the tool hears only of those."""
+
+    pointer_moved = Signal(object)  # a Pointer, or None when it leaves
+    view_reset = Signal()  # another projection, or another domain
+    escaped = Signal()
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self.workbench, self.document = workbench, workbench.document
+        self.camera = Camera()
+        self.sketch = Sketch(self.document.model, PLAN)
+        self.scene = Scene(workbench, self)
+        self.options = ToolOptions(self.document.model)
+        self.snap_targets = set(TARGETS)
+        self.tool = Tool(self)
+        self._bounds = self.document.model.domain.bounds
+        self._is_fitted = True
+        self._rulers = CachedLayer()
+        self._press: tuple[Qt.MouseButton, Pointer] | None = None
+        self._last_pixel = np.zeros(2)
+        self._is_dragging = False
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(200, 160)
+        self.document.model_replaced.connect(self._start_afresh)
+        self.document.model_changed.connect(self._follow_model)
+        self.document.place_requested.connect(self.show_place)
+        for signal in (
+            self.document.selection_changed,
+            workbench.theme_changed,
+            self.scene.changed,
+        ):
+            signal.connect(self.update)
+
+    def set_tool(self, tool: Tool) -> None:
+        self._abandon_gesture()
+        self.tool = tool
+        self.setCursor(tool.cursor)
+
+    def set_projection(self, projection: Projection) -> None:
+        self._abandon_gesture()
+        self.camera = replace(self.camera, projection=projection)
+        self.sketch = Sketch(self.document.model, projection)
+        self._bounds = self.document.model.domain.bounds
+        self.fit()
+        self.view_reset.emit()
+
+    def fit(self) -> None:
+        self._look(self.camera.fitted(self._bounds))
+        self._is_fitted = True
+
+    def zoom(self, notches: float, about: np.ndarray | None = None) -> None:
+        least, most = np.divide(_ZOOM_LIMITS, self.document.model.span)
+        scale = float(np.clip(self.camera.scale * _ZOOM_PER_NOTCH**notches, least, most))
+        middle = self.camera.to_screen(self.camera.centre)
+        self._look(self.camera.zoomed(scale, middle if about is None else about))
+
+    def pan(self, pixels: np.ndarray) -> None:
+        self._look(self.camera.panned(pixels))
+
+    def show_place(self, point: tuple[float, ...]) -> None:
+        """Ring the point, and come close enough to tell the cells there apart."""
+        model, camera = self.document.model, self.camera
+        if len(point) == model.dimension:
+            self.scene.place = np.array(point)
+            scale = max(camera.scale, _CELL_PIXELS_AT_A_PLACE / model.mesh_size)
+            self._look(replace(camera, centre=tuple(camera.projection.flat(point)), scale=scale))
+
+    def snapper(
+        self, pointer: Pointer, moving: Iterable[PartRef] = (), only: Iterable[str] = TARGETS
+    ) -> Snapper:
+        targets = () if pointer.is_free else self.snap_targets.intersection(only)
+        return Snapper(self.sketch, self.camera, targets, moving)
+
+    def snap(self, pointer: Pointer) -> Snap:
+        return self.snapper(pointer).snap(pointer.point)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        camera, length = self.camera, self.document.model.quantities.length
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            font = self.font()
+            font.setPointSizeF(font.pointSizeF() * 0.9)
+            painter.setFont(font)
+            self.scene.draw(painter, camera, self.sketch)
+            self.tool.paint(painter)
+            self._rulers.draw(painter, (camera, length), lambda p: draw_rulers(p, camera, length))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        ruler = self.fontMetrics().height() + 5
+        frame = (ruler, 0, self.width() - ruler, self.height() - ruler)
+        self.camera = replace(self.camera, frame=frame)
+        if self._is_fitted:
+            self.fit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(event.angleDelta().y() / 120, np.array(event.position().toTuple()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._press is None:
+            self._press, self._is_dragging = (event.button(), self._pointer(event)), False
+            self._last_pixel = self._press[1].pixel
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        is_for_tool = event.button() == _LEFT and not self.workbench.picking
+        if not (is_for_tool and self.tool.double_click(self._pointer(event))):
+            self.mousePressEvent(event)
+        self.update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pointer = self._pointer(event)
+        if self._press is None:
+            self.tool.hover(pointer)
+        elif self._is_dragging or np.hypot(*(pointer.pixel - self._press[1].pixel)) > _DRAG_PIXELS:
+            button, start = self._press
+            if button != _LEFT or self.tool.pans:
+                self.pan(pointer.pixel - self._last_pixel)
+                self._last_pixel = pointer.pixel
+            else:
+                if not self._is_dragging:
+                    self.tool.start_drag(start)
+                self.tool.drag(pointer)
+            self._is_dragging = True
+        self.pointer_moved.emit(pointer)
+        self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._press is None or event.button() != self._press[0]:
+            return
+        (button, start), self._press = self._press, None
+        self.scene.place = None if button == _LEFT else self.scene.place
+        if self._is_dragging:
+            if button == _LEFT:
+                self.tool.end_drag(self._pointer(event))
+        elif button == Qt.MouseButton.RightButton:
+            self.tool.right_click(start)
+        elif button == _LEFT and self.workbench.picking:
+            self.workbench.point_picked.emit(self.tool.lifted(start.point))
+        elif button == _LEFT:
+            self.tool.click(start)
+        self.update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.tool.leave()
+        self.pointer_moved.emit(None)
+        self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            if not self._abandon_gesture():
+                self.escaped.emit()
+        elif not self.tool.key(event):
+            super().keyPressEvent(event)
+        self.update()
+
+    def _pointer(self, event: QMouseEvent) -> Pointer:
+        pixel = np.array(event.position().toTuple())
+        return Pointer(pixel, self.camera.from_screen(pixel), event.modifiers())
+
+    def _look(self, camera: Camera) -> None:
+        self.camera, self._is_fitted = camera, False
+        self.update()
+
+    def _abandon_gesture(self) -> bool:
+        self._press = None
+        self.update()
+        return self.tool.cancel()
+
+    def _start_afresh(self) -> None:
+        self.scene.highlight = None
+        self.set_projection(PLAN)
+
+    def _follow_model(self) -> None:
+        bounds = self.document.model.domain.bounds
+        self.scene.place = None
+        if bounds.dimension != self._bounds.dimension:
+            self._start_afresh()
+        self.sketch.update(self.document.model)
+        self.options.follow_units(self.document.model)
+        if not self.document.is_dragging:
+            # An undo or a deletion may have taken away what the tool was holding.
+            self.tool.model_changed()
+            if bounds != self._bounds:
+                self._bounds = bounds
+                self.fit()
+                self.view_reset.emit()
+        self.update()

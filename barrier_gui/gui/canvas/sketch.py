@@ -1,0 +1,180 @@
+"""A model's parts as flat arrays of segments, for drawing, picking and snapping."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain, product
+from typing import Any
+
+import numpy as np
+import shapely
+
+from barrier_gui.gui.canvas.camera import Projection
+from barrier_gui.model import COLLECTIONS, Box, Feature, Model, PartRef, Source, Zone
+from barrier_gui.model.construct import vertices
+from barrier_gui.model.outline import patch_boxes, side_box, stretches
+from barrier_gui.model.reshaping import edges
+
+# Where parts coincide, a click takes the first.
+PICKING_ORDER = (
+    "wells",
+    "particles",
+    "barriers",
+    "fractures",
+    "probes",
+    "boundaries",
+    "zones",
+    "sources",
+)
+_MOST_PATCHED = 200
+
+
+@dataclass(frozen=True)
+class Strokes:
+    """`segments` (n, 2, 2) in drawn coordinates, and the ascending position of each one's part.
+
+    A point is a segment of no length.
+    """
+
+    segments: np.ndarray
+    owners: np.ndarray
+
+    def touching(self, low: np.ndarray, high: np.ndarray) -> "Strokes":
+        """Those whose bounding boxes meet this one."""
+        keep = np.ones(len(self.owners), dtype=bool)
+        for axis in range(2):
+            first, second = self.segments[:, 0, axis], self.segments[:, 1, axis]
+            keep &= np.minimum(first, second) <= high[axis]
+            keep &= np.maximum(first, second) >= low[axis]
+        return self.where(keep)
+
+    def where(self, keep: np.ndarray) -> "Strokes":
+        return Strokes(self.segments[keep], self.owners[keep])
+
+    def owned_by(self, positions: list[int]) -> np.ndarray:
+        return np.isin(self.owners, positions)
+
+
+class Sketch:
+    """`update` redoes only the parts that an edit replaced."""
+
+    def __init__(self, model: Model, projection: Projection) -> None:
+        self.projection = projection
+        self.strokes: dict[str, Strokes] = {}
+        self._model: Model | None = None
+        self.update(model)
+
+    def update(self, model: Model) -> None:
+        old, self._model = self._model, model
+        if old is None or (old.domain, old.boundaries) != (model.domain, model.boundaries):
+            self.outline = self._gather([shape_segments(model.domain)])
+            self.strokes["boundaries"] = self._gather(_condition_segments(model))
+        for name in COLLECTIONS.keys() - {"boundaries"}:
+            parts = getattr(model, name)
+            if old is None or not self._patch(name, getattr(old, name), parts):
+                self.strokes[name] = self._build(parts)
+
+    def part_at(self, point: np.ndarray, reach: float) -> PartRef | None:
+        found, least = None, reach
+        for name in PICKING_ORDER:
+            near = self.strokes[name].touching(point - reach, point + reach)
+            if len(near.owners):
+                gaps = np.hypot(*(nearest_points(near.segments, point) - point).T)
+                # A later kind must be clearly nearer to win.
+                if gaps.min() <= least:
+                    found = PartRef(name, int(near.owners[gaps.argmin()]))
+                    least = -1.0 if name in PICKING_ORDER[:2] else gaps.min() - reach / 3
+        return found
+
+    def parts_in(self, corners: np.ndarray) -> list[PartRef]:
+        """The parts, other than boundary conditions, that a rectangle touches."""
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        found = []
+        for name in (name for name in COLLECTIONS if name != "boundaries"):
+            near = self.strokes[name].touching(low, high)
+            hit = np.all((near.segments[:, 0] >= low) & (near.segments[:, 0] <= high), axis=1)
+            lines = shapely.linestrings(near.segments[~hit])
+            hit[~hit] = shapely.intersects(shapely.box(*low, *high), lines)
+            found += [PartRef(name, i) for i in np.unique(near.owners[hit]).tolist()]
+        return found
+
+    def _build(self, parts: tuple[Any, ...]) -> Strokes:
+        if not (parts and isinstance(parts[0], Feature) and len(parts[0].points[0]) == 2):
+            return self._gather([shape_segments(part) for part in parts])
+        # Traces come by the ten thousand, too many to visit with numpy one at a time.
+        points = [part.points for part in parts]
+        flat = np.fromiter(chain.from_iterable(chain.from_iterable(points)), float).reshape(-1, 2)
+        owners = np.repeat(np.arange(len(parts)), list(map(len, points)))
+        starts = np.flatnonzero(owners[:-1] == owners[1:])
+        return Strokes(np.stack([flat[starts], flat[starts + 1]], axis=1), owners[starts])
+
+    def _gather(self, shapes: list[np.ndarray]) -> Strokes:
+        flat = [self.projection.flat(segments) for segments in shapes if len(segments)]
+        owners = np.repeat(np.arange(len(shapes)), list(map(len, shapes))).astype(int)
+        return Strokes(np.concatenate([np.empty((0, 2, 2)), *flat]), owners)
+
+    def _patch(self, name: str, old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:
+        if old is new:
+            return True
+        if len(old) != len(new):
+            return False
+        changed = [i for i, part in enumerate(new) if part is not old[i]]
+        if len(changed) > _MOST_PATCHED:
+            return False
+        segments, owners = self.strokes[name].segments.copy(), self.strokes[name].owners
+        for position in changed:
+            first, last = np.searchsorted(owners, [position, position + 1])
+            fresh = self._gather([shape_segments(new[position])]).segments
+            if len(fresh) != last - first:
+                return False
+            segments[first:last] = fresh
+        self.strokes[name] = Strokes(segments, owners)
+        return True
+
+
+def positions_by_collection(refs: Iterable[PartRef]) -> dict[str, list[int]]:
+    positions: dict[str, list[int]] = {name: [] for name in COLLECTIONS}
+    for collection, position in refs:
+        positions[collection].append(position)
+    return positions
+
+
+def nearest_points(segments: np.ndarray, point: np.ndarray) -> np.ndarray:
+    """On each segment, the point nearest to this one."""
+    start, along = segments[:, 0], segments[:, 1] - segments[:, 0]
+    squared = np.maximum((along**2).sum(axis=1), np.finfo(float).tiny)
+    return start + np.clip(((point - start) * along).sum(axis=1) / squared, 0, 1)[:, None] * along
+
+
+def shape_segments(part: Any) -> np.ndarray:
+    """The outline of a part or a region, as (n, 2, d)."""
+    shape = part.region if isinstance(part, Zone | Source) else part
+    if isinstance(shape, Box):
+        corners = np.array(list(product(*zip(shape.low, shape.high, strict=True))))
+        bits = [1 << axis for axis in range(shape.dimension)]
+        return corners[[(i, i | bit) for i in range(len(corners)) for bit in bits if not i & bit]]
+    points = np.array(vertices(shape))
+    if isinstance(shape, Feature) and shape.triangles:
+        sides = np.sort(np.array(shape.triangles)[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2))
+        keys, counts = np.unique(sides @ [len(points), 1], return_counts=True)
+        rim = keys[counts == 1] if np.any(counts == 1) else keys  # a closed surface has no rim
+        return points[np.column_stack(np.divmod(rim, len(points)))]
+    return points[[[0, 0]]] if len(points) == 1 else points[edges(shape)]
+
+
+def condition_boxes(model: Model, position: int) -> list[tuple[str, Box]]:
+    """The rectangles, each with its face, that one boundary entry covers on a 3D block."""
+    entry = model.boundaries[position]
+    if entry.side is not None:
+        return [(entry.side, side_box(model.domain, entry.side))]
+    return patch_boxes(Model(model.domain, boundaries=(entry,)))
+
+
+def _condition_segments(model: Model) -> list[np.ndarray]:
+    positions = range(len(model.boundaries))
+    if model.dimension == 2:
+        pieces = stretches(model)
+        return [np.array([piece[:2] for piece in pieces if piece.entry == i]) for i in positions]
+    return [
+        np.reshape([shape_segments(box) for _, box in condition_boxes(model, i)], (-1, 2, 3))
+        for i in positions
+    ]

@@ -1,0 +1,92 @@
+"""Pulls the pointer to ends, features, the boundary and the grid."""
+
+import math
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.gui.canvas.camera import Camera
+from barrier_gui.gui.canvas.sketch import Sketch, nearest_points, positions_by_collection
+from barrier_gui.model import PartRef
+
+# In order of strength.
+TARGETS = {
+    "end": "Ends and corners",
+    "boundary": "The boundary",
+    "feature": "Barriers and fractures",
+    "grid": "The grid",
+}
+_REACH_PIXELS = 8
+_GRID_REACH_PIXELS = 4
+
+
+class Snap(NamedTuple):
+    """`target` is a key of TARGETS, or empty for a free point."""
+
+    point: np.ndarray
+    target: str = ""
+
+
+class Snapper:
+    """For one view of one model. It ignores the parts in `moving`, which would catch themselves."""
+
+    def __init__(
+        self,
+        sketch: Sketch,
+        camera: Camera,
+        targets: Collection[str],
+        moving: Iterable[PartRef] = (),
+    ) -> None:
+        self._sketch, self._camera, self._targets = sketch, camera, targets
+        self._moving = positions_by_collection(moving)
+
+    def snap(self, point: np.ndarray) -> Snap:
+        reach = _REACH_PIXELS / self._camera.scale
+        outline = self._sketch.outline.touching(point - reach, point + reach).segments
+        features = self._segments_near(point, reach, ("barriers", "fractures"))
+        others = self._segments_near(point, reach, ("wells", "zones", "boundaries"))
+        on_outline = outline if "boundary" in self._targets else outline[:0]
+        candidates = {
+            "end": np.concatenate([on_outline, features, others]).reshape(-1, 2),
+            "boundary": nearest_points(outline, point),
+            "feature": nearest_points(features, point),
+        }
+        for target, points in candidates.items():
+            gaps = np.hypot(*(points - point).T)
+            if target in self._targets and len(gaps) and gaps.min() <= reach:
+                best = gaps.argmin()
+                if target == "end":
+                    return Snap(points[best], target)
+                segment = (outline if target == "boundary" else features)[best]
+                return Snap(self._round_along(segment, points[best]), target)
+        rounded, on_grid = self._round(point)
+        return Snap(rounded, "grid" if on_grid.all() else "")
+
+    def _segments_near(self, point: np.ndarray, reach: float, names: Iterable[str]) -> np.ndarray:
+        found = []
+        for name in names:
+            near = self._sketch.strokes[name].touching(point - reach, point + reach)
+            found.append(near.segments[~near.owned_by(self._moving[name])])
+        return np.concatenate(found)
+
+    def _round(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each coordinate goes to a grid line close by, or else loses its meaningless digits."""
+        camera, step = self._camera, self._camera.grid_step
+        lines = np.round(point / step) * step
+        on_grid = np.abs(lines - point) * camera.scale <= _GRID_REACH_PIXELS
+        on_grid &= "grid" in self._targets
+        decimals = max(camera.decimals, -math.floor(math.log10(step)))
+        rounded = [round(x, decimals) + 0.0 for x in np.where(on_grid, lines, point).tolist()]
+        return np.array(rounded), on_grid
+
+    def _round_along(self, segment: np.ndarray, point: np.ndarray) -> np.ndarray:
+        """Rounds the coordinate that changes most, and stays exactly on the segment."""
+        along = segment[1] - segment[0]
+        axis = int(np.abs(along).argmax())
+        value = self._round(point)[0][axis]
+        if not along[axis] or not 0 <= (share := (value - segment[0, axis]) / along[axis]) <= 1:
+            return point
+        result = segment[0] + share * along
+        result[axis] = value
+        return result

@@ -1,0 +1,1 @@
+"""What the mouse does on the canvas. Each tool is one small class."""

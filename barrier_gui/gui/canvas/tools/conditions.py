@@ -1,0 +1,177 @@
+"""The tool that sets boundary conditions."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
+
+from barrier_gui.gui import theme
+from barrier_gui.gui.canvas.painting import faded, pen, polygon, rectangle
+from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
+from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.model import SIDES, Boundary, Box, Model, PartRef, Points
+from barrier_gui.model.outline import IMPERMEABLE, patches, selects, side_box, stretches
+
+if TYPE_CHECKING:
+    from barrier_gui.gui.canvas.area import DrawingArea
+
+# What a boundary entry selects: {"side": name}, {"box": box} or {"line": points}.
+Where = dict[str, Any]
+_WIDER_REACH = 2.5
+
+
+class ConditionTool(Tool):
+    """A click takes a whole side or face; a drag takes a stretch in 2D and a patch in 3D."""
+
+    name, title, shortcut = "boundaries", "Boundary condition", "C"
+    cursor = Qt.CursorShape.PointingHandCursor
+
+    def __init__(self, area: "DrawingArea") -> None:
+        super().__init__(area)
+        self._where: Where | None = None
+        self._start: np.ndarray | None = None
+        self._walk: RingWalk | None = None
+        self._places = (0.0, 0.0)
+
+    def option_names(self) -> tuple[str, ...]:
+        return ("condition", "value", "face") if self.is_3d else ("condition", "value")
+
+    def hint(self) -> str:
+        if self.is_3d:
+            return "Click a face, or an edge for the face behind it. Drag a rectangle for a patch."
+        return "Click a side to give it this condition, or drag along a stretch of the outline."
+
+    def readout(self) -> str:
+        return f"{self._where['side']} side" if self._where and "side" in self._where else ""
+
+    def hover(self, pointer: Pointer) -> None:
+        self._where = (self._face_at if self.is_3d else self._side_at)(pointer.point)
+
+    def leave(self) -> None:
+        self._where = None
+
+    def click(self, pointer: Pointer) -> None:
+        self.hover(pointer)
+        self._apply()
+
+    def start_drag(self, pointer: Pointer) -> None:
+        self._start, self._where = self.area.snap(pointer).point, None
+        if not self.is_3d:
+            walk = RingWalk(self.document.model.domain, pointer.point)
+            self._walk = walk if walk.gap <= _WIDER_REACH * self.reach else None
+            self._places = (walk.place_of(self._start),) * 2
+
+    def drag(self, pointer: Pointer) -> None:
+        if self._start is None:
+            return
+        self.snapped = self.area.snap(pointer)
+        if self.is_3d:
+            self._where = self._patch(self._start, self.snapped.point)
+        elif (walk := self._walk) is not None:
+            # Going on from the last place lets a stretch run more than half way round.
+            first, last = self._places
+            half = walk.length / 2
+            last += (walk.place_of(self.snapped.point) - last + half) % walk.length - half
+            self._places = first, last
+            is_long_enough = abs(last - first) > self.reach / 2
+            self._where = self._as_where(walk.between(first, last)) if is_long_enough else None
+
+    def end_drag(self, pointer: Pointer) -> None:
+        self.drag(pointer)
+        self._apply()
+        self.cancel()
+
+    def cancel(self) -> bool:
+        was_dragging = self._start is not None
+        self._start = self._walk = self._where = self.snapped = None
+        return was_dragging
+
+    def paint(self, painter: QPainter) -> None:
+        camera, accent, where = self.area.camera, theme.colors().accent, self._where
+        painter.setPen(pen(faded(accent, 0.45), 8))
+        if where and "line" in where:
+            painter.drawPolyline(polygon(camera.project(where["line"])))
+        elif where:
+            box = where.get("box") or side_box(self.document.model.domain, where["side"])
+            shape = rectangle(camera.project([box.low, box.high]))
+            painter.fillRect(shape, faded(accent, 0.12))
+            painter.drawRect(shape)
+        super().paint(painter)
+
+    def _side_at(self, point: np.ndarray) -> Where | None:
+        walk = RingWalk(self.document.model.domain, point)
+        is_near = walk.gap <= _WIDER_REACH * self.reach
+        return self._as_where(walk.side_at(walk.place_of(point))) if is_near else None
+
+    def _as_where(self, line: Points) -> Where:
+        """By name where possible, since a side follows the domain whatever becomes of it."""
+        model = self.document.model
+        for side in SIDES[2]:
+            box = side_box(model.domain, side)
+            gap = np.abs(np.subtract(sorted(line), [box.low, box.high])) if len(line) == 2 else None
+            if gap is not None and gap.max() <= 1e-8 * model.span:
+                return {"side": side}
+        return {"line": line}
+
+    def _face_at(self, point: np.ndarray) -> Where | None:
+        bounds, projection = self.document.model.domain.bounds, self.area.camera.projection
+        walls, reach = projection.flat([bounds.low, bounds.high]), 1.5 * self.reach
+        if np.any(point < walls[0] - reach) or np.any(point > walls[1] + reach):
+            return None
+        gaps = np.abs(walls - point)
+        if gaps.min() > reach:
+            return {"side": self.area.options.face}
+        is_upper, axis = divmod(int(gaps.argmin()), 2)
+        wall = (projection.axes[axis], bool(is_upper))
+        return {"side": next(side for side, each in SIDES[3].items() if each == wall)}
+
+    def _patch(self, one: np.ndarray, other: np.ndarray) -> Where | None:
+        projection = self.area.camera.projection
+        face = side_box(self.document.model.domain, self.area.options.face)
+        corners = [projection.lifted(p, face.low[projection.hidden]) for p in (one, other)]
+        box = Box(*np.clip(corners, face.low, face.high).tolist())
+        return {"box": box} if np.count_nonzero(box.extent) == 2 else None
+
+    def _apply(self) -> None:
+        if self._where is None:
+            self.document.message.emit(self.hint())
+            return
+        kind, value = self.area.options.condition
+        model = with_condition(self.document.model, Boundary(**self._where, **{kind: value}))
+        last = [PartRef("boundaries", len(model.boundaries) - 1)]
+        self.document.edit(
+            model, "Set boundary condition", last if value or kind == "pressure" else []
+        )
+
+
+def with_condition(model: Model, entry: Boundary) -> Model:
+    """The entry comes last, so that it holds; the entries that it hides altogether go."""
+    before = _entries_in_force(model)
+    added = model.with_added("boundaries", entry)
+    hidden = before - _entries_in_force(added)
+    kept = tuple(each for i, each in enumerate(model.boundaries) if i not in hidden)
+    rest = replace(model, boundaries=kept)
+    if entry.inflow == 0:
+        # No flow needs no entry, unless it must mask part of another.
+        points = _sample_points(added)
+        points = points[selects(model, entry, points)]
+        if not any(selects(model, each, points).any() for each in kept):
+            return rest
+    names = [model.boundaries[i].name for i in hidden]
+    return rest.with_added(
+        "boundaries", replace(entry, name=names[0]) if len(names) == 1 else entry
+    )
+
+
+def _entries_in_force(model: Model) -> set[int]:
+    pieces = stretches(model) if model.dimension == 2 else patches(model)
+    return {piece.entry for piece in pieces} - {IMPERMEABLE}
+
+
+def _sample_points(model: Model) -> np.ndarray:
+    """One in each piece of the boundary that has the same entry throughout."""
+    if model.dimension == 2:
+        return np.mean([(piece.start, piece.end) for piece in stretches(model)], axis=1)
+    return np.mean([(piece.box.low, piece.box.high) for piece in patches(model)], axis=1)

@@ -1,0 +1,220 @@
+"""Tools that draw a line or an outline point by point, or with one drag."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QPainter
+
+from barrier_gui.gui import new_parts
+from barrier_gui.gui.canvas.painting import draw_dots, faded, pen, polygon, rectangle
+from barrier_gui.gui.canvas.parts_layer import part_color
+from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.part_edits import add_part
+from barrier_gui.gui.summaries import amount
+from barrier_gui.model import Box, Feature, Model, Polygon, Probe, Region
+from barrier_gui.model.construct import swept
+from barrier_gui.model.reshaping import with_hole
+
+if TYPE_CHECKING:
+    from barrier_gui.gui.canvas.area import DrawingArea
+
+
+class LineTool(Tool):
+    """Gathers `points` and hands them to `create`. If that refuses, they stay to be mended."""
+
+    least_points = 2
+
+    def __init__(self, area: "DrawingArea") -> None:
+        super().__init__(area)
+        self.points: list[np.ndarray] = []
+        self.is_one_drag = False
+
+    def create(self, points: np.ndarray) -> bool:
+        raise NotImplementedError
+
+    def hint(self) -> str:
+        return "Drag a line, or click its points and double-click the last. Esc leaves the tool."
+
+    def readout(self) -> str:
+        if not self.points or self.snapped is None:
+            return super().readout()
+        length = float(np.hypot(*(self.snapped.point - self.points[-1])))
+        return f"length {amount(length, self.document.model.quantities.length)}"
+
+    def click(self, pointer: Pointer) -> None:
+        self.hover(pointer)
+        point = self.area.snap(pointer).point
+        if not self.points or np.hypot(*(point - self.points[-1])) > self.reach / 2:
+            self.points.append(point)
+
+    def double_click(self, pointer: Pointer) -> bool:
+        self.click(pointer)
+        if len(self.points) >= self.least_points:
+            self.finish()
+        return True
+
+    def right_click(self, pointer: Pointer) -> None:
+        self.finish()
+
+    def start_drag(self, pointer: Pointer) -> None:
+        self.is_one_drag = not self.points
+        if self.is_one_drag:
+            self.click(pointer)
+
+    def drag(self, pointer: Pointer) -> None:
+        self.hover(pointer)
+
+    def end_drag(self, pointer: Pointer) -> None:
+        self.click(pointer)
+        if self.is_one_drag and len(self.points) == 2:
+            self.create(np.array(self.points))
+            self.points = []
+        self.is_one_drag = False
+
+    def key(self, event: QKeyEvent) -> bool:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.finish()
+        elif event.key() == Qt.Key.Key_Backspace:
+            del self.points[-1:]
+        else:
+            return False
+        return True
+
+    def finish(self) -> None:
+        if len(self.points) < self.least_points or self.create(np.array(self.points)):
+            self.points = []
+
+    def cancel(self) -> bool:
+        had_points, self.points, self.is_one_drag = bool(self.points), [], False
+        return had_points
+
+    def paint(self, painter: QPainter) -> None:
+        if self.points:
+            ahead = [self.snapped.point] if self.snapped else []
+            pixels, color = self.area.camera.to_screen(self.points + ahead), part_color(self.name)
+            painter.setPen(pen(color, 2))
+            self.paint_shape(painter, pixels)
+            draw_dots(painter, pixels[: len(self.points)], 2.5, pen(color), color)
+        super().paint(painter)
+
+    def paint_shape(self, painter: QPainter, pixels: np.ndarray) -> None:
+        painter.drawPolyline(polygon(pixels))
+
+
+class BarrierTool(LineTool):
+    name, title, shortcut = "barriers", "Barrier", "B"
+
+    def option_names(self) -> tuple[str, ...]:
+        return ("start", "end", "dip") if self.is_3d else ()
+
+    def hint(self) -> str:
+        if self.is_3d:
+            return "Draw the trace. The plane leans to the right of the way you draw."
+        return super().hint()
+
+    def create(self, points: np.ndarray) -> bool:
+        trace = tuple(map(tuple, points.tolist()))
+
+        def make(model: Model) -> Feature:
+            if not self.is_3d:
+                return new_parts.new_feature(model, self.name, trace)
+            start, end, dip = map(self.area.options.number, self.option_names())
+            axis = self.area.camera.projection.hidden
+            surface = swept(trace, axis, start, end, dip, model.domain.bounds)
+            return new_parts.new_feature(model, self.name, *surface)
+
+        return add_part(self.document, self.name, make)
+
+
+class FractureTool(BarrierTool):
+    name, title, shortcut = "fractures", "Fracture", "F"
+
+
+class ProbeTool(LineTool):
+    name, title, shortcut = "probes", "Probe line", "P"
+
+    def option_names(self) -> tuple[str, ...]:
+        return ("level",) if self.is_3d else ()
+
+    def create(self, points: np.ndarray) -> bool:
+        return add_part(self.document, self.name, lambda _: Probe(tuple(map(self.lifted, points))))
+
+
+class RegionTool(LineTool):
+    """A drag gives a box and clicks give a polygon. In 3D there are boxes only."""
+
+    least_points = 3
+
+    def option_names(self) -> tuple[str, ...]:
+        return ("start", "end") if self.is_3d else ()
+
+    def hint(self) -> str:
+        if self.is_3d:
+            return "Drag a box. It fills the range given above the drawing."
+        return "Drag a box, or click the corners of a polygon and double-click the last."
+
+    def region(self, points: np.ndarray) -> Region:
+        if len(points) > 2:
+            return Polygon(tuple(map(tuple, points.tolist())))
+        levels = [*map(self.area.options.number, self.option_names())] or [None, None]
+        return Box(*map(self.area.camera.projection.lifted, points, levels))
+
+    def click(self, pointer: Pointer) -> None:
+        if len(self.points) > 2 and np.hypot(*(pointer.point - self.points[0])) <= self.reach:
+            self.finish()
+            return
+        super().click(pointer)
+        if self.is_3d and len(self.points) == 2 and not self.is_one_drag:
+            self.create(np.array(self.points))
+            self.points = []
+
+    def paint_shape(self, painter: QPainter, pixels: np.ndarray) -> None:
+        painter.setBrush(faded(part_color(self.name), 0.15))
+        if len(pixels) == 2 and (self.is_one_drag or self.is_3d):
+            painter.drawRect(rectangle(pixels))
+        else:
+            painter.drawPolygon(polygon(pixels))
+
+
+class ZoneTool(RegionTool):
+    name, title, shortcut = "zones", "Permeability zone", "Z"
+
+    def create(self, points: np.ndarray) -> bool:
+        return add_part(
+            self.document, self.name, lambda m: new_parts.new_zone(m, self.region(points))
+        )
+
+
+class RechargeTool(RegionTool):
+    name, title, shortcut = "sources", "Recharge area", "R"
+
+    def create(self, points: np.ndarray) -> bool:
+        return add_part(
+            self.document, self.name, lambda m: new_parts.new_source(m, self.region(points))
+        )
+
+
+class DomainTool(RegionTool):
+    name, title, shortcut = "domain", "Domain outline", "D"
+    dimensions = (2,)
+
+    def create(self, points: np.ndarray) -> bool:
+        model = self.document.model
+        return self.document.try_edit(
+            lambda: replace(model, domain=self.region(points)), "Draw the domain", []
+        )
+
+
+class HoleTool(RegionTool):
+    name, title, shortcut = "hole", "Hole in the domain", "O"
+    dimensions = (2,)
+
+    def create(self, points: np.ndarray) -> bool:
+        model = self.document.model
+        return self.document.try_edit(
+            lambda: replace(model, domain=with_hole(model.domain, self.region(points))),
+            "Cut a hole",
+            [],
+        )

@@ -1,0 +1,88 @@
+"""The corners of one part, or of the domain, as things to drag, add and remove."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.gui.canvas.camera import Projection
+from barrier_gui.gui.canvas.sketch import nearest_points
+from barrier_gui.model import Boundary, Box, Feature, Model, PartRef, Source, Zone, reshaping
+from barrier_gui.model.construct import attitude_of, vertices, with_vertices
+from barrier_gui.model.facets import warp
+
+_MOST_SURFACE_HANDLES = 60
+_EDGE_ON = 0.02  # the sine of the angle within which a plane counts as seen from its edge
+
+
+class Handles:
+    """`ref` is None for the domain. `points` are in drawn coordinates; edits give a new model."""
+
+    def __init__(self, model: Model, ref: PartRef | None, projection: Projection) -> None:
+        self.ref = ref
+        self._model, self._projection = model, projection
+        self._part: Any = model.domain if ref is None else model.part(ref)
+        part = self._part
+        shape = part.region if isinstance(part, Zone | Source) else part
+        self._is_box = isinstance(part.box if isinstance(part, Boundary) else shape, Box)
+        is_fixed = (isinstance(part, Boundary) and not self._is_box) or (
+            isinstance(part, Feature) and len(part.triangles) > _MOST_SURFACE_HANDLES
+        )
+        self._vertices = np.reshape(() if is_fixed else vertices(part), (-1, model.dimension))
+        self.points = projection.flat(self._vertices)
+        if self._is_box:
+            self.points = np.array(list(product(*self.points.T)))
+        self._edges = np.empty((0, 2), dtype=int) if is_fixed else reshaping.edges(part)
+
+    @property
+    def can_change_count(self) -> bool:
+        return len(self._edges) > 0
+
+    def vertex_at(self, point: np.ndarray, reach: float) -> int | None:
+        return _nearest(self.points, point, reach)
+
+    def edge_at(self, point: np.ndarray, reach: float) -> int | None:
+        return _nearest(nearest_points(self.points[self._edges], point), point, reach)
+
+    def with_moved(self, handle: int, point: np.ndarray) -> Model:
+        moved, axes = self._vertices.copy(), list(self._projection.axes)
+        if self._is_box:
+            for axis, end, value in zip(axes, divmod(handle, 2), point, strict=True):
+                if moved[0, axis] != moved[1, axis]:  # a flat patch stays on its face
+                    moved[end, axis] = value
+        else:
+            # Corners that hide one another move together: an upright plane stays upright.
+            gaps = np.abs(self.points - self.points[handle]).max(axis=1)
+            together = np.flatnonzero(gaps <= 1e-9 * self._model.span)
+            moved[np.ix_(together, axes)] = point
+            self._keep_in_plane(moved, together)
+        return self._with(with_vertices(self._part, moved.tolist()))
+
+    def with_inserted(self, edge: int, point: np.ndarray) -> Model:
+        ends = self._edges[edge]
+        (start, end), (first, last) = self.points[ends], self._vertices[ends]
+        share = (point - start) @ (end - start) / max(((end - start) ** 2).sum(), 1e-300)
+        vertex = tuple((first + np.clip(share, 0, 1) * (last - first)).tolist())
+        return self._with(reshaping.with_vertex_after(self._part, int(ends[0]), vertex))
+
+    def without(self, handle: int) -> Model:
+        return self._with(reshaping.without_vertex(self._part, handle))
+
+    def _with(self, part: Any) -> Model:
+        if self.ref is None:
+            return reshaping.with_domain(self._model, part)
+        return self._model.with_parts({self.ref: part})
+
+    def _keep_in_plane(self, moved: np.ndarray, rows: np.ndarray) -> None:
+        if self._model.dimension == 2 or not isinstance(self._part, Feature):
+            return
+        if self._part.triangles or warp(self._vertices) > 1e-9 * self._model.span:
+            return
+        normal, hidden = attitude_of(self._part.points).axes[2], self._projection.hidden
+        if abs(normal[hidden]) > _EDGE_ON:
+            moved[rows, hidden] -= (moved[rows] - self._vertices[rows]) @ normal / normal[hidden]
+
+
+def _nearest(points: np.ndarray, point: np.ndarray, reach: float) -> int | None:
+    gaps = np.hypot(*(points - point).T)
+    return int(gaps.argmin()) if len(gaps) and gaps.min() <= reach else None

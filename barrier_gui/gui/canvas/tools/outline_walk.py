@@ -1,0 +1,57 @@
+"""Places and stretches on the outline of a 2D domain."""
+
+import numpy as np
+
+from barrier_gui.gui.canvas.sketch import nearest_points
+from barrier_gui.model import Points, Region
+
+_CORNER_DEGREES = 25
+
+
+class RingWalk:
+    """The domain's ring that is nearest to a point. A place on it is a distance from its start."""
+
+    def __init__(self, domain: Region, point: np.ndarray) -> None:
+        rings = [np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for ring in domain.rings]
+        gaps = [np.hypot(*(nearest_points(ring, point) - point).T).min() for ring in rings]
+        self.gap = float(min(gaps))
+        self._edges = rings[int(np.argmin(gaps))]
+        self._along = self._edges[:, 1] - self._edges[:, 0]
+        self._lengths = np.hypot(*self._along.T)
+        self._starts = np.cumsum(self._lengths) - self._lengths
+        self.length = float(self._lengths.sum())
+
+    def place_of(self, point: np.ndarray) -> float:
+        nearest = nearest_points(self._edges, point)
+        edge = np.hypot(*(nearest - point).T).argmin()
+        return float(self._starts[edge] + np.hypot(*(nearest[edge] - self._edges[edge, 0])))
+
+    def between(self, one: float, other: float) -> Points:
+        """The outline from one place to another; places may lie beyond a full turn."""
+        first = min(one, other) % self.length
+        last = first + min(abs(other - one), self.length)
+        places = np.concatenate([self._starts, self._starts + self.length])
+        tiny = 1e-9 * self.length
+        passed = np.flatnonzero((places > first + tiny) & (places < last - tiny))
+        corners = self._edges[passed % len(self._edges), 0]
+        line = np.array([self._point_at(first), *corners, self._point_at(last)])
+        return tuple(map(tuple, line.tolist()))
+
+    def side_at(self, place: float) -> Points:
+        """From the corner before a place to the one after; a gentle bend is no corner."""
+        directions = self._along / self._lengths[:, None]
+        cosines = (directions * np.roll(directions, 1, axis=0)).sum(axis=1)
+        corners = self._starts[cosines < np.cos(np.radians(_CORNER_DEGREES))]
+        if not len(corners):
+            return self.between(0, self.length)
+        around = np.concatenate([corners - self.length, corners, corners + self.length])
+        after = int(np.searchsorted(around, place % self.length, side="right"))
+        return self.between(around[after - 1], around[after])
+
+    def _point_at(self, place: float) -> np.ndarray:
+        tiny = 1e-9 * self.length
+        place = (place + tiny) % self.length - tiny
+        edge = int(np.searchsorted(self._starts, place + tiny, side="right")) - 1
+        gone = place - self._starts[edge]
+        share = gone / self._lengths[edge] if gone > tiny else 0.0
+        return self._edges[edge, 0] + share * self._along[edge]

@@ -1,0 +1,119 @@
+"""What every tool can be asked."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QPainter
+
+from barrier_gui.gui import theme
+from barrier_gui.gui.canvas.painting import draw_dots, pen
+from barrier_gui.gui.canvas.snapping import Snap
+from barrier_gui.model import Point
+
+if TYPE_CHECKING:
+    from barrier_gui.gui.canvas.area import DrawingArea
+
+PICK_PIXELS = 7
+
+
+class Pointer(NamedTuple):
+    """`point` is in the two drawn coordinates."""
+
+    pixel: np.ndarray
+    point: np.ndarray
+    modifiers: Qt.KeyboardModifier
+
+    @property
+    def is_free(self) -> bool:
+        """Shift turns snapping off."""
+        return bool(self.modifiers & Qt.KeyboardModifier.ShiftModifier)
+
+    @property
+    def is_adding(self) -> bool:
+        keys = Qt.KeyboardModifier
+        return bool(self.modifiers & (keys.ShiftModifier | keys.ControlModifier))
+
+
+class Tool:
+    """Does nothing; a tool overrides what it needs. `snapped` is where the pointer would act."""
+
+    name = ""  # also that of its icon
+    title = ""
+    shortcut = ""
+    cursor = Qt.CursorShape.CrossCursor
+    pans = False
+    dimensions: tuple[int, ...] = (2, 3)
+
+    def __init__(self, area: "DrawingArea") -> None:
+        self.area, self.document = area, area.document
+        self.snapped: Snap | None = None
+
+    @property
+    def is_3d(self) -> bool:
+        return self.document.model.dimension == 3
+
+    @property
+    def reach(self) -> float:
+        """How near the pointer must be to something, as a length."""
+        return PICK_PIXELS / self.area.camera.scale
+
+    def hint(self) -> str:
+        return ""
+
+    def option_names(self) -> tuple[str, ...]:
+        """Which of the canvas's options the tool reads."""
+        return ()
+
+    def readout(self) -> str:
+        return f"on {self.snapped.target}" if self.snapped and self.snapped.target else ""
+
+    def lifted(self, point: np.ndarray) -> Point:
+        level = self.area.options.number("level") if self.is_3d else None
+        return self.area.camera.projection.lifted(point, level)
+
+    def hover(self, pointer: Pointer) -> None:
+        self.snapped = self.area.snap(pointer)
+
+    def leave(self) -> None:
+        self.snapped = None
+
+    def click(self, pointer: Pointer) -> None: ...
+
+    def right_click(self, pointer: Pointer) -> None: ...
+
+    def double_click(self, pointer: Pointer) -> bool:
+        """False lets it count as an ordinary press."""
+        return False
+
+    def start_drag(self, pointer: Pointer) -> None: ...
+
+    def drag(self, pointer: Pointer) -> None: ...
+
+    def end_drag(self, pointer: Pointer) -> None: ...
+
+    def key(self, event: QKeyEvent) -> bool:
+        return False
+
+    def cancel(self) -> bool:
+        """Drop what is half done; False if there was nothing."""
+        return False
+
+    def model_changed(self) -> None: ...
+
+    def paint(self, painter: QPainter) -> None:
+        if self.snapped is not None and self.snapped.target:
+            radius = 2.5 if self.snapped.target == "grid" else 6
+            pixel = self.area.camera.to_screen(self.snapped.point)
+            draw_dots(painter, pixel, radius, pen(theme.colors().accent, 1.6))
+
+
+class PanTool(Tool):
+    name, title, shortcut = "pan", "Pan", "H"
+    cursor = Qt.CursorShape.OpenHandCursor
+    pans = True
+
+    def hint(self) -> str:
+        return "Drag to pan, and scroll to zoom. With any tool, the right button pans too."
+
+    def hover(self, pointer: Pointer) -> None: ...

@@ -1,0 +1,23 @@
+"""Choices about the whole model, which both the menus and the editor offer."""
+
+from dataclasses import replace
+
+from barrier_gui.model import Model
+from barrier_gui.model.limits import MAX_REFINE
+
+METHOD_TITLES = {
+    "condensed": "The paper's method",
+    "enriched": "Enriched",
+    "plain": "Plain FEM (for teaching)",
+    "chords": "Independent chords (for teaching)",
+}
+REFINEMENTS = {0: "None", 1: "1 level"} | {n: f"{n} levels" for n in range(2, MAX_REFINE + 1)}
+UNIT_SYSTEMS = {"none": "No dimensions", "head": "Head", "pressure": "Pressure"}
+
+
+def with_new_seed(model: Model) -> Model:
+    return replace(model, mesh=replace(model.mesh, seed=(model.mesh.seed + 1) % 2**31))
+
+
+def with_refinement(model: Model, levels: int) -> Model:
+    return replace(model, mesh=replace(model.mesh, refine=levels))

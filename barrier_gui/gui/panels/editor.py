@@ -1,0 +1,65 @@
+"""Shows the form that suits the selection."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
+
+from barrier_gui.gui.document import Document
+from barrier_gui.gui.panels.form import Form
+from barrier_gui.gui.panels.model_editor import build_model_editor
+from barrier_gui.gui.panels.part_editors import build_part_editor
+
+_REFRESH_WHILE_DRAGGING_MILLISECONDS = 100
+
+
+class Editor(QScrollArea):
+    """A form is built anew only when it needs other fields, so that typing keeps its focus."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._built_for: object = None
+        self.form = Form(document, ())
+        self._column = QVBoxLayout(page := QWidget())
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.addWidget(self.form)
+        self._column.addStretch()
+        self.setWidget(page)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+        self._later = QTimer(self, singleShot=True, interval=_REFRESH_WHILE_DRAGGING_MILLISECONDS)
+        self._later.timeout.connect(self._refresh)
+        document.model_changed.connect(self._follow_model)
+        document.selection_changed.connect(self._refresh)
+        self._refresh()
+
+    def _follow_model(self) -> None:
+        if not self._document.is_dragging:
+            self._refresh()
+        elif not self._later.isActive():
+            self._later.start()
+
+    def _refresh(self) -> None:
+        document = self._document
+        model, refs = document.model, document.selection
+        subjects = [model.part(ref) for ref in refs] or [model]
+        needs = (refs, model.dimension, model.quantities, set(map(_variety, subjects)))
+        if needs != self._built_for:
+            self._built_for, old = needs, self.form
+            self.form = Form(document, refs)
+            (build_part_editor if refs else build_model_editor)(self.form)
+            self._column.replaceWidget(old, self.form)
+            old.retire()
+            if refs != old.refs:
+                self.verticalScrollBar().setValue(0)
+        self.form.refresh()
+
+
+def _variety(subject: Any) -> tuple[object, ...]:
+    """All that decides which fields a part, or the model, needs."""
+    optional = ("permeability", "region", "domain", "pressure", "side", "box", "manufactured")
+    fields = vars(subject)
+    mesh_kind = fields["mesh"].kind if "mesh" in fields else ""
+    return *(type(fields.get(name)) for name in optional), bool(fields.get("triangles")), mesh_kind

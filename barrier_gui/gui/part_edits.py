@@ -1,0 +1,86 @@
+"""Edits of whole parts, which the menus, the canvas and the parts list share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.gui.document import Document
+from barrier_gui.gui.new_parts import new_feature
+from barrier_gui.model import COLLECTIONS, Model, ModelError, PartRef
+from barrier_gui.model.construct import moved
+
+FEATURES = ("barriers", "fractures")
+_DUPLICATE_SHIFT = 0.04  # of the domain
+
+
+def describe_selection(document: Document) -> str:
+    """``barrier``, ``3 barriers`` or ``5 parts``, for headings and undo steps."""
+    selection = document.selection
+    collections = {ref.collection for ref in selection}
+    if len(selection) == 1:
+        return COLLECTIONS[selection[0].collection]
+    return f"{len(selection):,} {collections.pop() if len(collections) == 1 else 'parts'}"
+
+
+def add_part(document: Document, collection: str, make: Callable[[Model], Any]) -> bool:
+    model = document.model
+    ref = PartRef(collection, len(getattr(model, collection)))
+    return document.try_edit(
+        lambda: model.with_added(collection, make(model)), f"Add {COLLECTIONS[collection]}", [ref]
+    )
+
+
+def select_all(document: Document) -> None:
+    """All that is drawn inside the domain; the boundary conditions stay out of it."""
+    document.select(
+        PartRef(collection, i)
+        for collection in COLLECTIONS
+        if collection != "boundaries"
+        for i in range(len(getattr(document.model, collection)))
+    )
+
+
+def delete_selection(document: Document) -> None:
+    if document.selection:
+        label = f"Delete {describe_selection(document)}"
+        document.edit(document.model.without(document.selection), label, [])
+
+
+def duplicate_selection(document: Document) -> None:
+    model = document.model
+    shift = np.multiply(model.domain.bounds.extent, _DUPLICATE_SHIFT)
+    shift[2:] = 0
+    copies = [
+        (name, moved(model.part(ref), 0 * shift if name == "boundaries" else shift))
+        for ref in document.selection
+        for name in [ref.collection]
+    ]
+    _append(document, model, copies, f"Duplicate {describe_selection(document)}")
+
+
+def swap_feature_kind(document: Document) -> None:
+    """Barriers become fractures and fractures barriers, with values that suit the new kind."""
+    model = document.model
+    refs = [ref for ref in document.selection if ref.collection in FEATURES]
+    swapped = []
+    for ref in refs:
+        old, other = model.part(ref), FEATURES[1 - FEATURES.index(ref.collection)]
+        new = new_feature(model, other, old.points, old.triangles)
+        swapped.append((other, replace(new, name=old.name)))
+    _append(document, model.without(refs), swapped, "Swap barriers and fractures")
+
+
+def _append(document: Document, model: Model, parts: list[tuple[str, Any]], label: str) -> None:
+    refs: list[PartRef] = []
+    try:
+        for collection in COLLECTIONS:
+            added = [part for name, part in parts if name == collection]
+            first = len(getattr(model, collection))
+            refs += [PartRef(collection, first + i) for i in range(len(added))]
+            model = model.with_added(collection, *added) if added else model
+    except ModelError as error:
+        document.message.emit(f"{label} was refused: {error}")
+    else:
+        document.edit(model, label, refs)

@@ -1,0 +1,117 @@
+"""Hints and messages on the left; on the right, the state of the result."""
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
+
+from barrier_gui.gui.icons import icon
+from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
+from barrier_gui.gui.workbench import Workbench
+
+_STAGES = {
+    "": "Starting the solver…",
+    "preparing": "Compiling the solver, on the first launch only…",
+    "meshing": "Meshing…",
+    "cutting": "Cutting cells…",
+    "assembling": "Assembling…",
+    "solving": "Solving…",
+    "recovering": "Recovering the pressure…",
+    "drawing": "Preparing the pictures…",
+}
+_PATIENCE_MILLISECONDS = 200  # a solve that ends sooner shows no progress bar
+_MESSAGE_MILLISECONDS = 15_000
+
+
+class StatusBar(QStatusBar):
+    warnings_requested = Signal()
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._document, self._solving = workbench.document, workbench.solving
+        self._hint = ""
+        self._has_waited = False
+        self.message = ElidedLabel(tone="muted")
+        self.message.setContentsMargins(4, 0, 0, 0)
+        self.state = PlainLabel()
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedSize(110, 12)
+        self.cancel_button = QToolButton(text="Cancel")
+        self.warnings_button = QToolButton(autoRaise=True)
+        self.warnings_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setMinimumHeight(self.cancel_button.sizeHint().height() + 6)
+        self.setSizeGripEnabled(False)
+        self.addWidget(self.message, 1)
+        for widget in (self.state, self.progress, self.cancel_button, self.warnings_button):
+            self.addPermanentWidget(widget)
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
+        self._patience.timeout.connect(self._lose_patience)
+        self._expiry = QTimer(self, singleShot=True, interval=_MESSAGE_MILLISECONDS)
+        self._expiry.timeout.connect(self._show_hint)
+        self.cancel_button.clicked.connect(self._solving.cancel)
+        self.warnings_button.clicked.connect(self.warnings_requested)
+        self._document.message.connect(self.say)
+        self._solving.state_changed.connect(self._refresh)
+        self.count_warnings(0, 0)
+        self._refresh()
+
+    def say(self, text: str) -> None:
+        self.message.set_tone("warning")
+        self.message.setText(text)
+        self._expiry.start()
+
+    def set_hint(self, hint: str) -> None:
+        is_new, self._hint = hint != self._hint, hint
+        if is_new:
+            self._show_hint()
+
+    def count_warnings(self, warnings: int, notes: int) -> None:
+        count, noun = (warnings, "warning") if warnings else (notes, "note")
+        self.warnings_button.setText(f"{count:,} {noun}{'' if count == 1 else 's'}")
+        self.warnings_button.setIcon(icon(noun))
+        self.warnings_button.setVisible(count > 0)
+
+    def _show_hint(self) -> None:
+        self.message.set_tone("muted")
+        self.message.setText(self._hint)
+
+    def _lose_patience(self) -> None:
+        self._has_waited = True
+        self._refresh()
+
+    def _refresh(self) -> None:
+        solving = self._solving
+        if not solving.is_busy or self._document.is_dragging:
+            self._patience.stop()
+            self._has_waited = False
+        elif not self._has_waited and not self._patience.isActive():
+            self._patience.start()
+        self.progress.setVisible(self._has_waited)
+        self.cancel_button.setVisible(self._has_waited)
+        if self._has_waited:
+            done = list(_STAGES).index(solving.stage) - 1
+            self.progress.setRange(0, len(_STAGES) - 1 if done > 0 else 0)
+            self.progress.setValue(max(done, 0))
+        text, tone = self._describe()
+        self.state.setText(text)
+        self.state.set_tone(tone)
+
+    def _describe(self) -> tuple[str, str]:
+        solving, solution = self._solving, self._solving.solution
+        is_following = self._document.is_dragging and solving.is_busy
+        if solving.failure is not None:
+            return "Not solved" + (
+                ": the picture is out of date" if solving.is_stale else ""
+            ), "error"
+        if solving.is_busy and not is_following:
+            stage = _STAGES[solving.stage] if self._has_waited else "Solving…"
+            mark = "Preview · " if solving.is_preview else "Out of date · " if solution else ""
+            return mark + stage, "warning" if mark and self._has_waited else "muted"
+        if solution is None:
+            return "Not solved: press F5", "warning"
+        if solving.is_stale and not is_following:
+            return "Out of date: press F5 to solve", "warning"
+        nodes = f"{len(solution.mesh.points):,} nodes"
+        if solving.is_preview:
+            return f"Preview on a coarser mesh of {nodes}", "warning"
+        seconds = sum(spent for stage, spent in solution.seconds.items() if stage != "preparing")
+        took = f"{seconds:.1f} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms"
+        return f"{nodes} · {len(solution.cuts.cells):,} cut cells · {took}", "muted"

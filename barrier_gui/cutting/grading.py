@@ -14,12 +14,17 @@ from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model
 from barrier_gui.model.outline import entries_at
 
-# Cell size over distance, around the points and lines where the gradient is unbounded.
-_GROWTH = {2: 0.35, 3: 0.7}
+# Cell size over distance: gentle around the few places where the gradient is unbounded, and
+# steeper where there are many.
+_GENTLE, _STEEP = 0.22, 0.8
+_GROWTH_IN_3D = 0.7
 _GROWTH_FROM_FEATURES = 1.0
-# Refining along features may add about this many times the mesh's nodes.
-_FEATURE_BUDGET = {2: 3.0, 3: 1.0}
-_NODES_PER_FEATURE_CELL = {2: 3.0, 3: 4.0}
+# Refinement may add about this many times the mesh's nodes.
+_POINT_BUDGET = 3.0
+_FEATURE_BUDGET = {2: 3.5, 3: 1.5}
+# Measured: nodes added for each point and level at growth 1, and for each fine cell of a feature.
+_NODES_PER_POINT = 5.0
+_NODES_PER_FEATURE_CELL = 6.0
 _MOST_SAMPLES = 3_000_000
 
 
@@ -47,14 +52,17 @@ class Grading:
         ]
         if dimension == 2:
             singular.append(_fracture_ends(fractures, network.drawn))
-        self._foci = [Focus(KDTree(np.vstack(singular)), finest, _GROWTH[dimension])]
+        points = np.vstack(singular)
+        affordable = _NODES_PER_POINT * levels * len(points) / (_POINT_BUDGET * len(mesh.points))
+        growth = min(max(affordable**0.5, _GENTLE), _STEEP) if dimension == 2 else _GROWTH_IN_3D
+        self._foci = [Focus(KDTree(points), finest, growth)]
         # Fractures come first: unfitted ones are first-order accurate with either method.
         budget = _FEATURE_BUDGET[dimension] * len(mesh.points)
         for facets in (fractures, network.drawn):
             measure = _measure_inside(facets, mesh)
             for level in range(levels if measure else 0, 0, -1):
                 along = size / 2**level
-                cost = _NODES_PER_FEATURE_CELL[dimension] * measure / along ** (dimension - 1)
+                cost = _NODES_PER_FEATURE_CELL * measure / along ** (dimension - 1)
                 if cost <= budget:
                     tree = KDTree(_samples(facets.corners, along))
                     self._foci.append(Focus(tree, along, _GROWTH_FROM_FEATURES))
@@ -92,7 +100,7 @@ def _samples(corners: np.ndarray, spacing: float) -> np.ndarray:
 
 
 def _patch_rims(model: Model, mesh: Mesh) -> np.ndarray:
-    """Where a held pressure ends, other than in a right-angled corner: points, or segments in 3D."""
+    """Where a held pressure ends, unless in a sharp corner: points, or segments in 3D."""
     facets, dimension = mesh.boundary_facets, mesh.dimension
     entries = entries_at(model, mesh.points[facets].mean(axis=1) + mesh.origin)
     pressures = np.array([*(entry.pressure for entry in model.boundaries), None], dtype=float)

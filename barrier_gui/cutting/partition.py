@@ -146,6 +146,7 @@ def _root(parents: list[int], leaf: int) -> int:
 def join_leaves(
     tree: list[Node],
     doors: list[Door],
+    door_shapes: list[Shape],
     panes: list[tuple[int, int]],
     shapes: list[Shape],
     facets: list[int],
@@ -154,8 +155,9 @@ def join_leaves(
 ) -> list[int]:
     """For each tree node, a leaf that stands for its subregion.
 
-    A hairline opening joins two subregions only if it is larger than the arms between them. So
-    rounding errors can neither open a seal, nor wall off a sliver.
+    Rounding errors must neither open a seal nor wall off a sliver. So a hairline opening joins two
+    subregions only if it is larger than the arms between them. A thin one, as is left between the
+    opposite corners of a crossing, does no more than attach a leaf that is itself a mere speck.
     """
     parents = list(range(len(tree)))
     measures, doubtful = [measure_and_centre(shape)[0] for shape in shapes], parents[:0]
@@ -168,6 +170,12 @@ def join_leaves(
             doubtful.append(pane)
         else:
             parents[_root(parents, doors[door][0])] = _root(parents, doors[door][1])
+    is_speck = [True] * len(tree)
+    for door in range(len(doors) if doubtful else 0):
+        if width(door_shapes[door], measure_and_centre(door_shapes[door])[0]) >= hairline:
+            for leaf in doors[door][:2]:
+                if leaf != OUTSIDE:
+                    is_speck[_root(parents, leaf)] = False
     while doubtful:
         largest = 0
         for i in range(len(doubtful)):
@@ -176,12 +184,16 @@ def join_leaves(
         opening = doubtful.pop(largest)
         door = panes[opening][0]
         one, other = _root(parents, doors[door][0]), _root(parents, doors[door][1])
+        is_thin = width(shapes[opening], measures[opening]) < hairline
+        if one == other or (is_thin and not (is_speck[one] or is_speck[other])):
+            continue
         covered = 0.0
-        for pane in range(len(panes) if one != other else 0):
+        for pane in range(len(panes)):
             door, layer = panes[pane]
             a, b = _root(parents, doors[door][0]), _root(parents, doors[door][1])
             if layer >= 0 and ((a == one and b == other) or (a == other and b == one)):
                 covered += measures[pane]
         if measures[opening] >= covered:
             parents[one] = other
+            is_speck[other] &= is_speck[one]
     return [_root(parents, node) for node in range(len(tree))]

@@ -22,7 +22,7 @@ class QuadraturePoints(NamedTuple):
 
 @cache
 def simplex_rule(dimension: int, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """Stroud's conical rule, exact to degree 2·order − 1: barycentric points, and weights of sum 1."""
+    """Stroud's conical rule, of degree 2·order − 1: barycentric points, and weights of sum 1."""
     points, weights = np.ones((1, 1)), np.ones(1)
     for level in range(dimension):
         roots, factors = roots_jacobi(order, level, 0)

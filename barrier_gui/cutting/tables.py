@@ -105,7 +105,7 @@ def tabulate(
                 _put(touches, tag, float(owners[facet]), measure_and_centre(shape)[0])
                 insert_facet(facet, shape, corners, planes, tolerance, tree, doors, shapes, covers)
         panes, pane_shapes, layers = cover_doors(doors, shapes, covers, planes, tolerance)
-        roots = join_leaves(tree, doors, panes, pane_shapes, facets, planes, hairline)
+        roots = join_leaves(tree, doors, shapes, panes, pane_shapes, facets, planes, hairline)
         leaves = [_leaf_at(tree, planes, corner) for corner in corners]
         subregions, subregion_count = _number_subregions(tree, roots, leaves[0])
         if subregion_count == 1 and not keep_whole:

@@ -1,4 +1,4 @@
-"""Solvers for a sparse symmetric positive definite system, which keep what they can between calls."""
+"""Solvers for sparse symmetric positive definite systems; they keep what they can between calls."""
 
 from typing import Any
 

@@ -40,8 +40,6 @@ def _mesh_in_child(plan: MeshPlan, monitor: Monitor) -> tuple[np.ndarray, np.nda
         folder = Path(name)
         (folder / unstructured.PLAN_FILE).write_bytes(pickle.dumps(plan))
         if failure := run_child(unstructured.__name__, folder, monitor):
-            raise SolveError(
-                f"the mesher failed ({failure}); try another mesh seed or size, or a structured mesh"
-            )
+            raise SolveError(f"the mesher failed ({failure}); try another mesh seed, size or kind")
         with np.load(folder / unstructured.MESH_FILE) as made:
             return made["points"], made["cells"]

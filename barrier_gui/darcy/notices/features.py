@@ -51,9 +51,9 @@ def lost_fractures(given: Ingredients, method: Discretisation, facets: Facets) -
         ref, own = PartRef("fractures", position), dropped[pieces.owner[dropped] == position]
         place = mesh.world(pieces.centre[own[pieces.measure[own].argmax()]])
         text = (
-            f"{shares[position]:.0%} of {model.label(ref)} is dropped, as at {format_point(place)}, "
-            "because it shares cells with a barrier. The flow may be much too low; the enriched "
-            "method keeps the whole fracture."
+            f"{shares[position]:.0%} of {model.label(ref)} is dropped, as at "
+            f"{format_point(place)}, because it shares cells with a barrier. The flow may be much "
+            "too low; the enriched method keeps the whole fracture."
         )
         return Notice("dropped-fracture", text, place, (ref,), is_weak_case=True)
 
@@ -80,15 +80,16 @@ def _outside(
                 reason = "has an outline that crosses itself"
         elif model.domain.contains(points, _ROUNDING * model.span).all() and _hugs(model, points):
             reason = "lies along the boundary"
-        text = f"{model.label(ref)} near {format_point(place)} {reason}; it has no effect and is ignored."
+        subject = f"{model.label(ref)} near {format_point(place)}"
+        text = f"{subject} {reason}; it has no effect and is ignored."
         return Notice("ignored", sentence(text), place, (ref,))
 
     def describe_clipped(position: int) -> Notice:
         ref, share = PartRef(collection, position), 1 - inside[position] / drawn[position]
         place = _outermost(model, ref)
         text = (
-            f"{model.label(ref)} is clipped: {100 * share:.3g}% of it lies outside the domain or on "
-            f"its boundary, as at {format_point(place)}."
+            f"{model.label(ref)} is clipped: {100 * share:.3g}% of it lies outside the domain or "
+            f"on its boundary, as at {format_point(place)}."
         )
         return Notice("clipped", sentence(text), place, (ref,), is_note=True)
 

@@ -18,7 +18,7 @@ from barrier_gui.model.outline import is_rough_side, side_box
 
 _LESSER_METHODS = {
     "plain": "Plain FEM ignores every barrier. It is here for comparison only.",
-    "chords": "The independent-chord shortcut leaks at T junctions. It is here for comparison only.",
+    "chords": "The independent-chord shortcut leaks at T junctions; it is for comparison only.",
 }
 
 
@@ -28,7 +28,7 @@ def choices(model: Model) -> Iterator[Notice]:
     if model.mesh.kind == "structured" and not isinstance(model.domain, Box):
         yield Notice("mesh", "A structured mesh needs a box domain; an unstructured one was used.")
     if model.manufactured and (model.zones or (model.permeability, model.viscosity) != (1, 1)):
-        text = "The manufactured solution sets the permeability; the model's own and its zones are ignored."
+        text = "The manufactured solution overrides the permeability, viscosity and zones."
         yield Notice("manufactured", text)
 
 
@@ -103,7 +103,7 @@ def wells(model: Model, cuts: CutCells, barriers: Facets) -> Iterator[Notice]:
                 "ignored", f"{subject} lies outside the domain, and is ignored.", place, (ref,)
             )
         elif _lies_on(barriers, point, model.snap_distance):
-            text = f"{subject} lies on a barrier, and feeds one side only. Move it to the side you mean."
+            text = f"{subject} lies on a barrier, and feeds one side only. Move it off the barrier."
             yield Notice("well-on-barrier", text, place, (ref,))
         elif subregion != UNCUT and not cuts.holds_vertex[subregion] and model.method != "enriched":
             text = (
@@ -118,7 +118,8 @@ def regions(model: Model) -> Iterator[Notice]:
         for position, part in enumerate(getattr(model, collection)):
             if part.region is not None and not _overlaps(part.region, model.domain):
                 ref, place = PartRef(collection, position), _centre(part.region.bounds)
-                text = f"{model.label(ref)} near {format_point(place)} lies outside the domain, and has no effect."
+                subject = f"{model.label(ref)} near {format_point(place)}"
+                text = f"{subject} lies outside the domain, and has no effect."
                 yield Notice("ignored", sentence(text), place, (ref,))
 
 
@@ -129,7 +130,7 @@ def probe_notices(model: Model, mesh: Mesh) -> tuple[Notice, ...]:
         outside = points[mesh.locate(points - mesh.origin)[0] < 0]
         if len(outside):
             ref, place = PartRef("probes", position), tuple(outside[0].tolist())
-            text = f"{model.label(ref)} has no values where it is outside the domain, as at {format_point(place)}."
+            text = f"{model.label(ref)} is outside the domain at {format_point(place)}."
             notices.append(Notice("clipped", sentence(text), place, (ref,), is_note=True))
     return tuple(notices)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -86,12 +87,12 @@ def realistic_setup() -> Model:
     return read_model(RESOURCES / "examples" / f"{REALISTIC}-setup.json")
 
 
-def realistic_model(traces: Iterable[Points]) -> Model:
+def realistic_model(traces: Iterable[Any]) -> Model:
     barriers = (Feature(trace, REALISTIC_APERTURE, REALISTIC_PERMEABILITY) for trace in traces)
     return replace(realistic_setup(), barriers=tuple(barriers))
 
 
-def are_realistic_traces(traces: Sequence[Points]) -> bool:
+def are_realistic_traces(traces: Sequence[Any]) -> bool:
     """True for the published traces of Example 5, in any order and direction."""
     if len(traces) != _REALISTIC_COUNT:
         return False

@@ -14,7 +14,7 @@ import shapely
 
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.tables_out import plain_text
-from barrier_gui.model import ModelError
+from barrier_gui.model import Model, ModelError
 
 GIS_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile"}
 GIS_FILTER = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp)"
@@ -42,7 +42,7 @@ def write_lines(
             pyogrio.raw.write(
                 str(Path(folder) / path.name),
                 np.array(shapely.to_wkb(shapes), dtype=object),
-                [_column(values) for values in attributes.values()],
+                [_column(values, driver) for values in attributes.values()],
                 list(attributes),
                 driver=driver,
                 geometry_type="LineString Z" if shapes and shapes[0].has_z else "LineString",
@@ -60,7 +60,26 @@ def write_lines(
         path.with_suffix(".prj").unlink(missing_ok=True)  # an older layer's would misplace this one
 
 
-def _column(values: list[Any]) -> np.ndarray:
+def write_features(model: Model, path: str | Path) -> None:
+    """A 2D model's barriers and fractures, with properties in m and m² that import again."""
+    features = model.barriers + model.fractures
+    aperture, permeability = (
+        ("apert_m", "perm_m2") if model.units.system != "none" else ("apert", "perm")
+    )
+    attributes: dict[str, list[Any]] = {
+        "name": [feature.name for feature in features],
+        "kind": ["barrier"] * len(model.barriers) + ["fracture"] * len(model.fractures),
+        aperture: [feature.aperture for feature in features],
+        permeability: [feature.permeability for feature in features],
+    }
+    write_lines(path, [feature.points for feature in features], attributes, model.crs)
+
+
+def _column(values: list[Any], driver: str) -> np.ndarray:
     if any(isinstance(value, str) for value in values):
         return np.array([plain_text(str(value)) for value in values], dtype=object)
-    return np.array(values)
+    numbers = np.array(values)
+    # A shapefile keeps 15 decimals, which would turn 1e-18 into 0, so such a column becomes text.
+    if driver == "ESRI Shapefile" and np.any((numbers != 0) & (np.abs(numbers) < 1e-9)):
+        return np.array([repr(number) for number in numbers.tolist()], dtype=object)
+    return numbers

@@ -13,7 +13,7 @@ from barrier_gui.files.importing.gis import read_gis
 from barrier_gui.files.importing.headings import LENGTH_UNITS
 from barrier_gui.files.importing.surfaces import read_gocad, read_obj, read_stl, read_with_vtk
 from barrier_gui.files.importing.table import read_table
-from barrier_gui.files.reading import check_size, naming_file
+from barrier_gui.files.reading import check_size, naming_file, unicode_encoding
 from barrier_gui.meshing.monitor import Cancelled, Monitor
 from barrier_gui.model import Box, ModelError
 from barrier_gui.model.limits import MAX_COORDINATE
@@ -59,6 +59,21 @@ def main_file(path: Path) -> Path:
     if path.suffix.lower() not in _SHAPEFILE_PARTS:
         return path
     return path.with_suffix(".SHP" if path.suffix.isupper() else ".shp")
+
+
+def is_text_table(path: Path) -> bool:
+    return _BY_SUFFIX.get(path.suffix.lower(), _read_text_table) is _read_text_table
+
+
+def first_lines(path: Path) -> str:
+    """The numbered first lines of a text table; nothing for any other file."""
+    if not is_text_table(path) or not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        data = file.read(20_000)
+    lines = data.decode(unicode_encoding(data), errors="replace").splitlines()[:40]
+    numbered = "\n".join(f"{number:>2}  {line[:300]}" for number, line in enumerate(lines, start=1))
+    return "" if "\0" in numbered else numbered
 
 
 def read_drawing(path: str | Path, options: ReadOptions, monitor: Monitor | None = None) -> Drawing:

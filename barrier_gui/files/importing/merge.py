@@ -1,6 +1,7 @@
 """Putting a drawing into a model, or making a model around it."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from barrier_gui.files.importing.projection import projected
 from barrier_gui.files.importing.regions import as_region, domain_of, polygons_of
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import naming_file
+from barrier_gui.meshing import Monitor
 from barrier_gui.model import (
     COLLECTIONS,
     Boundary,
@@ -22,12 +24,12 @@ from barrier_gui.model import (
     ModelError,
     Notice,
     PartRef,
+    Probe,
     Region,
     Zone,
     format_point,
 )
 from barrier_gui.model.outline import stretches
-from barrier_gui.model.units import WATER_VISCOSITY
 
 _THINNEST = 0.01  # of its span: a thinner bounding box is no use as a domain
 _RESCALED = 3  # a domain that grows or shrinks by more needs another mesh size
@@ -43,8 +45,10 @@ class Imported:
     notices: tuple[Notice, ...]
 
 
-def merge(drawing: Drawing, plan: ImportPlan, into: Model | None = None) -> Imported:
-    """Without `into`, a model that solves as it is: 1 on the left, and 0 on the right."""
+def merge(
+    drawing: Drawing, plan: ImportPlan, into: Model | None = None, monitor: Monitor | None = None
+) -> Imported:
+    """Without `into`, a model that solves as it is, with flow from left to right."""
     report = Report(drawing.report)
     with naming_file(drawing.path):
         _check_dimensions(drawing, plan, into)
@@ -56,7 +60,7 @@ def merge(drawing: Drawing, plan: ImportPlan, into: Model | None = None) -> Impo
             summary, places = f"a domain with {len(domain.points):,} corners{holes}", {}
         else:
             base = into or _new(drawing, drawing.box or _bounds(drawing, shapes, report), plan)
-            model, places = _with_shapes(base, drawing, shapes, plan, report)
+            model, places = _with_shapes(base, drawing, _watched(shapes, monitor), plan, report)
             summary = _summary(model, places)
             _check_some_inside(model, drawing, shapes, places, report)
     return Imported(replace(model, crs=crs), tuple(places), summary, tuple(report.notices()))
@@ -82,17 +86,17 @@ def _bounds(drawing: Drawing, shapes: list[Shape], report: Report) -> Box:
 
 
 def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:
-    """Its permeability and its pressures are 1 and 0 in the units shown."""
-    viscosity = 1.0 if plan.units.system == "none" else WATER_VISCOSITY
-    quantities = plan.units.quantities(viscosity, domain.dimension)
-    high = quantities.pressure.factor
+    new, bounds = plan.new_model, domain.bounds
+    middle = np.add(bounds.low, bounds.high)[1:] / 2
+    across = Probe(((bounds.low[0], *middle), (bounds.high[0], *middle)))
     return Model(
         domain,
         name=drawing.path.stem,
-        permeability=quantities.permeability.factor,
-        viscosity=viscosity,
-        boundaries=(Boundary(side="left", pressure=high), Boundary(side="right", pressure=0)),
-        units=plan.units,
+        permeability=new.permeability,
+        viscosity=new.viscosity,
+        boundaries=(Boundary("left", pressure=new.left), Boundary("right", pressure=new.right)),
+        probes=(across,) if new.has_probe else (),
+        units=new.units,
     )
 
 
@@ -120,8 +124,15 @@ def with_domain(old: Model, domain: Region, report: Report) -> Model:
     return model
 
 
+def _watched(shapes: list[Shape], monitor: Monitor | None) -> Iterator[Shape]:
+    for shape in shapes:
+        if monitor is not None:
+            monitor.check()
+        yield shape
+
+
 def _with_shapes(
-    model: Model, drawing: Drawing, shapes: list[Shape], plan: ImportPlan, report: Report
+    model: Model, drawing: Drawing, shapes: Iterable[Shape], plan: ImportPlan, report: Report
 ) -> tuple[Model, dict[PartRef, str]]:
     """The model with the new parts, and where the file has each of them."""
     properties = Properties(drawing, plan, model, report)

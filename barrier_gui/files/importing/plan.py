@@ -17,11 +17,30 @@ from barrier_gui.files.importing.headings import (
 from barrier_gui.files.importing.numbers import decimal_mark, is_blank, parse_number
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import suggestion
-from barrier_gui.model import Model, ModelError, Unit, Units
-from barrier_gui.model.units import WATER_WEIGHT
+from barrier_gui.model import Model, ModelError, Quantities, Unit, Units
+from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
 from barrier_gui.model.values import as_positive
 
 TARGETS = ("barriers", "fractures", "domain", "zones")
+
+
+@dataclass(frozen=True)
+class NewModel:
+    """The rock and the pressures of a model that is made around a drawing, as stored numbers."""
+
+    units: Units = field(default_factory=Units)
+    permeability: float = 1.0
+    left: float = 1.0
+    right: float = 0.0
+    has_probe: bool = False
+
+    @property
+    def viscosity(self) -> float:
+        return 1.0 if self.units.system == "none" else WATER_VISCOSITY
+
+    @property
+    def quantities(self) -> Quantities:
+        return self.units.quantities(self.viscosity, 2)
 
 
 @dataclass(frozen=True)
@@ -29,7 +48,7 @@ class ImportPlan:
     """`aperture` and `permeability` are stored numbers, for shapes whose columns give none.
 
     `fields` says which column gives a property ("" for none); the others go by their headings.
-    A permeability column that names no unit is in `column_unit`. `units` is for a new model.
+    A permeability column that names no unit is in `column_unit`.
     """
 
     target: str = "barriers"
@@ -37,7 +56,7 @@ class ImportPlan:
     permeability: float | None = None
     fields: Mapping[str, str] = field(default_factory=dict)
     column_unit: Unit = Unit("Permeability")  # noqa: RUF009 (immutable)
-    units: Units = field(default_factory=Units)
+    new_model: NewModel = field(default_factory=NewModel)
     drops_duplicates: bool = False
 
 

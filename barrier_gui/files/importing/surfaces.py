@@ -23,6 +23,7 @@ from barrier_gui.model import ModelError
 _STL_HEADER_BYTES = 84
 _STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _VTK_SECONDS = 120
+_GOCAD_NAME = re.compile(r"(?:header \{ ?|hdr )?name: ?(.*)")
 
 
 def read_gocad(drawing: Drawing, options: ReadOptions) -> None:
@@ -34,7 +35,9 @@ def read_gocad(drawing: Drawing, options: ReadOptions) -> None:
             _require_ended(start, "END")
             vertices, faces, name, start = {}, [], "", place
             is_surface, scale, upward = "tsurf" in " ".join(rest).lower(), np.ones(3), 1
-        elif found := re.match(r"(?:header ?\{ ?|hdr )?name ?: ?(.*)", " ".join([key, *rest])):
+        elif key in ("name:", "header", "hdr") and (
+            found := _GOCAD_NAME.match(" ".join([key, *rest]))
+        ):
             name = name or found[1].rstrip("} ")
         elif key == "axis_unit" and options.length_unit is None:
             scale = _axis_scales(drawing, rest, place)
@@ -148,7 +151,7 @@ def _statements(drawing: Drawing, options: ReadOptions) -> Iterator[tuple[str, s
     """Each line's place, its first word in lower case, and its other words."""
     lines = read_text(drawing, options).replace("\\\n", " ").split("\n")
     for number, line in enumerate(lines, start=1):
-        if words := line.partition(" #")[0].split():
+        if words := line.partition(" #")[0].replace(":", ": ", 1).split():
             yield f"line {number}", words[0].lower(), words[1:]
 
 

@@ -1,0 +1,171 @@
+"""The import dialog. It shows the very model that Import will give."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QLineEdit,
+    QVBoxLayout,
+)
+
+from barrier_gui.files.importing.drawing import Drawing, ReadOptions
+from barrier_gui.files.importing.merge import Imported
+from barrier_gui.gui import theme
+from barrier_gui.gui.exchange import import_job
+from barrier_gui.gui.exchange.examples_menu import remember_realistic
+from barrier_gui.gui.exchange.import_job import Merged, Read, Refused
+from barrier_gui.gui.exchange.outcome_view import OutcomeView
+from barrier_gui.gui.exchange.plan_form import CURRENT, PUBLISHED, PlanForm
+from barrier_gui.gui.exchange.reading_form import ReadingForm
+from barrier_gui.gui.tasks import BackgroundTask
+from barrier_gui.gui.workbench import Workbench
+
+
+class ImportDialog(QDialog):
+    def __init__(self, workbench: Workbench, path: Path) -> None:
+        super().__init__(workbench.window)
+        self.setWindowTitle(f"Import {path.name}")
+        self._workbench, self._path = workbench, path
+        self._task: BackgroundTask | None = None
+        self._options: ReadOptions | None = None  # those with which `_drawing` was read
+        self._drawing: Drawing | None = None
+        self._imported: Imported | None = None
+        self._natural_dimension: int | None = None
+        self._may_suggest, self._wants_accept = True, False
+
+        self.plan_form = PlanForm(workbench.document.model)
+        self.reading_form = ReadingForm(path)
+        self.outcome = OutcomeView()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.import_button.setDefault(True)
+        forms = QVBoxLayout()
+        forms.addWidget(self.plan_form)
+        forms.addWidget(self.reading_form)
+        forms.addStretch()
+        layout = QGridLayout(self)
+        layout.addLayout(forms, 0, 0)
+        layout.addWidget(self.outcome, 0, 1)
+        layout.addWidget(buttons, 1, 0, 1, 2)
+        layout.setColumnMinimumWidth(0, 400)
+        layout.setColumnStretch(1, 1)
+        self.resize(1000, 600)
+
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.plan_form.changed.connect(self._change_plan)
+        self.reading_form.changed.connect(self._refresh)
+        self.outcome.answered.connect(self.reading_form.answer)
+        self.import_button.setEnabled(False)
+        self._refresh()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._task is not None
+
+    def accept(self) -> None:
+        self.import_button.setFocus()  # enters a number that is still being typed
+        if problem := self.plan_form.problem:
+            self.outcome.show_problem(problem)
+        elif self.is_busy:
+            self._wants_accept = True
+        elif self._imported is not None and self._apply(self._imported):
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._cancel()
+        super().done(result)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter in a field updates the preview, and no more.
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        is_typing = isinstance(self.focusWidget(), QLineEdit) or self.reading_form.isAncestorOf(
+            self.focusWidget()
+        )
+        if not (is_enter and is_typing):
+            super().keyPressEvent(event)
+
+    def _change_plan(self) -> None:
+        self._may_suggest = False
+        self._refresh()
+
+    def _refresh(self) -> None:
+        base, current = self.plan_form.base(), self._workbench.document.model
+        options = self.reading_form.options()
+        # The model's dimension sways the reading only where the file would be read otherwise.
+        if base and (base.dimension != self._natural_dimension):
+            options = replace(options, dimension=base.dimension)
+        if options != self._options or self._drawing is None:
+            self._options, self._drawing = options, None
+            self._start(partial(import_job.read, self._path, options, current), "Reading…")
+        else:
+            plan, colors = self.plan_form.plan(), theme.colors()
+            work = partial(import_job.merge_and_draw, self._drawing, plan, base, colors)
+            self._start(work, "Placing the shapes…")
+
+    def _start(self, work: Callable[..., Any], status: str) -> None:
+        self._cancel()
+        self._imported = None
+        self.outcome.show_busy(status)
+        self._task = BackgroundTask(work)
+        self._task.finished.connect(self._show)
+        self._task.failed.connect(self._fail)
+        self._task.start()
+
+    def _cancel(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+        self._task = None
+
+    def _show(self, outcome: Read | Merged | Refused) -> None:
+        self._task = None
+        match outcome:
+            case Read(drawing, survey):
+                self._drawing = drawing
+                if self._options is not None and self._options.dimension is None:
+                    self._natural_dimension = drawing.dimension
+                self.reading_form.show_drawing(drawing)
+                self.plan_form.show_survey(drawing, survey, self._may_suggest)
+                self._may_suggest = False
+                self._refresh()
+            case Merged(imported, picture):
+                self._imported = imported
+                self.plan_form.show_duplicates(
+                    any(n.kind == "duplicated" for n in imported.notices)
+                )
+                is_published = self.plan_form.destination.value() == PUBLISHED
+                self.outcome.show_imported(imported, picture, is_published)
+                self.import_button.setEnabled(True)
+                if self._wants_accept:
+                    self._wants_accept = False
+                    self.accept()
+            case Refused(error, sample):
+                self._fail(str(error).replace(str(self._path), self._path.name), sample)
+                if outcome.question is not None:
+                    self.reading_form.show_question(outcome.question)
+                    self.outcome.ask(outcome.question)
+
+    def _fail(self, text: str, sample: str = "") -> None:
+        self._task, self._wants_accept = None, False
+        self.import_button.setEnabled(False)
+        self.outcome.show_refusal(text, sample)
+
+    def _apply(self, imported: Imported) -> bool:
+        document, destination = self._workbench.document, self.plan_form.destination.value()
+        if destination != CURRENT:
+            if not self._workbench.confirm_discard():
+                return False
+            document.reset(imported.model.without(imported.added), modified=True)
+        document.edit(imported.model, f"Import {self._path.name}")
+        if destination == PUBLISHED:
+            remember_realistic(imported.model)
+        document.message.emit(f"Imported {imported.summary} from {self._path.name}")
+        return True

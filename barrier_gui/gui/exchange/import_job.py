@@ -1,0 +1,58 @@
+"""One pass of the import dialog's work, on a worker thread: read, or merge and draw."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtGui import QImage
+
+from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions
+from barrier_gui.files.importing.formats import first_lines, read_drawing
+from barrier_gui.files.importing.merge import Imported, merge
+from barrier_gui.files.importing.plan import ImportPlan
+from barrier_gui.files.importing.suggestions import Survey, survey
+from barrier_gui.gui.exchange.preview import draw_preview
+from barrier_gui.gui.theme import Colors
+from barrier_gui.meshing import Monitor
+from barrier_gui.model import Model, ModelError
+
+
+@dataclass(frozen=True)
+class Read:
+    drawing: Drawing
+    survey: Survey
+
+
+@dataclass(frozen=True)
+class Merged:
+    imported: Imported
+    picture: QImage
+
+
+@dataclass(frozen=True)
+class Refused:
+    """`sample` is the start of a text file, by which to answer a question about it."""
+
+    error: ModelError
+    sample: str
+
+    @property
+    def question(self) -> Ambiguity | None:
+        return self.error if isinstance(self.error, Ambiguity) else None
+
+
+def read(path: Path, options: ReadOptions, current: Model, monitor: Monitor) -> Read | Refused:
+    try:
+        drawing = read_drawing(path, options, monitor)
+        return Read(drawing, survey(drawing, current))
+    except ModelError as error:
+        return Refused(error, first_lines(path))
+
+
+def merge_and_draw(
+    drawing: Drawing, plan: ImportPlan, base: Model | None, colors: Colors, monitor: Monitor
+) -> Merged | Refused:
+    try:
+        imported = merge(drawing, plan, base, monitor)
+    except ModelError as error:
+        return Refused(error, first_lines(drawing.path))
+    return Merged(imported, draw_preview(imported, colors))

@@ -1,0 +1,133 @@
+"""File > Import, and files dropped on the window."""
+
+import re
+from collections import deque
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QDropEvent, QKeySequence
+from PySide6.QtWidgets import QDialog, QFileDialog
+
+from barrier_gui.files.examples import load_example
+from barrier_gui.files.resources import RESOURCES
+from barrier_gui.gui.workbench import Workbench
+
+_DROP_EVENTS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
+
+
+class Opener(QObject):
+    """Shows one dialog at a time; further files wait their turn. Importers load on first use."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self._workbench = workbench
+        self._waiting: deque[Path] = deque()
+        self._dialog: QDialog | None = None
+        menu = workbench.menu("File/Import")
+        shapes = menu.addAction("&Traces, outlines or surfaces…", self._choose_shapes)
+        shapes.setShortcut(QKeySequence("Ctrl+I"))
+        menu.addAction("&Background image…", self._choose_image)
+        self._placing = menu.addAction("&Move or remove the background…", self._place_again)
+        menu.aboutToShow.connect(self._enable_placing)
+        workbench.window.setAcceptDrops(True)
+        workbench.window.installEventFilter(self)
+
+    def open(self, paths: Sequence[Path]) -> bool:
+        """True if a model file among them has replaced the model."""
+        was_replaced = False
+        for path in [path for path in paths if _is_model_file(path)][:1]:
+            was_replaced = self._open_model(path)
+        if others := [path for path in paths if not _is_model_file(path)]:
+            from barrier_gui.files.importing.formats import main_file
+            from barrier_gui.files.world_file import world_file_names
+
+            side_files = {name for path in others for name in world_file_names(path)[:4]}
+            side_files |= {path for path in others if path.suffix == ".wld" and len(others) > 1}
+            self._waiting += dict.fromkeys(main_file(p) for p in others if p not in side_files)
+            QTimer.singleShot(0, self, self._show_next)
+        return was_replaced
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() not in _DROP_EVENTS or not isinstance(event, QDropEvent):
+            return False
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if not paths:
+            return False
+        event.setDropAction(Qt.DropAction.CopyAction)  # a move would delete the user's file
+        event.accept()
+        if event.type() == QEvent.Type.Drop:
+            # The file manager waits until the drop returns, so ask nothing before that.
+            QTimer.singleShot(0, self, lambda: self.open(paths))
+        return True
+
+    def _open_model(self, path: Path) -> bool:
+        if path.parent != RESOURCES / "examples":
+            return self._workbench.files.open(path)
+        if may_replace := self._workbench.confirm_discard():
+            self._workbench.document.reset(load_example(path.stem))  # Save must not overwrite it
+        return may_replace
+
+    def _choose_shapes(self) -> None:
+        from barrier_gui.files.importing.formats import FORMATS
+
+        every = tuple(suffix for suffixes in FORMATS.values() for suffix in suffixes)
+        self._choose("Import", {"All that can be imported": every} | FORMATS)
+
+    def _choose_image(self) -> None:
+        from barrier_gui.files.world_file import IMAGE_SUFFIXES
+
+        self._choose("Background image", {"Images": IMAGE_SUFFIXES})
+
+    def _choose(self, title: str, groups: dict[str, tuple[str, ...]]) -> None:
+        filters = [f"{name} (*{' *'.join(suffixes)})" for name, suffixes in groups.items()]
+        settings = self._workbench.settings
+        folder = str(settings.value("files/import_folder") or self._workbench.files.folder)
+        names, _ = QFileDialog.getOpenFileNames(
+            self._workbench.window,
+            title,
+            folder,
+            ";;".join([*filters, "All files (*)"]),
+            options=QFileDialog.Option.HideNameFilterDetails,
+        )
+        if names:
+            settings.setValue("files/import_folder", str(Path(names[0]).parent))
+            self.open([Path(name) for name in names])
+
+    def _enable_placing(self) -> None:
+        self._placing.setEnabled(self._workbench.document.model.background is not None)
+
+    def _place_again(self) -> None:
+        if (background := self._workbench.document.model.background) is not None:
+            self.open([Path(background.path)])
+
+    def _show_next(self) -> None:
+        if self._dialog is not None or not self._waiting:
+            return
+        from barrier_gui.files.world_file import IMAGE_SUFFIXES
+        from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
+        from barrier_gui.gui.exchange.import_dialog import ImportDialog
+
+        path = self._waiting.popleft()
+        kind = BackgroundDialog if path.suffix.lower() in IMAGE_SUFFIXES else ImportDialog
+        self._dialog = kind(self._workbench, path)
+        self._dialog.finished.connect(self._forget_dialog)
+        self._dialog.open()
+
+    def _forget_dialog(self) -> None:
+        if self._dialog is not None:
+            self._dialog.deleteLater()
+        self._dialog = None
+        QTimer.singleShot(0, self, self._show_next)
+
+
+def _is_model_file(path: Path) -> bool:
+    """A .json file is a model, unless it begins as GeoJSON does."""
+    if path.suffix.lower() != ".json":
+        return False
+    try:
+        with path.open("rb") as file:
+            start = file.read(4096).replace(b"\0", b"")
+    except OSError:
+        return True  # opening it will name the cause
+    return not re.search(rb'"(type|features|coordinates)"\s*:', start)

@@ -1,0 +1,107 @@
+"""The picture in the import dialog: the domain, and on it the new parts, marked by their fate."""
+
+from collections import defaultdict
+
+import numpy as np
+from pyqtgraph import arrayToQPath
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from barrier_gui.files.importing.merge import Imported
+from barrier_gui.gui import theme
+from barrier_gui.model import Feature, Model, PartRef, Region
+
+_SIZE = np.array([1100, 760])
+_MARGIN = 24
+_CHUNK = 1000  # segments drawn in one call, during which no other Python thread runs
+# Seen from the south-south-east and a little above.
+_VIEW_3D = np.array([[0.866, -0.211], [0.5, 0.366], [0.0, 0.906]])
+MARKED_KINDS = ("clipped", "outside", "duplicated")
+
+
+def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
+    """Safe on a worker thread."""
+    model, added = imported.model, set(imported.added)
+    marked = {ref for n in imported.notices if n.kind in MARKED_KINDS for ref in n.parts}
+    own = {"zones": colors.zone, "fractures": colors.fracture, "barriers": colors.barrier}
+    layers = defaultdict(list, {colors.muted: [_outline(model.domain)]})
+    for collection, color in own.items():
+        for position, part in enumerate(getattr(model, collection)):
+            ref = PartRef(collection, position)
+            shade = colors.accent if ref in marked else color if ref in added else colors.line
+            layers[shade].append(_edges(part) if collection != "zones" else _outline(part.region))
+    segments = {color: _flattened(np.concatenate(parts), model) for color, parts in layers.items()}
+
+    # The view takes in what sticks out of the domain, but not so far that the domain is lost.
+    frame, points = segments[colors.muted], np.concatenate(list(segments.values()))
+    reach = np.ptp(frame, axis=0).max()
+    low = np.maximum(points.min(axis=0), frame.min(axis=0) - reach)
+    high = np.minimum(points.max(axis=0), frame.max(axis=0) + reach)
+    scale = ((_SIZE - 2 * _MARGIN) / (high - low)).min() * np.array([1, -1])
+
+    image = QImage(*_SIZE.tolist(), QImage.Format.Format_RGB32)
+    image.fill(QColor(colors.paper))
+    with QPainter(image) as painter:
+        is_sparse = len(points) < 40_000
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_sparse)
+        for color in sorted(segments, key=lambda color: color != colors.line):
+            pixels = np.clip((segments[color] - (low + high) / 2) * scale + _SIZE / 2, -1e6, 1e6)
+            painter.setPen(QPen(QColor(color), 2.4 if is_sparse and model.dimension == 2 else 1.0))
+            for start in range(0, len(pixels), 2 * _CHUNK):
+                x, y = pixels[start : start + 2 * _CHUNK].T
+                painter.drawPath(arrayToQPath(x, y, connect="pairs"))
+    return image
+
+
+class Picture(QWidget):
+    """An image, as large as fits."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.image = QImage()
+        self.setMinimumSize(360, 220)
+
+    def set_image(self, image: QImage) -> None:
+        self.image = image
+        self.update()
+
+    def frame(self) -> QRectF:
+        """Where the image is drawn."""
+        size = self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
+        frame = QRectF(0, 0, size.width(), size.height())
+        frame.moveCenter(QRectF(self.rect()).center())
+        return frame
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.colors().paper))
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.drawImage(self.frame(), self.image)
+            painter.setPen(QColor(theme.colors().line))
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+
+def _edges(feature: Feature) -> np.ndarray:
+    points = np.array(feature.points)
+    if points.shape[1] == 2:
+        return np.stack([points[:-1], points[1:]], axis=1)
+    return _loop_edges(points[np.array(feature.triangles)] if feature.triangles else points[None])
+
+
+def _outline(region: Region) -> np.ndarray:
+    rings = [np.array(ring)[None] for ring in region.rings]
+    if region.dimension == 2:
+        return np.concatenate([_loop_edges(ring) for ring in rings])
+    ends = (region.bounds.low[2], region.bounds.high[2])
+    levels = np.concatenate([np.insert(rings[0], 2, z, axis=2) for z in ends])
+    return np.concatenate([_loop_edges(levels), levels.swapaxes(0, 1)])
+
+
+def _loop_edges(loops: np.ndarray) -> np.ndarray:
+    return np.stack([loops, np.roll(loops, -1, axis=1)], axis=2).reshape(-1, 2, loops.shape[2])
+
+
+def _flattened(segments: np.ndarray, model: Model) -> np.ndarray:
+    local = segments.reshape(-1, model.dimension) - model.domain.bounds.low
+    return local if model.dimension == 2 else local @ _VIEW_3D

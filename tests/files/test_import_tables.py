@@ -1,0 +1,180 @@
+import numpy as np
+import openpyxl
+import pytest
+
+from barrier_gui.files.importing.drawing import Ambiguity
+from barrier_gui.files.importing.plan import ImportPlan
+from barrier_gui.model import Box, Feature, Model, ModelError
+
+CLEAN = "name,x1,y1,x2,y2,aperture\nStörung,0.5,1200.25,30,4,0.01\nSüd,-5,6,7.5,8,0.02\n"
+FAULTS = (
+    Feature(((0.5, 1200.25), (30, 4)), 0.01, 0.25, "Störung"),
+    Feature(((-5, 6), (7.5, 8)), 0.02, 0.25, "Süd"),
+)
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+LINES = [((0.5, 1), (2, 3), (4, 5.5)), ((6, 7), (8, 9.5))]
+SEGMENTS = [((0.5, 1), (2, 3)), ((6, 7), (8, 9.5))]
+QUIRKS = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
+    "code page": CLEAN.encode("cp1252"),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "decimal commas": EUROPEAN,
+    "grouped digits": EUROPEAN.replace("1200,25", "1.200,25"),
+    "spaced digits": EUROPEAN.replace("1200,25", "1\u202f200,25").replace("-", "−"),
+    "quoted groups": CLEAN.replace("1200.25", '"1,200.25"'),
+    "stated separator": "sep=;\n" + EUROPEAN,
+    "spaces": CLEAN.replace(",", "   "),
+    "padding": CLEAN.replace(",", " , "),
+    "other headings": CLEAN.replace("name,x1,y1,x2,y2", "NAME,Start X,START_Y,X end,y-End"),
+    "empty rows": CLEAN.replace("\n", "\n\n,,,,,\n"),
+    "empty columns": "," + CLEAN.replace("\n", ",,\n,"),
+    "comments": "# from the survey, 2023\n" + CLEAN + "// checked\n",
+    "header as a comment": "# " + CLEAN,
+    "title": "Faults of sheet 12,,,\n2023,2024\n\n" + CLEAN,
+    "repeated header": CLEAN.replace("Süd", "name,x1,y1,x2,y2,aperture\nSüd"),
+    "line break in a cell": CLEAN.replace("aperture", "aperture,note").replace("01", '01,"a\nb"'),
+    "whole lines quoted": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
+    "units in headings": CLEAN.replace("aperture", "Aperture (mm)")
+    .replace("0.01", "10")
+    .replace("0.02", "20"),
+}
+
+
+def traces(result):
+    return [barrier.points for barrier in result.model.barriers]
+
+
+def told(result):
+    return " ".join(notice.text for notice in result.notices)
+
+
+@pytest.mark.parametrize("quirk", QUIRKS)
+def test_a_quirk_changes_nothing(quirk, saved, imported):
+    assert imported(saved(QUIRKS[quirk])).model.barriers == FAULTS
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("FID,START_X,START_Y,END_X,END_Y\n1,.5,1,2,3\n2,6,7,8,9.5", SEGMENTS),
+        ("x1,x2,y1,y2\n.5,2,1,3\n6,8,7,9.5", SEGMENTS),
+        (".5,1,2,3\n6,7,8,9.5", SEGMENTS),
+        ("1 .5 1 2 3\n2 6 7 8 9.5", SEGMENTS),
+        ("A;0,5;1;2;3\nB;6;7;8;9,5", SEGMENTS),
+        ("FID,PT_X,PT_Y\n1,.5,1\n1,2,3\n1,4,5.5\n2,6,7\n2,8,9.5", LINES),
+        ("id,x,y\nA,.5,1\n,2,3\n,4,5.5\nB,6,7\n,8,9.5", LINES),
+        ("id,order,x,y\n1,3,4,5.5\n1,1,.5,1\n1,2,2,3\n2,1,6,7\n2,2,8,9.5", LINES),
+        ("id,x,y,z\n1,.5,1,9\n1,2,3,8\n1,4,5.5,9\n2,6,7,7\n2,8,9.5,9", LINES),
+        ("1,.5,1\n1,2,3\n1,4,5.5\n2,6,7\n2,8,9.5", LINES),
+        (".5 1\n2 3\n4 5.5\n\n6 7\n8 9.5", LINES),
+        (".5,1\n2,3\n4,5.5\nNaN,NaN\n6,7\n8,9.5", LINES),
+        (".5\t1\t2\t3\t4\t5.5\t\t\r6\t7\t8\t9.5\t\t\t\t\r", LINES),
+        (".5 1 2 3 4 5.5\n6 7 8 9.5 NaN NaN", LINES),
+        ("0.5,1.0 2.0,3.0 4.0,5.5\n6.0,7.0 8.0,9.5", LINES),
+        ("x1,y1,x2,y2,x3,y3\n.5,1,2,3,4,5.5\n6,7,8,9.5,,", LINES),
+        ("name,x1,y1,x2,y2\nA,.5,1,2,3,4,5.5\nB,6,7,8,9.5", LINES),
+    ],
+)
+def test_layouts(text, expected, saved, imported):
+    assert traces(imported(saved(text))) == expected
+
+
+def test_polygons_in_3d_with_a_bounding_box(saved, imported):
+    text = "0,0,0,2,2,2\n1,0,0,1,1,0,1,1,1,1,0,1\n0,0,1,2,0,1,2,2,1,0,2,1\n"
+    model = imported(saved(text)).model
+    assert model.domain == Box((0, 0, 0), (2, 2, 2))
+    assert model.barriers[0].points == ((1, 0, 0), (1, 1, 0), (1, 1, 1), (1, 0, 1))
+    assert len(model.barriers) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "answer", "first"),
+    [
+        ("0,0,1,1,2,3\n0,1,1,0,2,3", "columns", "x,y,...", ((0, 0), (1, 1), (2, 3))),
+        ("0,0,1,1,.1\n0,1,1,0,.1", "columns", "x1,y1,x2,y2,aperture", ((0, 0), (1, 1))),
+        ("1,0,0,5\n1,1,1,5\n2,0,1,5\n2,1,0,5", "columns", "id,x,y,-", ((0, 0), (1, 1))),
+        ("Zug,x,y\n1,0,0\n1,1,1\n2,0,1\n2,1,0", "columns", "id,x,y", ((0, 0), (1, 1))),
+        ("0\t1,500\t2,250\t7", "decimal", "comma", ((0, 1.5), (2.25, 7))),
+        ("0;1.500;2.250;7", "decimal", "comma", ((0, 1500), (2250, 7))),
+        ("0,5 1,5 2,5 3,5", "decimal", "point", ((0, 5), (1, 5), (2, 5), (3, 5))),
+    ],
+)
+def test_an_ambiguous_table_is_a_question(text, option, answer, first, saved, imported):
+    with pytest.raises(Ambiguity) as caught:
+        imported(saved(text))
+    assert (caught.value.option, answer in caught.value.choices) == (option, True)
+    assert traces(imported(saved(text), **{option: answer}))[0] == first
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CLEAN.replace("7.5", "7.5x"), r'line 3, column 4 \(x2\): "7.5x" is not a number'),
+        (CLEAN.replace("30", ""), r"line 2, column 4 \(x2\): is empty"),
+        (CLEAN.replace("0.02", "-1"), "line 3, aperture: must be positive"),
+        (CLEAN.replace("0.02", "wide"), 'line 3, aperture: "wide" is not a number'),
+        (CLEAN.replace("30", "1e99"), "line 2: has a coordinate not within"),
+        (CLEAN.replace(".", ","), "line 2: has 9 cells under 6 columns"),
+        (CLEAN.replace("Süd", '"Süd'), "line 3: has a quotation mark that is never closed"),
+        ("0 0 1 1\n0 1 2 3 4 5\n0 1 2 3 4\n", "line 3: has 5 coordinates"),
+        ("0,0,1,1\n0,1,oops,3\n5,5,6,6\n", 'line 2, column 3 .*"oops" is not a number'),
+        ("name,x1,y1,x2,y2\n", "no rows of coordinates"),
+    ],
+)
+def test_a_bad_row_is_named(text, message, saved, imported):
+    with pytest.raises(ModelError, match=message):
+        imported(saved(text))
+
+
+def test_no_row_is_dropped_in_silence(saved, imported):
+    result = imported(saved(CLEAN + "#Old,1,1,2,2,1\nUnmapped,,,,,1\nDot,1,1,1,1,1\n"))
+    assert result.model.barriers == FAULTS
+    skipped = [notice.text for notice in result.notices if notice.kind == "skipped"]
+    assert [text[text.index("(") :] for text in skipped] == ["(line 4).", "(line 5).", "(line 6)."]
+
+
+def test_columns_give_kind_and_properties(saved, imported):
+    text = "x1,y1,x2,y2,Kind,k [mD],b\n0,0,1,1,Fracture,1000,2\n0,1,1,0,barrier,,3\n"
+    model = imported(saved(text), plan=ImportPlan("barriers", 1, 7, {"aperture": "B"})).model
+    assert model.fractures[0].permeability == pytest.approx(9.869233e-13, rel=1e-9, abs=0)
+    assert (model.fractures[0].aperture, model.barriers[0].aperture) == (2, 3)
+    assert model.barriers[0].permeability == 7
+
+
+def test_a_conductivity_column_allows_for_the_viscosity(saved, imported):
+    water = Model(Box((0, 0), (1, 1)), viscosity=1e-3)
+    model = imported(saved("x1,y1,x2,y2,K (m/s)\n0,0,1,1,9.80665e-5\n"), into=water).model
+    assert model.barriers[0].permeability == pytest.approx(1e-11, rel=1e-9, abs=0)
+
+
+def test_a_guessed_code_page_is_told_and_can_be_set(saved, imported):
+    path = saved("name,x1,y1,x2,y2\nŁódź,0,0,1,1\n".encode("cp1250"))
+    assert "cp1252" in told(imported(path))
+    assert imported(path, encoding="cp1250").model.barriers[0].name == "Łódź"
+
+
+def test_kilometres_become_metres(saved, imported):
+    text = "x1 (km),y1 (km),x2 (km),y2 (km)\n0,0,1.5,2\n"
+    assert traces(imported(saved(text))) == [((0, 0), (1500, 2000))]
+
+
+def test_a_workbook_reads_as_its_table_and_asks_which_sheet(tmp_path, imported):
+    book, path = openpyxl.Workbook(), tmp_path / "faults.xlsx"
+    book.active.append(["Faults of the north field"])
+    book.active.append([None, "Name", "X1", "Y1", "X2", "Y2", "Aperture"])
+    for fault in FAULTS:
+        book.active.append([None, fault.name, *np.ravel(fault.points).tolist(), fault.aperture])
+    book.create_sheet("Notes").append(["nothing to read"])
+    book.save(path)
+    assert imported(path).model.barriers == FAULTS
+
+    book.create_sheet("South").append([0, 0, 1.234, 1])
+    book.save(path)
+    with pytest.raises(Ambiguity) as caught:
+        imported(path)
+    assert caught.value.choices == ["Sheet", "South"]
+    assert traces(imported(path, layer="South")) == [((0, 0), (1.234, 1))]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("system", "light", "dark")
@@ -96,6 +96,10 @@ def apply_theme(name: str) -> None:
     if application.styleSheet() != sheet:
         if not application.styleSheet():
             application.setStyle("Fusion")
+            # With mark positioning on, DejaVu Sans puts the hat of p̂ above the line, out of sight.
+            font = application.font()
+            font.setFeature(QFont.Tag("mark"), 0)
+            application.setFont(font)
         application.setPalette(_palette(chosen))
         application.setStyleSheet(sheet)
 

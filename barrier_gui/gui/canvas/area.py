@@ -135,6 +135,7 @@ class DrawingArea(QWidget):
         is_for_tool = event.button() == _LEFT and not self.workbench.picking
         if not (is_for_tool and self.tool.double_click(self._pointer(event))):
             self.mousePressEvent(event)
+        self.pointer_moved.emit(self._pointer(event))
         self.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -168,6 +169,7 @@ class DrawingArea(QWidget):
             self.workbench.point_picked.emit(self.tool.lifted(start.point))
         elif button == _LEFT:
             self.tool.click(start)
+        self.pointer_moved.emit(self._pointer(event))
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:

@@ -53,5 +53,8 @@ class RingWalk:
         place = (place + tiny) % self.length - tiny
         edge = int(np.searchsorted(self._starts, place + tiny, side="right")) - 1
         gone = place - self._starts[edge]
-        share = gone / self._lengths[edge] if gone > tiny else 0.0
-        return self._edges[edge, 0] + share * self._along[edge]
+        if gone <= tiny:
+            return self._edges[edge, 0]
+        point = self._edges[edge, 0] + gone / self._lengths[edge] * self._along[edge]
+        # Going round the ring and back must not turn 0.3 into 0.2999999999999998.
+        return np.array([round(x, 12 - int(np.log10(self.length))) for x in point.tolist()])

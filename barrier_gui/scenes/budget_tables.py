@@ -38,7 +38,7 @@ def budget_tables(solution: Solution) -> BudgetTables:
     entering, leaving = balance.values[-1] * flow.factor
     summary = (
         f"In {flow.format(entering)}, out {flow.format(leaving)}. Imbalance "
-        f"{flow.format(budget.imbalance, 2)}, or {budget.relative_imbalance:.1e} of the flow."
+        f"{flow.format(budget.imbalance, 2)}, or {budget.relative_imbalance:.2g} of the flow."
     )
     if model.dimension == 2 and model.quantities.length.symbol:
         summary += (

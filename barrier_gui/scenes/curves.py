@@ -61,8 +61,12 @@ def probe_plots(
     return plots
 
 
-def jump_plot(solution: Solution, position: int) -> Plot:
-    """The size of the jump along one barrier of a 2D model."""
+def jump_plot(solution: Solution, selection: Sequence[PartRef]) -> Plot:
+    """The size of the jump along a 2D barrier: the selected one, or else the one most crossed."""
+    jumps, count = solution.jumps, len(solution.model.barriers)
+    chosen = [r.position for r in selection if r.collection == "barriers" and r.position < count]
+    flows = np.bincount(jumps.barrier, np.abs(jumps.flux) * jumps.measure, count)
+    position = chosen[0] if chosen else int(flows.argmax())
     model, unit = solution.model, jump_unit(solution)
     distance, jump = jump_profile(solution, position)
     curve = Curve(unit.name, "recovered", distance, np.abs(jump) / unit.factor)

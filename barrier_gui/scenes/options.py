@@ -68,8 +68,8 @@ class ViewOptions:
     custom: CustomField | None = None
 
     def slice_plane(self, extent: Point) -> Plane:
-        """The chosen plane, or the vertical section through the middle of the block."""
-        return self.plane or Plane(tuple(x / 2 for x in extent), (0.0, -1.0, 0.0))
+        """The chosen plane, or a vertical section just off the middle, where barriers often lie."""
+        return self.plane or Plane(tuple(0.56 * x for x in extent), (0.0, -1.0, 0.0))
 
     def slice_planes(self, extent: Point) -> list[Plane]:
         plane = self.slice_plane(extent)

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 
 from barrier_gui.gui.views.budget_panel import BudgetPanel
+from barrier_gui.gui.views.figure_export import FigureExports
 from barrier_gui.gui.views.probe_plot import ProbePlot
 from barrier_gui.gui.views.viewport import Viewport
 from barrier_gui.gui.workbench import Workbench
@@ -19,3 +20,4 @@ def install(workbench: Workbench) -> None:
     workbench.add_panel("Probe", workbench.probe_plot, below)
     budget = BudgetPanel(workbench)
     workbench.add_panel("Budget", budget, below).visibilityChanged.connect(budget.set_in_sight)
+    FigureExports(workbench, viewport, workbench.probe_plot)

@@ -108,12 +108,7 @@ class BudgetPanel(QWidget):
         if tables is None or tables.solution.model.dimension == 3 or not tables.barriers.parts:
             self._plotting.run(lambda monitor: None, is_heavy=False)
             return
-        count = len(tables.barriers.parts)
-        chosen = [
-            r.position for r in selection if r.collection == "barriers" and r.position < count
-        ]
-        position = chosen[0] if chosen else int(tables.barriers.values[:, 0].argmax())
-        self._plotting.run(lambda monitor: _plot(tables.solution, position))
+        self._plotting.run(lambda monitor: _plot(tables.solution, selection))
 
     def _show_plot(self, plot: Plot | None) -> None:
         model = self._document.model
@@ -142,7 +137,7 @@ def _tabulate(solution: Solution) -> BudgetTables:
     return budget_tables(solution)
 
 
-def _plot(solution: Solution, position: int) -> Plot:
+def _plot(solution: Solution, selection: tuple[PartRef, ...]) -> Plot:
     from barrier_gui.scenes.curves import jump_plot
 
-    return jump_plot(solution, position)
+    return jump_plot(solution, selection)

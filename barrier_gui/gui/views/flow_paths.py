@@ -89,9 +89,9 @@ class FlowPaths(QObject):
         solution = self._workbench.solving.solution
 
         def seed(monitor: Monitor) -> list[Point]:
-            from barrier_gui.analysis.paths import inflow_points
+            from barrier_gui.analysis.inflow import inflow_points
 
-            return inflow_points(solution, _SPREAD) if solution else []
+            return inflow_points(solution, _SPREAD, monitor) if solution else []
 
         self._seeding.run(seed)
 

@@ -1,0 +1,197 @@
+"""The recovered velocity as flows through the mesh's faces that balance in every cell.
+
+A P1 velocity is not conservative: paths traced in it merge at tips and run into walls. So each
+face gets a first guess F₀ from the recovered velocity, from jump/R where it stands for a barrier,
+and from the flow in any fracture through it. The least change that balances every cell,
+
+    F = F₀ + T (φ_behind − φ_beyond),
+
+is then found by one solve for φ. T is the face's conductance, so the change avoids barriers.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from barrier_gui.analysis.staircase import Staircase
+from barrier_gui.analysis.walls import Walls
+from barrier_gui.cutting.cut_cells import UNCUT
+from barrier_gui.darcy.linear import DIRECT_LIMIT, Direct
+from barrier_gui.darcy.multigrid import Multigrid
+from barrier_gui.meshing import Monitor
+from barrier_gui.meshing.simplices import facet_normals, lengths, unit
+from barrier_gui.meshing.topology import local_edges
+from barrier_gui.model.manufactured import CASES
+from barrier_gui.model.outline import IMPERMEABLE, entries_at
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+# A barrier seals if it resists as much as this many spans of the rock beside it.
+SEALING_SPANS = 1e5
+_LEAST_CONDUCTANCE = 1e-8  # of a face without its barrier; keeps sealed compartments solvable
+_TOLERANCE = 1e-6
+_SMOOTHING_SWEEPS = 3
+
+
+class FaceFlows:
+    """Flows are per unit thickness in 2D.
+
+    By face of `stairs`: `flow` leaves its cell; `entry` is its boundary entry; `sealed_by` is the
+    sealing barrier for which it stands, or -1; `fracture` is the fracture facet that carries most
+    of its flow, or -1. `well_cells` follows the model's wells, and `recharge` the cells.
+    """
+
+    def __init__(self, solution: Solution, monitor: Monitor) -> None:
+        self._solution, mesh = solution, solution.mesh
+        self.stairs = stairs = Staircase(solution)
+        monitor.check()
+        cells, count = np.arange(len(mesh.cells)), len(stairs.cell)
+        weights = np.tile(stairs.centre_weights, (len(cells), 1))
+        self._subregions = solution.cuts.subregion_at(cells, weights)
+        mobility = np.einsum("nii->n", solution.fields.cell_mobility) / mesh.dimension
+        # At the boundary, a face's own cell stands in for the one beyond.
+        self._pair = np.stack(
+            [stairs.cell, np.where(stairs.beyond < 0, stairs.cell, stairs.beyond)]
+        )
+        self._slowness = 1 / mobility[self._pair]
+
+        drawn = facet_normals(mesh.points[stairs.nodes])
+        outward = -np.sign(np.sum(drawn * mesh.gradients[stairs.cell, stairs.side], axis=1))
+        self._measure = lengths(drawn)
+        self._area = outward[:, None] * facet_normals(stairs.points[stairs.nodes])
+        self._length = lengths(np.subtract(*stairs.links(np.arange(count))))
+        self._conductance = self._measure / (self._length * self._slowness.mean(axis=0))
+        # The slower side gives the better guess, where two zones meet.
+        trust = self._slowness / self._slowness.sum(axis=0)
+        self.flow = np.einsum("pf,pfd,fd->f", trust, self._velocity()[self._pair], self._area)
+        self.sealed_by, self.fracture = np.full(count, -1), np.full(count, -1)
+        self.entry = np.full(count, IMPERMEABLE)
+        monitor.check()
+        self._cross_barriers()
+        self._add_fractures()
+        self._apply_boundaries()
+        self.recharge = self._recharge()
+        homes = (stairs.locate(np.array(well.point) - mesh.origin) for well in solution.model.wells)
+        self.well_cells = np.array([-1 if home is None else home[0] for home in homes], dtype=int)
+        self._balance(monitor)
+        # Whoever caches these flows by solution must not keep the solution alive through them.
+        del self._solution, self._pair, self._slowness, self._area
+
+    def outflows(self, cell: int) -> np.ndarray:
+        """Through each face of the cell."""
+        faces = self.stairs.face[cell]
+        return np.where(self.stairs.cell[faces] == cell, 1, -1) * self.flow[faces]
+
+    def _velocity(self) -> np.ndarray:
+        """By cell. A cut cell's follows the mesh more than the barrier, so it takes that of its
+        neighbours on the same side."""
+        solution, stairs = self._solution, self.stairs
+        velocity = solution.fields.velocity(np.arange(len(self._subregions)), self._subregions)
+        cut = solution.cuts.cells if solution.model.method != "enriched" else np.arange(0)
+        faces, around = stairs.face[cut], solution.mesh.neighbours[cut]
+        slowness = self._slowness[:, faces]
+        likeness = slowness.min(axis=0) / slowness.max(axis=0)
+        weights = likeness * ((around >= 0) & ~np.isin(faces, stairs.hits.step))
+        for _ in range(_SMOOTHING_SWEEPS):
+            total = np.einsum("nf,nfd->nd", weights, velocity[around]) + 0.1 * velocity[cut]
+            velocity[cut] = total / (weights.sum(axis=1, keepdims=True) + 0.1)
+        return velocity
+
+    def _cross_barriers(self) -> None:
+        solution, stairs, hits = self._solution, self.stairs, self.stairs.hits
+        model = solution.model
+        each = np.array([part.resistance(model.viscosity) for part in model.barriers])
+        resistances = each[stairs.walls.owners[hits.facet]]
+        first, last, main = (hits.least(key) for key in (hits.share, -hits.share, -resistances))
+        faces = first.step
+        resistance = np.bincount(hits.step, resistances, len(self.flow))[faces]
+        along = -np.subtract(*stairs.links(faces))
+        behind, ahead = (
+            solution.sample(hit.point + side * 1e-3 * along + solution.mesh.origin).recovered
+            for hit, side in ((first, -1), (last, 1))
+        )
+        normal = stairs.walls.facets.normals[main.facet]
+        facing = np.sign(np.sum(normal * along, axis=1)) * np.sum(
+            normal * self._area[faces], axis=1
+        )
+        # jump/R is noisy where a barrier resists less than a cell of rock; the velocity is not.
+        slowness = self._slowness[:, faces].mean(axis=0)
+        share = 1 / (1 + resistance / (slowness * self._length[faces]))
+        across = np.nan_to_num(behind - ahead) / resistance * facing
+        self.flow[faces] = share * self.flow[faces] + (1 - share) * across
+        self._conductance[faces] *= np.maximum(share, _LEAST_CONDUCTANCE)
+        seals = resistance / slowness >= SEALING_SPANS * model.span
+        self.sealed_by[faces[seals]] = stairs.walls.owners[main.facet[seals]]
+
+    def _add_fractures(self) -> None:
+        solution, stairs = self._solution, self.stairs
+        model, mesh, facets = solution.model, solution.mesh, solution.facets["fractures"]
+        faces = np.setdiff1d(stairs.faces_near(facets), stairs.hits.step)
+        if model.method != "enriched":  # the barrier-dominant rule
+            faces = faces[np.all(self._subregions[self._pair[:, faces]] == UNCUT, axis=0)]
+        pairs = local_edges(mesh.dimension - 1)
+        edges = mesh.points[stairs.nodes[faces][:, pairs]].reshape(-1, 2, mesh.dimension)
+        hits = Walls(facets, mesh.span).hits(edges[:, 0], edges[:, 1])
+        faces, normal = faces[hits.step // len(pairs)], facets.normals[hits.facet]
+        each = np.array([part.conductance(model.viscosity) for part in model.fractures])
+        # In 3D a fracture cuts two edges of a face, and each stands for half of the width between.
+        width = 1.0 if mesh.dimension == 2 else 0.4 * np.sqrt(self._measure[faces])
+        carried = each[facets.owners[hits.facet]] * width
+        area = self._area[faces]
+        onward = unit(area - np.sum(area * normal, axis=1, keepdims=True) * normal)
+        slopes = [solution.fields.slope(c, self._subregions[c]) for c in self._pair[:, faces]]
+        np.add.at(self.flow, faces, -carried * np.sum(np.mean(slopes, axis=0) * onward, axis=1))
+        conductance = carried / self._length[faces]
+        is_main = conductance > self._conductance[faces]
+        self.fracture[faces[is_main]] = hits.facet[is_main]
+        np.add.at(self._conductance, faces, conductance)
+
+    def _apply_boundaries(self) -> None:
+        model, mesh, stairs = self._solution.model, self._solution.mesh, self.stairs
+        outer = np.flatnonzero(stairs.beyond < 0)
+        self.entry[outer] = entries_at(
+            model, mesh.points[stairs.nodes[outer]].mean(axis=1) + mesh.origin
+        )
+        given = [np.nan if entry.inflow is None else entry.inflow for entry in model.boundaries]
+        inflow = np.array([*given, 0.0])[self.entry[outer]]
+        fixed, inflow = outer[np.isfinite(inflow)], inflow[np.isfinite(inflow)]
+        self.flow[fixed], self._conductance[fixed] = -inflow * self._measure[fixed], 0
+
+    def _recharge(self) -> np.ndarray:
+        model, mesh = self._solution.model, self._solution.mesh
+        centres, rate = self.stairs.centres + mesh.origin, np.zeros(len(mesh.cells))
+        if model.manufactured is not None:
+            rate += CASES[model.manufactured].source(centres) / model.viscosity
+        for source in model.sources:
+            is_inside = source.region is None or source.region.contains(centres)
+            rate += source.rate * is_inside / model.thickness
+        return rate * mesh.measures
+
+    def _balance(self, monitor: Monitor) -> None:
+        solution, stairs = self._solution, self.stairs
+        gain, is_inside = self.recharge.copy(), self.well_cells >= 0
+        rates = np.array(solution.well_rates)[is_inside] / solution.model.thickness
+        np.add.at(gain, self.well_cells[is_inside], rates)
+        inner, faces = np.flatnonzero(stairs.beyond >= 0), np.arange(len(self.flow))
+        places = np.append(stairs.cell, stairs.beyond[inner]), np.append(faces, inner)
+        signs = np.append(np.ones(len(faces)), -np.ones(len(inner)))
+        leaving = sparse.csr_array(
+            (signs, (places[0].astype(np.int32), places[1].astype(np.int32)))
+        )
+        matrix = sparse.csr_array(leaving @ sparse.diags_array(self._conductance) @ leaving.T)
+        matrix.sort_indices()
+        excess = gain - leaving @ self.flow
+        solver: Direct | Multigrid
+        if len(gain) <= DIRECT_LIMIT[solution.mesh.dimension]:
+            solver = Direct()
+            solver.prepare(matrix)
+        else:
+            solver = Multigrid()
+            solver.monitor = monitor
+            solver.prepare(matrix, matrix, None)
+        potential = solver.solve(excess, _TOLERANCE * np.abs(excess / matrix.diagonal()).max())
+        self.flow += self._conductance * (leaving.T @ potential)

@@ -1,0 +1,90 @@
+"""Keeps a drawn path off the barriers that its water did not cross.
+
+The flattened staircase follows a barrier to within a fraction of a cell, but not exactly at tips,
+kinks and junctions. There the path is led round by the shortest way. Points are local.
+"""
+
+from collections.abc import Collection
+from itertools import product
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from barrier_gui.analysis.walls import Hits, Walls
+from barrier_gui.meshing import Mesh
+from barrier_gui.meshing.simplices import lengths, unit
+
+# Lengths, in cells.
+_SHORTCUT = 2.5
+_SEARCHES = (3.0, 12.0)
+_CLEARANCE = 0.05
+_MOST_TARGETS = 25
+
+
+class Skirting:
+    def __init__(self, mesh: Mesh, walls: Walls, crossed: Collection[int]) -> None:
+        self._mesh, self._walls, self._crossed = mesh, walls, list(crossed)
+
+    def mend(self, points: np.ndarray) -> tuple[np.ndarray, int | None]:
+        """The mended path, and the barrier at which it had to be cut short, if any."""
+        done = [points[:1]]
+        while len((hits := self._trespasses(points[:-1], points[1:])).step):
+            hit = hits.only(np.array([hits.step.argmin()]))
+            done.append(points[1 : hit.step[0] + 1])
+            points = points[hit.step[0] :]
+            size = self._mesh.cell_sizes(self._mesh.locate(points[:1])[0])[0]
+            reach = np.cumsum(lengths(np.diff(points, axis=0))) / size
+            found = self._way_on(points, reach, hit, size)
+            if found is None:
+                is_there = reach[-1] < _SHORTCUT
+                return np.vstack(done), None if is_there else int(self._walls.owners[hit.facet[0]])
+            way, resumed = found
+            done.append(way)
+            points = points[resumed:]
+        return np.vstack([*done, points[1:]]), None
+
+    def _trespasses(self, starts: np.ndarray, ends: np.ndarray) -> Hits:
+        hits = self._walls.hits(starts, ends)
+        return hits.only(~np.isin(self._walls.owners[hits.facet], self._crossed))
+
+    def _way_on(
+        self, points: np.ndarray, reach: np.ndarray, hit: Hits, size: float
+    ) -> tuple[np.ndarray, int] | None:
+        """From the first of the points to a later one, and that one's position."""
+        ahead = points[1 : 2 + np.searchsorted(reach, _SHORTCUT)]
+        hidden = self._trespasses(np.broadcast_to(points[0], ahead.shape), ahead).step
+        if len(seen := np.setdiff1d(np.arange(len(ahead)), hidden)):
+            return ahead[seen[:1]], 1 + int(seen[0])
+        for radius in _SEARCHES:
+            last = min(int(np.searchsorted(reach, radius)), len(reach) - 1)
+            targets = np.unique(np.linspace(0, last, _MOST_TARGETS).astype(int))
+            places = np.vstack(
+                [points[0], points[1 + targets], self._stepping_stones(hit, size, radius)]
+            )
+            start, end = np.triu_indices(len(places), 1)
+            cost = np.zeros((len(places), len(places)))  # zero is no link
+            cost[start, end] = lengths(places[end] - places[start]) / size + 1e-6
+            blocked = self._trespasses(places[start], places[end]).step
+            cost[start[blocked], end[blocked]] = 0
+            distance, before = dijkstra(cost, directed=False, indices=0, return_predecessors=True)
+            # Rejoin the path early, unless that is a long way round.
+            score = distance[1 : 1 + len(targets)] + reach[targets] / 2
+            if np.isfinite(score.min()):
+                way = [1 + int(score.argmin())]
+                while before[way[-1]] > 0:
+                    way.append(before[way[-1]])
+                return places[way[::-1]], 1 + int(targets[score.argmin()])
+        return None
+
+    def _stepping_stones(self, hit: Hits, size: float, radius: float) -> np.ndarray:
+        """Places just past the rim of the facet that was hit, and rings about the hit."""
+        dimension, facets = self._mesh.dimension, self._walls.facets
+        rims = facets.planes[hit.facet[0], 1:, :dimension]
+        past = _CLEARANCE * size - self._walls.heights(hit.point, hit.facet)[0, 1:]
+        aside = _CLEARANCE * size * facets.normals[hit.facet[0]]
+        corners = (hit.point + past[:, None] * rims)[past < radius * size]
+        steps = (-2, -0.9, 0.1, 1.1, 2) if dimension == 2 else (-1, 0.1, 1)
+        spokes = unit(np.array(list(product(steps, repeat=dimension))))
+        rings = hit.point + radius * size * np.vstack([0.12 * spokes, 0.3 * spokes, 0.7 * spokes])
+        places = np.vstack([corners + aside, corners - aside, rings])
+        return places[self._mesh.locate(places)[0] >= 0]

@@ -1,0 +1,167 @@
+"""File > Export: figures for a report, and contours and flow paths for a GIS."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+
+from barrier_gui.files.gis_out import GIS_FILTER
+from barrier_gui.gui.exchange.saving import export_in_background, exportable_solution
+from barrier_gui.gui.views.probe_plot import ProbePlot
+from barrier_gui.gui.views.viewport import Viewport
+from barrier_gui.gui.widgets import PlainLabel
+from barrier_gui.gui.workbench import Workbench
+from barrier_gui.scenes.plots import Plot
+
+_PLOT_FILTER = "SVG drawing (*.svg);;PDF document (*.pdf);;PNG image (*.png)"
+_WIDTH_SETTING = "views/figure_width"
+_SIZE_LIMITS = 300, 8000  # pixels
+
+
+class SizeDialog(QDialog):
+    """The height follows the width until it is set on its own."""
+
+    def __init__(self, parent: QWidget, width: int, height_for: Callable[[int], int]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export the fields")
+        self._height_for = height_for
+        self._is_height_chosen = False
+        self.across, self.down = QSpinBox(), QSpinBox()
+        form = QFormLayout(self)
+        form.addRow(PlainLabel("The figure shows the viewport's view, on white.", tone="muted"))
+        for caption, box in (("&Width", self.across), ("&Height", self.down)):
+            box.setRange(*_SIZE_LIMITS)
+            box.setSingleStep(100)
+            box.setSuffix(" pixels")
+            form.addRow(caption, box)
+        kinds = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        form.addRow(buttons)
+        self.across.setValue(width)
+        self._follow_width()
+        self.across.valueChanged.connect(self._follow_width)
+        self.down.valueChanged.connect(self._keep_height)
+
+    def _follow_width(self) -> None:
+        if not self._is_height_chosen:
+            self.down.setValue(self._height_for(self.across.value()))
+            self._is_height_chosen = False
+
+    def _keep_height(self) -> None:
+        self._is_height_chosen = True
+
+
+class FigureExports(QObject):
+    """A result can be exported only while it is that of the model on screen."""
+
+    def __init__(self, workbench: Workbench, viewport: Viewport, probes: ProbePlot) -> None:
+        super().__init__(workbench)
+        self._workbench, self._viewport = workbench, viewport
+        self._probes = probes
+        menu = workbench.menu("File/Export")
+        self.fields = menu.addAction("&Figure of the fields (PNG)…", self._export_fields)
+        self.probes = menu.addAction("&Probe plot (SVG, PDF)…", self._export_probes)
+        self.jump = menu.addAction(
+            "Plot of the jump along a &barrier (SVG, PDF)…", self._export_jump
+        )
+        self.contours = menu.addAction("C&ontours (GIS)…", self._export_contours)
+        self.paths = menu.addAction("F&low paths (GIS)…", self._export_paths)
+        workbench.solving.state_changed.connect(self._enable)
+        workbench.solving.solution_changed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        model, is_ready = (
+            self._workbench.document.model,
+            exportable_solution(self._workbench) is not None,
+        )
+        for action, has_content in (
+            (self.fields, True),
+            (self.probes, model.probes),
+            (self.jump, model.dimension == 2 and model.barriers),
+            (self.contours, True),
+            (self.paths, model.particles),
+        ):
+            action.setEnabled(is_ready and bool(has_content))
+
+    def _export_fields(self) -> None:
+        from barrier_gui.scenes.field_figure import field_figure, natural_height
+
+        panes, settings = self._viewport.panes, self._workbench.settings
+        if panes.picture is None:
+            return
+        solution, camera = panes.picture.solution, panes.camera
+        options = replace(self._viewport.director.options, custom=panes.picture.options.custom)
+        saved = str(settings.value(_WIDTH_SETTING))
+        width = int(saved) if saved.isdecimal() and len(saved) < 6 else 2100
+        dialog = SizeDialog(
+            self._workbench.window, width, partial(natural_height, solution, options)
+        )
+        is_accepted, size = dialog.exec(), (dialog.across.value(), dialog.down.value())
+        dialog.deleteLater()
+        if not is_accepted:
+            return
+        settings.setValue(_WIDTH_SETTING, size[0])
+
+        def write(path: Path) -> None:
+            from barrier_gui.analysis.paths import trace_paths
+            from barrier_gui.scenes.figures import save_figure
+
+            save_figure(field_figure(solution, options, size, camera, trace_paths(solution)), path)
+
+        export_in_background(self._workbench, "fields.png", "PNG image (*.png)", write)
+
+    def _export_probes(self) -> None:
+        export_in_background(
+            self._workbench,
+            "probes.svg",
+            _PLOT_FILTER,
+            lambda path: _write_plots(self._probes.plots, path),
+        )
+
+    def _export_jump(self) -> None:
+        if (solution := exportable_solution(self._workbench)) is None:
+            return
+        selection = self._workbench.document.selection
+
+        def write(path: Path) -> None:
+            from barrier_gui.scenes.curves import jump_plot
+
+            _write_plots([jump_plot(solution, selection)], path)
+
+        export_in_background(self._workbench, "jump.svg", _PLOT_FILTER, write)
+
+    def _export_contours(self) -> None:
+        if (solution := exportable_solution(self._workbench)) is None:
+            return
+
+        def write(path: Path) -> None:
+            from barrier_gui.scenes.figures import write_contours
+
+            write_contours(solution, path)
+
+        export_in_background(self._workbench, "contours.gpkg", GIS_FILTER, write)
+
+    def _export_paths(self) -> None:
+        if (solution := exportable_solution(self._workbench)) is None:
+            return
+
+        def write(path: Path) -> None:
+            from barrier_gui.analysis.paths import trace_paths
+            from barrier_gui.scenes.figures import write_paths
+
+            write_paths(solution.model, trace_paths(solution), path)
+
+        export_in_background(self._workbench, "paths.gpkg", GIS_FILTER, write)
+
+
+def _write_plots(plots: list[Plot], path: Path) -> None:
+    from barrier_gui.scenes.figures import save_figure
+    from barrier_gui.scenes.plot_figure import plot_figure
+
+    save_figure(plot_figure(plots), path)

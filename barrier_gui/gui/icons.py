@@ -3,7 +3,7 @@
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QAction, QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from barrier_gui.gui import theme
 
@@ -48,6 +48,8 @@ _DRAWINGS = {
     "note": '<g stroke="{muted}"><circle cx="12" cy="12" r="9"/><path d="M12 11v6M12 7.5v.1"/></g>',
     "error": '<g stroke="{error}"><circle cx="12" cy="12" r="9"/>'
     '<path d="M9 9l6 6M15 9l-6 6"/></g>',
+    "close": '<path d="M6 6l12 12M18 6L6 18" stroke="{muted}" stroke-width="2.6"/>',
+    "float": '<path d="M4 9h11v11H4zM9 9V4h11v11h-5" stroke="{muted}" stroke-width="2.4"/>',
     "folded": '<path d="M10 7l5 5-5 5" stroke="{muted}" stroke-width="2.2"/>',
     "unfolded": '<path d="M7 10l5 5 5-5" stroke="{muted}" stroke-width="2.2"/>',
 }
@@ -65,7 +67,18 @@ def icon(name: str) -> QIcon:
             with QPainter(picture) as painter:
                 renderer.render(painter)
             _drawn[key].addPixmap(picture)
+            _drawn[key].addPixmap(_faded(picture), QIcon.Mode.Disabled)
     return _drawn[key]
+
+
+def _faded(picture: QPixmap) -> QPixmap:
+    """Qt's own greying leaves a light icon on a dark ground looking enabled."""
+    result = QPixmap(picture.size())
+    result.fill(Qt.GlobalColor.transparent)
+    with QPainter(result) as painter:
+        painter.setOpacity(0.3)
+        painter.drawPixmap(0, 0, picture)
+    return result
 
 
 def set_icon(action: QAction, name: str) -> None:
@@ -78,3 +91,7 @@ def redraw_icons(window: QWidget) -> None:
     for action in window.findChildren(QAction):
         if name := action.property("drawing"):
             action.setIcon(icon(name))
+    # The style's own buttons on a panel are black, whatever the palette.
+    for name in ("close", "float"):
+        for button in window.findChildren(QAbstractButton, f"qt_dockwidget_{name}button"):
+            button.setIcon(icon(name))

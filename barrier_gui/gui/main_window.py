@@ -45,6 +45,7 @@ class MainWindow(QMainWindow):
         self._layout = WindowLayout(workbench)
         self._layout.restore()
         self._show_title()
+        self._redraw_icons()
         workbench.canvas.area.setFocus()
 
     def closeEvent(self, event: QCloseEvent) -> None:

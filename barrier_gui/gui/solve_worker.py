@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Preparation = Callable[["Solution"], Any]
 
 _FOLLOWING_SECONDS = 0.15  # slower than this, pictures no longer seem to follow the mouse
+_SURELY_SLOW_SECONDS = 0.5
 _FRESH_SPEEDUP = 2.5  # of a solve after one part has moved, over a solve from nothing
 _WARM_UP_SECONDS = 2.0  # the first solve also loads the compiled kernels
 _PREVIEW_SECONDS = 0.06
@@ -51,6 +52,7 @@ class SolveWorker:
 
     def __init__(self) -> None:
         self._solvers: dict[bool, Solver] = {}
+        self._last_seconds = 0.0
         self._last_mesh: weakref.ref[Mesh] | None = None
 
     def run(self, job: Job, on_stage: Callable[[str], None]) -> None:
@@ -97,8 +99,11 @@ class SolveWorker:
         last, self._last_mesh = self._last_mesh, weakref.ref(solution.mesh)
         if last is None:
             seconds -= _WARM_UP_SECONDS
-        is_from_nothing = last is None or last() is not solution.mesh
-        return seconds / _FRESH_SPEEDUP if is_from_nothing and not is_refined else seconds
+        if not is_refined and (last is None or last() is not solution.mesh):
+            seconds /= _FRESH_SPEEDUP
+        # One slowish solve may be a hiccup of the machine; two in a row are the model.
+        before, self._last_seconds = self._last_seconds, seconds
+        return seconds if seconds > _SURELY_SLOW_SECONDS else min(seconds, before)
 
 
 def preview_size_after(job: Job) -> float | None:

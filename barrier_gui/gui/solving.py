@@ -152,7 +152,10 @@ class SolveController(QObject):
         is_drag = self._document.is_dragging
         is_solved = shown is not None and not self.is_stale and (is_drag or not self.is_preview)
         if not is_solved and self._given_up is None and (self.is_automatic or self._is_requested):
-            size = self._preview_size if is_drag else None
+            # The size was judged on an earlier model, whose domain may have been far smaller.
+            size = (
+                max(self._preview_size, model.mesh_size) if is_drag and self._preview_size else None
+            )
             return Job(model, preparations, is_drag, preview_size=size)
         if shown is None:
             return None

@@ -39,6 +39,7 @@ class StatusBar(QStatusBar):
         self.warnings_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setMinimumHeight(self.cancel_button.sizeHint().height() + 6)
         self.setSizeGripEnabled(False)
+        self.setContentsMargins(0, 0, 6, 0)
         self.addWidget(self.message, 1)
         for widget in (self.state, self.progress, self.cancel_button, self.warnings_button):
             self.addPermanentWidget(widget)

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from barrier_gui.model.errors import ModelError, PartRef
+from barrier_gui.model.facets import crosses_itself
 from barrier_gui.model.parts import Boundary, Feature, Particle, Probe, Source, Well, Zone
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Polygon
-from barrier_gui.model.values import Point, Points
+from barrier_gui.model.values import Point, Points, as_positive
 
 _FLATNESS = 1e-9  # relative to a shape's size
+_LEAST_SINE_TO_WALL = 0.2  # a plane that runs along a wall does not end on it
 
 Triangles = tuple[tuple[int, ...], ...]
 
@@ -59,6 +61,17 @@ def with_vertices(part: Any, points: Any) -> Any:
                 end -= len(hole)
             return Polygon(points[:end], tuple(reversed(holes)))
     return part
+
+
+def with_material(feature: Feature, aperture: float, permeability: float) -> Feature:
+    """Like `replace`, but several times quicker, because the points need no second check."""
+    changed = object.__new__(Feature)
+    vars(changed).update(
+        vars(feature),
+        aperture=as_positive(aperture, "aperture"),
+        permeability=as_positive(permeability, "permeability"),
+    )
+    return changed
 
 
 def centre_of(part: Any) -> Point:
@@ -148,6 +161,39 @@ def with_attitude(feature: Feature, attitude: Attitude) -> Feature:
     stretch = (attitude.length / old.length, attitude.width / old.width, 1)
     inside = (np.array(feature.points) - old.centre) @ old.axes.T * stretch
     return replace(feature, points=(inside @ attitude.axes + attitude.centre).tolist())
+
+
+def height_range(feature: Feature) -> tuple[float, float]:
+    heights = [point[2] for point in feature.points]
+    return min(heights), max(heights)
+
+
+def with_slope(feature: Feature, dip: float, heights: tuple[float, float], block: Box) -> Feature:
+    """The feature with another dip or range of heights, hinged on its present upper edge.
+
+    Corners on the block's walls slide along the strike, so that what sealed still seals.
+    """
+    old, (bottom, top) = attitude_of(feature.points), height_range(feature)
+    _check(old._replace(dip=dip))
+    if dip == 0 or old.dip == 0:
+        if heights != (bottom, top):
+            raise ModelError("z range", "a level plane has one height; change its centre or dip")
+        return with_attitude(feature, old._replace(dip=dip))
+    if heights[0] >= heights[1]:
+        raise ModelError("z range", "the bottom must lie below the top")
+    before = np.array(feature.points)
+    after, along = before.copy(), old.axes[0]
+    after[:, 2] = np.interp(before[:, 2], (bottom, top), heights)
+    for points, degrees, sign in ((before, old.dip, -1), (after, dip, 1)):
+        cos, sin = _cos_sin(degrees)
+        after[:, :2] += np.outer(sign * (top - points[:, 2]) * cos / sin, (along[1], -along[0]))
+    slid, walls = after.copy(), np.array([block.low, block.high])
+    for axis in np.flatnonzero(np.abs(along) > _LEAST_SINE_TO_WALL):
+        gaps = np.abs(before[:, axis, None] - walls[:, axis]).min(axis=1)
+        on_wall = gaps <= _FLATNESS * max(block.extent)
+        slid[on_wall] += np.outer((before - slid)[on_wall, axis] / along[axis], along)
+    is_tangled = not feature.triangles and crosses_itself(slid)
+    return replace(feature, points=(after if is_tangled else slid).tolist())
 
 
 def swept(

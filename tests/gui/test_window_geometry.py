@@ -60,6 +60,17 @@ def test_an_oblique_dipping_fault_drawn_from_wall_to_wall_seals():
     assert abs(solution.outflow[1]) < 1e-7
 
 
+def test_a_new_dip_keeps_the_trace_the_depths_and_the_walls():
+    trace = ((0.2, 0), (0.5, 1))
+    upright = Feature(construct.swept(trace, 2, 1, 0)[0], 1, 1)
+    dipping = construct.with_slope(upright, 45, (0.5, 1), CUBE)
+    # Half a unit down is half a unit square to the trace, and a little more along the wall.
+    run = 0.5 * np.hypot(0.3, 1)
+    corners = [(0.2, 0, 1), (0.5, 1, 1), (0.5 + run, 1, 0.5), (0.2 + run, 0, 0.5)]
+    assert np.allclose(dipping.points, corners)
+    assert np.allclose(construct.with_slope(dipping, 90, (0, 1), CUBE).points, upright.points)
+
+
 def test_extrusion_keeps_the_flow_per_unit_height(square):
     flat = replace(
         square,

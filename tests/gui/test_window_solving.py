@@ -85,8 +85,8 @@ def test_a_drag_lets_the_running_solve_finish_and_is_one_undo_step(rig, square):
 
 
 def test_a_slow_model_is_previewed_and_then_solved_in_full(rig, square, monkeypatch):
-    monkeypatch.setattr(solve_worker, "_FOLLOWING_SECONDS", 0)
-    monkeypatch.setattr(solve_worker, "_PREVIEW_SECONDS", 0)
+    for limit in ("_FOLLOWING_SECONDS", "_SURELY_SLOW_SECONDS", "_PREVIEW_SECONDS"):
+        monkeypatch.setattr(solve_worker, limit, 0)
     fine = replace(square, mesh=MeshSettings(0.012, "structured"))
     rig.document.edit(fine, "Finer")
     rig.settle()

@@ -75,6 +75,8 @@ def draw_parts(
 ) -> None:
     paper = theme.colors().paper
     for collection in reversed(PICKING_ORDER):
+        if not len(strokes[collection].owners):
+            continue
         pixels, color = camera.to_screen(strokes[collection].segments), part_color(collection)
         if is_selected and len(pixels) > MOST_WIDE_SEGMENTS:
             color = theme.colors().accent  # so many get no glow

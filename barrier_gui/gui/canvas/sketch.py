@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, product
 from typing import Any
 
@@ -40,18 +41,27 @@ class Strokes:
 
     def touching(self, low: np.ndarray, high: np.ndarray) -> "Strokes":
         """Those whose bounding boxes meet this one."""
-        keep = np.ones(len(self.owners), dtype=bool)
-        for axis in range(2):
-            first, second = self.segments[:, 0, axis], self.segments[:, 1, axis]
-            keep &= np.minimum(first, second) <= high[axis]
-            keep &= np.maximum(first, second) >= low[axis]
-        return self.where(keep)
+        if not len(self.owners):
+            return self
+        left, bottom, right, top = self._bounds
+        return self.where(
+            (left <= high[0]) & (right >= low[0]) & (bottom <= high[1]) & (top >= low[1])
+        )
 
     def where(self, keep: np.ndarray) -> "Strokes":
-        return Strokes(self.segments[keep], self.owners[keep])
+        if keep.all():
+            return self
+        return Strokes(self.segments.compress(keep, axis=0), self.owners[keep])
 
     def owned_by(self, positions: list[int]) -> np.ndarray:
+        if len(positions) <= 1:
+            return self.owners == (positions[0] if positions else -1)
         return np.isin(self.owners, positions)
+
+    @cached_property
+    def _bounds(self) -> tuple[np.ndarray, ...]:
+        x0, y0, x1, y1 = self.segments.reshape(-1, 4).T
+        return np.minimum(x0, x1), np.minimum(y0, y1), np.maximum(x0, x1), np.maximum(y0, y1)
 
 
 class Sketch:

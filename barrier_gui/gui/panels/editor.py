@@ -9,6 +9,8 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.panels.form import Form
 from barrier_gui.gui.panels.model_editor import build_model_editor
 from barrier_gui.gui.panels.part_editors import build_part_editor
+from barrier_gui.gui.part_edits import FEATURES
+from barrier_gui.model import Model
 
 _REFRESH_WHILE_DRAGGING_MILLISECONDS = 100
 
@@ -20,6 +22,7 @@ class Editor(QScrollArea):
         super().__init__()
         self._document = document
         self._built_for: object = None
+        self._shown: Model | None = None
         self.form = Form(document, ())
         self._column = QVBoxLayout(page := QWidget())
         self._column.setContentsMargins(0, 0, 0, 0)
@@ -44,7 +47,12 @@ class Editor(QScrollArea):
     def _refresh(self) -> None:
         document = self._document
         model, refs = document.model, document.selection
-        subjects = [model.part(ref) for ref in refs] or [model]
+        if self._shown is model and self.form.refs == refs:
+            return
+        self._shown = model
+        # Many barriers or fractures always share their fields, and they come by the thousand.
+        varied = [ref for ref in refs if len(refs) == 1 or ref.collection not in FEATURES]
+        subjects = [model.part(ref) for ref in varied] if refs else [model]
         needs = (refs, model.dimension, model.quantities, set(map(_variety, subjects)))
         if needs != self._built_for:
             self._built_for, old = needs, self.form

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import (
@@ -38,7 +39,7 @@ class Binding(NamedTuple):
 def attribute(path: str) -> Binding:
     """A field of a dataclass, such as ``"aperture"`` or ``"mesh.size"``."""
     name, _, rest = path.partition(".")
-    outer = Binding(lambda s: getattr(s, name), lambda s, value: replace(s, **{name: value}))
+    outer = Binding(attrgetter(name), lambda s, value: replace(s, **{name: value}))
     return outer.then(attribute(rest)) if rest else outer
 
 
@@ -195,5 +196,5 @@ class Form(QWidget):
 
 
 def _common(binding: Binding, subjects: list[Any]) -> Any:
-    first = binding.get(subjects[0])
-    return first if all(binding.get(subject) == first for subject in subjects[1:]) else _MIXED
+    values = set(map(binding.get, subjects))
+    return values.pop() if len(values) == 1 else _MIXED

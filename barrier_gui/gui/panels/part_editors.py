@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from barrier_gui.gui.panels.form import Binding, Form, attribute
+from barrier_gui.gui.panels.form import COORDINATE_DIGITS, Binding, Form, attribute, item
 from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
 from barrier_gui.gui.panels.shared_fields import (
     DEGREES,
@@ -16,7 +16,14 @@ from barrier_gui.gui.panels.shared_fields import (
 from barrier_gui.gui.panels.vertex_table import add_vertex_table
 from barrier_gui.gui.part_edits import FEATURES, describe_selection
 from barrier_gui.model import SIDES, Boundary, Feature
-from barrier_gui.model.construct import Attitude, attitude_of, with_attitude
+from barrier_gui.model.construct import (
+    Attitude,
+    attitude_of,
+    height_range,
+    with_attitude,
+    with_material,
+    with_slope,
+)
 
 _ITSELF = Binding(lambda part: part, lambda _, part: part)
 _MOST_PLANES = 50
@@ -39,12 +46,14 @@ def build_part_editor(form: Form) -> None:
 def _feature_fields(form: Form, collections: set[str], is_single: bool) -> None:
     document = form.document
     quantities = document.model.quantities
-    form.number("Aperture", quantities.length, attribute("aperture"), positive=True)
-    form.number("", quantities.permeability, attribute("permeability"), positive=True)
+    aperture = Binding(lambda f: f.aperture, lambda f, a: with_material(f, a, f.permeability))
+    permeability = Binding(lambda f: f.permeability, lambda f, k: with_material(f, f.aperture, k))
+    form.number("Aperture", quantities.length, aperture, positive=True)
+    form.number("", quantities.permeability, permeability, positive=True)
     if collections == {"barriers"}:
         resistance = Binding(
             lambda f: f.resistance(document.model.viscosity),
-            lambda f, r: replace(f, permeability=document.model.viscosity * f.aperture / r),
+            lambda f, r: permeability.put(f, document.model.viscosity * f.aperture / r),
         )
         tip = "R = μa/k, the jump per unit flux across it. Typing one sets the permeability."
         form.number("", quantities.resistance, resistance, tip, positive=True)
@@ -53,7 +62,7 @@ def _feature_fields(form: Form, collections: set[str], is_single: bool) -> None:
     elif collections == {"fractures"}:
         conductance = Binding(
             lambda f: f.conductance(document.model.viscosity),
-            lambda f, c: replace(f, permeability=document.model.viscosity * c / f.aperture),
+            lambda f, c: permeability.put(f, document.model.viscosity * c / f.aperture),
         )
         tip = "ak/μ, the flow along it per unit gradient. Typing one sets the permeability."
         form.number("", quantities.conductance, conductance, tip, positive=True)
@@ -73,9 +82,18 @@ def _attitude_fields(form: Form) -> None:
             Binding(lambda a: getattr(a, name), lambda a, x: a._replace(**{name: x}))
         )
 
+    def sloped(feature: Feature, dip: float, heights: tuple[float, float]) -> Feature:
+        return with_slope(feature, dip, heights, form.document.model.domain.bounds)
+
+    dip = Binding(field("dip").get, lambda f, degrees: sloped(f, degrees, height_range(f)))
+    heights = Binding(height_range, lambda f, ends: sloped(f, dip.get(f), ends))
     form.heading("Plane")
     form.number("Strike", DEGREES, field("strike"), "Clockwise from north, which is +y")
-    form.number("Dip", DEGREES, field("dip"), "Down to the right of the strike; 90 is upright")
+    tip = "Down to the right of the strike; 90 is upright. The upper edge and the z range stay."
+    form.number("Dip", DEGREES, dip, tip)
+    ends = [heights.then(item(end)) for end in range(2)]
+    fields = [form.number_field("z range", length, end, digits=COORDINATE_DIGITS) for end in ends]
+    form.row(length.label("z range"), *fields)
     form.number("Length", length, field("length"), "Along the strike", positive=True)
     form.number("Width", length, field("width"), "Down the dip", positive=True)
     form.point("Centre", field("centre"))

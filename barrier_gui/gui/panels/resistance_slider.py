@@ -1,8 +1,6 @@
 """A logarithmic slider for the resistance of the selected barriers."""
 
-import math
-from dataclasses import replace
-
+import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
@@ -11,6 +9,7 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.new_parts import domain_resistance
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel, format_number
 from barrier_gui.model import ModelError, PartRef
+from barrier_gui.model.construct import with_material
 
 # Powers of ten of the domain's own resistance. At the ends, a barrier across the domain takes
 # away a ten-thousandth of the flow, or lets a millionth through.
@@ -65,7 +64,7 @@ class ResistanceSlider(QWidget):
         resistance = domain_resistance(model) * 10 ** (value / _STEPS_PER_DECADE)
         try:
             barriers = {
-                ref: replace(old, permeability=model.viscosity * old.aperture / resistance)
+                ref: with_material(old, old.aperture, model.viscosity * old.aperture / resistance)
                 for ref in self._barriers()
                 for old in [model.part(ref)]
             }
@@ -85,11 +84,12 @@ class ResistanceSlider(QWidget):
         if not refs:
             self.caption.setText("Select a barrier")
             return
-        own = domain_resistance(model)
-        decades = [math.log10(model.part(ref).resistance(model.viscosity) / own) for ref in refs]
-        mean = sum(decades) / len(decades)
+        barriers = [model.barriers[ref.position] for ref in refs]
+        ratios = {barrier.aperture / barrier.permeability for barrier in barriers}
+        decades = np.log10(np.array(list(ratios)) * model.viscosity / domain_resistance(model))
+        mean = float(decades.mean())
         ratio = format_number(float(f"{10**mean:.2g}"), 4)
-        self.caption.setText("mixed" if max(decades) - min(decades) > 1e-6 else f"{ratio} × domain")
+        self.caption.setText("mixed" if np.ptp(decades) > 1e-6 else f"{ratio} × domain")
         if not self.slider.isSliderDown():
             with QSignalBlocker(self.slider):
                 self.slider.setValue(round(mean * _STEPS_PER_DECADE))

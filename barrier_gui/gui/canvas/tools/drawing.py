@@ -111,7 +111,7 @@ class BarrierTool(LineTool):
 
     def hint(self) -> str:
         if self.is_3d:
-            return "Draw the trace. The plane leans to the right of the way you draw."
+            return "Draw the trace. The plane dips to the right of the way you draw."
         return super().hint()
 
     def create(self, points: np.ndarray) -> bool:

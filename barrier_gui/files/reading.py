@@ -64,7 +64,9 @@ def decode(data: bytes, encoding: str) -> str:
     except UnicodeError as error:
         before = data[: getattr(error, "start", 0)].decode(encoding, errors="ignore")
         line = len((before + ".").splitlines())
-        raise ModelError(f"line {line}", f"is not {encoding.upper()} text") from None
+        raise ModelError(
+            f"line {line}", f"is not {encoding.upper()} text; save it as such"
+        ) from None
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").rstrip("\x1a\0")
 

@@ -13,8 +13,8 @@ from barrier_gui.model import ModelError
 
 FIXTURES = Path(__file__).parent / "fixtures"
 TEXTS = {
-    "segments.csv": "name,kind,x1,y1,x2,y2,aperture\nA,barrier,0,0,1,1.5,.1\nB,fracture,0,1,2,0,2\n",
-    "points.csv": "Title\nid;order;x;y;z\n1;1;0,5;0;1\n1;2;1;1;2\n1;3;0;2;1\n2;1;0;1;3\n2;2;3;0;1\n",
+    "segments.csv": "id,kind,x1,y1,x2,y2,aperture\nA,barrier,0,0,1,1.5,.1\nB,fracture,0,1,2,0,2\n",
+    "points.csv": "Map\nid;order;x;y;z\n1;1;0,5;0;1\n1;2;1;1;2\n1;3;0;2;1\n2;1;0;1;3\n2;2;3;0;1\n",
     "ragged.txt": "0\t0\t1\t1\t2\t0.5\t0\t0\r3\t0\t3\t2\r",
     "polygons.csv": "0,0,0,2,2,2\n1,0,0,1,1,0,1,1,1,1,0,1\n0,0,1,2,0,1,2,2,1\n",
     "degrees.csv": "id,lon,lat\n1,9,45\n1,9.1,45.1\n1,9,45.2\n",

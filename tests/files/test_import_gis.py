@@ -87,6 +87,13 @@ def test_metres_in_geojson_without_a_system_stay_metres(saved, imported):
     assert "taken for metres" in texts(result, "warning")
 
 
+def test_an_unknown_system_is_a_question(saved, imported):
+    path = saved(geojson(("LineString", [[0, 0], [7, 6]]), crs="Mine grid"), "a.geojson")
+    with pytest.raises(Ambiguity, match='"Mine grid" is not a known'):
+        imported(path)
+    assert imported(path, crs="none").model.barriers[0].points == ((0, 0), (7, 6))
+
+
 def test_a_domain_with_a_hole_resets_a_mesh_size_that_no_longer_suits(saved, imported):
     tiny = Model(Box((0, 0), (1, 1)), mesh=MeshSettings(0.001))
     model = imported(saved(geojson(("Polygon", [SQUARE, HOLE])), "a.geojson"), "domain", tiny).model

@@ -25,6 +25,10 @@ QUIRKS = {
     "decimal commas": EUROPEAN,
     "grouped digits": EUROPEAN.replace("1200,25", "1.200,25"),
     "spaced digits": EUROPEAN.replace("1200,25", "1\u202f200,25").replace("-", "−"),
+    "groups and three decimals": EUROPEAN.replace("1200,25", "1 200,250"),
+    "full-width digits": CLEAN.replace("30", "３０"),
+    "a row of totals": CLEAN + "Total,-4.5,1206.25,37.5,12,0.03\n",
+    "a stray byte": CLEAN.encode() + "# geprüft, Größe ".encode() + b"\xff",
     "quoted groups": CLEAN.replace("1200.25", '"1,200.25"'),
     "stated separator": "sep=;\n" + EUROPEAN,
     "spaces": CLEAN.replace(",", "   "),
@@ -121,7 +125,8 @@ def test_an_ambiguous_table_is_a_question(text, option, answer, first, saved, im
         (CLEAN.replace(".", ","), "line 2: has 9 cells under 6 columns"),
         (CLEAN.replace("Süd", '"Süd'), "line 3: has a quotation mark that is never closed"),
         ("0 0 1 1\n0 1 2 3 4 5\n0 1 2 3 4\n", "line 3: has 5 coordinates"),
-        ("0,0,1,1\n0,1,oops,3\n5,5,6,6\n", 'line 2, column 3 .*"oops" is not a number'),
+        ("0,0,1,1\n0,1,oops,3\n5,5,6,6\n", 'line 2, column 3: "oops" is not a number'),
+        ("FID,PT_X\n1,0\n1,2\n2,3\n", "names no pairs of x and y"),
         ("name,x1,y1,x2,y2\n", "no rows of coordinates"),
     ],
 )
@@ -160,6 +165,13 @@ def test_a_guessed_code_page_is_told_and_can_be_set(saved, imported):
 def test_kilometres_become_metres(saved, imported):
     text = "x1 (km),y1 (km),x2 (km),y2 (km)\n0,0,1.5,2\n"
     assert traces(imported(saved(text))) == [((0, 0), (1500, 2000))]
+
+
+def test_text_cells_of_a_workbook_keep_their_decimal_commas(tmp_path, imported):
+    book = openpyxl.Workbook()
+    book.active.append(["615.900", "5 846 000,125", "615.100,5", "5.848.000"])
+    book.save(tmp_path / "a.xlsx")
+    assert traces(imported(tmp_path / "a.xlsx")) == [((615900, 5846000.125), (615100.5, 5848000))]
 
 
 def test_a_workbook_reads_as_its_table_and_asks_which_sheet(tmp_path, imported):

@@ -14,7 +14,6 @@ from barrier_gui.files.importing.text import read_text
 from barrier_gui.model import ModelError
 from barrier_gui.model.limits import MAX_FILE_BYTES
 
-WORKBOOK = "workbook"  # in place of a delimiter
 _SPACES, _SPACES_OR_COMMAS = " ", " ,"
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
 _COMMENT = re.compile(r"\s*(?:#+|//+|%+|!)\s*")
@@ -43,7 +42,7 @@ def read_text_rows(drawing: Drawing, options: ReadOptions) -> tuple[list[Row], s
     return list(_split_lines(lines, delimiter)), delimiter
 
 
-def read_workbook_rows(drawing: Drawing, options: ReadOptions) -> tuple[list[Row], str]:
+def read_workbook_rows(drawing: Drawing, options: ReadOptions) -> list[Row]:
     import openpyxl
 
     with zipfile.ZipFile(drawing.path) as archive:
@@ -54,7 +53,7 @@ def read_workbook_rows(drawing: Drawing, options: ReadOptions) -> tuple[list[Row
     drawing.layers = [name for name, rows in sheets.items() if any(map(holds_data, rows))]
     if not drawing.layers:
         raise ModelError("", "has no sheet with rows of coordinates")
-    return sheets[choose_layer(drawing, options, "sheet")], WORKBOOK
+    return sheets[choose_layer(drawing, options, "sheet")]
 
 
 def choose_layer(drawing: Drawing, options: ReadOptions, noun: str) -> str:
@@ -77,10 +76,16 @@ def _sheet_rows(sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # some writers state a wrong size, which would hide rows
     rows = []
     for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        cells = _trimmed(["" if value is None else str(value) for value in values])
+        cells = _trimmed(list(map(_sheet_text, values)))
         is_comment = len(cells) == 1 and bool(_COMMENT.match(cells[0]))
         rows.append(Row(f"row {number}", cells, is_comment))
     return rows
+
+
+def _sheet_text(value: object) -> str:
+    if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", repr(value)):
+        return f"{value!r}0"  # a true number must not read as digits in groups
+    return "" if value is None else str(value)
 
 
 def _find_delimiter(lines: list[str], options: ReadOptions) -> str:

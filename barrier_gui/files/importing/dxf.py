@@ -70,10 +70,11 @@ def _open(drawing: Drawing, options: ReadOptions) -> Any:
     logging.getLogger(ezdxf.__name__).setLevel(logging.ERROR)
     data = drawing.path.read_bytes()
     # A binary drawing, or one in the code page that it declares, is best left to the library.
-    is_declared = b"$DWGCODEPAGE" in data and data[:1].isascii() and b"\n" in data
-    if data.startswith(b"AutoCAD Binary DXF") or (is_declared and not options.encoding):
+    is_legacy = b"$DWGCODEPAGE" in data and "\ufffd" in data.decode(errors="replace")
+    if data.startswith(b"AutoCAD Binary DXF") or (is_legacy and not options.encoding):
         return readfile(drawing.path)
-    return read(io.StringIO(read_text(drawing, options).strip() + "\n"))
+    lines = read_text(drawing, options).strip().split("\n")
+    return read(io.StringIO("".join(f"{line.rstrip()}\n" for line in lines)))
 
 
 def _faces(entity: Any) -> Iterator[np.ndarray]:

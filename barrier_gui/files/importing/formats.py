@@ -24,7 +24,7 @@ def _read_text_table(drawing: Drawing, options: ReadOptions) -> None:
 
 
 def _read_workbook(drawing: Drawing, options: ReadOptions) -> None:
-    read_table(drawing, options, *read_workbook_rows(drawing, options))
+    read_table(drawing, options, read_workbook_rows(drawing, options), delimiter="")
 
 
 _READERS: dict[str, dict[str, Callable[[Drawing, ReadOptions], None]]] = {

@@ -49,7 +49,7 @@ def read_gis(drawing: Drawing, options: ReadOptions) -> None:
         if issubclass(complaint.category, RuntimeWarning):
             drawing.report.add("warning", str(complaint.message)[:200].rstrip("."))
     check_count(len(geometries), "features", MAX_FEATURES)
-    drawing.crs = meta["crs"] or ""
+    drawing.crs = drawing.crs or meta["crs"] or ""
     for position, geometry in enumerate(shapely.from_wkb(geometries, on_invalid="fix")):
         attributes = {
             str(name): column[position]
@@ -64,7 +64,7 @@ def read_gis(drawing: Drawing, options: ReadOptions) -> None:
 def _source(drawing: Drawing, options: ReadOptions) -> Path | bytes:
     path, suffix = drawing.path, drawing.path.suffix.lower()
     if suffix not in _SIGNATURES:
-        return _checked_geojson(read_text(drawing, options))
+        return _checked_geojson(drawing, read_text(drawing, options))
     with path.open("rb") as file:
         if not file.read(16).startswith(_SIGNATURES[suffix]):
             raise ModelError("", f"is not a {'shapefile' if suffix == '.shp' else 'GeoPackage'}")
@@ -82,21 +82,28 @@ def _source(drawing: Drawing, options: ReadOptions) -> Path | bytes:
     return path.absolute()
 
 
-def _checked_geojson(text: str) -> bytes:
+def _checked_geojson(drawing: Drawing, text: str) -> bytes:
     document = parse_json(text)
     if not isinstance(document, dict) or "type" not in document:
         is_model = isinstance(document, dict) and "domain" in document
         raise ModelError("", "is a model file: open it instead" if is_model else "is not GeoJSON")
-    crs = document.get("crs")
-    if isinstance(crs, dict) and str(crs.get("type")).lower() not in ("name", "epsg"):
-        raise ModelError("crs", "must name its coordinate system, not link to one")
+    # GDAL would take a system that it does not know for degrees, and follow a link to one.
+    match document.pop("crs", None):
+        case None:
+            pass
+        case {"properties": {"name": str(name)}} | str(name):
+            drawing.crs = name
+        case {"properties": {"code": code}}:
+            drawing.crs = f"EPSG:{code}"
+        case _:
+            drawing.crs = "unnamed"
     return json.dumps({"type": document["type"]} | document).encode()
 
 
 def _add_geometry(drawing: Drawing, place: str, geometry: Any, attributes: dict[str, Any]) -> None:
     parts = [] if geometry is None else list(_simple_parts(geometry))
     if not parts:
-        drawing.report.skip("no geometry", place)
+        drawing.report.skip("no readable geometry", place)
     if len(parts) > 1:
         drawing.report.note("each part of a multipart feature stands on its own", place)
     for number, part in enumerate(parts, start=1):

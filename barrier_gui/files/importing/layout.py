@@ -8,13 +8,14 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, takewhile
+from statistics import multimode
 
 import numpy as np
 
 from barrier_gui.files.importing.cells import Row
 from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.headings import Heading, feature_kind, read_heading
-from barrier_gui.files.importing.numbers import is_blank, is_number, parse_number
+from barrier_gui.files.importing.numbers import is_blank, is_number, not_a_number, parse_number
 from barrier_gui.model import ModelError
 from barrier_gui.model.facets import warp
 
@@ -68,33 +69,30 @@ class Layout:
 
 def guess_layout(rows: list[Row], header: list[str], dimension: int | None) -> Layout:
     """The layout of rows whose header, if they have one, names no coordinates."""
-    lead = Counter(_leading_words(row.cells) for row in rows).most_common(1)[0][0]
+    lead = _usual([_leading_words(row.cells) for row in rows])
     runs = [list(takewhile(is_number, row.cells[lead:])) for row in rows]
+    usual, width = _usual(list(map(len, runs))), max(len(row.cells) for row in rows)
+    is_even = all(len(run) == usual for run in runs)
+    for row, run in zip(rows, runs, strict=True):
+        end = lead + len(run)
+        if not is_even and not all(map(is_blank, row.cells[end:])):
+            raise not_a_number(f"{row.place}, column {end + 1}", row.cells[end])
     before = _word_columns(rows, range(lead))
-    counts = Counter(map(len, runs))
-    usual, share = counts.most_common(1)[0]
-    ends = {
-        len(run) for row, run in zip(rows, runs, strict=True) if _has_more(row, lead + len(run))
-    }
-    if len(counts) > 1 and ends:  # a word among the numbers: let the reader name it
-        runs = [run for run in runs if len(run) == usual]
-    width = max(len(row.cells) for row in rows)
-    after = _word_columns(rows, range(lead + usual, width)) if usual in ends else []
+    after = _word_columns(rows, range(lead + usual, width)) if is_even else []
     sure, choices = _layouts([run for run in runs if run], dimension)
     layouts = [
         ",".join(before + [choice] + (after if not choice.endswith("...") else []))
         for choice in choices
     ]
     if not sure:
-        numbers = f"{usual} numbers" if share == len(rows) else "differing counts of numbers"
+        numbers = f"{usual} numbers" if is_even else "differing counts of numbers"
         cause = f"the rows have {numbers}, and no header says which are coordinates"
         raise Ambiguity(rows[0].place, cause, "columns", layouts or COMMON_LAYOUTS)
     layout = Layout.of(layouts[0].split(","))
-    if len(header) == len(layout.names) and any(
-        read_heading(name).role in ("aperture", "permeability") for name in header
-    ):
-        cause = "the header names properties, but not which columns are coordinates"
-        raise Ambiguity(rows[0].place, cause, "columns", COMMON_LAYOUTS)
+    for name, guessed in zip(header, layout.headings, strict=False):
+        if guessed.role in ("x", "y", "z") and read_heading(name).role not in ("", guessed.role):
+            cause = f'the header "{",".join(header)[:80]}" names no pairs of x and y'
+            raise Ambiguity("", cause, "columns", COMMON_LAYOUTS)
     return layout
 
 
@@ -180,8 +178,9 @@ def _leading_words(cells: list[str]) -> int:
     return next((i for i, cell in enumerate(cells) if is_number(cell)), len(cells))
 
 
-def _has_more(row: Row, start: int) -> bool:
-    return not all(map(is_blank, row.cells[start:]))
+def _usual(counts: list[int]) -> int:
+    """The most frequent, and of those the least."""
+    return min(multimode(counts))
 
 
 def _word_columns(rows: list[Row], columns: range) -> list[str]:

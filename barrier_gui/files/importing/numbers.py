@@ -4,13 +4,17 @@ import re
 from collections.abc import Iterable
 
 from barrier_gui.files.importing.drawing import Ambiguity
+from barrier_gui.model import ModelError
 
 DECIMAL_MARKS = ("point", "comma")
-_PLAIN_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’'dD", "--     ee")
+_PLAIN_SIGNS = str.maketrans(
+    "−–－．０１２３４５６７８９\u00a0\u202f\u2009’'dD", "---.0123456789     ee"
+)
+# Either plain, perhaps with an exponent, or in groups of three with one separator throughout.
 _POINT, _COMMA = (
     re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ {group}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][+-]?\d+)?",
+        rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+        rf"|[1-9]\d{{0,2}}([ {group}])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?)",
         re.ASCII,
     )
     for mark, group in (".,", ",.")
@@ -49,6 +53,10 @@ def parse_number(cell: str, mark: str | None, place: str) -> float | None:
         cause += f"{readings['comma']:g} with a decimal comma"
         raise Ambiguity(place, cause, "decimal", list(DECIMAL_MARKS))
     return readings[mark]
+
+
+def not_a_number(place: str, cell: str) -> ModelError:
+    return ModelError(place, f'"{cell[:40]}" is not a number' if cell else "is empty")
 
 
 def _readings(cell: str) -> dict[str, float]:

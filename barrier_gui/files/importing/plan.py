@@ -14,7 +14,7 @@ from barrier_gui.files.importing.headings import (
     feature_kind,
     read_heading,
 )
-from barrier_gui.files.importing.numbers import decimal_mark, is_blank, parse_number
+from barrier_gui.files.importing.numbers import decimal_mark, is_blank, not_a_number, parse_number
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import Model, ModelError, Quantities, Unit, Units
@@ -79,7 +79,7 @@ class Properties:
     """Reads each shape's name, kind, aperture and permeability."""
 
     def __init__(self, drawing: Drawing, plan: ImportPlan, model: Model, report: Report) -> None:
-        self._plan, self._report, self._drawing = plan, report, drawing
+        self._plan, self._report = plan, report
         names = {name.lower(): name for name in drawing.fields}
         self._fields = guess_fields(drawing)
         for role, name in plan.fields.items():
@@ -93,8 +93,8 @@ class Properties:
         self._units = {"aperture": LENGTH_UNITS, "permeability": AREA_UNITS | conductivities}
         self._bare_units = {"aperture": model.quantities.length, "permeability": plan.column_unit}
         self._marks = {
-            role: drawing.decimal
-            or decimal_mark(_text(shape.attributes.get(name)) for shape in drawing.shapes)
+            role: decimal_mark(_text(shape.attributes.get(name)) for shape in drawing.shapes)
+            or drawing.decimal
             for role, name in self._fields.items()
             if role in self._units and name
         }
@@ -124,7 +124,7 @@ class Properties:
             return float(default)
         value = raw if isinstance(raw, Real) else parse_number(str(raw), self._marks[role], place)
         if value is None:
-            raise ModelError(place, f'"{str(raw)[:40]}" is not a number')
+            raise not_a_number(place, str(raw))
         return as_positive(value, place) * self._factor(role, column)
 
     def _factor(self, role: str, column: str) -> float:

@@ -1,11 +1,12 @@
 """Tables of traces or polygons: a shape a row, or a point a row."""
 
+import re
 from dataclasses import replace
 from itertools import chain, groupby
 
 import numpy as np
 
-from barrier_gui.files.importing.cells import WORKBOOK, Row, holds_data
+from barrier_gui.files.importing.cells import Row, holds_data
 from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions, path_shape
 from barrier_gui.files.importing.headings import LENGTH_UNITS, unit_symbol
 from barrier_gui.files.importing.layout import (
@@ -14,8 +15,16 @@ from barrier_gui.files.importing.layout import (
     are_flat_polygons,
     guess_layout,
 )
-from barrier_gui.files.importing.numbers import decimal_mark, is_blank, is_number, parse_number
+from barrier_gui.files.importing.numbers import (
+    decimal_mark,
+    is_blank,
+    is_number,
+    not_a_number,
+    parse_number,
+)
 from barrier_gui.model import Box, ModelError
+
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum(me)?|gesamt|mean|average):?", re.IGNORECASE)
 
 
 def read_table(drawing: Drawing, options: ReadOptions, rows: list[Row], delimiter: str) -> None:
@@ -90,18 +99,14 @@ def _with_units_row(layout: Layout, row: Row) -> Layout:
 
 
 def _decimal_mark(layout: Layout, body: list[Row], delimiter: str) -> str | None:
-    words = {i for i, h in enumerate(layout.headings) if h.role in ("", "id", "name", "kind")}
-    cells = [
-        cell
-        for row in body
-        if not row.is_comment
-        for column, cell in enumerate(row.cells)
-        if column not in words
-    ]
-    if delimiter == WORKBOOK:
-        return "point"  # true numbers are spelled so, whatever the text cells use
-    if mark := decimal_mark(cells):
-        return mark
+    """That of the coordinates; where they leave it open, that of the properties too."""
+    rows = [row.cells for row in body if not row.is_comment]
+    cells: list[str] = []
+    for roles in (("x", "y", "z"), ("aperture", "permeability")):
+        others = {i for i, heading in enumerate(layout.headings) if heading.role not in roles}
+        cells += [cell for row in rows for i, cell in enumerate(row) if i not in others]
+        if mark := decimal_mark(cells):
+            return mark
     has_commas, has_points = (any(sign in cell for cell in cells) for sign in ",.")
     if delimiter == ";":
         return "comma" if not has_points else None
@@ -219,6 +224,8 @@ class _Table:
             report.note("titles and comments were passed over", row.place)
         elif row.cells == self._header:
             report.note("the header is repeated", row.place)
+        elif _TOTAL.fullmatch(next(filter(None, row.cells))):
+            report.skip("a row of totals", row.place)
         elif not any(is_number(_cell(row, column)) for column in self._columns):
             report.skip("no coordinates", row.place)
         elif not self._layout.is_ragged and len(row.cells) > len(self._layout.names):
@@ -243,8 +250,7 @@ class _Table:
         if value is None:
             names = self._layout.names
             name = f" ({names[column]})" if column < len(names) else ""
-            cause = f'"{cell[:40]}" is not a number' if cell else "is empty"
-            raise ModelError(f"{row.place}, column {column + 1}{name}", cause)
+            raise not_a_number(f"{row.place}, column {column + 1}{name}", cell)
         if column >= len(self._layout.names):  # a ragged row repeats the last point's units
             last = self._layout.corners[-1]
             column = last[(column - len(self._layout.names)) % len(last)]

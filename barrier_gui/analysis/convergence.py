@@ -1,0 +1,135 @@
+"""How the errors fall as the mesh gets finer."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from barrier_gui.analysis.norms import (
+    PAPER_ERRORS,
+    Errors,
+    exact_errors,
+    has_exact_solution,
+    manufactured_model,
+)
+from barrier_gui.analysis.volumes import sample_in_batches, split_centres
+from barrier_gui.meshing import Monitor, estimate_nodes
+from barrier_gui.model import Model
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+MESH_COUNTS = (3, 4, 5, 6)
+# Squares or cubes a side. In 2D they are the paper's.
+_DIVISIONS = {2: (11, 21, 41, 81, 161, 321), 3: (5, 7, 11, 17, 25, 37)}
+# For any other model, the nodes of the first mesh, and how much finer each next one is.
+_FIRST_NODES = {2: 200, 3: 300}
+_SIZE_RATIO = {2: 2.0, 3: 1.5}
+_ROUND_OFF = 1e-9  # of a field's size
+
+
+class StudyRow(NamedTuple):
+    """`errors` are root mean squares, so L² norms on the unit square; the reference has none."""
+
+    size: float
+    nodes: int
+    errors: Errors | None
+    divisions: int | None = None
+    paper: Errors | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    """Against the exact solution, or else against p̂_h and the velocity of the last row.
+
+    Errors below `noise` are round-off, and have no order.
+    """
+
+    model: Model
+    is_exact: bool
+    rows: tuple[StudyRow, ...]
+    noise: Errors
+
+    def orders(self) -> list[list[float | None]]:
+        """For each row and field, the observed order since the row before."""
+        orders: list[list[float | None]] = [[None] * len(Errors._fields)]
+        for coarse, fine in pairwise(self.rows):
+            orders.append([None] * len(Errors._fields))
+            if coarse.errors and fine.errors:
+                step = math.log(coarse.size / fine.size)
+                orders[-1] = [
+                    math.log(before / after) / step if min(before, after) > noise else None
+                    for before, after, noise in zip(
+                        coarse.errors, fine.errors, self.noise, strict=True
+                    )
+                ]
+        return orders
+
+
+def study_meshes(model: Model, count: int) -> list[tuple[Model, int | None]]:
+    """The model on ever finer uniform meshes, each with its divisions if the solution is exact."""
+    dimension = model.dimension
+    if has_exact_solution(model):
+        return [
+            (replace(model, mesh=manufactured_model(str(model.manufactured), n).mesh), n)
+            for n in _DIVISIONS[dimension][:count]
+        ]
+    first = (model.domain.measure / _FIRST_NODES[dimension]) ** (1 / dimension)
+    # A thin domain's cells are never larger than it is thick, whatever size is asked for.
+    first = min(first, min(model.domain.bounds.extent))
+    sizes = [first / _SIZE_RATIO[dimension] ** step for step in range(count)]
+    return [(replace(model, mesh=replace(model.mesh, size=size, refine=0)), None) for size in sizes]
+
+
+def finest_nodes(model: Model, count: int) -> int:
+    """About how large the study's last mesh will be."""
+    finest, divisions = study_meshes(model, count)[-1]
+    return (divisions + 1) ** model.dimension if divisions else estimate_nodes(finest)
+
+
+def run_study(model: Model, count: int, monitor: Monitor | None = None) -> Iterator[Study]:
+    """Yields the study so far after each mesh, so that one cut short is still whole."""
+    from barrier_gui.darcy import solve
+
+    monitor = monitor or Monitor()
+    rows: list[StudyRow] = []
+    coarser: list[Solution] = []
+    for number, (meshed, divisions) in enumerate(study_meshes(model, count), start=1):
+        monitor.on_stage(f"Solving on mesh {number} of {count}")
+        solution = solve(meshed, Monitor(is_cancelled=monitor.is_cancelled))
+        nodes = len(solution.mesh.points)
+        if divisions is not None:
+            paper = PAPER_ERRORS.get(str(model.manufactured), {}).get(divisions)
+            rows.append(StudyRow(1 / divisions, nodes, exact_errors(solution), divisions, paper))
+        else:
+            errors = _errors_against(solution, coarser, monitor)
+            rows = [row._replace(errors=each) for row, each in zip(rows, errors, strict=True)]
+            rows.append(StudyRow(solution.mesh.mean_edge_length, nodes, None))
+            coarser.append(solution)
+        yield Study(model, divisions is not None, tuple(rows), _noise(solution))
+
+
+def _errors_against(
+    finest: "Solution", coarser: list["Solution"], monitor: Monitor
+) -> list[Errors]:
+    points, shares = split_centres(finest)
+    reference = sample_in_batches(finest, points, monitor)
+    errors = []
+    for solution in coarser:
+        sample = sample_in_batches(solution, points, monitor)
+        squares = (
+            (sample.continuous - reference.recovered) ** 2,
+            (sample.recovered - reference.recovered) ** 2,
+            np.sum((sample.velocity - reference.velocity) ** 2, axis=1),
+        )
+        errors.append(Errors(*(math.sqrt(np.nansum(shares * each)) for each in squares)))
+    return errors
+
+
+def _noise(solution: "Solution") -> Errors:
+    pressure = _ROUND_OFF * float(np.abs(solution.nodal_pressure).max())
+    mobility = float(solution.fields.cell_mobility.max())
+    return Errors(pressure, pressure, pressure * mobility / solution.model.span)

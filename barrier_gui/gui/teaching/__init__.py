@@ -1,0 +1,8 @@
+"""The cell inspector, the convergence study, the accuracy check, lessons and presenting."""
+
+from barrier_gui.gui.teaching.classroom import Classroom
+from barrier_gui.gui.workbench import Workbench
+
+
+def install(workbench: Workbench) -> None:
+    Classroom(workbench)

@@ -1,0 +1,178 @@
+"""The panel that leads through a lesson, setting the window up for each step."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
+from barrier_gui.gui.teaching.fitted_text import FittedText
+from barrier_gui.gui.teaching.lesson_step import Step
+from barrier_gui.gui.teaching.lessons import LESSONS
+from barrier_gui.gui.teaching.stage import Stage
+from barrier_gui.gui.teaching.study_panels import StudyPanels
+from barrier_gui.gui.views.latest import LatestJob
+from barrier_gui.gui.widgets import PlainLabel
+from barrier_gui.gui.workbench import Workbench
+from barrier_gui.meshing import Monitor
+from barrier_gui.model import Model, PartRef
+
+_LEFT = Qt.DockWidgetArea.LeftDockWidgetArea
+_OVERLAY = "lesson"
+_WIDTH_IN_DIGITS = 36
+_MOST_OF_WINDOW = 0.25
+
+
+class LessonCard(QWidget):
+    """It stands in for the panels on the left. Opening another model ends the lesson."""
+
+    def __init__(self, workbench: Workbench, stage: Stage, panels: StudyPanels) -> None:
+        super().__init__()
+        self.title, self.position = "", 0
+        self.steps: tuple[Step, ...] = ()
+        self._workbench, self._document = workbench, workbench.document
+        self._stage, self._panels = stage, panels
+        self._is_loading = self._showed_mesh = False
+        self.comparing = LatestJob(self)
+
+        self.heading, self.counter = PlainLabel(tone="heading", wrap=True), PlainLabel(tone="muted")
+        self.text = FittedText()
+        self.slider = ResistanceSlider(self._document)
+        self.back, self.next = QPushButton("Back"), QPushButton("Next")
+        self._lay_out()
+        self._dock = workbench.add_panel("Lesson", self, _LEFT)
+        self._dock.hide()
+        self._dock.toggleViewAction().setVisible(False)
+
+        # A presenter's clicker sends these two keys.
+        for button, key, step in ((self.back, "PgUp", -1), (self.next, "PgDown", 1)):
+            button.clicked.connect(partial(self._move, step))
+            button.setToolTip(key)
+            QShortcut(QKeySequence(key), self, button.click)
+        self._dock.toggleViewAction().toggled.connect(self._follow_closing)
+        self._document.model_replaced.connect(self._follow_replacement)
+        self.comparing.finished.connect(self._show_comparison)
+        self.comparing.failed.connect(self._document.message)
+
+    def begin(self, title: str) -> None:
+        if not self._workbench.confirm_discard():
+            return
+        if not self.steps:
+            self._showed_mesh = self._workbench.canvas.mesh_action.isChecked()
+        self.title, self.steps = title, LESSONS[title]()
+        window = self._workbench.window
+        self._stage.hide(self, lambda d: d is not self._dock and window.dockWidgetArea(d) == _LEFT)
+        self._dock.show()
+        self._fit_width()
+        self._reset(self.steps[0].model)
+        self._show_step(0)
+        self.next.setFocus()
+
+    def end(self) -> None:
+        """The lesson's model stays, to be played with."""
+        if self.steps:
+            self.steps = ()
+            self._compare_with(None)
+            self._dock.hide()
+            self._stage.release(self)
+            self._panels.put_away()
+            self._workbench.canvas.show_mesh(self._showed_mesh)
+            self._workbench.viewport.show_view()
+
+    def uses(self, dock: QWidget) -> bool:
+        titles = ("Lesson", self.steps[self.position].panel) if self.steps else ()
+        return dock.objectName() in titles
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange and self.steps:
+            self._fit_width()
+
+    def _lay_out(self) -> None:
+        layout, buttons = QVBoxLayout(self), QHBoxLayout()
+        for widget in (self.back, self.counter, self.next):
+            buttons.addWidget(widget)
+        self.counter.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        for widget in (self.heading, self.text, self.slider):
+            layout.addWidget(widget, int(widget is self.text))
+        layout.addLayout(buttons)
+
+    def _fit_width(self) -> None:
+        window = self._workbench.window
+        width = self.fontMetrics().horizontalAdvance("0" * _WIDTH_IN_DIGITS)
+        window.resizeDocks(
+            [self._dock],
+            [min(width, round(_MOST_OF_WINDOW * window.width()))],
+            Qt.Orientation.Horizontal,
+        )
+
+    def _move(self, step: int) -> None:
+        if self.position + step < len(self.steps):
+            self._show_step(self.position + step)
+        else:
+            self.end()
+
+    def _show_step(self, position: int) -> None:
+        workbench, panels, step = self._workbench, self._panels, self.steps[position]
+        self.position = position
+        self.heading.setText(self.title)
+        self.counter.setText(f"{position + 1} of {len(self.steps)}")
+        self.back.setEnabled(position > 0)
+        self.next.setText("Next" if position + 1 < len(self.steps) else "Finish")
+        self.slider.setVisible(step.has_slider)
+        self.text.show_html(step.html)
+
+        self._load(step.model)
+        if step.has_slider:
+            self._document.select(PartRef("barriers", i) for i in range(len(step.model.barriers)))
+        workbench.solving.solve_now()
+        workbench.canvas.show_mesh(step.edges)
+        workbench.viewport.show_view(step.field, step.height, step.edges, not step.edges)
+        workbench.viewport.show_inside(step.inside)
+        self._compare_with(step.comparison)
+        panels.put_away(keep=step.panel)
+        panels.show(step.panel)
+        if step.cell is not None:
+            panels.inspector.look_at(*step.cell)
+        elif step.panel == "Convergence":
+            panels.study.start(step.model.method)
+        elif step.panel == "Accuracy":
+            panels.check.start()
+
+    def _load(self, model: Model) -> None:
+        """What the user has made of the lesson's model stays within reach of Undo."""
+        document = self._document
+        if document.undo_stack.count() or document.path is not None:
+            document.edit(model, "Lesson step", select=())
+        elif model != document.model:
+            self._reset(model)
+        else:
+            document.select(())
+
+    def _reset(self, model: Model) -> None:
+        self._is_loading = True
+        self._document.reset(model)
+        self._is_loading = False
+
+    def _compare_with(self, comparison: tuple[str, Model] | None) -> None:
+        self.comparing.cancel()
+        self._workbench.probe_plot.set_overlay(_OVERLAY, "", None)
+        if comparison is not None:
+            self.comparing.run(partial(_solve_comparison, *comparison))
+
+    def _show_comparison(self, labelled: tuple) -> None:
+        self._workbench.probe_plot.set_overlay(_OVERLAY, *labelled)
+
+    def _follow_closing(self, is_open: bool) -> None:
+        if self._dock.isHidden():
+            self.end()
+
+    def _follow_replacement(self) -> None:
+        if not self._is_loading:
+            self.end()
+
+
+def _solve_comparison(label: str, model: Model, monitor: Monitor) -> tuple:
+    from barrier_gui.darcy import solve
+
+    return label, solve(model, monitor)

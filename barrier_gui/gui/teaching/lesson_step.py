@@ -1,0 +1,36 @@
+"""One step of a guided lesson: what it says, and what the window shows meanwhile."""
+
+import re
+from dataclasses import dataclass
+
+from barrier_gui.model import Model, Point
+
+_SUBSCRIPT = re.compile(r"_([A-Za-z0-9γ]+)")
+
+
+@dataclass(frozen=True)
+class Step:
+    """In `text`, an underscore starts a subscript, and a blank line a paragraph.
+
+    `cell` holds the inspector's place, kind of cell and page. `comparison` is a labelled model
+    whose curve joins the probe plot. The Convergence and Accuracy panels start their work.
+    """
+
+    heading: str
+    text: str
+    model: Model
+    panel: str = "Probe"
+    field: str = "both"
+    height: bool = False
+    edges: bool = False
+    inside: str = "surface"
+    has_slider: bool = False
+    cell: tuple[Point, str, str] | None = None
+    comparison: tuple[str, Model] | None = None
+
+    @property
+    def html(self) -> str:
+        paragraphs = "".join(f"<p>{paragraph}</p>" for paragraph in self.text.split("\n\n"))
+        # A word joiner keeps a fraction on one line.
+        paragraphs = re.sub("(?<!<)/", "/\N{WORD JOINER}", paragraphs)
+        return _SUBSCRIPT.sub(r"<sub>\1</sub>", f"<h3>{self.heading}</h3>{paragraphs}")

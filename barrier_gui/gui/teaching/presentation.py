@@ -1,0 +1,96 @@
+"""Presentation mode: the whole screen, large type and no panels."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QFontInfo
+from PySide6.QtWidgets import QApplication, QSizePolicy, QToolBar, QWidget
+
+from barrier_gui.gui.actions import command
+from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
+from barrier_gui.gui.teaching.stage import Stage
+from barrier_gui.gui.teaching.study_panels import StudyPanels
+from barrier_gui.gui.workbench import Workbench
+
+_LINES_ON_SCREEN = 42  # the type is this many times smaller than the screen is high
+_LEAST_GROWTH = 1.25
+_PANELS = ("Probe", "Cell")
+
+
+class Presentation:
+    """One slim bar stays, with the resistance slider and the two panels that a talk needs."""
+
+    def __init__(
+        self,
+        workbench: Workbench,
+        stage: Stage,
+        panels: StudyPanels,
+        is_lesson_panel: Callable[[QWidget], bool],
+    ) -> None:
+        self._workbench, self._window = workbench, workbench.window
+        self._stage, self._panels, self._is_lesson_panel = stage, panels, is_lesson_panel
+        self._usual: tuple[QFont, Qt.WindowState] | None = None
+        self.bar: QToolBar | None = None
+        self.action = command(
+            workbench.menu("View"), "Presen&tation mode", self._switch, keys="F11", checked=False
+        )
+
+    def _switch(self, is_on: bool) -> None:
+        (self._begin if is_on else self._end)()
+        self._workbench.presenting_changed.emit(is_on)
+
+    def _begin(self) -> None:
+        window = self._window
+        self._usual = QApplication.font(), window.windowState()
+        direct = Qt.FindChildOption.FindDirectChildrenOnly
+        toolbars = window.findChildren(QToolBar, options=direct)
+        self._stage.hide(self, lambda dock: not self._is_lesson_panel(dock), *toolbars)
+        font = QApplication.font()
+        growth = window.screen().size().height() / _LINES_ON_SCREEN / QFontInfo(font).pixelSize()
+        font.setPointSizeF(QFontInfo(font).pointSizeF() * max(growth, _LEAST_GROWTH))
+        _set_font(font)
+        self.bar = self._make_bar()
+        window.addToolBar(self.bar)
+        window.setWindowState(window.windowState() | Qt.WindowState.WindowFullScreen)
+
+    def _end(self) -> None:
+        assert self._usual is not None and self.bar is not None
+        font, state = self._usual
+        self._window.removeToolBar(self.bar)
+        self.bar.deleteLater()
+        self._usual = self.bar = None
+        _set_font(font)
+        self._window.setWindowState(state)
+        self._stage.release(self)
+
+    def _make_bar(self) -> QToolBar:
+        bar, gap = QToolBar("Presentation"), QWidget()
+        bar.setMovable(False)
+        bar.toggleViewAction().setVisible(False)
+        for title in _PANELS:
+            tip = f"Show or hide the {title} panel"
+            bar.addAction(command(bar, title, partial(self._toggle, title), tip=tip))
+        bar.addSeparator()
+        slider = ResistanceSlider(self._workbench.document)
+        slider.setFixedWidth(bar.fontMetrics().horizontalAdvance("0" * 36))
+        bar.addWidget(slider)
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar.addWidget(gap)
+        bar.addAction(command(bar, "Leave (Esc)", self.action.toggle, keys="Esc"))
+        return bar
+
+    def _toggle(self, title: str) -> None:
+        dock = self._workbench.panels.get(title)
+        if dock is None or dock.visibleRegion().isEmpty():
+            self._panels.show(title)
+        else:
+            dock.hide()
+
+
+def _set_font(font: QFont) -> None:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    application.setFont(font)
+    # Under a style sheet, widgets take up a new font only when they are polished again.
+    application.setStyleSheet(application.styleSheet())

@@ -1,0 +1,67 @@
+"""Which panels are in sight, and how much room they get."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QDockWidget, QWidget
+
+from barrier_gui.gui.workbench import Workbench
+
+_BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
+
+
+class Stage(QObject):
+    """Whatever it hides or enlarges, it puts back, at the latest before the layout is saved."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench)
+        self._workbench, self._window = workbench, workbench.window
+        self._hidden: dict[object, set[QWidget]] = {}
+        self._usual_height: int | None = None
+        self._tall: set[QDockWidget] = set()
+
+    def hide(self, reason: object, wanted: Callable[[QWidget], bool], *others: QWidget) -> None:
+        """Hide the panels that are `wanted` away, and `others`, until `release(reason)`."""
+        away = set().union(*self._hidden.values())
+        panels = [dock for dock in self._workbench.panels.values() if wanted(dock)]
+        widgets = {each for each in (*panels, *others) if not each.isHidden() or each in away}
+        self._hidden.setdefault(reason, set()).update(widgets)
+        for widget in widgets:
+            widget.hide()
+
+    def release(self, reason: object) -> None:
+        for widget in self._hidden.pop(reason, set()).difference(*self._hidden.values()):
+            widget.show()
+
+    def bring_forward(self, dock: QDockWidget, share: float = 0.0) -> None:
+        """Show a panel below the pictures, with at least this share of the window's height."""
+        neighbours = [each for each in self._below() if each.isVisible()]
+        height = max((each.height() for each in neighbours), default=0)
+        dock.show()
+        dock.raise_()
+        wanted = round(share * self._window.height())
+        if dock in self._below() and (height < wanted or dock in self._tall):
+            self._usual_height = self._usual_height or height or None
+            self._window.resizeDocks([dock], [max(wanted, height)], Qt.Orientation.Vertical)
+            self._tall.add(dock)
+
+    def put_away(self, dock: QDockWidget) -> None:
+        """Close a panel, and give back the room that it took."""
+        dock.hide()
+        for hidden in self._hidden.values():
+            hidden.discard(dock)
+        self.give_back_room(dock)
+
+    def give_back_room(self, dock: QDockWidget) -> None:
+        self._tall.discard(dock)
+        if not self._tall and self._usual_height is not None:
+            shown = [each for each in self._below() if not each.isHidden()]
+            heights = [self._usual_height] * len(shown)
+            self._window.resizeDocks(shown, heights, Qt.Orientation.Vertical)
+            self._usual_height = None
+
+    def _below(self) -> list[QDockWidget]:
+        panels = self._workbench.panels.values()
+        return [
+            d for d in panels if self._window.dockWidgetArea(d) == _BOTTOM and not d.isFloating()
+        ]

@@ -1,0 +1,75 @@
+"""The inspector, the study and the check, each built when it is first asked for."""
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QDockWidget, QWidget
+
+from barrier_gui.gui.teaching.stage import Stage
+from barrier_gui.gui.workbench import Workbench
+
+if TYPE_CHECKING:
+    from barrier_gui.gui.teaching.check_panel import CheckPanel
+    from barrier_gui.gui.teaching.inspector import Inspector
+    from barrier_gui.gui.teaching.study_panel import StudyPanel
+
+# Each panel's title, its attribute here, and the share of the window's height that it needs.
+PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42), "Accuracy": ("check", 0.24)}
+_OTHERS_SHARE = 0.27
+
+
+class StudyPanels:
+    def __init__(self, workbench: Workbench, stage: Stage) -> None:
+        self._workbench, self._stage = workbench, stage
+
+    @cached_property
+    def inspector(self) -> "Inspector":
+        from barrier_gui.gui.teaching.inspector import Inspector
+
+        inspector = Inspector(self._workbench)
+        self._add("Cell", inspector).visibilityChanged.connect(inspector.set_in_sight)
+        return inspector
+
+    @cached_property
+    def study(self) -> "StudyPanel":
+        from barrier_gui.gui.teaching.study_panel import StudyPanel
+
+        self._add("Convergence", study := StudyPanel(self._workbench))
+        return study
+
+    @cached_property
+    def check(self) -> "CheckPanel":
+        from barrier_gui.gui.teaching.check_panel import CheckPanel
+
+        self._add("Accuracy", check := CheckPanel(self._workbench))
+        return check
+
+    def show(self, title: str) -> None:
+        """One of ours, or any other panel below the pictures."""
+        attribute, share = PANELS.get(title, ("", _OTHERS_SHARE))
+        if attribute:
+            getattr(self, attribute)
+        self._stage.bring_forward(self._workbench.panels[title], share)
+
+    def put_away(self, keep: str = "") -> None:
+        for title in PANELS:
+            if title != keep and title in self._workbench.panels:
+                self._stage.put_away(self._workbench.panels[title])
+
+    def run_study(self) -> None:
+        self.show("Convergence")
+        self.study.start()
+
+    def run_check(self) -> None:
+        self.show("Accuracy")
+        self.check.start()
+
+    def _add(self, title: str, panel: QWidget) -> QDockWidget:
+        dock = self._workbench.add_panel(title, panel)
+        dock.hide()
+        dock.toggleViewAction().toggled.connect(partial(self._follow_closing, dock))
+        return dock
+
+    def _follow_closing(self, dock: QDockWidget, is_open: bool) -> None:
+        if not is_open:
+            self._stage.give_back_room(dock)

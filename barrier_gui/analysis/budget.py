@@ -73,7 +73,7 @@ def jump_profile(solution: "Solution", position: int) -> tuple[np.ndarray, np.nd
 
 def _barrier_flows(solution: "Solution") -> tuple[BarrierFlow, ...]:
     jumps, mesh, count = solution.jumps, solution.mesh, len(solution.model.barriers)
-    flows = jumps.flux * jumps.measure * solution.model.thickness
+    flows = jumps.flow * solution.model.thickness
     net, gross = (np.bincount(jumps.barrier, each, count) for each in (flows, np.abs(flows)))
     # An arm that barely clips a cell carries nothing, and its jump means nothing.
     is_real = jumps.measure > 1e-5 * (mesh.mean_edge_length / 2**solution.model.mesh.refine) ** (

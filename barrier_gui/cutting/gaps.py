@@ -16,6 +16,7 @@ from barrier_gui.model import Model
 
 _OVERSHOOT = 10  # gap widths by which an edge is extended; it seals at angles down to 6°
 _AHEAD = 0.2  # least cosine between an end's direction and something that it stops short of
+_SEAM = 0.01  # of the shortest edge at a corner: a wider crack is no rounding error
 _MOST_SAMPLES = 2000  # along one edge
 
 
@@ -59,14 +60,15 @@ def barrier_network(model: Model, spacing: float | None = None) -> Network:
     spacing = spacing or model.mesh_size / 2
     origin, dimension = np.array(model.domain.bounds.low), model.dimension
     drawn = feature_facets(model.barriers, origin, model.span)
+    # Less than this is rounding in the coordinates, and not worth a word.
+    rounding = 1e-10 * model.span + 20 * float(np.spacing(np.abs(origin).max()))
+    snap = max(model.snap_distance, rounding)
+    drawn, seams = _close_seams(drawn, snap if dimension == 3 else 0)
     walls = region_facets([model.domain], origin).corners
     # In 3D two triangles make one wall.
     targets = drawn + Facets(walls, -1 - np.arange(len(walls)) // (dimension - 1))
     vertex = _weld(drawn)
     ends = _polyline_ends(drawn, vertex) if dimension == 2 else _edges(drawn, vertex, spacing)
-    # Less than this is rounding in the coordinates, and not worth a word.
-    rounding = 1e-10 * model.span + 20 * float(np.spacing(np.abs(origin).max()))
-    snap = max(model.snap_distance, rounding)
     is_inside = model.domain.contains(ends.point + origin)
     reach = np.where(ends.is_true & is_inside, max(model.mesh_size, snap), snap)
 
@@ -96,11 +98,42 @@ def barrier_network(model: Model, spacing: float | None = None) -> Network:
     return Network(
         drawn,
         sealed,
-        closed=Gaps(*(column[closed] for column in gaps)),
+        closed=Gaps(
+            *(
+                np.concatenate([ours[closed], theirs[seams.width > rounding]])
+                for ours, theirs in zip(gaps, seams, strict=True)
+            )
+        ),
         narrow=Gaps(*(column[narrow] for column in gaps)),
         tips=ends.point[is_tip],
         tip_owners=drawn.owners[ends.facet[is_tip]],
     )
+
+
+def _close_seams(facets: Facets, snap: float) -> tuple[Facets, Gaps]:
+    """Joins corners that nearly coincide, since surfaces that continue each other never cross."""
+    dimension = facets.corners.shape[1]
+    points, owners = facets.corners.reshape(-1, dimension), facets.owners.repeat(dimension)
+    source = np.arange(len(points))
+    if snap and len(points):
+        from scipy.sparse import coo_array, csgraph
+        from scipy.spatial import KDTree
+
+        distinct, first, vertex = np.unique(points, axis=0, return_index=True, return_inverse=True)
+        shortest = lengths(facets.corners - np.roll(facets.corners, 1, axis=1)).min(axis=1)
+        radius = np.full(len(distinct), snap)
+        np.minimum.at(radius, vertex, _SEAM * shortest.repeat(dimension))
+        distance, near = KDTree(distinct).query(distinct, k=12, distance_upper_bound=snap)
+        one, column = np.nonzero(distance <= radius[:, None])
+        links = coo_array((np.ones(len(one)), (one, near[one, column])), shape=(len(distinct),) * 2)
+        cluster = csgraph.connected_components(links, directed=False)[1]
+        source = first[np.unique(cluster, return_index=True)[1][cluster[vertex]]]
+    widths = lengths(points[source] - points)
+    moved = widths > 0
+    seams = Gaps(
+        owners[moved], owners[source[moved]], points[moved], points[source[moved]], widths[moved]
+    )
+    return Facets(points[source].reshape(facets.corners.shape), facets.owners), seams
 
 
 def _weld(facets: Facets) -> np.ndarray:

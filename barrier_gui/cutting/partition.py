@@ -121,17 +121,21 @@ def cover_doors(
 @kernel
 def is_hairline(shape: Shape, facets: list[int], planes: np.ndarray, hairline: float) -> bool:
     """True for an opening that is too thin to be real, or that lies flat against a facet."""
-    measure, centre = measure_and_centre(shape)
-    if width(shape, measure) < hairline:
-        return True
+    is_thin = width(shape, measure_and_centre(shape)[0]) < hairline
+    return is_thin or _facet_against(shape, facets, planes, hairline) >= 0
+
+
+@kernel
+def _facet_against(shape: Shape, facets: list[int], planes: np.ndarray, hairline: float) -> int:
     for facet in facets:
         low, high = reach(shape, plane_at(planes, facet, 0))
-        against = -hairline < low and high < hairline
-        for rim in range(1, planes.shape[1] if against else 0):
-            against &= height(plane_at(planes, facet, rim), centre) < hairline
-        if against:
-            return True
-    return False
+        if -hairline < low and high < hairline:
+            centre, beyond = measure_and_centre(shape)[1], -1.0
+            for rim in range(1, planes.shape[1]):
+                beyond = max(beyond, height(plane_at(planes, facet, rim), centre))
+            if beyond < hairline:
+                return facet
+    return -1
 
 
 @kernel
@@ -149,6 +153,7 @@ def join_leaves(
     door_shapes: list[Shape],
     panes: list[tuple[int, int]],
     shapes: list[Shape],
+    layers: list[tuple[int, int]],
     facets: list[int],
     planes: np.ndarray,
     hairline: float,
@@ -156,8 +161,9 @@ def join_leaves(
     """For each tree node, a leaf that stands for its subregion.
 
     Rounding errors must neither open a seal nor wall off a sliver. So a hairline opening joins two
-    subregions only if it is larger than the arms between them. A thin one, as is left between the
-    opposite corners of a crossing, does no more than attach a leaf that is itself a mere speck.
+    subregions only if it is larger than the arms between them; otherwise the facet that it lies
+    against covers it. A thin one, as is left between the opposite corners of a crossing, does no
+    more than attach a leaf that is itself a mere speck.
     """
     parents = list(range(len(tree)))
     measures, doubtful = [measure_and_centre(shape)[0] for shape in shapes], parents[:0]
@@ -196,4 +202,7 @@ def join_leaves(
         if measures[opening] >= covered:
             parents[one] = other
             is_speck[other] &= is_speck[one]
+        elif not is_thin:
+            layers.append((_facet_against(shapes[opening], facets, planes, hairline), -1))
+            panes[opening] = (panes[opening][0], len(layers) - 1)
     return [_root(parents, node) for node in range(len(tree))]

@@ -34,6 +34,7 @@ from barrier_gui.cutting.convex import (
     norm,
     plane_at,
     simplex_measure,
+    width,
 )
 from barrier_gui.cutting.partition import (
     LEAF,
@@ -60,7 +61,7 @@ class Tables(NamedTuple):
     def from_flat(cls, flat: tuple[np.ndarray, ...], dimension: int) -> "Tables":
         v = dimension + 1
         widths = (2 + v, 7, 3 + v * v, 9 + dimension * v, 5 + v, 3)
-        return cls(*(rows.reshape(-1, width) for rows, width in zip(flat, widths, strict=True)))
+        return cls(*(rows.reshape(-1, size) for rows, size in zip(flat, widths, strict=True)))
 
 
 @kernel
@@ -105,7 +106,9 @@ def tabulate(
                 _put(touches, tag, float(owners[facet]), measure_and_centre(shape)[0])
                 insert_facet(facet, shape, corners, planes, tolerance, tree, doors, shapes, covers)
         panes, pane_shapes, layers = cover_doors(doors, shapes, covers, planes, tolerance)
-        roots = join_leaves(tree, doors, shapes, panes, pane_shapes, facets, planes, hairline)
+        roots = join_leaves(
+            tree, doors, shapes, panes, pane_shapes, layers, facets, planes, hairline
+        )
         leaves = [_leaf_at(tree, planes, corner) for corner in corners]
         subregions, subregion_count = _number_subregions(tree, roots, leaves[0])
         if subregion_count == 1 and not keep_whole:
@@ -134,7 +137,8 @@ def tabulate(
             (door, top_layer), shape = panes[pane], pane_shapes[pane]
             behind, ahead = subregions[doors[door][0]], subregions[doors[door][1]]
             facing = plane_at(planes, tree[doors[door][2]][0], 0)[:3]
-            for fan in range(fan_size(shape) if behind != ahead else 0):
+            is_arm = behind != ahead and width(shape, measure_and_centre(shape)[0]) > hairline / 10
+            for fan in range(fan_size(shape) if is_arm else 0):
                 layer = top_layer
                 while layer >= 0:
                     facet, layer = layers[layer]

@@ -6,13 +6,15 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.tolerances import shift_length
-from barrier_gui.darcy.discretisation import Discretisation
+from barrier_gui.darcy.discretisation import Discretisation, Ingredients
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import facet_measures
 from barrier_gui.meshing.topology import local_faces
 from barrier_gui.model import Model, ModelError
 from barrier_gui.model.manufactured import CASES
 from barrier_gui.model.outline import entries_at
+
+_TRANSPARENT = 0.05  # of one cell's resistance
 
 
 class Contacts(NamedTuple):
@@ -75,13 +77,13 @@ class Conditions:
             centre=np.vstack([centres, rims.centre[outer]]),
         )
 
-    def hold(self, model: Model, contacts: Contacts, method: Discretisation) -> Held:
+    def hold(self, given: Ingredients, contacts: Contacts, method: Discretisation) -> Held:
         """A pressure holds only the unknowns on its own side of a barrier.
 
         A mere sliver of contact holds nothing, or a pressure would reach round a barrier that ends
         where its entry does.
         """
-        mesh = self.mesh
+        mesh, model = self.mesh, given.model
         contacts = _where(contacts, ~np.isnan(self.pressures[self.entries[contacts.facet]]))
         depth = contacts.measure / self.measures[contacts.facet] ** (1 - 1 / (mesh.dimension - 1))
         rounding = 100 * shift_length(mesh)
@@ -95,6 +97,7 @@ class Conditions:
         on_facet = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet[cut]]]
         unknowns[cut] = method.unknowns[contacts.subregion[cut, None], on_facet]
         owns[cut] = method.owns[contacts.subregion[cut, None], on_facet]
+        owns[cut] |= _is_transparent(given)[contacts.subregion[cut], None]
         if not owns.any():
             raise ModelError("boundaries", "no entry with a pressure selects any of the boundary")
 
@@ -112,6 +115,15 @@ class Conditions:
 
     def positions(self, contacts: Contacts) -> np.ndarray:
         return self.mesh.position(self.mesh.boundary_cells[contacts.facet], contacts.centre)
+
+
+def _is_transparent(given: Ingredients) -> np.ndarray:
+    """For each subregion, whether its cell's barriers resist too little to have a far side."""
+    cuts = given.cuts
+    cells = cuts.subregion_cell[cuts.arms.behind]
+    rock = cuts.mesh.cell_sizes(cells) ** (cuts.mesh.dimension - 1) / given.arm_scale
+    resists = (given.resistances > _TRANSPARENT * rock) & (given.model.method != "plain")
+    return ~np.isin(cuts.subregion_cell, cells[resists])
 
 
 def _where(contacts: Contacts, keep: np.ndarray) -> Contacts:

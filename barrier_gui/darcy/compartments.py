@@ -23,7 +23,7 @@ from barrier_gui.model import SolveError
 _SEALING = 1e-3
 # So does an arm that conducts this share, however it came to be so small.
 _NEGLIGIBLE = 1e-7
-_TOLERANCE = 1e-11
+_TOLERANCE = 1e-9
 _ACCEPTABLE = 1e-6
 _MOST_ROUNDS = 100
 
@@ -40,7 +40,7 @@ class Compartments(NamedTuple):
 def find_compartments(given: Ingredients, method: Discretisation) -> Compartments:
     cuts, mesh, arms = given.cuts, given.cuts.mesh, given.cuts.arms
     size, count = len(method.load), len(cuts.subregion_cell)
-    conductances = given.arm_measures / method.resistances
+    conductances = method.conductances
     seals = mesh.span ** (mesh.dimension - 1) / method.resistances < _SEALING * given.arm_scale
     seals |= conductances < _NEGLIGIBLE * given.arm_scale
     if given.model.method in ("plain", "chords") or not seals.any():
@@ -116,7 +116,7 @@ def solve_pressure(
             levels[floating] += solve_levels(excess[floating])
         residual = load - matrix @ rest - leaks @ levels
         scale = np.abs(rest).max()
-        correction = solve(np.where(is_known, 0.0, residual), 0.1 * _TOLERANCE * scale)
+        correction = solve(np.where(is_known, 0.0, residual), 0.03 * _TOLERANCE * scale)
         rest += correction
         change, scale = np.abs(correction).max(), np.abs(rest).max()
         if not np.isfinite(change):

@@ -1,8 +1,10 @@
 """The paper's method, and the two lesser ones that show why it is as it is."""
 
+import math
+
 import numpy as np
 
-from barrier_gui.cutting.cut_cells import UNCUT
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.cutter import Cutter
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.darcy.batches import sum_by
@@ -13,6 +15,7 @@ from barrier_gui.meshing import Monitor
 
 # The shortcut is no energy that the solver's treatment of sealed compartments could follow.
 _WEAKEST_CHORD = 1e-10
+_GRAZING = 1e-5  # an arm this small against its cell only touches it
 
 
 def condensed_method(given: Ingredients) -> Discretisation:
@@ -22,14 +25,15 @@ def condensed_method(given: Ingredients) -> Discretisation:
     on_offsets = loads.sum(axis=1) - sum_by(
         cuts.vertex_subregion.ravel(), in_cells.ravel(), len(loads)
     )
-    conductances = given.arm_measures / given.resistances
+    conductances = _arm_conductances(given, cuts, given.arm_measures, given.resistances)
     condensation = condense(cuts, given.stiffness, conductances, on_offsets)
-    return _discretise(given, condensation, given.fractures.subregion == UNCUT)
+    return _discretise(given, condensation, conductances, given.fractures.subregion == UNCUT)
 
 
 def plain_method(given: Ingredients) -> Discretisation:
     """Continuous elements alone, which cannot see a barrier."""
-    return _discretise(given, _unmodified(given), np.ones(len(given.fractures.cell), dtype=bool))
+    keep = np.ones(len(given.fractures.cell), dtype=bool)
+    return _discretise(given, _unmodified(given), given.arm_measures / given.resistances, keep)
 
 
 def independent_chords_method(
@@ -48,7 +52,8 @@ def independent_chords_method(
         alone = cutter.cut_pairs(facets, cells[now], found[now], monitor)
         rank, arms = cuts.rank[alone.cells], alone.arms
         scale = given.stiffness[cuts.rank[alone.subregion_cell[arms.behind]], 0, 0]
-        conductances = arms.measure / given.barrier_resistances[arms.owner]
+        resistances = given.barrier_resistances[arms.owner]
+        conductances = _arm_conductances(given, alone, arms.measure, resistances)
         conductances = np.maximum(conductances, _WEAKEST_CHORD * scale)
         step = condense(alone, modified[rank], conductances, np.zeros(len(alone.subregion_cell)))
         modified[rank] = step.modified
@@ -60,8 +65,32 @@ def independent_chords_method(
         hit = np.flatnonzero(side != UNCUT)
         remaining = np.eye(modified.shape[1]) - response[cuts.vertex_subregion[rank_of[hit]]]
         response[hit] += np.einsum("ni,nij->nj", step_response[side[hit]], remaining)
+    conductances = _arm_conductances(given, cuts, given.arm_measures, given.resistances)
     condensation = Condensation(modified, response, loaded)
-    return _discretise(given, condensation, given.fractures.subregion == UNCUT)
+    return _discretise(given, condensation, conductances, given.fractures.subregion == UNCUT)
+
+
+def _arm_conductances(
+    given: Ingredients, cuts: CutCells, measures: np.ndarray, resistances: np.ndarray
+) -> np.ndarray:
+    """measure/R, as in the paper, but for a barrier that passes through a vertex or an edge.
+
+    It leaves arms of no size, which would block their cells however small R is. They get
+    k hᵈ⁻² r²/((d − 1)(1 + 3r)) with r = h/kR instead. That vanishes faster than 1/R for a sealing
+    barrier, grows without bound as R → 0, and makes up for the blocked cells on a grid.
+    """
+    arms, dimension = cuts.arms, cuts.mesh.dimension
+    low, high = np.minimum(arms.behind, arms.ahead), np.maximum(arms.behind, arms.ahead)
+    pair = np.unique(low * len(cuts.subregion_cell) + high, return_inverse=True)[1]
+    between, cell = np.bincount(pair, measures)[pair], cuts.subregion_cell[arms.behind]
+    size = (math.factorial(dimension) * cuts.mesh.measures[cell]) ** (1 / dimension)
+    rows = np.flatnonzero(between < _GRAZING * size ** (dimension - 1))
+    size, mobility = size[rows], np.einsum("nii->n", given.cell_mobility[cell[rows]]) / dimension
+    ratio = size / (mobility * resistances[rows])
+    grazing = mobility * size ** (dimension - 2) * ratio / ((dimension - 1) * (3 + 1 / ratio))
+    conductances = measures / resistances
+    conductances[rows] += grazing * measures[rows] / np.maximum(between[rows], np.finfo(float).tiny)
+    return conductances
 
 
 def _turns(cells: np.ndarray, ordinal: np.ndarray) -> np.ndarray:
@@ -85,7 +114,9 @@ def _unmodified(given: Ingredients) -> Condensation:
     return Condensation(given.stiffness.copy(), response, np.zeros(len(response)))
 
 
-def _discretise(given: Ingredients, condensation: Condensation, keep: np.ndarray) -> Discretisation:
+def _discretise(
+    given: Ingredients, condensation: Condensation, conductances: np.ndarray, keep: np.ndarray
+) -> Discretisation:
     """Assembles, and recovers by p̂ = Σᵢ (uᵢ − t at vertex i) φᵢ + t in the subregion."""
     cuts, mesh = given.cuts, given.cuts.mesh
     crossed = given.fractures.cell[keep]
@@ -108,6 +139,7 @@ def _discretise(given: Ingredients, condensation: Condensation, keep: np.ndarray
         recovery=recovery,
         loaded=loaded[:, None] - loaded[at_vertices],
         resistances=given.resistances,
+        conductances=conductances,
         subregion_mobility=given.cell_mobility[cuts.subregion_cell],
         is_fracture_kept=keep,
         condensation=condensation,

@@ -74,6 +74,7 @@ class Discretisation:
     The first unknowns are the pressures at the mesh's nodes. In subregion s the pressure is linear,
     and its values at the cell's vertices are `recovery[s] @ u[unknowns[s]] + loaded[s]`.
     `owns[s, i]` says whether unknown i is a pressure on the subregion's own side.
+    `resistances` and `conductances` are those used, for each row of the arms.
     """
 
     matrix: sparse.csr_array
@@ -83,8 +84,11 @@ class Discretisation:
     recovery: np.ndarray
     loaded: np.ndarray
     resistances: np.ndarray
+    conductances: np.ndarray
     subregion_mobility: np.ndarray
     is_fracture_kept: np.ndarray
     condensation: Condensation | None = None
     # A matrix that is nearly as stiff, and that multigrid copes with better.
     surrogate: sparse.csr_array | None = None
+    # The unknowns among which the two differ too much for that.
+    band: np.ndarray | None = None

@@ -18,6 +18,8 @@ from barrier_gui.meshing.topology import local_faces
 _STIFFEST_ARM = 1e7
 # A sliver keeps this share of the stiffness around it, so that its unknowns stay determined.
 _LEAST_SHARE = 1e-13
+# Where arms are this stiff against the rock, multigrid needs help. In 2D that help is cheap.
+_STIFF_BAND = {2: 0.0, 3: 2.0}
 
 
 def enriched_method(given: Ingredients) -> Discretisation:
@@ -56,9 +58,11 @@ def enriched_method(given: Ingredients) -> Discretisation:
         recovery=np.broadcast_to(np.eye(corners), (count, corners, corners)),
         loaded=np.zeros(unknowns.shape),
         resistances=resistances,
+        conductances=conductances,
         subregion_mobility=given.subregion_mobility,
         is_fracture_kept=np.ones(len(pieces.cell), dtype=bool),
         surrogate=bulk + lumped,
+        band=np.unique(unknowns[(around > _STIFF_BAND[mesh.dimension])]),
     )
 
 

@@ -36,7 +36,8 @@ class Jumps(NamedTuple):
     """One row for each simplex of a barrier between two subregions; `corners` are local.
 
     `jump` is the pressure behind the normal less that ahead, at the corners. Barriers that overlap
-    share it by their resistances. `flux` is the mean Darcy flux along the normal.
+    share it by their resistances. `flux` is the mean Darcy flux along the normal, and `flow`
+    all that passes, per unit thickness.
     """
 
     corners: np.ndarray
@@ -45,6 +46,7 @@ class Jumps(NamedTuple):
     measure: np.ndarray
     jump: np.ndarray
     flux: np.ndarray
+    flow: np.ndarray
 
 
 class CellDetail(NamedTuple):
@@ -77,6 +79,7 @@ class Fields:
     modified: np.ndarray | None
     offsets: np.ndarray | None
     resistances: np.ndarray
+    conductances: np.ndarray
     jump_shares: np.ndarray
 
     @classmethod
@@ -98,6 +101,7 @@ class Fields:
             modified=None if condensation is None else condensation.modified,
             offsets=offsets,
             resistances=method.resistances,
+            conductances=method.conductances * np.bincount(cuts.arms.number)[cuts.arms.number],
             jump_shares=given.barrier_resistances[cuts.arms.owner] / given.resistances,
         )
 
@@ -169,6 +173,7 @@ class Fields:
             measure=arms.measure,
             jump=jump * self.jump_shares[:, None],
             flux=jump.mean(axis=1) / self.resistances,
+            flow=jump.mean(axis=1) * self.conductances,
         )
 
     def cell_detail(self, cell: int) -> CellDetail | None:
@@ -192,7 +197,7 @@ class Fields:
             piece_subregion=cuts.pieces.subregion[pieces] - first,
             arms=cuts.arms.corners[arms] @ vertices,
             arm_subregions=np.column_stack([cuts.arms.behind[arms], cuts.arms.ahead[arms]]) - first,
-            arm_conductance=cuts.arms.measure[arms] / self.resistances[arms],
+            arm_conductance=self.conductances[arms],
         )
 
     def _at_vertices(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:

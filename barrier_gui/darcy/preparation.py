@@ -9,7 +9,11 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+from scipy import sparse
+
 from barrier_gui.cutting.tables import tabulate
+from barrier_gui.darcy.multigrid import Multigrid
 from barrier_gui.meshing import Monitor
 from barrier_gui.meshing.kernels import fingerprint
 from barrier_gui.meshing.monitor import run_child
@@ -53,6 +57,10 @@ def _exercise_kernels() -> None:
             method=method,
         )
         solve(model).sample([(0.5, 0.5)])
+    size, multigrid = 1000, Multigrid(2)
+    chain = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(size, size)).tocsr()
+    multigrid.prepare(chain, chain, None)
+    multigrid.solve(np.ones(size), 0.0)
 
 
 if __name__ == "__main__":

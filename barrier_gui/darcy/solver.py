@@ -21,6 +21,7 @@ from barrier_gui.darcy.discretisation import Discretisation, Ingredients
 from barrier_gui.darcy.enriched import enriched_method
 from barrier_gui.darcy.fields import Fields
 from barrier_gui.darcy.loads import LoadBuilder
+from barrier_gui.darcy.multigrid import Multigrid
 from barrier_gui.darcy.notices import probe_notices, solve_notices
 from barrier_gui.darcy.preparation import prepare_kernels
 from barrier_gui.darcy.solution import Solution
@@ -103,7 +104,7 @@ class Solver:
                 model, cuts, fractures, assembler, in_cells, in_subregions, entries, builder.loads
             )
             method = self._discretise(given, cutter)
-            held = conditions.hold(model, contacts, method)
+            held = conditions.hold(given, contacts, method)
 
         with self._stage("solving"):
             unknowns, leaving = solve_pressure(
@@ -199,12 +200,13 @@ class Solver:
             direct = self._reuse("linear", "direct", linear.Direct)
             direct.prepare(matrix)
             return direct.solve
-        multigrid = self._reuse("linear", "multigrid", linear.Multigrid)
+        multigrid = self._reuse("linear", mesh.dimension, lambda: Multigrid(mesh.dimension))
         multigrid.monitor = self._monitor
-        surrogate = method.surrogate
-        multigrid.prepare(
-            matrix, None if surrogate is None else linear.without_unknowns(surrogate, is_known)
-        )
+        if method.surrogate is None:
+            multigrid.prepare(matrix, matrix, method.band)
+        else:
+            surrogate = linear.without_unknowns(method.surrogate, is_known)
+            multigrid.prepare(matrix, surrogate, method.band)
         return multigrid.solve
 
     def _guess(self, mesh: Mesh, method: Discretisation) -> np.ndarray | None:

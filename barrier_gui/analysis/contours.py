@@ -37,6 +37,12 @@ def pressure_range(solution: Solution) -> tuple[float, float]:
     return float(min(f.min() for f in fields)), float(max(f.max() for f in fields))
 
 
+def is_still(solution: Solution) -> bool:
+    """True if the pressure varies only by rounding, so that velocities have no direction."""
+    low, high = pressure_range(solution)
+    return high - low <= 1e-11 * max(abs(low), abs(high))
+
+
 def contour_levels(solution: Solution) -> np.ndarray:
     """Stored pressures that are round in the shown unit. None for a field that is level."""
     low, high = pressure_range(solution)

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 # A barrier seals if it resists as much as this many spans of the rock beside it.
 SEALING_SPANS = 1e5
+_TIGHT_SPANS = 10
 _LEAST_CONDUCTANCE = 1e-8  # of a face without its barrier; keeps sealed compartments solvable
 _TOLERANCE = 1e-6
 _SMOOTHING_SWEEPS = 3
@@ -126,6 +127,22 @@ class FaceFlows:
         self._conductance[faces] *= np.maximum(share, _LEAST_CONDUCTANCE)
         seals = resistance / slowness >= SEALING_SPANS * model.span
         self.sealed_by[faces[seals]] = stairs.walls.owners[main.facet[seals]]
+        self._calm_eddies(faces[resistance / slowness > _TIGHT_SPANS * model.span])
+
+    def _calm_eddies(self, tight: np.ndarray) -> None:
+        """Beside these faces, guess the flow from the pressure drop, which cannot go in circles.
+
+        The velocity there may be that of the barrier's other side, and would stir still water.
+        """
+        solution, stairs = self._solution, self.stairs
+        is_beside = np.isin(solution.mesh.cells, stairs.nodes[tight]).any(axis=1)
+        is_calmed = is_beside[self._pair].any(axis=0) & (stairs.beyond >= 0)
+        is_calmed[stairs.hits.step] = False
+        behind, beyond = (
+            solution.sample(stairs.centres[cells] + solution.mesh.origin).recovered
+            for cells in self._pair[:, is_calmed]
+        )
+        self.flow[is_calmed] = self._conductance[is_calmed] * (behind - beyond)
 
     def _add_fractures(self) -> None:
         solution, stairs = self._solution, self.stairs
@@ -190,7 +207,7 @@ class FaceFlows:
             solver = Direct()
             solver.prepare(matrix)
         else:
-            solver = Multigrid()
+            solver = Multigrid(solution.mesh.dimension)
             solver.monitor = monitor
             solver.prepare(matrix, matrix, None)
         potential = solver.solve(excess, _TOLERANCE * np.abs(excess / matrix.diagonal()).max())

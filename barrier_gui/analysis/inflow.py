@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from barrier_gui.analysis.contours import is_still
 from barrier_gui.analysis.face_flows import FaceFlows
-from barrier_gui.analysis.paths import balanced_flows, is_still
+from barrier_gui.analysis.paths import balanced_flows
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import Point
 

@@ -18,7 +18,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from barrier_gui.analysis.contours import pressure_range
+from barrier_gui.analysis.contours import is_still
 from barrier_gui.analysis.face_flows import FaceFlows
 from barrier_gui.analysis.skirting import Skirting
 from barrier_gui.meshing import Monitor
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from barrier_gui.darcy.fields import Fields
 
 _MOST_VISITS = 5  # to one cell; more is an eddy of rounding errors in still water
-_INSET = 1e-7  # keeps particles off the corners of cells
+_INSET = 1e-6  # of a cell: keeps particles off its corners, and paths off the barriers
 _balanced: WeakKeyDictionary[Fields, FaceFlows] = WeakKeyDictionary()
 
 
@@ -82,12 +82,6 @@ def balanced_flows(solution: Solution, monitor: Monitor) -> FaceFlows:
     if (flows := _balanced.get(solution.fields)) is None:
         flows = _balanced[solution.fields] = FaceFlows(solution, monitor)
     return flows
-
-
-def is_still(solution: Solution) -> bool:
-    """True if the pressure varies only by rounding."""
-    low, high = pressure_range(solution)
-    return high - low <= 1e-11 * max(abs(low), abs(high))
 
 
 def summarise_paths(model: Model, paths: Sequence[FlowPath]) -> str:
@@ -149,7 +143,8 @@ class _Tracer:
             side = exits[times.argmin()]
             weights = np.maximum(weights + times.min() * heading, 0)
             face = int(flows.stairs.face[cell, side])
-            trail.append(self._drawn(weights @ flows.stairs.points[nodes], face))
+            point = weights @ flows.stairs.points[nodes]
+            trail.append(self._drawn(point + _INSET * (flows.stairs.centres[cell] - point), face))
             if flows.sealed_by[face] >= 0:
                 trail[-1] += 1e-3 * (trail[-2] - trail[-1])
                 return "stalled", PartRef("barriers", int(flows.sealed_by[face]))

@@ -15,7 +15,7 @@ _LETTER_WIDTH = 0.52  # of a line's height
 class Label(NamedTuple):
     """Text centred on a pixel. `is_upright` turns it to read upwards.
 
-    `tick` holds the two ends of its tick mark, as column, row, column, row.
+    `tick` holds the two ends of its tick mark or its axis, as column, row, column, row.
     """
 
     column: float
@@ -28,8 +28,8 @@ class Label(NamedTuple):
 def margins_for(is_flat: bool, line: float) -> Margins:
     """`line` is the height of a line of labels, in pixels."""
     if is_flat:
-        return Margins(2.4 * line, 1.9 * line, 0.9 * line, 2.4 * line)
-    return Margins(3.6 * line, 1.9 * line, 1.8 * line, 2.2 * line)
+        return Margins(2.4 * line, 1.9 * line, 1.2 * line, 2.7 * line)
+    return Margins(4.2 * line, 1.9 * line, 2.2 * line, 2.2 * line)
 
 
 def _axis_names(model: Model) -> list[str]:
@@ -91,7 +91,7 @@ def _box_labels(
         def reach(text: str, outward: np.ndarray = outward) -> float:
             return float(np.abs(outward) @ [_LETTER_WIDTH * len(text), 1]) * line / 2
 
-        ticks = _ticks(low, high, length, line)
+        ticks = _ticks(low, high, length, line, 1e4 if axis == 2 and relief else 1e8)
         # The level edges meet the others at their ends, where two labels would collide.
         ticks = [tick for tick in ticks if axis == 2 or 0.04 < tick[0] < 0.96]
         for share, text in ticks:
@@ -101,14 +101,19 @@ def _box_labels(
         beyond = 2 * max((reach(text) for _, text in ticks), default=0) + 0.5 * line
         is_upright = axis == 2 and len(name) > 1
         place = (start + end) / 2 + (beyond + (line / 2 if is_upright else reach(name))) * outward
-        labels.append(Label(place[0], place[1], name, is_upright))
+        labels.append(Label(place[0], place[1], name, is_upright, (*start, *end)))
     return labels
 
 
-def _ticks(low: float, high: float, pixels: float, line: float) -> list[tuple[float, str]]:
-    """As many as there is room for, each with its share of the way."""
+def _ticks(
+    low: float, high: float, pixels: float, line: float, plain_below: float = 1e8
+) -> list[tuple[float, str]]:
+    """As many as there is room for, each with its share of the way. Map grids stay plain."""
     for most in range(6, 1, -1):
-        ticks = [((x - low) / (high - low), text) for x, text in labelled_ticks(low, high, most)]
+        ticks = [
+            ((x - low) / (high - low), text)
+            for x, text in labelled_ticks(low, high, most, plain_below)
+        ]
         room = (max((len(text) for _, text in ticks), default=0) * _LETTER_WIDTH + 1) * line
         if len(ticks) < 2 or (ticks[1][0] - ticks[0][0]) * pixels >= room:
             return ticks

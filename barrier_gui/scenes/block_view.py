@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barrier_gui.analysis.contours import contour_levels, contour_segments
+from barrier_gui.analysis.contours import contour_levels, contour_segments, is_still
 from barrier_gui.scenes.arrows import arrow_segments
 from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.fields import Field, chosen_fields, jump_unit
@@ -14,7 +14,6 @@ from barrier_gui.scenes.options import INSIDE_VIEWS, Plane, ViewOptions
 from barrier_gui.scenes.sections import (
     clip_segments,
     clip_triangles,
-    crossed_simplices,
     nudged,
     slice_tetrahedra,
     slice_triangles,
@@ -54,7 +53,7 @@ def block_picture(solution: Solution, options: ViewOptions) -> Picture:
     shared = {}
     if options.edges:
         shared["edges"] = _mesh_edges(solution, planes, has_surface)
-    if options.arrows:
+    if options.arrows and not is_still(solution):
         shared["arrows"] = _arrows(solution, corners[..., :3], simplex)
     levels, points = contour_levels(solution), np.ascontiguousarray(corners[..., :3])
     panes = []
@@ -63,11 +62,7 @@ def block_picture(solution: Solution, options: ViewOptions) -> Picture:
         if field.is_per_simplex:
             values = np.repeat(field.values[simplex], 3)
         else:
-            values = (
-                pressure
-                if field.values is getattr(solution.split, field.pressure)
-                else corners[..., -1]
-            )
+            values = pressure if _is_pressure(solution, field) else corners[..., -1]
         sheet, lines = Sheet.loose(points, values), dict(shared)
         if options.contours:
             lines["contours"] = contour_segments(*sheet[:2], pressure.ravel(), levels)[0]
@@ -80,14 +75,16 @@ def _shown_triangles(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Their corners, and the simplex of the split field that each lies in."""
     split = solution.split
-    columns = [split.continuous, split.recovered] + [field.values] * (not field.is_per_simplex)
+    columns = [split.points, split.continuous, split.recovered]
+    if not field.is_per_simplex and not _is_pressure(solution, field):
+        columns.append(field.values)
 
     def corners_of(numbers: np.ndarray) -> np.ndarray:
-        return np.dstack([split.points[numbers], *(column[numbers] for column in columns)])
+        return np.dstack([column.take(numbers, axis=0) for column in columns])
 
     parts = []
     for plane in planes:
-        crossed = crossed_simplices(split.simplices, plane.heights(split.points))
+        crossed = np.flatnonzero(_crossed_cells(solution, plane).take(split.cell))
         triangles, owner = slice_tetrahedra(corners_of(split.simplices[crossed]), plane)
         parts.append((triangles, crossed[owner]))
     if has_surface:
@@ -97,6 +94,17 @@ def _shown_triangles(
             simplex = simplex[owner]
         parts.append((triangles, simplex))
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def _is_pressure(solution: Solution, field: Field) -> bool:
+    return field.values is getattr(solution.split, field.pressure)
+
+
+def _crossed_cells(solution: Solution, plane: Plane) -> np.ndarray:
+    """A mask of the mesh cells with nodes on both sides of the plane."""
+    is_above = (plane.heights(solution.mesh.points) > 0).view(np.uint8)
+    a, b, c, d = is_above.take(solution.mesh.cells).T
+    return (a + b + c + d) % 4 != 0
 
 
 def _jump_sheet(solution: Solution) -> tuple[Sheet, ColourScale]:
@@ -110,7 +118,7 @@ def _mesh_edges(solution: Solution, planes: list[Plane], has_surface: bool) -> n
     if has_surface:
         edges = mesh.points[distinct_edges(mesh.boundary_facets)]
     for plane in planes:
-        crossed = mesh.cells[crossed_simplices(mesh.cells, plane.heights(mesh.points))]
+        crossed = mesh.cells[_crossed_cells(solution, plane)]
         faces = mesh.points[crossed[:, _FACES].reshape(-1, 3)]
         kept = clip_segments(edges, plane) if has_surface else edges
         edges = np.concatenate([kept, slice_triangles(faces, plane)])

@@ -14,14 +14,18 @@ class Style(NamedTuple):
     colour: str
     width: float = 1.0
     opacity: float = 1.0
+    most_wide: int = 4000  # more segments are drawn thin, which is quicker and hides less
+
+    def width_for(self, segments: np.ndarray) -> float:
+        return self.width if len(segments) <= self.most_wide else 1.0
 
 
 STYLES = {
     "outline": Style("#8a9099"),
-    "edges": Style("#ffffff", opacity=0.35),
+    "edges": Style("#ffffff", opacity=0.24),
     "contours": Style("#10141a", opacity=0.5),
-    "barriers": Style("#f0442e", 1.6),
-    "fractures": Style("#38c8ff", 1.6),
+    "barriers": Style("#f0442e", 1.6, most_wide=50),
+    "fractures": Style("#38c8ff", 1.6, most_wide=50),
     "arrows": Style("#ffffff", 1.2),
     "paths": Style("#ffffff", 1.6),
     "halo": Style("#6b7480", 3.0),
@@ -79,10 +83,12 @@ def colour_table(name: str) -> np.ndarray:
     return colormaps[name](np.linspace(0, 1, 256), bytes=True)
 
 
-def labelled_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
-    """Round values with enough digits to tell them apart, also on a UTM map."""
+def labelled_ticks(
+    low: float, high: float, most: int, plain_below: float = 1e5
+) -> list[tuple[float, str]]:
+    """Round values, with enough digits to tell them apart."""
     values = round_values(low, high, max(most, 2)).tolist()
-    is_plain = 1e-3 <= max(abs(low), abs(high)) < 1e8
+    is_plain = 1e-3 <= max(abs(low), abs(high)) < plain_below
     return [(x, f"{x + 0.0:.11g}" if is_plain or x == 0 else _scientific(x)) for x in values]
 
 

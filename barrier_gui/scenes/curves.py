@@ -70,8 +70,8 @@ def jump_plot(solution: Solution, selection: Sequence[PartRef]) -> Plot:
     model, unit = solution.model, jump_unit(solution)
     distance, jump = jump_profile(solution, position)
     curve = Curve(unit.name, "recovered", distance, np.abs(jump) / unit.factor)
-    along = model.quantities.length._replace(name="Distance along the barrier")
-    return Plot(model.label(PartRef("barriers", position)), along, unit, [curve], [])
+    along = model.quantities.length._replace(name="Distance")
+    return Plot(model.label(PartRef("barriers", position)), along, unit, [curve], [], True)
 
 
 def _exact_curve(model: Model, line: Points) -> tuple[np.ndarray, np.ndarray]:

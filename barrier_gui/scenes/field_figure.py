@@ -94,7 +94,8 @@ def _draw_pane(axes: Axes, picture: Picture, pane: Pane, marks: Marks, view: Pro
             depth[front] = nearness[front]
     for style, corners in marks.faces.items():
         if len(corners):
-            front = _render(Sheet.loose(corners, corners[..., 0]), view)[0] > depth + 1
+            nearness = _render(Sheet.loose(corners, corners[..., 0]), view)[0]
+            front = np.isfinite(nearness) & np.isinf(depth)
             image[front] += FEATURE_OPACITY * (to_rgb(STYLES[style].colour) - image[front])
     axes.imshow(image.clip(0, 1), extent=(0, shape[1], shape[0], 0), interpolation="nearest")
     axes.set_autoscale_on(False)
@@ -133,7 +134,7 @@ def _render(sheet: Sheet, view: Projection) -> tuple[np.ndarray, np.ndarray, np.
         a, b, c = np.moveaxis(seen[sheet.triangles], 1, 0)
         normals = np.cross(b - a, c - a)
         facing = np.abs(normals @ [-0.28, -0.55, 0.79]) / (np.linalg.norm(normals, axis=1) + 1e-30)
-        light = coverage.look_up(0.66 + 0.4 * facing)
+        light = coverage.look_up(0.72 + 0.33 * facing)
     nearness = coverage.interpolate(sheet.triangles, seen[:, 2])
     return nearness, coverage.interpolate(sheet.triangles, sheet.values), light
 
@@ -155,7 +156,7 @@ def _unhidden(seen: np.ndarray, depth: np.ndarray) -> np.ndarray:
 
 
 def _draw_segments(axes: Axes, seen: np.ndarray, style: str) -> None:
-    colour, width, opacity = STYLES[style]
+    colour, width, opacity, _ = STYLES[style]
     for start in range(0, len(seen), _BATCH):
         ends = seen[start : start + _BATCH, :, :2]
         columns, rows = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2).T

@@ -31,7 +31,7 @@ class Plane(NamedTuple):
     normal: Point
 
     def heights(self, points: np.ndarray) -> np.ndarray:
-        return points @ np.array(self.normal) - np.dot(self.point, self.normal)
+        return np.einsum("...d,d->...", points, self.normal) - np.dot(self.point, self.normal)
 
     def facing(self, direction: np.ndarray) -> "Plane":
         if np.dot(self.normal, direction) >= 0:

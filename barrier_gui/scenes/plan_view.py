@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.contours import contour_levels, contour_segments
+from barrier_gui.analysis.contours import contour_levels, contour_segments, is_still
 from barrier_gui.scenes.arrows import arrow_segments
 from barrier_gui.scenes.fields import Field, chosen_fields
 from barrier_gui.scenes.options import ViewOptions
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 # What software OpenGL draws twice over without holding up the window.
 MOST_TRIANGLES = 60_000
 _IMAGE_SAMPLES = 640_000
+_CONTOUR_STEPS = 300
 _ARROWS = 330
 
 
@@ -75,7 +76,7 @@ def plan_picture(solution: Solution, options: ViewOptions, most_triangles: float
             notes.append("Zoom in on the flat view to see the mesh edges.")
 
     levels = contour_levels(solution)
-    arrows = _arrows(solution, window) if options.arrows else None
+    arrows = _arrows(solution, window) if options.arrows and not is_still(solution) else None
     panes = []
     for field in fields:
         pressure = getattr(split, field.pressure)
@@ -92,7 +93,8 @@ def plan_picture(solution: Solution, options: ViewOptions, most_triangles: float
         if not relief:
             images = [Image(g.low, g.high, scale.paint(g.values(solution, field))) for g in grids]
         if options.contours:
-            lines["contours"] = contour_segments(points, split.simplices, pressure, levels)[0]
+            contours = contour_segments(points, split.simplices, pressure, levels)[0]
+            lines["contours"] = _thinned(contours, window, exact is None) if grids else contours
         if arrows is not None:
             lines["arrows"] = lift(solution, relief, field.pressure, arrows) if relief else arrows
         panes.append(Pane(field.title, field.pressure, sheet, tuple(images), lines))
@@ -122,6 +124,22 @@ def _sampled_sheet(solution: Solution, grid: _Grid, field: Field, relief: Relief
         triangles[np.isfinite(heights)[triangles].all(axis=1)],
         np.nan_to_num(grid.values(solution, field).ravel()),
     )
+
+
+def _thinned(segments: np.ndarray, window: np.ndarray, is_coarse: bool) -> np.ndarray:
+    """Those in the window; if `is_coarse`, merged into steps about a pixel long."""
+    plan = segments[..., :2]
+    segments = segments[((plan >= window[0]) & (plan <= window[1])).all(axis=2).any(axis=1)]
+    if not is_coarse:
+        return segments
+    boxes = np.floor(
+        (segments[..., :2] - window[0]) * (_CONTOUR_STEPS / np.ptp(window, axis=0).max())
+    )
+    codes = (boxes @ [1, 4 * _CONTOUR_STEPS]).ravel()
+    _, first, box = np.unique(codes, return_index=True, return_inverse=True)
+    # All the ends in one box become the first of them, which lies on the true contour.
+    pairs = first[box].reshape(-1, 2)
+    return segments.reshape(-1, 3)[distinct_edges(pairs[pairs[:, 0] != pairs[:, 1]])]
 
 
 def _simplices_in(solution: Solution, window: np.ndarray) -> np.ndarray:

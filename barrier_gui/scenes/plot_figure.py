@@ -42,6 +42,7 @@ def plot_figure(plots: Sequence[Plot]) -> Figure:
         axes.tick_params(labelsize=_POINTS - 1)
         axes.ticklabel_format(useOffset=False)
         axes.margins(x=0)
+        axes.set_ylim(bottom=0 if plot.is_from_zero else None)
         axes.spines[["top", "right"]].set_visible(False)
     entries |= crossed
     if len(entries) > 1:

@@ -61,6 +61,7 @@ class Plot(NamedTuple):
     y_unit: Unit
     curves: list[Curve]
     crossings: list[tuple[float, str, str]]
+    is_from_zero: bool = False
 
     @property
     def title(self) -> str:

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
 _TOP = 0.45  # of the span
-_MOST_DRAPED = 60_000
+_TWINS = 1e-8  # of the span
+_MOST_DRAPED = 20_000
 # Where a side's pressure is read, in lengths of the edge: just beside it, and short of its ends.
 _BESIDE, _SHORT = 1e-4, 1e-2
 
@@ -31,13 +32,7 @@ def cliff_walls(solution: Solution, relief: Relief, field: Field) -> Sheet:
     split = solution.split
     first = len(solution.mesh.cells) - len(solution.cuts.cells)
     turns = split.simplices[first:, [[0, 1, 2], [1, 2, 0], [2, 0, 1]]].reshape(-1, 3)
-    start, end, opposite = np.moveaxis(split.points[turns], 1, 0)
-    along = end - start
-    outward = along[:, ::-1] * [1, -1]
-    outward *= np.sign(np.sum(outward * (start - opposite), axis=1, keepdims=True))
-    beside = np.stack([start + _SHORT * along, end - _SHORT * along], axis=1)
-    read = _pressure(solution, beside + _BESIDE * outward[:, None], "recovered")
-    low = read + (read - read[:, ::-1]) * _SHORT / (1 - 2 * _SHORT)
+    low = _pressure_beside(solution, turns)
     high = split.recovered[turns[:, :2]]
     is_wall = np.max(high - low, axis=1) > 1e-3 * (relief.scale.high - relief.scale.low)
     ends = turns[is_wall][:, [0, 1, 1, 0]]
@@ -53,6 +48,27 @@ def cliff_walls(solution: Solution, relief: Relief, field: Field) -> Sheet:
     return Sheet(points, triangles.reshape(-1, 3), values.ravel())
 
 
+def _pressure_beside(solution: Solution, turns: np.ndarray) -> np.ndarray:
+    """Just outside the ends of edges, each given as its ends and its triangle's third point."""
+    split = solution.split
+    start, end, opposite = np.moveaxis(split.points[turns], 1, 0)
+    along, pressure = end - start, np.full((len(turns), 2), np.nan)
+    # Most edges have a twin in the next piece, which spares a search.
+    middles = np.round((start + end) / (_TWINS * solution.model.span)) @ [1, 1j]
+    order = np.argsort(middles)
+    paired = np.flatnonzero(np.diff(middles[order]) == 0)
+    for one, twin in ((order[paired], order[paired + 1]), (order[paired + 1], order[paired])):
+        pressure[one] = split.recovered[turns[twin, 1::-1]]
+    lone = np.isnan(pressure[:, 0])
+    start, end, along = start[lone], end[lone], along[lone]
+    outward = along[:, ::-1] * [1, -1]
+    outward *= np.sign(np.sum(outward * (start - opposite[lone]), axis=1, keepdims=True))
+    beside = np.stack([start + _SHORT * along, end - _SHORT * along], axis=1)
+    read = _pressure(solution, beside + _BESIDE * outward[:, None], "recovered")
+    pressure[lone] = read + (read - read[:, ::-1]) * _SHORT / (1 - 2 * _SHORT)
+    return pressure
+
+
 def lift(solution: Solution, relief: Relief, pressure: str, points: np.ndarray) -> np.ndarray:
     """Points of a flat view, raised to the surface. Outside the domain they stay on the floor."""
     heights = relief.heights(_pressure(solution, points[..., :2], pressure))
@@ -63,7 +79,9 @@ def drape(solution: Solution, relief: Relief, pressure: str, segments: np.ndarra
     """Segments of a flat view, laid on the surface: along a cliff, on its upper edge."""
     start, along = segments[:, 0, :2], segments[:, 1, :2] - segments[:, 0, :2]
     lengths = np.hypot(*along.T)
-    step = max(solution.model.mesh_size / 3, lengths.sum() / _MOST_DRAPED)
+    step = max(
+        solution.model.mesh_size / 3, solution.model.span / 400, lengths.sum() / _MOST_DRAPED
+    )
     counts = np.ceil(lengths / step).astype(int)
     owner, piece = spread(counts)
     shares = (piece[:, None] + np.array([0, 1])) / counts[owner, None]

@@ -29,12 +29,6 @@ def nudged(plane: Plane, extent: np.ndarray) -> Plane:
     return Plane(tuple(np.add(plane.point, shift * np.array(plane.normal)).tolist()), plane.normal)
 
 
-def crossed_simplices(simplices: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    is_above = (heights > 0).view(np.uint8)
-    above = sum(is_above[corner] for corner in simplices.T)
-    return np.flatnonzero((above > 0) & (above < simplices.shape[1]))
-
-
 def slice_tetrahedra(corners: np.ndarray, plane: Plane) -> tuple[np.ndarray, np.ndarray]:
     """The triangles in which the plane meets tetrahedra (n, 4, c), and the one each is from."""
     corners, heights, below = _sorted_by_height(corners, plane)

@@ -29,12 +29,11 @@ from barrier_gui.scenes.colours import (
     ColourScale,
     colour_table,
 )
-from barrier_gui.scenes.marks import Marks
+from barrier_gui.scenes.marks import FEATURES, Marks
 from barrier_gui.scenes.shapes import Image, Pane, Picture, Sheet
 
-_MANY_SEGMENTS = 4000  # software OpenGL draws wide lines several times slower
 # How far each layer is drawn towards the viewer, in pixels, so that it wins over what it lies on.
-_LIFT = {"image": -2.0, "faces": -1.5, "jumps": -1.0, "lines": 1.5}
+_LIFT = {"image": -2.0, "jumps": -1.0, "lines": 1.5}
 
 
 class Layer:
@@ -67,8 +66,8 @@ class Layer:
             self.mapper.ScalarVisibilityOn()
             look = self.actor.GetProperty()
             look.SetLighting(is_lit)
-            look.SetAmbient(0.62 if is_lit else 0.0)
-            look.SetDiffuse(0.46 if is_lit else 1.0)
+            look.SetAmbient(0.72 if is_lit else 0.0)
+            look.SetDiffuse(0.33 if is_lit else 1.0)
 
     def show_simplices(self, corners: np.ndarray, style: str, opacity: float = 1.0) -> None:
         """Segments or triangles that share no points, in one colour."""
@@ -79,7 +78,7 @@ class Layer:
             look.SetOpacity(opacity)
             # Blending lines straight in spares the passes that sort translucent surfaces.
             self.actor.SetForceOpaque(corners.shape[1] == 2)
-            look.SetLineWidth(STYLES[style].width if len(corners) < _MANY_SEGMENTS else 1)
+            look.SetLineWidth(STYLES[style].width_for(corners))
 
     def show_image(self, image: Image) -> None:
         square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], dtype=np.float32)
@@ -118,7 +117,7 @@ class Stage:
         self._images = [Layer(renderer, _LIFT["image"] + i) for i in range(2)]
         self.sheet = Layer(renderer)
         self.jumps = Layer(renderer, _LIFT["jumps"])
-        self._faces = {name: Layer(renderer, _LIFT["faces"]) for name in ("barriers", "fractures")}
+        self._faces = {name: Layer(renderer) for name in FEATURES}
         self.lines = {
             style: Layer(renderer, _LIFT["lines"] + 0.2 * i) for i, style in enumerate(LINE_ORDER)
         }
@@ -136,10 +135,13 @@ class Stage:
         for style, triangles in marks.faces.items():
             self._faces[style].show_simplices(triangles, style, FEATURE_OPACITY)
 
-    def face(self, view: Projection) -> None:
+    def face(self, view: Projection, extent: np.ndarray) -> None:
         """In a parallel projection, lifting a layer to the viewer changes only what it hides."""
         for layer in self._layers():
             layer.actor.SetPosition(layer.lift * view.pixel * view.axes[2])
+        # Translucent features go behind the field, whose colours they would otherwise falsify.
+        for layer in self._faces.values():
+            layer.actor.SetPosition(-np.linalg.norm(extent) * view.axes[2])
 
     def _layers(self) -> list[Layer]:
         return [*self._images, self.sheet, self.jumps, *self._faces.values(), *self.lines.values()]
@@ -153,7 +155,7 @@ def aim(camera: vtkCamera, view: Projection, extent: np.ndarray) -> None:
     camera.SetPosition(view.focus + 2 * depth * view.axes[2])
     camera.SetViewUp(view.axes[1])
     camera.SetParallelScale(view.pixel * view.height / 2)
-    camera.SetClippingRange(depth, 3 * depth)
+    camera.SetClippingRange(depth, 4 * depth)
 
 
 def _refill(array: vtkDataArray, values: np.ndarray) -> None:

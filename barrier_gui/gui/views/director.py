@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # Up to these sizes the arrays are built at once; beyond them, on a thread.
 _LIGHT_SIMPLICES = 25_000
 _LIGHT_FEATURE_POINTS = 1000
+_LIGHT_DRAPED_LINES = 12
 _SETTLE_MILLISECONDS = 150
 
 
@@ -119,7 +120,9 @@ class Director(QObject):
         def mark(monitor: object) -> tuple[Model, Picture | None, list[Marks]]:
             return model, picture, build_marks(model, options, picture, selection, paths)
 
-        self._marks.run(mark, _is_crowded(model))
+        is_raised = picture is not None and picture.relief is not None
+        lines = len(model.barriers) + len(model.fractures) + len(paths)
+        self._marks.run(mark, _is_crowded(model) or (is_raised and lines > _LIGHT_DRAPED_LINES))
 
     def _show(self, scene: tuple[Model, Picture | None, list[Marks]]) -> None:
         model, picture, marks = scene

@@ -45,7 +45,7 @@ class Overlay(QWidget):
                 painter.fillRect(self.rect(), veil)
             for area, pane, marks in zip(panes.rectangles(), panes.shown, panes.marks, strict=True):
                 painter.save()
-                painter.setClipRect(area)
+                painter.setClipRect(area.toAlignedRect())
                 painter.translate(area.topLeft())
                 self._draw_marks(painter, view, marks)
                 self._draw_frame(painter, view, pane.title)
@@ -79,6 +79,7 @@ class Overlay(QWidget):
             inner = whole.marginsRemoved(QMarginsF(*margins)).marginsAdded(QMarginsF(1, 1, 1, 1))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(colors.paper))
+            whole.adjust(-2, -2, 2, 2)
             painter.drawPolygon(QPolygonF(whole).subtracted(QPolygonF(inner)))
             top = max(view.project(panes.extent)[1] - margins.top, 0)
         relief = panes.picture.relief if panes.picture else None

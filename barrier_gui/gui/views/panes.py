@@ -6,6 +6,7 @@ from PySide6.QtGui import QFontMetricsF, QResizeEvent
 from PySide6.QtWidgets import QWidget
 from pyvista import Light
 from pyvistaqt import QtInteractor
+from vtkmodules.vtkRenderingCore import vtkRenderWindow
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.views.symbols import smaller
@@ -15,6 +16,8 @@ from barrier_gui.scenes.camera import FLAT, OBLIQUE, Camera, Projection, is_bett
 from barrier_gui.scenes.marks import Marks, model_extent
 from barrier_gui.scenes.shapes import Pane, Picture
 from barrier_gui.scenes.stage import Stage, aim
+
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
 
 
 class Panes(QWidget):
@@ -38,6 +41,8 @@ class Panes(QWidget):
         for renderer in self._renderers:
             renderer.add_light(Light(position=(-0.35, 0.7, 1), light_type="camera light"))
         self.setMinimumSize(240, 160)
+        window = self.interactor.GetRenderWindow()
+        self._first_frame = window.AddObserver("EndEvent", self._choose_smoothing)
 
     @property
     def shown(self) -> tuple[Pane, ...]:
@@ -106,10 +111,17 @@ class Panes(QWidget):
                 r.left() / width, 1 - r.bottom() / height, r.right() / width, 1 - r.top() / height
             )
             renderer.set_background(theme.colors().paper)
-            stage.face(view)
+            stage.face(view, self.extent)
         aim(self._renderers[0].camera, view, self.extent)
         self.interactor.update()
         self.view_changed.emit()
+
+    def _choose_smoothing(self, window: vtkRenderWindow, event: str) -> None:
+        """Smooth edges are free on a graphics card, and double the work of software OpenGL."""
+        window.RemoveObserver(self._first_frame)
+        report = window.ReportCapabilities().lower()
+        if "opengl renderer" in report and not any(name in report for name in _SOFTWARE_RENDERERS):
+            window.SetMultiSamples(4)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         for child in self.children():

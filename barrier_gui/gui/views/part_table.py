@@ -54,7 +54,7 @@ class _Rows(QAbstractTableModel):
         if self.table is None or orientation != Qt.Orientation.Horizontal:
             return None
         if role == _Role.TextAlignmentRole:
-            return _alignment(section)
+            return Qt.AlignmentFlag.AlignCenter if section else _alignment(section)
         texts: dict[int, list[str]] = {
             _Role.DisplayRole: self.table.headings,
             _Role.ToolTipRole: self.table.meanings,
@@ -101,7 +101,8 @@ class PartTable(QTableView):
             header = self.horizontalHeader()
             for column in range(1, len(table.headings)):
                 widest = self.fontMetrics().horizontalAdvance("8.888e-88") + 14
-                header.resizeSection(column, max(header.sectionSizeHint(column), widest))
+                caption = self.fontMetrics().horizontalAdvance(table.headings[column])
+                header.resizeSection(column, max(caption + 24, widest))
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def mark(self, part: PartRef | None) -> None:

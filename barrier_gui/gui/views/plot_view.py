@@ -34,6 +34,8 @@ class _Panel(pg.PlotItem):
         self._dressed: object = None
         for item in (*self.rules.values(), self.cursor_line):
             self.addItem(item, ignoreBounds=True)
+        self.floor = pg.PlotCurveItem()  # one unseen point, to keep zero in range
+        self.addItem(self.floor)
         self.cursor_line.hide()
         self.getViewBox().setDefaultPadding(0.02)
         for side in ("left", "bottom"):
@@ -54,6 +56,7 @@ class _Panel(pg.PlotItem):
         values = np.concatenate([curve.y for curve in plot.curves])
         values = values[np.isfinite(values)]
         span = [values.min(), values.max()] if len(values) else [0, 1]
+        self.floor.setData([0.0] * plot.is_from_zero, [0.0] * plot.is_from_zero)
         for collection, rule in self.rules.items():
             places = [place for place, kind, _ in plot.crossings if kind == collection]
             colour = QColor(
@@ -64,6 +67,7 @@ class _Panel(pg.PlotItem):
                 np.repeat(places, 2), np.tile(span, len(places)), pen=colour, connect="pairs"
             )
         self._dress(plot, owner, has_title)
+        self.getViewBox().prepareForPaint()  # left to the paint, this would ask for a second one
 
     def _dress(self, plot: Plot, owner: QWidget, has_title: bool) -> None:
         """Labels are slow to lay out, so they are set only when they change."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt
@@ -54,7 +55,7 @@ class ProbePlot(QWidget):
 
         self._job.finished.connect(self._show)
         self._job.failed.connect(self._document.message)
-        # The solver's thread loads the analysis code, which would hold up the window's start.
+        # The solver's thread loads the plotting code, which would hold up the window.
         self._solving.add_preparation(_load_libraries)
         self._solving.solution_changed.connect(self._refresh)
         self._solving.state_changed.connect(self._read_out)
@@ -176,4 +177,5 @@ class ProbePlot(QWidget):
 
 
 def _load_libraries(solution: Solution) -> None:
-    import barrier_gui.scenes.curves  # noqa: F401
+    for name in ("pyqtgraph", "barrier_gui.scenes.curves"):
+        import_module(name)

@@ -7,7 +7,7 @@ _SUBSCRIPT_H = "\N{LATIN SUBSCRIPT SMALL LETTER H}"
 
 
 def typeset(text: str) -> str:
-    """For plain-text widgets. Qt finds a font for the hat and the subscript; VTK would not."""
+    """With real subscripts, for plain-text widgets."""
     return text.replace("p_h", f"p{_SUBSCRIPT_H}").replace("p̂_h", f"p̂{_SUBSCRIPT_H}")
 
 

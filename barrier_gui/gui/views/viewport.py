@@ -58,6 +58,7 @@ class Viewport(QWidget):
 
         Pointer(workbench, self.panes, self.overlay, self.handles).read_out.connect(self._read_out)
         self.director.scene_changed.connect(self._show_scene)
+        self.director.options_changed.connect(self._decorate)
         self.panes.view_changed.connect(self._decorate)
         self._solving.state_changed.connect(self._show_state)
         self._document.place_requested.connect(self._show_place)

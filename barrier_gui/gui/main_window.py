@@ -78,7 +78,6 @@ class MainWindow(QMainWindow):
         workbench.document.file_state_changed.connect(self._show_title)
         workbench.document.undo_stack.indexChanged.connect(self._show_title)
         workbench.theme_changed.connect(self._redraw_icons)
-        workbench.solving.failed.connect(self._report_failure)
         workbench.canvas.hint_changed.connect(self.status.set_hint)
         self.status.set_hint(workbench.canvas.area.tool.hint())
         self.status.warnings_requested.connect(self._show_warnings)
@@ -93,9 +92,6 @@ class MainWindow(QMainWindow):
     def _show_warnings(self) -> None:
         self.workbench.panels["Warnings"].show()
         self.workbench.panels["Warnings"].raise_()
-
-    def _report_failure(self, text: str) -> None:
-        self.status.say(f"Not solved: {text}")
 
     def _reset_layout(self) -> None:
         self._layout.reset()

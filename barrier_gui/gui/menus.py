@@ -79,18 +79,21 @@ def add_edit_commands(workbench: Workbench, toolbar: QToolBar) -> list[QAction]:
     )
     menu.addSeparator()
     command(menu, "Select &all", partial(part_edits.select_all, document), keys=_Key.SelectAll)
+    namesakes = command(
+        menu, "Select all of &this name", partial(part_edits.select_namesakes, document)
+    )
     command(menu, "Select &none", partial(document.select, ()), keys="Ctrl+Shift+A")
     menu.addSeparator()
     menu.addMenu(workbench.canvas.snap_menu)
 
     def enable() -> None:
-        for action in (duplicate, delete):
+        for action in (duplicate, delete, namesakes):
             action.setEnabled(bool(document.selection))
         swap.setEnabled(any(ref.collection in part_edits.FEATURES for ref in document.selection))
 
     document.selection_changed.connect(enable)
     enable()
-    return [duplicate, delete, swap]
+    return [namesakes, duplicate, delete, swap]
 
 
 def add_model_commands(workbench: Workbench, toolbar: QToolBar) -> None:

@@ -42,6 +42,19 @@ def select_all(document: Document) -> None:
     )
 
 
+def select_namesakes(document: Document) -> None:
+    """A mapped fault usually comes in many pieces that share its name."""
+    model = document.model
+    names = {(ref.collection, model.part(ref).name) for ref in document.selection}
+    namesakes = [
+        PartRef(collection, i)
+        for collection in COLLECTIONS
+        for i, part in enumerate(getattr(model, collection))
+        if part.name and (collection, part.name) in names
+    ]
+    document.select([*document.selection, *namesakes])
+
+
 def delete_selection(document: Document) -> None:
     if document.selection:
         label = f"Delete {describe_selection(document)}"

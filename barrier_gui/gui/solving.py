@@ -23,7 +23,6 @@ class SolveController(QObject):
 
     solution_changed = Signal()
     state_changed = Signal()
-    failed = Signal(str)
     _stage_entered = Signal(str)
     _job_ended = Signal()
 
@@ -186,7 +185,6 @@ class SolveController(QObject):
         if job.failure is not None and same_physics(job.model, self._document.model):
             if job.preview_size is None or self._document.is_dragging:
                 self.failure = job.failure
-                self.failed.emit(job.failure)
             if not has_result:
                 self._preview_size = None
                 self._given_up = job.model if job.preview_size is None else None

@@ -28,13 +28,15 @@ class StatusBar(QStatusBar):
         super().__init__()
         self._document, self._solving = workbench.document, workbench.solving
         self._hint = ""
+        self._failure: str | None = None
         self._has_waited = False
         self.message = ElidedLabel(tone="muted")
         self.message.setContentsMargins(4, 0, 0, 0)
         self.state = PlainLabel()
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(110, 12)
-        self.cancel_button = QToolButton(text="Cancel")
+        self.cancel_button = QToolButton()
+        self.cancel_button.setText("Cancel")
         self.warnings_button = QToolButton(autoRaise=True)
         self.warnings_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setMinimumHeight(self.cancel_button.sizeHint().height() + 6)
@@ -50,12 +52,13 @@ class StatusBar(QStatusBar):
         self.cancel_button.clicked.connect(self._solving.cancel)
         self.warnings_button.clicked.connect(self.warnings_requested)
         self._document.message.connect(self.say)
+        self._document.model_replaced.connect(self._show_hint)
         self._solving.state_changed.connect(self._refresh)
         self.count_warnings(0, 0)
         self._refresh()
 
     def say(self, text: str) -> None:
-        self.message.set_tone("warning")
+        self.message.set_tone("heading")
         self.message.setText(text)
         self._expiry.start()
 
@@ -71,8 +74,11 @@ class StatusBar(QStatusBar):
         self.warnings_button.setVisible(count > 0)
 
     def _show_hint(self) -> None:
-        self.message.set_tone("muted")
-        self.message.setText(self._hint)
+        """A failure takes the hint's place for as long as it lasts."""
+        failure = self._failure = self._solving.failure
+        self._expiry.stop()
+        self.message.set_tone("muted" if failure is None else "error")
+        self.message.setText(self._hint if failure is None else f"Not solved: {failure}")
 
     def _lose_patience(self) -> None:
         self._has_waited = True
@@ -80,6 +86,8 @@ class StatusBar(QStatusBar):
 
     def _refresh(self) -> None:
         solving = self._solving
+        if solving.failure != self._failure:
+            self._show_hint()
         if not solving.is_busy or self._document.is_dragging:
             self._patience.stop()
             self._has_waited = False
@@ -98,10 +106,8 @@ class StatusBar(QStatusBar):
     def _describe(self) -> tuple[str, str]:
         solving, solution = self._solving, self._solving.solution
         is_following = self._document.is_dragging and solving.is_busy
-        if solving.failure is not None:
-            return "Not solved" + (
-                ": the picture is out of date" if solving.is_stale else ""
-            ), "error"
+        if solving.failure is not None and (solving.is_stale or solution is None):
+            return "Out of date" if solution else "No result", "error"
         if solving.is_busy and not is_following:
             stage = _STAGES[solving.stage] if self._has_waited else "Solving…"
             mark = "Preview · " if solving.is_preview else "Out of date · " if solution else ""

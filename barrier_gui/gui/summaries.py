@@ -27,7 +27,7 @@ def condition_text(model: Model, entry: Boundary) -> str:
 def part_title(model: Model, ref: PartRef) -> str:
     part = model.part(ref)
     if part.name:
-        return " ".join(part.name.split())
+        return f"{ref.position + 1} · {' '.join(part.name.split())}"
     if ref.collection == "boundaries" and part.side:
         return f"{part.side.capitalize()} side"
     noun = (

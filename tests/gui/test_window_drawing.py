@@ -101,6 +101,21 @@ def test_several_parts_are_selected_edited_and_deleted(hand, window, workbench, 
     assert [barrier.points[0][0] for barrier in document.model.barriers] == [0.2, 0.6]
 
 
+def test_the_pieces_of_a_named_fault_are_swapped_and_duplicated(hand, workbench, square):
+    document = workbench.document
+    pieces = [
+        Feature(((x, 0.6), (x, 0.9)), 1, 1, name) for x, name in ((0.2, "A"), (0.4, ""), (0.6, "A"))
+    ]
+    document.reset(square.with_added("barriers", *pieces))
+    hand.click((0.2, 0.75))
+    hand.menu("Edit", "Select all of this name")
+    hand.menu("Edit", "Swap barrier and fracture")
+    hand.keys("Ctrl+D")
+    assert document.model.barriers == (pieces[1],)
+    eastings = [fracture.points[0][0] for fracture in document.model.fractures]
+    assert eastings == pytest.approx([0.2, 0.6, 0.24, 0.64])
+
+
 def test_the_slider_runs_from_invisible_to_sealed(hand, window, workbench, solved, square):
     rock = 1e-13
     solved(replace(square, barriers=(replace(WALL, permeability=rock),), permeability=rock))

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from barrier_gui.darcy import solve
-from barrier_gui.gui.canvas.camera import PLAN
+from barrier_gui.gui.canvas.camera import PLAN, Camera
 from barrier_gui.gui.canvas.sketch import Sketch
+from barrier_gui.gui.canvas.snapping import Snapper
 from barrier_gui.gui.canvas.tools.conditions import with_condition
+from barrier_gui.gui.canvas.tools.handles import Handles
 from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
 from barrier_gui.gui.templates import TEMPLATES, new_model
 from barrier_gui.gui.widgets import parse_number
@@ -132,6 +134,21 @@ def test_a_new_condition_replaces_those_that_it_hides(square):
     )
     masked = with_condition(square, Boundary(line=((0, 0), (0, 0.5)), inflow=0))
     assert len(masked.boundaries) == 3
+
+
+def test_a_well_is_never_snapped_out_of_the_domain():
+    model = Model(Box((0.01, 0), (1, 1)))
+    snapper = Snapper(Sketch(model, PLAN), Camera(scale=100), {"grid"})
+    assert snapper.snap_inside(np.array([0.39, 0.61]), model).point.tolist() == [0.4, 0.6]
+    assert snapper.snap_inside(np.array([0.02, 0.61]), model).point.tolist() == [0.02, 0.61]
+
+
+def test_crowded_vertices_leave_room_to_seize_the_line(square):
+    trace = Feature([(x, 0.5) for x in np.linspace(0, 1, 101)], 1, 1)
+    handles = Handles(square.with_added("barriers", trace), PartRef("barriers", 0), PLAN)
+    middle, end = np.array([0.5, 0.5]), np.array([1, 0.5])
+    assert [handles.vertex_at(point, reach=0.02) for point in (middle, end)] == [None, 100]
+    assert handles.vertex_at(middle, reach=0.002) == 50
 
 
 def test_a_sketch_that_follows_edits_equals_a_fresh_one(square):

@@ -16,7 +16,7 @@ from barrier_gui.gui.canvas.tools import drawing
 from barrier_gui.gui.canvas.tools.conditions import ConditionTool
 from barrier_gui.gui.canvas.tools.placing import ParticleTool, WellTool
 from barrier_gui.gui.canvas.tools.selecting import SelectTool
-from barrier_gui.gui.canvas.tools.tool import PanTool, Pointer
+from barrier_gui.gui.canvas.tools.tool import PanTool, Pointer, Tool
 from barrier_gui.gui.icons import set_icon
 from barrier_gui.gui.widgets import Choice, ElidedLabel
 from barrier_gui.gui.workbench import Workbench
@@ -49,7 +49,7 @@ class Canvas(QWidget):
         self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.projection = Choice({each: each.title for each in PROJECTIONS})
-        self._tools = {kind.name: kind(area) for kind in _TOOLS}
+        self._tools: dict[str, Tool] = {kind.name: kind(area) for kind in _TOOLS}
         self.tool_actions = self._make_tool_actions()
         self.fit_action = command(self, "&Fit the domain", area.fit, keys="Ctrl+0", icon="fit")
         self.mesh_action = command(

@@ -108,14 +108,19 @@ class Sketch:
         return found
 
     def _build(self, parts: tuple[Any, ...]) -> Strokes:
-        if not (parts and isinstance(parts[0], Feature) and len(parts[0].points[0]) == 2):
+        if not parts or not all(isinstance(part, Feature) and not part.triangles for part in parts):
             return self._gather([shape_segments(part) for part in parts])
-        # Traces come by the ten thousand, too many to visit with numpy one at a time.
+        # Features come by the ten thousand, too many to visit with numpy one at a time.
         points = [part.points for part in parts]
-        flat = np.fromiter(chain.from_iterable(chain.from_iterable(points)), float).reshape(-1, 2)
-        owners = np.repeat(np.arange(len(parts)), list(map(len, points)))
-        starts = np.flatnonzero(owners[:-1] == owners[1:])
-        return Strokes(np.stack([flat[starts], flat[starts + 1]], axis=1), owners[starts])
+        counts, dimension = np.array(list(map(len, points))), len(points[0][0])
+        numbers = np.fromiter(chain.from_iterable(chain.from_iterable(points)), float)
+        flat = self.projection.flat(numbers.reshape(-1, dimension))
+        lasts, following = np.cumsum(counts) - 1, np.arange(1, len(flat) + 1)
+        following[lasts] = lasts + 1 - counts
+        closed = Strokes(
+            np.stack([flat, flat[following]], 1), np.repeat(np.arange(len(parts)), counts)
+        )
+        return closed if dimension == 3 else closed.where(following > np.arange(len(flat)))
 
     def _gather(self, shapes: list[np.ndarray]) -> Strokes:
         flat = [self.projection.flat(segments) for segments in shapes if len(segments)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from barrier_gui.gui.canvas.camera import Camera
 from barrier_gui.gui.canvas.sketch import Sketch, nearest_points, positions_by_collection
-from barrier_gui.model import PartRef
+from barrier_gui.model import Model, PartRef
 
 # In order of strength.
 TARGETS = {
@@ -61,6 +61,25 @@ class Snapper:
                 segment = (outline if target == "boundary" else features)[best]
                 return Snap(self._round_along(segment, points[best]), target)
         rounded, on_grid = self._round(point)
+        return Snap(rounded, "grid" if on_grid.all() else "")
+
+    def snap_inside(self, point: np.ndarray, model: Model) -> Snap:
+        """For a well or a particle: to the grid alone, and never out of the domain.
+
+        Exactly on a barrier, such a point would belong to neither side.
+        """
+        rounded, on_grid = self._round(point)
+        level = (
+            model.domain.bounds.low[self._camera.projection.hidden]
+            if model.dimension == 3
+            else None
+        )
+        lifted = np.array(
+            [self._camera.projection.lifted(each, level) for each in (point, rounded)]
+        )
+        was_inside, is_inside = model.domain.contains(lifted)
+        if was_inside and not is_inside:
+            return Snap(point)
         return Snap(rounded, "grid" if on_grid.all() else "")
 
     def _segments_near(self, point: np.ndarray, reach: float, names: Iterable[str]) -> np.ndarray:

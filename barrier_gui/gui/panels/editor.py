@@ -9,6 +9,7 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.panels.form import Form
 from barrier_gui.gui.panels.model_editor import build_model_editor
 from barrier_gui.gui.panels.part_editors import build_part_editor
+from barrier_gui.gui.panels.shared_fields import is_map
 from barrier_gui.gui.part_edits import FEATURES
 from barrier_gui.model import Model
 
@@ -53,7 +54,13 @@ class Editor(QScrollArea):
         # Many barriers or fractures always share their fields, and they come by the thousand.
         varied = [ref for ref in refs if len(refs) == 1 or ref.collection not in FEATURES]
         subjects = [model.part(ref) for ref in varied] if refs else [model]
-        needs = (refs, model.dimension, model.quantities, set(map(_variety, subjects)))
+        needs = (
+            refs,
+            model.dimension,
+            model.quantities,
+            is_map(model),
+            set(map(_variety, subjects)),
+        )
         if needs != self._built_for:
             self._built_for, old = needs, self.form
             self.form = Form(document, refs)

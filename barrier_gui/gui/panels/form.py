@@ -178,9 +178,14 @@ class Form(QWidget):
         field.chosen.connect(partial(self._put, binding, caption))
         self.row(caption, field, tip=tip)
 
-    def note(self, describe: Callable[[list[Any]], str]) -> None:
-        label = PlainLabel(tone="muted", wrap=True)
-        self.on_refresh(lambda subjects: label.setText(describe(subjects)))
+    def note(self, describe: Callable[[list[Any]], str], tone: str = "muted") -> None:
+        label = PlainLabel(tone=tone, wrap=True)
+
+        def refresh(subjects: list[Any]) -> None:
+            label.setText(describe(subjects))
+            label.setVisible(bool(label.text()))
+
+        self.on_refresh(refresh)
         self.wide(label)
 
     def button(self, caption: str, run: Callable[[], object]) -> None:

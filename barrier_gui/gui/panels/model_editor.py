@@ -1,5 +1,6 @@
 """The fields of the model as a whole: its rock, mesh, domain and units."""
 
+import textwrap
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +11,14 @@ from PySide6.QtWidgets import QPlainTextEdit
 from barrier_gui.gui.model_edits import REFINEMENTS, UNIT_SYSTEMS, with_new_seed
 from barrier_gui.gui.panels.form import Binding, Form, attribute
 from barrier_gui.gui.panels.shared_fields import add_permeability_fields, add_region_fields
+from barrier_gui.gui.views.symbols import typeset
 from barrier_gui.gui.widgets import NumberField, format_number
 from barrier_gui.meshing import MeshPlan, estimate_nodes
 from barrier_gui.model import Box, Model
 from barrier_gui.model.reshaping import with_domain
 
 _NOTE_LINES = 5
+_LONGEST_INTRODUCTION = 600
 
 
 class _Notes(QPlainTextEdit):
@@ -31,6 +34,7 @@ class _Notes(QPlainTextEdit):
 def build_model_editor(form: Form) -> None:
     model = form.document.model
     quantities = model.quantities
+    form.note(lambda models: _introduction(models[0]), tone="")
     form.heading("Rock")
     if model.manufactured is None:
         add_permeability_fields(form)
@@ -51,6 +55,11 @@ def build_model_editor(form: Form) -> None:
     form.heading("About this model")
     form.text("Name", attribute("name"))
     _notes_field(form)
+
+
+def _introduction(model: Model) -> str:
+    """For an example, this says what to look for."""
+    return typeset(textwrap.shorten(model.description, _LONGEST_INTRODUCTION, placeholder=" …"))
 
 
 def _mesh_fields(form: Form) -> None:

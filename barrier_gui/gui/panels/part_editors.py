@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from barrier_gui.gui.panels.form import COORDINATE_DIGITS, Binding, Form, attribute, item
@@ -75,7 +75,7 @@ def _feature_fields(form: Form, collections: set[str], is_single: bool) -> None:
 
 def _attitude_fields(form: Form) -> None:
     length = form.document.model.quantities.length
-    attitude = Binding(partial(_shown_attitude, form), with_attitude)
+    attitude = Binding(lru_cache(_MOST_PLANES)(partial(_shown_attitude, form)), with_attitude)
 
     def field(name: str) -> Binding:
         return attitude.then(

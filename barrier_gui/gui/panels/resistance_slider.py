@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QHideEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
 from barrier_gui.gui.document import Document
@@ -21,6 +21,9 @@ _LABEL = "Change resistance"
 class _Slider(QSlider):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling a panel must not change the model
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.setSliderDown(False)  # no release will come
 
 
 class ResistanceSlider(QWidget):

@@ -6,7 +6,7 @@ import numpy as np
 
 from barrier_gui.gui.panels.form import COORDINATE_DIGITS, Binding, Form, attribute, item
 from barrier_gui.gui.panels.vertex_table import add_vertex_table
-from barrier_gui.model import Box, Permeability, Unit
+from barrier_gui.model import Box, Model, Permeability, Unit
 from barrier_gui.model.reshaping import as_polygon
 from barrier_gui.model.values import (
     as_positive,
@@ -17,6 +17,13 @@ from barrier_gui.model.values import (
 
 DEGREES = Unit("Angle", "°")
 _STARTING_ANISOTROPY = 10
+_LONG_COORDINATE = 1e4
+
+
+def is_map(model: Model) -> bool:
+    """True if the coordinates are so long that two do not fit side by side."""
+    bounds = model.domain.bounds
+    return max(map(abs, bounds.low + bounds.high)) >= _LONG_COORDINATE
 
 
 def add_box_fields(form: Form, box: Binding) -> None:
@@ -25,7 +32,11 @@ def add_box_fields(form: Form, box: Binding) -> None:
     for axis, name in enumerate("xyz"[: model.dimension]):
         ends = [box.then(attribute(end)).then(item(axis)) for end in ("low", "high")]
         fields = [form.number_field(name, length, end, digits=COORDINATE_DIGITS) for end in ends]
-        form.row(length.label(f"{name} range"), *fields)
+        if is_map(model):
+            for word, field in zip(("from", "to"), fields, strict=True):
+                form.row(length.label(f"{name} {word}"), field)
+        else:
+            form.row(length.label(f"{name} range"), *fields)
 
 
 def add_region_fields(form: Form, region: Binding) -> None:

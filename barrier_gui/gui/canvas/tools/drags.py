@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -52,11 +53,12 @@ class MoveDrag(Drag):
         corners = area.camera.projection.flat(vertices(self._model.part(seized)))
         ends = corners if len(corners) <= 4 else corners[[0, -1]]
         self._anchors = ends[np.argsort(np.hypot(*(ends - start.point).T))]
-        self._only = {"grid"} if seized.collection in _POINTS else set(TARGETS)
+        self._is_point = seized.collection in _POINTS
 
     def move(self, pointer: Pointer) -> Snap | None:
-        snapper = self.area.snapper(pointer, self._refs, self._only)
-        snaps = [snapper.snap(anchor + pointer.point - self._start) for anchor in self._anchors]
+        snapper = self.area.snapper(pointer, self._refs)
+        snap = partial(snapper.snap_inside, model=self._model) if self._is_point else snapper.snap
+        snaps = [snap(anchor + pointer.point - self._start) for anchor in self._anchors]
         best = min(range(len(snaps)), key=lambda i: _STRENGTH.index(snaps[i].target))
         level = 0.0 if self._model.dimension == 3 else None
         offset = self.area.camera.projection.lifted(snaps[best].point - self._anchors[best], level)

@@ -158,7 +158,7 @@ class RegionTool(LineTool):
     def region(self, points: np.ndarray) -> Region:
         if len(points) > 2:
             return Polygon(tuple(map(tuple, points.tolist())))
-        levels = [*map(self.area.options.number, self.option_names())] or [None, None]
+        levels = map(self.area.options.number, self.option_names()) if self.is_3d else (None, None)
         return Box(*map(self.area.camera.projection.lifted, points, levels))
 
     def click(self, pointer: Pointer) -> None:

@@ -12,6 +12,7 @@ from barrier_gui.model.construct import attitude_of, vertices, with_vertices
 from barrier_gui.model.facets import warp
 
 _MOST_SURFACE_HANDLES = 60
+_LEAST_SPACING = 2.5  # times the reach of a handle
 _EDGE_ON = 0.02  # the sine of the angle within which a plane counts as seen from its edge
 
 
@@ -38,8 +39,19 @@ class Handles:
     def can_change_count(self) -> bool:
         return len(self._edges) > 0
 
+    def usable(self, reach: float) -> np.ndarray:
+        """Where handles would crowd, only a line's ends have one, so that it can be seized."""
+        every = np.arange(len(self.points))
+        lengths = np.hypot(*np.diff(self.points[self._edges], axis=1).reshape(-1, 2).T)
+        if not lengths.any() or lengths[lengths > 0].mean() >= _LEAST_SPACING * reach:
+            return every
+        has_free_ends = len(self._edges) < len(every) and lengths.sum() >= _LEAST_SPACING * reach
+        return every[[0, -1]] if has_free_ends else every[:0]
+
     def vertex_at(self, point: np.ndarray, reach: float) -> int | None:
-        return _nearest(self.points, point, reach)
+        usable = self.usable(reach)
+        nearest = _nearest(self.points[usable], point, reach)
+        return None if nearest is None else int(usable[nearest])
 
     def edge_at(self, point: np.ndarray, reach: float) -> int | None:
         return _nearest(nearest_points(self.points[self._edges], point), point, reach)
@@ -54,7 +66,7 @@ class Handles:
             # Corners that hide one another move together: an upright plane stays upright.
             gaps = np.abs(self.points - self.points[handle]).max(axis=1)
             together = np.flatnonzero(gaps <= 1e-9 * self._model.span)
-            moved[np.ix_(together, axes)] = point
+            moved[together[:, None], axes] = point
             self._keep_in_plane(moved, together)
         return self._with(with_vertices(self._part, moved.tolist()))
 

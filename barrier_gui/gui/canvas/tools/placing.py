@@ -16,8 +16,7 @@ class PointTool(Tool):
         return ("level",) if self.is_3d else ()
 
     def hover(self, pointer: Pointer) -> None:
-        # Exactly on a barrier, a point would belong to neither side.
-        self.snapped = self.area.snapper(pointer, only={"grid"}).snap(pointer.point)
+        self.snapped = self.area.snapper(pointer).snap_inside(pointer.point, self.document.model)
 
     def click(self, pointer: Pointer) -> None:
         self.hover(pointer)

@@ -94,6 +94,9 @@ class SelectTool(Tool):
             command(menu, edit[0], lambda: document.try_edit(edit[1], edit[0]))
         if document.selection:
             what = part_edits.describe_selection(document)
+            if any(document.model.part(ref).name for ref in document.selection):
+                namesakes = partial(part_edits.select_namesakes, document)
+                command(menu, "Select all of this name", namesakes)
             command(menu, f"Duplicate {what}", lambda: part_edits.duplicate_selection(document))
             command(menu, f"Delete {what}", lambda: part_edits.delete_selection(document))
         menu.addSeparator()
@@ -158,7 +161,8 @@ class SelectTool(Tool):
         handles = self._handles()
         if handles is not None and (handles.ref or self._is_near_outline):
             low, high = camera.visible
-            seen = handles.points[np.all((handles.points >= low) & (handles.points <= high), 1)]
+            points = handles.points[handles.usable(self.reach)]
+            seen = points[np.all((points >= low) & (points <= high), axis=1)]
             if 0 < len(seen) <= _MOST_HANDLES:
                 draw_handles(painter, camera.to_screen(seen))
         super().paint(painter)

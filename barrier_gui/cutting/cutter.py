@@ -11,6 +11,7 @@ from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.tables import Tables, tabulate
 from barrier_gui.cutting.tolerances import HAIRLINE, ON_PLANE, displaced_points, shift_length
 from barrier_gui.meshing import Monitor
+from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.mesh import Mesh
 
 _BATCH = 4000  # pairs of cell and facet, between two chances to cancel
@@ -20,7 +21,7 @@ class Cutter:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         self.shrunk = displaced_points(mesh, inward=True)
-        self._last: tuple[Facets, CutCells] | None = None
+        self._last: tuple[Facets, np.ndarray, np.ndarray, CutCells] | None = None
 
     @cached_property
     def grown(self) -> np.ndarray:
@@ -35,20 +36,30 @@ class Cutter:
 
     def cut(self, facets: Facets, monitor: Monitor) -> CutCells:
         """Keeps the last cut's rows for cells that no changed facet has left or entered."""
-        cells, found = self.pairs(facets)
         if self._last is None:
+            cells, found = self.pairs(facets)
             cuts = self.cut_pairs(facets, cells, found, monitor)
         else:
-            old_facets, cuts = self._last
-            changed = _difference(old_facets, facets)
-            if len(changed):
-                is_stale = np.zeros(len(self.mesh.cells), dtype=bool)
-                is_stale[self.pairs(changed)[0]] = True
+            old_facets, cells, found, cuts = self._last
+            renumbered = _match(old_facets, facets)
+            is_new = np.ones(len(facets), dtype=bool)
+            is_new[renumbered[renumbered >= 0]] = False
+            new, found = np.flatnonzero(is_new), renumbered[found]
+            entered, by = self.pairs(Facets(facets.corners[new], facets.owners[new]))
+            is_stale = np.zeros(len(self.mesh.cells), dtype=bool)
+            is_stale[entered] = is_stale[cells[found < 0]] = True
+            cells, found = (
+                np.append(cells[found >= 0], entered),
+                np.append(found[found >= 0], new[by]),
+            )
+            order = np.argsort(cells * len(facets) + found, kind="stable")
+            cells, found = cells[order], found[order]
+            if is_stale.any():
                 again = is_stale[cells]
                 fresh = self.cut_pairs(facets, cells[again], found[again], monitor).tables
                 tables = (_splice(*both, is_stale) for both in zip(cuts.tables, fresh, strict=True))
                 cuts = CutCells(self.mesh, self.shrunk, Tables(*tables))
-        self._last = facets, cuts
+        self._last = facets, cells, found, cuts
         return cuts
 
     def cut_pairs(
@@ -80,20 +91,36 @@ class Cutter:
         return CutCells(mesh, self.shrunk, Tables.from_flat(flat, mesh.dimension))
 
 
-def _difference(old: Facets, new: Facets) -> Facets:
-    """The facets that one set has more often than the other."""
-    both = old + new
+def _match(old: Facets, new: Facets) -> np.ndarray:
+    """For each old facet, the new one with the same corners and owner, or −1."""
     if len(old) == len(new):
-        differs = np.any(old.corners != new.corners, axis=(1, 2)) | (old.owners != new.owners)
-        changed = np.flatnonzero(np.tile(differs, 2))
-    else:
-        rows = np.column_stack([both.corners.reshape(len(both), -1), both.owners])
-        keys = rows.view(f"V{rows.strides[0]}").ravel()
-        _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
-        changed = first[np.bincount(kind, np.repeat([1, -1], [len(old), len(new)])) != 0]
-    return Facets(both.corners[changed], both.owners[changed])
+        is_same = np.all(old.corners == new.corners, axis=(1, 2)) & (old.owners == new.owners)
+        return np.where(is_same, np.arange(len(old)), -1)
+    both = old + new
+    rows = np.column_stack([both.corners.reshape(len(both), -1), both.owners])
+    kind = np.unique(rows.view(f"V{rows.strides[0]}").ravel(), return_inverse=True)[1]
+    before, after = kind[: len(old)], kind[len(old) :]
+    # A facet that is there twice counts as changed, which is simple and safe.
+    is_single = (np.bincount(before, minlength=len(both)) == 1) & (
+        np.bincount(after, minlength=len(both)) == 1
+    )
+    position = np.zeros(len(both), dtype=int)
+    position[after] = np.arange(len(new))
+    return np.where(is_single[before], position[before], -1)
 
 
+@kernel
 def _splice(old: np.ndarray, fresh: np.ndarray, is_stale: np.ndarray) -> np.ndarray:
-    rows = np.vstack([old.compress(~is_stale[old[:, 0].astype(int)], axis=0), fresh])
-    return rows.take(np.argsort(rows[:, 0], kind="stable"), axis=0)
+    """Merges two tables that are sorted by cell, leaving out the old rows of stale cells."""
+    merged = np.empty((len(old) + len(fresh), old.shape[1]))
+    count = taken = 0
+    for row in range(len(old) + 1):
+        while taken < len(fresh) and (row == len(old) or fresh[taken, 0] < old[row, 0]):
+            for column in range(old.shape[1]):
+                merged[count, column] = fresh[taken, column]
+            count, taken = count + 1, taken + 1
+        if row < len(old) and not is_stale[int(old[row, 0])]:
+            for column in range(old.shape[1]):
+                merged[count, column] = old[row, column]
+            count += 1
+    return merged[:count]

@@ -32,8 +32,8 @@ def condense(
     modified = np.empty_like(stiffness)
     offsets = np.empty((len(offset_loads), stiffness.shape[1] + 1))
     for cells, subregions, e, p in _alike_cells(cuts, conductances):
-        k = stiffness[cells]
-        et_k = e.mT @ k
+        k = stiffness.take(cells, axis=0)
+        et_k = np.ascontiguousarray(e.mT) @ k
         forces = np.concatenate([et_k, offset_loads[subregions][..., None]], axis=2)
         t = _solve_grounded(et_k @ e + p, forces)
         modified[cells] = k - et_k.mT @ t[..., :-1]
@@ -45,13 +45,13 @@ def _alike_cells(cuts: CutCells, conductances: np.ndarray) -> Iterator[tuple[np.
     """Cells with equally many subregions: their ranks, subregions, E, and P off its diagonal."""
     arms, counts = cuts.arms, cuts.subregion_counts
     arm_cell = cuts.rank[cuts.subregion_cell[arms.behind]]
-    for count in np.unique(counts):
+    for count in np.flatnonzero(np.bincount(counts)):
         cells = np.flatnonzero(counts == count)
         subregions = cuts.first_subregion[cells, None] + np.arange(count)
         incidence = cuts.vertex_subregion[cells, :, None] == subregions[:, None, :]
         rows = np.flatnonzero(counts[arm_cell] == count)
         first = cuts.first_subregion[arm_cell[rows]]
-        slots = np.searchsorted(cells, arm_cell[rows]) * count + arms.behind[rows] - first
+        slots = (np.cumsum(counts == count) - 1)[arm_cell[rows]] * count + arms.behind[rows] - first
         slots = slots * count + arms.ahead[rows] - first
         links = sum_by(slots, conductances[rows], len(cells) * count**2).reshape(-1, count, count)
         yield cells, subregions, incidence.astype(float), -(links + links.mT)

@@ -80,15 +80,17 @@ def _arm_conductances(
     barrier, grows without bound as R → 0, and makes up for the blocked cells on a grid.
     """
     arms, dimension = cuts.arms, cuts.mesh.dimension
+    cell, conductances = cuts.subregion_cell[arms.behind], measures / resistances
+    size = (math.factorial(dimension) * cuts.mesh.measures[cell]) ** (1 / dimension)
+    if np.all(measures >= _GRAZING * size ** (dimension - 1)):
+        return conductances
     low, high = np.minimum(arms.behind, arms.ahead), np.maximum(arms.behind, arms.ahead)
     pair = np.unique(low * len(cuts.subregion_cell) + high, return_inverse=True)[1]
-    between, cell = np.bincount(pair, measures)[pair], cuts.subregion_cell[arms.behind]
-    size = (math.factorial(dimension) * cuts.mesh.measures[cell]) ** (1 / dimension)
+    between = np.bincount(pair, measures)[pair]
     rows = np.flatnonzero(between < _GRAZING * size ** (dimension - 1))
     size, mobility = size[rows], np.einsum("nii->n", given.cell_mobility[cell[rows]]) / dimension
     ratio = size / (mobility * resistances[rows])
     grazing = mobility * size ** (dimension - 2) * ratio / ((dimension - 1) * (3 + 1 / ratio))
-    conductances = measures / resistances
     conductances[rows] += grazing * measures[rows] / np.maximum(between[rows], np.finfo(float).tiny)
     return conductances
 
@@ -125,10 +127,12 @@ def _discretise(
     matrix = given.assembler.assemble(
         given.cell_entries, cuts.cells, np.append(cuts.cells, crossed), matrices
     )
-    at_vertices = cuts.vertex_subregion[cuts.rank[cuts.subregion_cell]]
+    at_vertices = cuts.vertex_subregion.repeat(cuts.subregion_counts, axis=0)
     response, loaded = condensation.response, condensation.loaded
-    recovery = np.eye(mesh.dimension + 1) + (response[:, None] - response[at_vertices])
-    unknowns = mesh.cells[cuts.subregion_cell]
+    recovery = response.take(at_vertices, axis=0)
+    np.subtract(response[:, None], recovery, out=recovery)
+    np.einsum("sii->si", recovery)[:] += 1
+    unknowns = mesh.cells.take(cuts.subregion_cell, axis=0)
     condensed_loads = np.einsum("si,sij->sj", given.loads.subregions, recovery)
     return Discretisation(
         matrix=matrix,
@@ -140,7 +144,7 @@ def _discretise(
         loaded=loaded[:, None] - loaded[at_vertices],
         resistances=given.resistances,
         conductances=conductances,
-        subregion_mobility=given.cell_mobility[cuts.subregion_cell],
+        subregion_mobility=given.subregion_mobility,
         is_fracture_kept=keep,
         condensation=condensation,
     )

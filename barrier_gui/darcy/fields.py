@@ -8,6 +8,8 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.meshing.kernels import kernel
+from barrier_gui.meshing.simplices import measures_and_gradients
 from barrier_gui.meshing.topology import local_faces
 
 _SMALLEST_PIECE = 1e-13  # share of a cell; a smaller piece is not worth drawing
@@ -114,24 +116,25 @@ class Fields:
     def slope(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
         """∇p̂_h"""
         values = self._at_vertices(cells, subregions)
-        gradients = self.cuts.mesh.gradients.take(cells, axis=0)
-        return np.einsum("nv,nvd->nd", values - values[:, :1], gradients)
+        return _slopes(self.cuts.mesh.gradients, cells.astype(np.int64), values)
 
     def velocity(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
-        mobility, cut = self.cell_mobility[cells], subregions != UNCUT
-        mobility[cut] = self.subregion_mobility[subregions[cut]]
-        return -np.einsum("nij,nj->ni", mobility, self.slope(cells, subregions))
+        slopes, cut = self.slope(cells, subregions), np.flatnonzero(subregions != UNCUT)
+        velocity = _darcy(self.cell_mobility, cells, slopes)
+        velocity[cut] = _darcy(self.subregion_mobility, subregions[cut], slopes.take(cut, axis=0))
+        return velocity
 
     @cached_property
     def split(self) -> SplitField:
         cuts, mesh = self.cuts, self.cuts.mesh
         dimension, whole = mesh.dimension, np.flatnonzero(cuts.rank == UNCUT)
         drawn = cuts.pieces.share > _SMALLEST_PIECE
-        subregion, corners = cuts.pieces.subregion[drawn], cuts.pieces.corners[drawn]
-        is_inverted = np.linalg.det(corners) < 0
-        corners[is_inverted, :2] = corners[is_inverted, 1::-1]
+        subregion, corners = cuts.pieces.subregion[drawn], cuts.pieces.corners.compress(drawn, 0)
         cell = cuts.subregion_cell[subregion]
-        own_points = np.arange(corners[..., 0].size, dtype=np.int32).reshape(-1, dimension + 1)
+        points = mesh.position(cell, corners).reshape(-1, dimension)
+        own_points = np.arange(len(points), dtype=np.int32).reshape(-1, dimension + 1)
+        is_inverted = measures_and_gradients(points, own_points)[0] < 0
+        own_points[is_inverted, :2] = own_points[is_inverted, 1::-1]
         simplices = np.vstack([mesh.cells.take(whole, axis=0), len(mesh.points) + own_points])
         all_cells = np.append(whole, cell)
 
@@ -139,19 +142,21 @@ class Fields:
             return np.append(self.nodal, np.einsum("nkv,nv->nk", corners, vertex_values))
 
         # A piece's face is on the boundary if all its corners but one are on the cell's outer face.
-        piece, face = np.nonzero(mesh.neighbours[cell] < 0)
-        is_off = np.abs(corners[piece, :, face]) > _ON_FACE
+        piece, face = np.nonzero(mesh.neighbours.take(cell, axis=0) < 0)
+        is_off = (
+            np.abs(corners.reshape(-1, dimension + 1)[own_points[piece], face[:, None]]) > _ON_FACE
+        )
         is_outer = is_off.sum(axis=1) == 1
         is_whole = cuts.rank[mesh.boundary_cells] == UNCUT
         outer = np.searchsorted(whole, mesh.boundary_cells[is_whole])
         outer = np.append(outer, len(whole) + piece[is_outer])
         faces = np.append(mesh.boundary_faces[is_whole], is_off[is_outer].argmax(axis=1))
         return SplitField(
-            points=np.vstack([mesh.points, mesh.position(cell, corners).reshape(-1, dimension)]),
+            points=np.vstack([mesh.points, points]),
             simplices=simplices,
             cell=all_cells,
-            continuous=at_points(self.nodal[mesh.cells[cell]]),
-            recovered=at_points(self.in_subregions[subregion]),
+            continuous=at_points(self.nodal.take(mesh.cells.take(cell, axis=0))),
+            recovered=at_points(self.in_subregions.take(subregion, axis=0)),
             velocity=self.velocity(all_cells, np.append(np.full(len(whole), UNCUT), subregion)),
             surface=simplices[outer[:, None], local_faces(dimension)[faces]],
             surface_simplex=outer,
@@ -201,6 +206,40 @@ class Fields:
         )
 
     def _at_vertices(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
-        values, cut = self.nodal[self.cuts.mesh.cells.take(cells, axis=0)], subregions != UNCUT
-        values[cut] = self.in_subregions[subregions[cut]]
-        return values
+        where = cells.astype(np.int64), subregions.astype(np.int64)
+        return _vertex_values(self.cuts.mesh.cells, self.nodal, self.in_subregions, *where)
+
+
+def _darcy(mobility: np.ndarray, which: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    is_uniform = len(mobility) > 0 and mobility.strides[0] == 0
+    return -np.einsum("nij,nj->ni", mobility[:1] if is_uniform else mobility.take(which, 0), slopes)
+
+
+@kernel
+def _vertex_values(
+    nodes: np.ndarray,
+    nodal: np.ndarray,
+    in_subregions: np.ndarray,
+    cells: np.ndarray,
+    subregions: np.ndarray,
+) -> np.ndarray:
+    values = np.empty((len(cells), nodes.shape[1]))
+    for row in range(len(cells)):
+        for k in range(nodes.shape[1]):
+            if subregions[row] == UNCUT:
+                values[row, k] = nodal[nodes[cells[row], k]]
+            else:
+                values[row, k] = in_subregions[subregions[row], k]
+    return values
+
+
+@kernel
+def _slopes(gradients: np.ndarray, cells: np.ndarray, values: np.ndarray) -> np.ndarray:
+    slopes = np.zeros((len(cells), gradients.shape[2]))
+    for row in range(len(cells)):
+        for k in range(1, values.shape[1]):
+            for axis in range(gradients.shape[2]):
+                slopes[row, axis] += (values[row, k] - values[row, 0]) * gradients[
+                    cells[row], k, axis
+                ]
+    return slopes

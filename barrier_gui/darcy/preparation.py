@@ -7,6 +7,7 @@ loads the result from disk.
 import tempfile
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,8 +44,9 @@ def _marker() -> Path:
 
 
 def _exercise_kernels() -> None:
-    from barrier_gui.darcy.solver import solve
+    from barrier_gui.darcy.solver import Solver
 
+    solver = Solver()
     for method in ("condensed", "enriched"):
         feature = Feature(((0.4, 0), (0.6, 1)), 1, 1)
         model = Model(
@@ -56,7 +58,9 @@ def _exercise_kernels() -> None:
             mesh=MeshSettings(0.25, "structured", refine=1),
             method=method,
         )
-        solve(model).sample([(0.5, 0.5)])
+        solver.solve(model)
+        moved = replace(model, barriers=(Feature(((0.3, 0), (0.6, 1)), 1, 1),))
+        solver.solve_on(moved, solver.mesh(model)).sample([(0.5, 0.5)])
     size, multigrid = 1000, Multigrid(2)
     chain = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(size, size)).tocsr()
     multigrid.prepare(chain, chain, None)

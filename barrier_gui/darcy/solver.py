@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -74,10 +75,11 @@ class Solver:
         units = Units("none" if model.units.system == "none" else "pressure")
         physics = replace(model, probes=(), particles=(), background=None, units=units)
         physics = replace(physics, name="", description="", crs="")
-        solution = self._reuse("solution", (mesh, physics), lambda: self._solve(physics, mesh))
+        solution = self._reuse("solution", (mesh, physics), lambda: self.solve_on(physics, mesh))
         return replace(solution, model=model, notices=solution.notices + probe_notices(model, mesh))
 
-    def _solve(self, model: Model, mesh: Mesh) -> Solution:
+    def solve_on(self, model: Model, mesh: Mesh) -> Solution:
+        """All stages after meshing."""
         with self._stage("cutting"):
             network, cutter = (
                 self._network(model),
@@ -106,7 +108,11 @@ class Solver:
             method = self._discretise(given, cutter)
             held = conditions.hold(given, contacts, method)
 
-        with self._stage("solving"):
+        # The linear solvers release the GIL, so the notices are written on the other core.
+        with self._stage("solving"), ThreadPoolExecutor(1) as pool:
+            notices = pool.submit(
+                solve_notices, given, method, network, fracture_facets, conditions, held
+            )
             unknowns, leaving = solve_pressure(
                 method,
                 held,
@@ -126,7 +132,7 @@ class Solver:
                 outflow=tuple((outflow * model.thickness - inflows).tolist()),
                 well_rates=tuple(well_rates.tolist()),
                 source_totals=tuple(source_totals.tolist()),
-                notices=solve_notices(given, method, network, fracture_facets, conditions, held),
+                notices=notices.result(),
                 seconds=self._seconds,
             )
 

@@ -98,7 +98,7 @@ class Mesh:
 
     def position(self, cells: np.ndarray, barycentric: np.ndarray) -> np.ndarray:
         """Local points from barycentric coordinates of shape (n, d + 1) or (n, k, d + 1)."""
-        corners = self.points[self.cells[cells]]
+        corners = self.points.take(self.cells.take(cells, axis=0), axis=0)
         if barycentric.ndim == 3:
             return barycentric @ corners
         return np.einsum("nv,nvd->nd", barycentric, corners)

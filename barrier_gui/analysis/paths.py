@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
     from barrier_gui.darcy.fields import Fields
 
+_MOST_NAMED = 2
 _MOST_VISITS = 5  # to one cell; more is an eddy of rounding errors in still water
 _INSET = 1e-6  # of a cell: keeps particles off its corners, and paths off the barriers
 _balanced: WeakKeyDictionary[Fields, FaceFlows] = WeakKeyDictionary()
@@ -87,7 +88,9 @@ def balanced_flows(solution: Solution, monitor: Monitor) -> FaceFlows:
 def summarise_paths(model: Model, paths: Sequence[FlowPath]) -> str:
     """Where the paths go, with those that did not get anywhere first."""
     lost = [i for i, path in enumerate(paths) if not path.is_complete]
-    phrases = [f"Path {i + 1} {paths[i].ending(model)}." for i in lost]
+    phrases = [f"Path {i + 1} {paths[i].ending(model)}." for i in lost[:_MOST_NAMED]]
+    if len(lost) > _MOST_NAMED:
+        phrases.insert(0, f"{len(lost)} of {len(paths)} paths reach no well or outflow.")
     ends = Counter(path.part for path in paths if path.is_complete and path.part is not None)
     if ends:
         counts = ", ".join(f"{count} at {model.label(part)}" for part, count in ends.most_common())

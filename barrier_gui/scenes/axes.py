@@ -63,6 +63,8 @@ def _flat_labels(model: Model, extent: np.ndarray, view: Projection, line: float
         labels.append(Label(x, bottom + 0.8 * line, text, False, (x, bottom, x, bottom + line / 4)))
     for share, text in _ticks(low[1], high[1], bottom - top, line):
         y = bottom + share * (top - bottom)
+        if y + _LETTER_WIDTH * line * len(text) / 2 > bottom + 0.8 * line:
+            continue  # a long label would run into the first one of the other axis
         labels.append(Label(left - 0.8 * line, y, text, True, (left, y, left - line / 4, y)))
     return labels
 

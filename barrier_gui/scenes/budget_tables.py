@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -29,6 +30,16 @@ class BudgetTables(NamedTuple):
     balance: Table
     barriers: Table
     summary: str
+
+    def sum_over(self, selection: Sequence[PartRef]) -> str:
+        """A sentence on the selected barriers, since a mapped fault often comes in pieces."""
+        count = len(self.barriers.parts)
+        rows = [r.position for r in selection if r.collection == "barriers" and r.position < count]
+        if len(rows) < 2:
+            return ""
+        unit = self.solution.model.quantities.flow
+        total = unit.format(self.barriers.values[rows, 0].sum() * unit.factor)
+        return f"Across the {len(rows):,} selected barriers: {total}."
 
 
 def budget_tables(solution: Solution) -> BudgetTables:

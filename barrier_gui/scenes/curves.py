@@ -65,7 +65,7 @@ def jump_plot(solution: Solution, selection: Sequence[PartRef]) -> Plot:
     """The size of the jump along a 2D barrier: the selected one, or else the one most crossed."""
     jumps, count = solution.jumps, len(solution.model.barriers)
     chosen = [r.position for r in selection if r.collection == "barriers" and r.position < count]
-    flows = np.bincount(jumps.barrier, np.abs(jumps.flux) * jumps.measure, count)
+    flows = np.bincount(jumps.barrier, np.abs(jumps.flow), count)
     position = chosen[0] if chosen else int(flows.argmax())
     model, unit = solution.model, jump_unit(solution)
     distance, jump = jump_profile(solution, position)

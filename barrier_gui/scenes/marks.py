@@ -15,7 +15,7 @@ from barrier_gui.model import Box, Feature, Model, PartRef, Points
 from barrier_gui.model.facets import facet_indices
 from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.relief import drape, lift
-from barrier_gui.scenes.sections import box_planes, clip_segments, clip_triangles
+from barrier_gui.scenes.sections import box_planes, clip_segments, clip_triangles, slice_triangles
 from barrier_gui.scenes.shapes import (
     NO_SEGMENTS,
     NO_TRIANGLES,
@@ -98,13 +98,12 @@ def feature_shapes(features: tuple[Feature, ...], bounds: Box) -> FeatureShapes:
         segments = _owned([NO_SEGMENTS, *(rim - bounds.low for rim, _ in surfaces)])
         triangles = _owned([NO_TRIANGLES, *(faces - bounds.low for _, faces in surfaces)])
     for plane in box_planes(in_space(np.array(bounds.extent))):
-        if np.any(plane.heights(segments[..., :3]) > 0) or np.any(
-            plane.heights(triangles[..., :3]) > 0
-        ):
-            segments, triangles = (
-                clip_segments(segments, plane),
-                clip_triangles(triangles, plane)[0],
+        if any(np.any(plane.heights(each[..., :3]) > 0) for each in (segments, triangles)):
+            # Where a plane sticks out of the block, its trace on the face becomes its rim.
+            segments = np.vstack(
+                [clip_segments(segments, plane), slice_triangles(triangles, plane)]
             )
+            triangles = clip_triangles(triangles, plane)[0]
     return FeatureShapes(
         segments[..., :3],
         segments[:, 0, 3].astype(int),
@@ -149,9 +148,8 @@ def _flat_marks(
         dot("wells", well.point, well.name)
     for particle in model.particles:
         dot("particles", particle.point)
-    for path in paths:
-        if path.fate == "stalled":
-            dot("stalled", path.points[-1].tolist(), "stalled")
+    for number, path in enumerate(path for path in paths if path.fate == "stalled"):
+        dot("stalled", path.points[-1].tolist(), "" if number else "stalled")
     return marks
 
 

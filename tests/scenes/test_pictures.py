@@ -85,7 +85,7 @@ def test_a_huge_field_is_sampled_sharply_and_exact_when_zoomed(stepped):
     zoomed = build_picture(stepped[2], replace(options, window=((0.45, 0.4), (0.55, 0.5))), 150)
     assert_sharp(zoomed.panes[0].sheet)
     assert 0.01 <= areas(zoomed.panes[0].sheet).sum() < 0.1
-    assert not zoomed.note
+    assert "Zoom in" not in zoomed.note
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

@@ -57,7 +57,7 @@ class BudgetPanel(QWidget):
             job.failed.connect(self._document.message)
             workbench.closing.connect(job.cancel)
         for table in (self.balance, self.barriers):
-            table.part_chosen.connect(self._choose)
+            table.parts_chosen.connect(self._choose)
         self._solving.solution_changed.connect(self._refresh)
         self._solving.state_changed.connect(self._summarise)
         self._document.selection_changed.connect(self._follow_selection)
@@ -85,7 +85,6 @@ class BudgetPanel(QWidget):
         self._tables = tables
         self.balance.show_table(tables.balance if tables else None)
         self.barriers.show_table(tables.barriers if tables else None)
-        self._summarise()
         self._follow_selection()
 
     def _summarise(self, pointed_at: str = "") -> None:
@@ -93,18 +92,21 @@ class BudgetPanel(QWidget):
         is_stale = solving.is_stale and not self._document.is_dragging
         state = "Preview on a coarser mesh." if solving.is_preview else "Out of date." * is_stale
         self.summary.set_tone("warning" if state else "")
-        text = tables.summary if tables else "The budget appears here once the model is solved."
+        text = "The budget appears here once the model is solved."
+        if tables is not None:
+            text = f"{tables.sum_over(self._document.selection)} {tables.summary}"
         self.summary.setText(f"{state} {pointed_at or text}")
 
-    def _choose(self, ref: PartRef, place: Point | None) -> None:
-        self._document.select([ref])
+    def _choose(self, refs: list[PartRef], place: Point | None) -> None:
+        self._document.select(refs)
         if place is not None:
             self._document.place_requested.emit(place)
 
     def _follow_selection(self) -> None:
         tables, selection = self._tables, self._document.selection
         for table in (self.balance, self.barriers):
-            table.mark(selection[0] if selection else None)
+            table.mark(selection)
+        self._summarise()
         if tables is None or tables.solution.model.dimension == 3 or not tables.barriers.parts:
             self._plotting.run(lambda monitor: None, is_heavy=False)
             return

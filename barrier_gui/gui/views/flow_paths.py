@@ -37,9 +37,9 @@ class FlowPaths(QObject):
         for job in (self._tracing, self._seeding):
             job.failed.connect(self._document.message)
             workbench.closing.connect(job.cancel)
-        self.by_click = QAction("Release Particles by &Clicking", self, checkable=True)
-        self.from_inflow = QAction("Release Particles from the &Inflow", self)
-        self.remove = QAction("&Remove All Particles", self)
+        self.by_click = QAction("Release particles by &clicking", self, checkable=True)
+        self.from_inflow = QAction("Release particles from the &inflow", self)
+        self.remove = QAction("&Remove all particles", self)
         self.by_click.triggered.connect(self._set_picking)
         self.from_inflow.triggered.connect(self._seed)
         self.remove.triggered.connect(self._remove)

@@ -109,7 +109,8 @@ class Handles:
         grip, self._grip = self._grip, None
         if grip is not None and grip.handle.part is None:
             self._director.change(plane=grip.plane)
-        self._document.cancel_drag()
+        elif grip is not None:
+            self._document.cancel_drag()
 
     def face_viewer(self, normal: tuple[float, ...] | None = None) -> None:
         """Keep the open side of a cut-away towards the viewer; `normal` also turns the slice."""

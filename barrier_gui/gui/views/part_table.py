@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 
@@ -18,6 +27,7 @@ if TYPE_CHECKING:
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+_MOST_RUNS = 500  # Qt takes long over a selection of more separate pieces
 _ROOT = QModelIndex()
 
 
@@ -75,9 +85,9 @@ class _Rows(QAbstractTableModel):
 
 
 class PartTable(QTableView):
-    """`part_chosen` carries a part and its place, or None. Copy takes the whole table."""
+    """`parts_chosen` carries parts, and the place of a single one. Copy takes the whole table."""
 
-    part_chosen = Signal(object, object)
+    parts_chosen = Signal(object, object)
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -85,7 +95,7 @@ class PartTable(QTableView):
         self._is_marking = False
         self.setModel(self._rows)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)
@@ -103,15 +113,24 @@ class PartTable(QTableView):
                 widest = self.fontMetrics().horizontalAdvance("8.888e-88") + 14
                 caption = self.fontMetrics().horizontalAdvance(table.headings[column])
                 header.resizeSection(column, max(caption + 24, widest))
+            header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("Barrier 8888") + 10)
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
-    def mark(self, part: PartRef | None) -> None:
-        table, self._is_marking = self._rows.table, True
-        if table is not None and part is not None and part in table.parts:
-            self.selectRow(int(np.argmax(self._rows.order == table.parts.index(part))))
-        else:
-            self.clearSelection()
+    def mark(self, parts: Sequence[PartRef]) -> None:
+        """Select these parts' rows, a run at a time."""
+        table, wanted, runs = self._rows.table, set(parts), QItemSelection()
+        rows = np.arange(0)
+        if table is not None and wanted:
+            marked = [row for row, part in enumerate(table.parts) if part in wanted]
+            rows = np.flatnonzero(np.isin(self._rows.order, marked))
+        for run in np.split(rows, 1 + np.flatnonzero(np.diff(rows) > 1))[:_MOST_RUNS]:
+            if len(run):
+                runs.select(self._rows.index(run[0], 0), self._rows.index(run[-1], 0))
+        flag, self._is_marking = QItemSelectionModel.SelectionFlag, True
+        self.selectionModel().select(runs, flag.ClearAndSelect | flag.Rows)
         self._is_marking = False
+        if len(rows) == 1:
+            self.scrollTo(self._rows.index(rows[0], 0))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         table = self._rows.table
@@ -128,11 +147,15 @@ class PartTable(QTableView):
         QApplication.clipboard().setText("\n".join(map("\t".join, [table.headings, *rows])))
 
     def _announce(self) -> None:
-        table, chosen = self._rows.table, self.selectionModel().selectedRows()
-        if table is not None and chosen and not self._is_marking:
-            row = self._rows.order[chosen[0].row()]
-            if row < len(table.parts):
-                self.part_chosen.emit(table.parts[row], table.places[row] if table.places else None)
+        if (table := self._rows.table) is None or self._is_marking:
+            return
+        runs = [
+            self._rows.order[run.top() : run.bottom() + 1]
+            for run in self.selectionModel().selection()
+        ]
+        rows = [row for run in runs for row in run if row < len(table.parts)]
+        place = table.places[rows[0]] if table.places and len(rows) == 1 else None
+        self.parts_chosen.emit([table.parts[row] for row in rows], place)
 
 
 def _alignment(column: int) -> Qt.AlignmentFlag:

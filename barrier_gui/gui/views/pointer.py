@@ -51,10 +51,17 @@ class Pointer(QObject):
                 self._go_down(event)
         elif isinstance(event, QWheelEvent):
             self._zoom(event)
-        elif isinstance(event, QKeyEvent) and kind != QEvent.Type.ShortcutOverride:
-            if kind == QEvent.Type.KeyPress and event.key() == Qt.Key.Key_Escape:
+        elif isinstance(event, QKeyEvent):
+            is_escape = event.key() == Qt.Key.Key_Escape
+            if kind == QEvent.Type.ShortcutOverride:
+                # No shortcut may change the model under a held handle.
+                event.setAccepted(self._handles.is_held)
+            elif kind == QEvent.Type.KeyPress and is_escape:
                 self._escape()
         else:
+            if kind == QEvent.Type.FocusOut:  # the release may never arrive
+                self._press = None
+                self._handles.cancel()
             if kind == QEvent.Type.Leave:
                 self._point_out(None, None, "")
             return False

@@ -50,7 +50,7 @@ class ViewToolBar(QToolBar):
         self.addSeparator()
 
         self.switches = {option: self._switch(option) for option in _SWITCHES}
-        self.switch_menu = self._menu("Sho&w in the Viewport", list(self.switches.values()))
+        self.switch_menu = self._menu("Sho&w in the viewport", list(self.switches.values()))
         self._for_blocks.append(self._add_menu_button("Show", self.switch_menu))
         self._for_plans = []
         for option in ("height", "contours", "edges", "features", "arrows"):
@@ -59,7 +59,7 @@ class ViewToolBar(QToolBar):
             self._for_plans.append(self.addWidget(button))
         self.addSeparator()
         self.path_menu = self._menu(
-            "Flow &Paths", [paths.by_click, paths.from_inflow, paths.remove]
+            "Flow &paths", [paths.by_click, paths.from_inflow, paths.remove]
         )
         self._add_menu_button("Paths", self.path_menu)
         self.fit = self.addAction("Fit")

@@ -17,6 +17,7 @@ from barrier_gui.gui.views.handles import Handles
 from barrier_gui.gui.views.overlay import Overlay
 from barrier_gui.gui.views.panes import Panes
 from barrier_gui.gui.views.pointer import Pointer
+from barrier_gui.gui.views.symbols import typeset
 from barrier_gui.gui.views.toolbar import ViewToolBar
 from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.gui.workbench import Workbench
@@ -63,6 +64,7 @@ class Viewport(QWidget):
         self._solving.state_changed.connect(self._show_state)
         self._document.place_requested.connect(self._show_place)
         self._document.model_changed.connect(self._forget_place)
+        self._document.selection_changed.connect(self._forget_place)
         workbench.theme_changed.connect(self.panes.lay_out)
         workbench.closing.connect(self.panes.interactor.close)
 
@@ -105,7 +107,7 @@ class Viewport(QWidget):
 
     def _read_out(self, text: str) -> None:
         self._pointed_at, picture = text, self.panes.picture
-        notes = f"{picture.note if picture else ''} {self.paths.summary}"
+        notes = f"{self.paths.summary} {typeset(picture.note) if picture else ''}"
         self.readout.set_tone("" if text else "muted")
         self.readout.setText(text or notes)
 
@@ -132,7 +134,9 @@ class Viewport(QWidget):
             panes.set_camera(replace(panes.camera, shift=shift))
 
     def _forget_place(self) -> None:
-        self._place = self.overlay.place = None
+        if self._place is not None:
+            self._place = None
+            self._decorate()
 
     def _decorate(self) -> None:
         """Give the overlay what depends on the view but is no part of the model."""

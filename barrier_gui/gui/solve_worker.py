@@ -21,7 +21,7 @@ _SURELY_SLOW_SECONDS = 0.5
 _FRESH_SPEEDUP = 2.5  # of a solve after one part has moved, over a solve from nothing
 _WARM_UP_SECONDS = 2.0  # the first solve also loads the compiled kernels
 _PREVIEW_SECONDS = 0.06
-_LEAST_PREVIEW_NODES = 2000
+_PREVIEW_NODES = (2000, 10_000)
 _NODES_PER_SEGMENT = 2  # on coarser meshes, cutting the crowded cells costs more than is saved
 
 
@@ -117,9 +117,9 @@ def preview_size_after(job: Job) -> float | None:
     if seconds <= _FOLLOWING_SECONDS:
         return None
     segments = sum(len(feature.points) - 1 for feature in model.barriers + model.fractures)
-    affordable = max(
-        nodes * _PREVIEW_SECONDS / seconds, _LEAST_PREVIEW_NODES, _NODES_PER_SEGMENT * segments
-    )
+    least, most = _PREVIEW_NODES
+    affordable = min(max(nodes * _PREVIEW_SECONDS / seconds, least), most)
+    affordable = max(affordable, _NODES_PER_SEGMENT * segments)
     coarsening = max(estimate_nodes(model) / affordable, 1.0)
     if coarsening < 2 and not model.mesh.refine:
         return None

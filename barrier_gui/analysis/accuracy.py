@@ -25,6 +25,7 @@ NEGLIGIBLE = 1e-4  # as a share of the pressure's range, or of the flow
 SETTLED = 0.2  # the check's own change, over the error that it reports
 
 _FIRST_TRY = 8  # a budget this many times smaller often settles a small model
+_MOST_EXTRAPOLATED = 0.25  # of the total flow
 _PROBE_SAMPLES = 400
 _ROUND_OFF = 1e-9  # of the pressure's size
 _LEVEL_PROBE = 0.01  # of the pressure's range
@@ -35,11 +36,11 @@ _SLIVER = 1e-4  # of a cell
 
 
 class Departure(NamedTuple):
-    """How far one solution is from the reference, in shares.
+    """How far one solution is from a better one, in shares.
 
-    `mean` is over the domain and `profile` over the probes, each of the reference's range there.
+    `mean` is over the domain and `profile` over the probes, each of the better one's range there.
     `total_flow` is signed, and `boundary_flow` is the largest change at one entry of the
-    boundaries; both are of the reference's total flow, and None if that is about zero.
+    boundaries; both are of its total flow, and None if that is about zero.
     """
 
     mean: float
@@ -50,7 +51,8 @@ class Departure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Accuracy:
-    """`error` is the solution's departure; `doubt` is that of a check with cells twice as large.
+    """`doubt` is how far a check with cells twice as large is from `reference`. `error` is how far
+    the solution is from the limit that those two point to, whose total flow is `best_flow`.
 
     `difference` is p̂_h less the reference, on the solution's split points. It is at most `usual`
     in MOST_OF_DOMAIN, and at most `largest` away from wells. `pressure_range` is 0 for a uniform
@@ -67,6 +69,8 @@ class Accuracy:
     largest: float
     largest_place: Point
     pressure_range: float
+    flow: float
+    best_flow: float
     least_flow: float
 
     @property
@@ -82,10 +86,17 @@ class Accuracy:
         return max(ratios, default=0.0)
 
 
-def total_flow(solution: "Solution") -> float:
-    """All that enters the domain, which is also all that leaves it."""
-    flows = [*solution.outflow, *solution.well_rates, *solution.source_totals]
-    return float(np.abs(flows).sum() / 2)
+class _Reading(NamedTuple):
+    """Pressures at points through the domain and along the probes, and all flows in and out."""
+
+    pressures: np.ndarray
+    profiles: np.ndarray
+    flows: np.ndarray
+
+    @property
+    def total_flow(self) -> float:
+        """All that enters the domain, which is also all that leaves it."""
+        return float(np.abs(self.flows).sum() / 2)
 
 
 def check_accuracy(
@@ -109,24 +120,34 @@ def _compare(
     points, shares = split_centres(reference)
     is_far = _is_far_from_wells(solution, points)
     points, shares = points[is_far], shares[is_far] / shares[is_far].sum()
-    expected = sample_in_batches(reference, points, monitor).recovered
-    noise = _ROUND_OFF * float(np.abs(expected).max())
-    pressure_range = float(np.ptp(expected)) if np.ptp(expected) > noise else 0.0
-    least_flow = _rock_conductance(reference) * max(_NO_FLOW * pressure_range, noise)
-    flow = total_flow(reference)
 
-    def departure(other: "Solution") -> tuple[Departure, np.ndarray]:
-        found = sample_in_batches(other, points, monitor).recovered
-        distances = np.nan_to_num(np.abs(found - expected))
-        at_boundary = float(np.abs(np.subtract(other.outflow, reference.outflow)).max())
+    def read(each: "Solution") -> _Reading:
+        probes = reference.model.probes
+        profiles = [sampled_profile(each, probe.points, _PROBE_SAMPLES) for probe in probes]
+        return _Reading(
+            sample_in_batches(each, points, monitor).recovered,
+            np.concatenate([[], *(profile.recovered for profile in profiles)]),
+            np.array([*each.outflow, *each.well_rates, *each.source_totals]),
+        )
+
+    def departure(found: _Reading, better: _Reading) -> Departure:
+        along = better.profiles[np.isfinite(better.profiles)]
+        has_profile = len(along) > 0 and np.ptp(along) > _LEVEL_PROBE * pressure_range > 0
+        mean = np.nansum(shares * np.abs(found.pressures - better.pressures))
+        has_flow, change = fine.total_flow > least_flow, np.abs(found.flows - better.flows).max()
         return Departure(
-            mean=float(shares @ distances / pressure_range) if pressure_range else 0.0,
-            profile=_profile_departure(other, reference, pressure_range),
-            total_flow=total_flow(other) / flow - 1 if flow > least_flow else None,
-            boundary_flow=at_boundary / flow if flow > least_flow else None,
-        ), distances
+            mean=float(mean / pressure_range) if pressure_range else 0.0,
+            profile=profile_error([found.profiles], [better.profiles]) if has_profile else None,
+            total_flow=found.total_flow / better.total_flow - 1 if has_flow else None,
+            boundary_flow=float(change / better.total_flow) if has_flow else None,
+        )
 
-    error, distances = departure(solution)
+    own, coarse, fine = read(solution), read(rough), read(reference)
+    noise = _ROUND_OFF * float(np.abs(fine.pressures).max())
+    pressure_range = float(np.ptp(fine.pressures)) if np.ptp(fine.pressures) > noise else 0.0
+    least_flow = _rock_conductance(reference) * max(_NO_FLOW * pressure_range, noise)
+    best = _extrapolated(coarse, fine)
+    distances = np.nan_to_num(np.abs(own.pressures - fine.pressures))
     usual = float(np.quantile(distances, MOST_OF_DOMAIN, weights=shares, method="inverted_cdf"))
     difference = _difference(solution, reference, monitor)
     places = solution.split.points + solution.mesh.origin
@@ -137,14 +158,29 @@ def _compare(
         solution=solution,
         reference=reference,
         budget=budget,
-        error=error,
-        doubt=departure(rough)[0],
+        error=departure(own, best),
+        doubt=departure(coarse, fine),
         difference=difference,
         usual=usual,
         largest=float(max(sizes)),
         largest_place=tuple(place.tolist()),
         pressure_range=pressure_range,
+        flow=own.total_flow,
+        best_flow=best.total_flow,
         least_flow=least_flow,
+    )
+
+
+def _extrapolated(coarse: _Reading, fine: _Reading) -> _Reading:
+    """Richardson's step for first order, which is what tips, rims and fractures leave.
+
+    Without it, a check that errs the same way as the solution would report too small an error.
+    """
+    most = _MOST_EXTRAPOLATED * fine.total_flow
+    return _Reading(
+        2 * fine.pressures - coarse.pressures,
+        2 * fine.profiles - coarse.profiles,
+        fine.flows + np.clip(fine.flows - coarse.flows, -most, most),
     )
 
 
@@ -153,22 +189,6 @@ def _rock_conductance(solution: "Solution") -> float:
     model = solution.model
     mobility = np.einsum("nii->n", solution.fields.cell_mobility).min() / model.dimension
     return float(mobility * model.thickness * model.domain.measure / model.span**2)
-
-
-def _profile_departure(
-    solution: "Solution", reference: "Solution", pressure_range: float
-) -> float | None:
-    """None if no probe meets the domain, or if the pressure along the probes is all but level."""
-    probes = reference.model.probes
-    found, expected = (
-        [sampled_profile(each, probe.points, _PROBE_SAMPLES).recovered for probe in probes]
-        for each in (solution, reference)
-    )
-    inside = np.concatenate([[], *expected])
-    inside = inside[np.isfinite(inside)]
-    if len(inside) == 0 or pressure_range == 0 or np.ptp(inside) < _LEVEL_PROBE * pressure_range:
-        return None
-    return profile_error(found, expected)
 
 
 def _is_far_from_wells(solution: "Solution", points: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from barrier_gui.analysis.norms import (
 )
 from barrier_gui.analysis.volumes import sample_in_batches, split_centres
 from barrier_gui.meshing import Monitor, estimate_nodes
-from barrier_gui.model import Model
+from barrier_gui.model import MeshSettings, Model
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -69,25 +69,25 @@ class Study:
         return orders
 
 
-def study_meshes(model: Model, count: int) -> list[tuple[Model, int | None]]:
-    """The model on ever finer uniform meshes, each with its divisions if the solution is exact."""
+def study_meshes(model: Model, count: int) -> list[tuple[MeshSettings, int | None]]:
+    """Ever finer uniform meshes, each with its divisions if the solution is exact."""
     dimension = model.dimension
     if has_exact_solution(model):
-        return [
-            (replace(model, mesh=manufactured_model(str(model.manufactured), n).mesh), n)
-            for n in _DIVISIONS[dimension][:count]
-        ]
+        case = str(model.manufactured)
+        return [(manufactured_model(case, n).mesh, n) for n in _DIVISIONS[dimension][:count]]
     first = (model.domain.measure / _FIRST_NODES[dimension]) ** (1 / dimension)
     # A thin domain's cells are never larger than it is thick, whatever size is asked for.
-    first = min(first, min(model.domain.bounds.extent))
+    first = min(first, *model.domain.bounds.extent)
     sizes = [first / _SIZE_RATIO[dimension] ** step for step in range(count)]
-    return [(replace(model, mesh=replace(model.mesh, size=size, refine=0)), None) for size in sizes]
+    return [(replace(model.mesh, size=size, refine=0), None) for size in sizes]
 
 
 def finest_nodes(model: Model, count: int) -> int:
     """About how large the study's last mesh will be."""
-    finest, divisions = study_meshes(model, count)[-1]
-    return (divisions + 1) ** model.dimension if divisions else estimate_nodes(finest)
+    mesh, divisions = study_meshes(model, count)[-1]
+    if divisions is not None:
+        return int((divisions + 1) ** model.dimension)
+    return estimate_nodes(Model(model.domain, mesh=mesh))
 
 
 def run_study(model: Model, count: int, monitor: Monitor | None = None) -> Iterator[Study]:
@@ -97,9 +97,9 @@ def run_study(model: Model, count: int, monitor: Monitor | None = None) -> Itera
     monitor = monitor or Monitor()
     rows: list[StudyRow] = []
     coarser: list[Solution] = []
-    for number, (meshed, divisions) in enumerate(study_meshes(model, count), start=1):
+    for number, (mesh, divisions) in enumerate(study_meshes(model, count), start=1):
         monitor.on_stage(f"Solving on mesh {number} of {count}")
-        solution = solve(meshed, Monitor(is_cancelled=monitor.is_cancelled))
+        solution = solve(replace(model, mesh=mesh), Monitor(is_cancelled=monitor.is_cancelled))
         nodes = len(solution.mesh.points)
         if divisions is not None:
             paper = PAPER_ERRORS.get(str(model.manufactured), {}).get(divisions)

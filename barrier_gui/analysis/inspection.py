@@ -16,6 +16,7 @@ KINDS = {
     "even": "2–2 cuts (3D)",
     "junction": "Junctions and others",
 }
+_CANDIDATES = {2: 3, 3: 20}
 _THIN = 1e-9  # in barycentric coordinates
 
 
@@ -160,10 +161,10 @@ class CellInspection:
                 merged[-1] = merged[-1][0], max(high, merged[-1][1]), subregion
             else:
                 merged.append((low, high, subregion))
-        # A barrier through the vertex at either end leaves that vertex a subregion without area.
+        # A barrier through the vertices at either end leaves them a subregion without area.
         for share, end in enumerate(ends):
             subregion = int(self.vertex_subregion[end.argmax()])
-            if end.max() == 1 and merged[-share][2] != subregion:
+            if (end.max() == 1 or self.is_singly_cut) and merged[-share][2] != subregion:
                 merged.insert(share * len(merged), (share, share, subregion))
         shares = np.array([stretch[:2] for stretch in merged], dtype=float)
         subregions = np.array([stretch[2] for stretch in merged])
@@ -193,19 +194,25 @@ def cutting_barriers(solution: "Solution", cell: int) -> list[int]:
     return np.unique(cuts.arms.owner[cuts.subregion_cell[cuts.arms.behind] == cell]).tolist()
 
 
-def nearest_cut_cell(
-    solution: "Solution", point: np.ndarray, among: np.ndarray | None = None
-) -> int | None:
-    """The cut cell that holds a world point, or else the one whose centre is nearest."""
-    mesh, cells = solution.mesh, solution.cuts.cells if among is None else among
-    if len(cells) == 0:
-        return None
-    corner_count = mesh.dimension + 1
-    centres = sum(mesh.points[nodes] for nodes in mesh.cells[cells].T) / corner_count
-    away = np.asarray(point) - mesh.origin - centres
-    barycentric = 1 / corner_count + np.einsum("cvd,cd->cv", mesh.gradients[cells], away)
+def nearest_cut_cell(solution: "Solution", point: np.ndarray, among: np.ndarray) -> int:
+    """Of some cut cells, the one that holds a world point, or else has the nearest centre."""
+    away, gradients = point - cell_centres(solution, among), solution.mesh.gradients[among]
+    barycentric = 1 / gradients.shape[1] + np.einsum("cvd,cd->cv", gradients, away)
     holding = np.flatnonzero(np.all(barycentric >= 0, axis=1))
-    return int(cells[holding[0] if len(holding) else np.einsum("cd,cd->c", away, away).argmin()])
+    return int(among[holding[0] if len(holding) else np.einsum("cd,cd->c", away, away).argmin()])
+
+
+def clearest_cut_cell(solution: "Solution", point: np.ndarray, among: np.ndarray) -> int:
+    """Of the few cells nearest to a world point, the one whose smallest subregion is largest."""
+    cuts, distances = solution.cuts, np.linalg.norm(point - cell_centres(solution, among), axis=1)
+    near = among[np.argsort(distances)[: _CANDIDATES[solution.mesh.dimension]]]
+    smallest = np.minimum.reduceat(cuts.subregion_shares, cuts.first_subregion)[cuts.rank[near]]
+    return int(near[np.argmax(smallest * solution.mesh.measures[near])])
+
+
+def cell_centres(solution: "Solution", cells: np.ndarray) -> np.ndarray:
+    mesh = solution.mesh
+    return mesh.points[mesh.cells[cells].T].mean(axis=0) + mesh.origin
 
 
 def inspect_cell(solution: "Solution", cell: int) -> CellInspection | None:

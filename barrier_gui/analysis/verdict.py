@@ -7,9 +7,8 @@ from barrier_gui.analysis.accuracy import (
     NEGLIGIBLE,
     SETTLED,
     Accuracy,
-    total_flow,
 )
-from barrier_gui.model import Quantities, format_point
+from barrier_gui.model import Model, format_point
 
 _ROUGHLY_SETTLED = 0.6
 
@@ -20,9 +19,12 @@ class Finding(NamedTuple):
     needs_care: bool = False
 
 
-def findings(accuracy: Accuracy, quantities: Quantities) -> tuple[Finding, Finding, Finding]:
-    """On the pressure, on the flow, and on the check itself."""
-    return _on_pressure(accuracy, quantities), _on_flow(accuracy, quantities), _on_check(accuracy)
+def findings(accuracy: Accuracy, model: Model) -> tuple[Finding, Finding, Finding]:
+    """On the pressure, on the flow, and on the check itself.
+
+    `model` is the checked one, but may have other units and probes by now.
+    """
+    return _on_pressure(accuracy, model), _on_flow(accuracy, model), _on_check(accuracy)
 
 
 def _percent(share: float) -> str:
@@ -31,13 +33,13 @@ def _percent(share: float) -> str:
     return f"{float(f'{100 * abs(share):.2g}'):,g}%"
 
 
-def _on_pressure(accuracy: Accuracy, quantities: Quantities) -> Finding:
-    unit, error, model = quantities.pressure, accuracy.error, accuracy.solution.model
+def _on_pressure(accuracy: Accuracy, model: Model) -> Finding:
+    unit, error = model.quantities.pressure, accuracy.error
     name = unit.name.lower()
     if accuracy.pressure_range == 0:
         return Finding(f"The {name} is uniform", "The check finds the same value everywhere.")
     details = ["That is the mean over the domain, as a share of the range."]
-    if error.profile is not None:
+    if error.profile is not None and model.probes == accuracy.solution.model.probes:
         along = "probe" if len(model.probes) == 1 else "probes"
         details.append(f"Along the {along} it is {_percent(error.profile)}.")
     if accuracy.largest > NEGLIGIBLE * accuracy.pressure_range:
@@ -51,10 +53,10 @@ def _on_pressure(accuracy: Accuracy, quantities: Quantities) -> Finding:
     return Finding(f"The {name} is off by {_percent(error.mean)}", " ".join(details))
 
 
-def _on_flow(accuracy: Accuracy, quantities: Quantities) -> Finding:
-    unit, error = quantities.flow, accuracy.error
-    ours, better = total_flow(accuracy.solution), total_flow(accuracy.reference)
-    both = f"It is {unit.format(ours)} here, and {unit.format(better)} in the check."
+def _on_flow(accuracy: Accuracy, model: Model) -> Finding:
+    unit, error = model.quantities.flow, accuracy.error
+    ours, better = accuracy.flow, accuracy.best_flow
+    both = f"It is {unit.format(ours)} here, and the check puts it at {unit.format(better)}."
     if error.total_flow is None or error.boundary_flow is None:
         if ours > 10 * accuracy.least_flow:
             return Finding("The flow should be about zero", f"{both} This result leaks.", True)
@@ -63,7 +65,7 @@ def _on_flow(accuracy: Accuracy, quantities: Quantities) -> Finding:
         return Finding("The flow is about zero", f"{details} Here it is {unit.format(ours, 2)}.")
     details = both
     if abs(error.total_flow) < 1e-7:
-        details = f"Both give {unit.format(better)}, as they must if the model fixes the inflow."
+        details = f"Both give {unit.format(better)}, as they must if wells or inflows fix it."
     if error.boundary_flow > max(1.5 * abs(error.total_flow), NEGLIGIBLE):
         details += (
             " How it divides among the boundaries is off by up to "
@@ -86,6 +88,13 @@ def _on_check(accuracy: Accuracy) -> Finding:
     )
     if nodes < (own := len(accuracy.solution.mesh.points)):
         details += f" Your own mesh has more nodes: {own:,}."
+    # Both of the check's meshes may miss the same thing, and then agree all the same.
+    for notice in accuracy.reference.notices:
+        if notice.is_weak_case and not notice.is_note:
+            details += f" Even its mesh has a warning: {notice.text}"
+            if accuracy.unsettledness <= _ROUGHLY_SETTLED:
+                return Finding("The check has a warning too", details, True)
+            break
     if accuracy.unsettledness <= SETTLED:
         return Finding("The check is settled", details)
     if accuracy.unsettledness <= _ROUGHLY_SETTLED:

@@ -32,4 +32,4 @@ def sample_in_batches(solution: "Solution", points: np.ndarray, monitor: Monitor
     for start in range(0, len(points), _BATCH):
         monitor.check()
         batches.append(solution.sample(points[start : start + _BATCH]))
-    return batches[0]._make(map(np.concatenate, zip(*batches, strict=True)))
+    return type(batches[0])(*map(np.concatenate, zip(*batches, strict=True)))

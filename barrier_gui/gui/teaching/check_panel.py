@@ -136,7 +136,7 @@ class CheckPanel(QWidget):
         texts = [("How far off is this picture?", _INVITATION, False), *[("", "", False)] * 2]
         if self.accuracy is not None:
             model = self._document.model if is_current else self.accuracy.solution.model
-            texts = list(findings(self.accuracy, model.quantities))
+            texts = list(findings(self.accuracy, model))
         for headline, details, (heading, text, needs_care) in zip(
             self.headlines, self.details, texts, strict=True
         ):
@@ -155,6 +155,7 @@ class CheckPanel(QWidget):
         title = f"p̂_h less the check, cut off at ±{unit.format(limit, 2)}"
         values = accuracy.difference.clip(-limit, limit)
         solution = replace(accuracy.solution, model=self._document.model)
+        unit = unit._replace(name=f"{unit.name} error")
         self._workbench.viewport.show_custom_field(title, solution, values, unit)
 
     def _show_worst(self) -> None:

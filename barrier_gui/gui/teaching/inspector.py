@@ -17,6 +17,8 @@ from PySide6.QtWidgets import (
 from barrier_gui.analysis.inspection import (
     KINDS,
     CellInspection,
+    cell_centres,
+    clearest_cut_cell,
     cut_cells_of_kind,
     cutting_barriers,
     inspect_cell,
@@ -47,7 +49,7 @@ class Inspector(QWidget):
         self._workbench, self._solving = workbench, workbench.solving
         self._place: np.ndarray | None = None
         self._cells = np.empty(0, dtype=int)
-        self._is_in_sight = False
+        self._is_in_sight = self._is_placed = False
 
         self.shape = ShapeSketch()
         self._sketches = SectionSketch(), MatrixSketch(), NetworkSketch()
@@ -80,11 +82,11 @@ class Inspector(QWidget):
         self.pick.setChecked(is_in_sight)
         self._refresh()
 
-    def look_at(self, place: Point, kind: str = "all", page: str = "") -> None:
-        self._place = np.array(place)
+    def show_example(self, near: Point, kind: str, page: str) -> None:
+        """Show a cell of this kind that is easy to read."""
+        self._place, self._is_placed = np.array(near), False
         self.kind.set_value(kind)
-        if page:
-            self.tabs.setCurrentIndex(PAGES.index(page))
+        self.tabs.setCurrentIndex(PAGES.index(page))
         self._refresh()
 
     def _lay_out(self, pages: QStackedWidget) -> None:
@@ -106,7 +108,7 @@ class Inspector(QWidget):
         controls.setContentsMargins(6, 2, 6, 0)
         controls.setSpacing(6)
         drawings.addWidget(self.shape, self.shape.drawn_width)
-        drawings.addWidget(pages, self._sketches[0].drawn_width)
+        drawings.addWidget(pages, NetworkSketch.drawn_width)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addLayout(controls)
@@ -122,7 +124,8 @@ class Inspector(QWidget):
     def _take_pick(self, place: Point) -> None:
         if self._workbench.picking != _PURPOSE:
             return
-        self.look_at(place)
+        self.kind.set_value("all")
+        self._go_to(np.array(place))
         solution = self._solving.solution
         if self.cell is not None and solution is not None and not self._solving.is_stale:
             # Selected, they are the ones that the resistance slider changes.
@@ -131,8 +134,11 @@ class Inspector(QWidget):
 
     def _walk_to(self, position: int) -> None:
         if (solution := self._solving.solution) is not None:
-            self._place = _centre(solution, int(self._cells[position]))
-            self._refresh()
+            self._go_to(cell_centres(solution, self._cells[position]))
+
+    def _go_to(self, place: np.ndarray) -> None:
+        self._place, self._is_placed = place, True
+        self._refresh()
 
     def _start_afresh(self) -> None:
         self._place = None
@@ -142,12 +148,8 @@ class Inspector(QWidget):
         solution, cell = self._solving.solution, None
         self._cells = self._cells[:0]
         if solution is not None and self._is_in_sight:
-            if self._place is None or len(self._place) != solution.model.dimension:
-                bounds = solution.model.domain.bounds
-                self._place = np.add(bounds.low, bounds.high) / 2
             self._cells = cut_cells_of_kind(solution, self.kind.value())
-            if (nearest := nearest_cut_cell(solution, self._place, self._cells)) is not None:
-                cell = inspect_cell(solution, nearest)
+            cell = inspect_cell(solution, self._find_cell(solution)) if len(self._cells) else None
         self.cell = cell
         model = solution.model if solution else self._workbench.document.model
         for sketch in (self.shape, *self._sketches):
@@ -159,6 +161,15 @@ class Inspector(QWidget):
             self.walk.setValue(int(np.searchsorted(self._cells, cell.cell)) if cell else 0)
         self.walk.setEnabled(len(self._cells) > 1)
         self._show_state()
+
+    def _find_cell(self, solution: "Solution") -> int:
+        if self._place is None or len(self._place) != solution.model.dimension:
+            bounds = solution.model.domain.bounds
+            self._place, self._is_placed = np.add(bounds.low, bounds.high) / 2, False
+        if not self._is_placed and not self._solving.is_stale:
+            clearest = clearest_cut_cell(solution, self._place, self._cells)
+            self._place, self._is_placed = cell_centres(solution, np.array(clearest)), True
+        return nearest_cut_cell(solution, self._place, self._cells)
 
     def _hint(self) -> str:
         if (solution := self._solving.solution) is None:
@@ -176,8 +187,3 @@ class Inspector(QWidget):
             text += ", in a coarser preview" if solving.is_preview else ", out of date"
         self.caption.set_tone("warning" if solving.is_preview or is_behind else "muted")
         self.caption.setText(text)
-
-
-def _centre(solution: "Solution", cell: int) -> np.ndarray:
-    mesh = solution.mesh
-    return mesh.points[mesh.cells[cell]].mean(axis=0) + mesh.origin

@@ -1,6 +1,7 @@
 """The panel that leads through a lesson, setting the window up for each step."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -17,6 +18,9 @@ from barrier_gui.gui.widgets import PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import Model, PartRef
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
 
 _LEFT = Qt.DockWidgetArea.LeftDockWidgetArea
 _OVERLAY = "lesson"
@@ -90,8 +94,8 @@ class LessonCard(QWidget):
 
     def _lay_out(self) -> None:
         layout, buttons = QVBoxLayout(self), QHBoxLayout()
-        for widget in (self.back, self.counter, self.next):
-            buttons.addWidget(widget)
+        for control in (self.back, self.counter, self.next):
+            buttons.addWidget(control)
         self.counter.setAlignment(Qt.AlignmentFlag.AlignCenter)
         for widget in (self.heading, self.text, self.slider):
             layout.addWidget(widget, int(widget is self.text))
@@ -114,6 +118,8 @@ class LessonCard(QWidget):
 
     def _show_step(self, position: int) -> None:
         workbench, panels, step = self._workbench, self._panels, self.steps[position]
+        if not self._load(step.model):
+            return
         self.position = position
         self.heading.setText(self.title)
         self.counter.setText(f"{position + 1} of {len(self.steps)}")
@@ -122,32 +128,36 @@ class LessonCard(QWidget):
         self.slider.setVisible(step.has_slider)
         self.text.show_html(step.html)
 
-        self._load(step.model)
         if step.has_slider:
             self._document.select(PartRef("barriers", i) for i in range(len(step.model.barriers)))
         workbench.solving.solve_now()
         workbench.canvas.show_mesh(step.edges)
-        workbench.viewport.show_view(step.field, step.height, step.edges, not step.edges)
-        workbench.viewport.show_inside(step.inside)
+        has_contours = not step.edges and step.panel != "Accuracy"
+        workbench.viewport.show_view(step.field, step.height, step.edges, has_contours)
+        workbench.viewport.show_inside("surface")
         self._compare_with(step.comparison)
         panels.put_away(keep=step.panel)
         panels.show(step.panel)
         if step.cell is not None:
-            panels.inspector.look_at(*step.cell)
+            panels.inspector.show_example(*step.cell)
         elif step.panel == "Convergence":
             panels.study.start(step.model.method)
         elif step.panel == "Accuracy":
             panels.check.start()
 
-    def _load(self, model: Model) -> None:
-        """What the user has made of the lesson's model stays within reach of Undo."""
+    def _load(self, model: Model) -> bool:
+        """What the user has made of the lesson's model stays within reach of Undo, or is saved."""
         document = self._document
-        if document.undo_stack.count() or document.path is not None:
-            document.edit(model, "Lesson step", select=())
+        if document.path is not None:
+            if not self._workbench.confirm_discard():
+                return False
+            self._reset(model)
+        elif document.undo_stack.count():
+            document.edit(model, "Lesson step")
         elif model != document.model:
             self._reset(model)
-        else:
-            document.select(())
+        document.select(())
+        return True
 
     def _reset(self, model: Model) -> None:
         self._is_loading = True
@@ -160,7 +170,7 @@ class LessonCard(QWidget):
         if comparison is not None:
             self.comparing.run(partial(_solve_comparison, *comparison))
 
-    def _show_comparison(self, labelled: tuple) -> None:
+    def _show_comparison(self, labelled: tuple[str, "Solution"]) -> None:
         self._workbench.probe_plot.set_overlay(_OVERLAY, *labelled)
 
     def _follow_closing(self, is_open: bool) -> None:
@@ -172,7 +182,7 @@ class LessonCard(QWidget):
             self.end()
 
 
-def _solve_comparison(label: str, model: Model, monitor: Monitor) -> tuple:
+def _solve_comparison(label: str, model: Model, monitor: Monitor) -> tuple[str, "Solution"]:
     from barrier_gui.darcy import solve
 
     return label, solve(model, monitor)

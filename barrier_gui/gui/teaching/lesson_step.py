@@ -23,7 +23,6 @@ class Step:
     field: str = "both"
     height: bool = False
     edges: bool = False
-    inside: str = "surface"
     has_slider: bool = False
     cell: tuple[Point, str, str] | None = None
     comparison: tuple[str, Model] | None = None

@@ -11,7 +11,9 @@ _ON_WALL = (0.54, 0.47)
 
 
 def _in_cell(heading: str, text: str, model: Model, cell: tuple[Point, str, str]) -> Step:
-    return Step(heading, text, model, "Cell", edges=True, has_slider=True, cell=cell)
+    return Step(
+        heading, text, model, "Cell", edges=True, has_slider=model.dimension == 2, cell=cell
+    )
 
 
 def _plain_elements() -> tuple[Step, ...]:
@@ -144,7 +146,8 @@ def _junctions() -> tuple[Step, ...]:
             "Three subregions, solved together",
             "The junction's cell has three subregions. Each but the first gets an offset, and "
             "each arm ties the two subregions beside it, with a conductance ℓ/R.\n\nAll the "
-            "offsets are eliminated together, so every arm counts.",
+            "offsets are eliminated together, so every arm counts. Here each vertex is "
+            "sealed from the others, and the modified matrix vanishes.",
             coupled,
             "Cell",
             edges=True,
@@ -155,7 +158,7 @@ def _junctions() -> tuple[Step, ...]:
             "It is tempting to apply the rank-one update once for each chord. But the upright arm "
             "ends inside the junction's cell. It is no whole chord, so it is left out.\n\nWater "
             "now gets through that one cell. The lower half has contours, the probe slopes, and "
-            "much of the jump is gone.",
+            "the jump has shrunk.",
             shortcut,
             comparison=("The paper's method", coupled),
         ),
@@ -261,11 +264,11 @@ def _three_dimensions() -> tuple[Step, ...]:
         ),
         Step(
             "Nine barriers",
-            "This is the paper's Example 6, on three slices. Where surfaces meet in a cell, their "
+            "This is the paper's Example 6. Where surfaces meet in a cell, their "
             "offsets are eliminated together.\n\nThe probe runs along the diagonal, through three "
-            "triple junctions. At each, p̂_h jumps, as the reference does.",
+            "triple junctions. At each, p̂_h jumps, as the reference does.\n\nThe list above the "
+            "pictures has slices and a cut-away, to see inside.",
             cube,
-            inside="three slices",
         ),
     )
 

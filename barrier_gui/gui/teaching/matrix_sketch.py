@@ -54,7 +54,7 @@ def _draw_matrix(
         box = [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
         pen.fill(box, faded(pen.colors.barrier, 0.35 * min(change[row, column], 1.0)))
         text = f"{round(value, 3) + 0.0:.3f}".replace("-", "−")
-        size = 21 if len(names) == 3 else 18
+        size = 21 if len(names) == 3 else 17
         pen.text((x + width - 6, y + height / 2), text, size=size, anchor=(1.0, CENTRE))
     for x, inward in ((left, 8), (left + _WIDTH, -8)):
         bottom = _TOP + _HEIGHT

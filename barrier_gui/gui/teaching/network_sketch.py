@@ -7,12 +7,14 @@ from barrier_gui.gui.teaching.cell_sketch import CellSketch, in_unit, pressure_f
 from barrier_gui.gui.teaching.sketch import CENTRE, LEFT, RIGHT, Pen, figure
 from barrier_gui.model import Model
 
-_BEFORE = np.array([(45.0, 222), (285, 222), (165, 50)])
-_AFTER = np.array([(415.0, 222), (655, 222), (535, 44), (535, 136)])
+_BEFORE = np.array([(70.0, 222), (290, 222), (180, 50)])
+_AFTER = np.array([(455.0, 222), (675, 222), (565, 44), (565, 136)])
 _NOTICEABLE = 1e-4  # of the largest current
 
 
 class NetworkSketch(CellSketch):
+    drawn_width = 750
+
     def draw_cell(self, pen: Pen, cell: CellInspection, model: Model) -> None:
         network = cell.network
         if network is None or model.method == "plain":
@@ -48,10 +50,11 @@ class NetworkSketch(CellSketch):
         ):
             load = f"load {figure(network.hidden_load / quantities.flow.factor)}"
             pen.text(_AFTER[3] + np.array([0, 56]), load, pen.colors.inflow, 14)
+        pressure = quantities.pressure
         key = (
             f"<i>c</i>: conductance{in_unit(quantities.conductance)} &nbsp; "
             f"<span style='color: {pen.colors.accent}'><i>I</i>: current{in_unit(quantities.flow)}"
-            f"</span> &nbsp; nodes: {quantities.pressure.name.lower()}{in_unit(quantities.pressure)}"
+            f"</span> &nbsp; nodes: {pressure.name.lower()}{in_unit(pressure)}"
         )
         pen.text((self.drawn_width / 2, 289), key, pen.colors.muted, 15)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QFontInfo
-from PySide6.QtWidgets import QApplication, QSizePolicy, QToolBar, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QSizePolicy, QToolBar, QWidget
 
 from barrier_gui.gui.actions import command
 from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
@@ -26,7 +26,7 @@ class Presentation:
         workbench: Workbench,
         stage: Stage,
         panels: StudyPanels,
-        is_lesson_panel: Callable[[QWidget], bool],
+        is_lesson_panel: Callable[[QDockWidget], bool],
     ) -> None:
         self._workbench, self._window = workbench, workbench.window
         self._stage, self._panels, self._is_lesson_panel = stage, panels, is_lesson_panel
@@ -50,6 +50,8 @@ class Presentation:
         growth = window.screen().size().height() / _LINES_ON_SCREEN / QFontInfo(font).pixelSize()
         font.setPointSizeF(QFontInfo(font).pointSizeF() * max(growth, _LEAST_GROWTH))
         _set_font(font)
+        # A panel keeps for good the title font that it was made with.
+        QApplication.setFont(self._usual[0], "QDockWidgetTitle")  # type: ignore[arg-type]
         self.bar = self._make_bar()
         window.addToolBar(self.bar)
         window.setWindowState(window.windowState() | Qt.WindowState.WindowFullScreen)

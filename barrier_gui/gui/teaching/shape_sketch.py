@@ -1,6 +1,6 @@
 """A cut triangle or tetrahedron, enlarged."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -19,6 +19,7 @@ from barrier_gui.model import Model
 
 _MIDDLE = np.array([210.0, 162.0])
 _ROOM = np.array([220.0, 205.0])
+_VIEWS = list(product(np.radians(range(0, 360, 20)), (0.3, 0.6)))  # yaw and pitch
 _ON_FACE = 1e-7
 _RADIANS_PER_PIXEL = 0.012
 _LABELLED_SHARE = 0.06  # a smaller subregion has no room for its name
@@ -97,17 +98,28 @@ class ShapeSketch(CellSketch):
         if cell.dimension == 2:
             return vertices
         # As in the paper's figure: the far side of the cut is on top, seen from a little above.
-        up = -np.diff(cell.section.ends[::-1] @ vertices, axis=0)[0]
+        up = np.diff(cell.section.ends @ vertices, axis=0)[0]
         up /= np.linalg.norm(up)
-        edges = vertices[1:] - vertices[0]
-        level = edges - np.outer(edges @ up, up)
-        right = level[np.linalg.norm(level, axis=1).argmax()]
+        right = np.cross(up, np.eye(3)[np.abs(up).argmin()])
         right /= np.linalg.norm(right)
         upright = vertices @ np.column_stack([right, up, np.cross(right, up)])
-        yaw, pitch = self.turn + np.array([0.35, 0.35])
-        about_up = [[np.cos(yaw), 0, -np.sin(yaw)], [0, 1, 0], [np.sin(yaw), 0, np.cos(yaw)]]
-        tilt = [[1, 0, 0], [0, np.cos(pitch), np.sin(pitch)], [0, -np.sin(pitch), np.cos(pitch)]]
-        return upright @ about_up @ tilt
+        yaw, pitch = max(_VIEWS, key=lambda view: _openness(cell, _turned(upright, *view)))
+        return _turned(upright, yaw + self.turn[0], pitch + self.turn[1])
+
+
+def _turned(points: np.ndarray, yaw: float, pitch: float) -> np.ndarray:
+    about_up = [[np.cos(yaw), 0, -np.sin(yaw)], [0, 1, 0], [np.sin(yaw), 0, np.cos(yaw)]]
+    tilt = [[1, 0, 0], [0, np.cos(pitch), np.sin(pitch)], [0, -np.sin(pitch), np.cos(pitch)]]
+    return points @ about_up @ tilt
+
+
+def _openness(cell: CellInspection, seen: np.ndarray) -> float:
+    """Large when neither a face nor the cut is seen edge on."""
+    faces, arms = (
+        np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1]))
+        for triangles in (np.array(list(combinations(seen[:, :2], 3))), cell.arms @ seen[:, :2])
+    )
+    return float(min(faces.min(), arms.sum()) * arms.sum() ** 0.5)
 
 
 def _draw_triangle(pen: Pen, cell: CellInspection, corners: np.ndarray) -> None:

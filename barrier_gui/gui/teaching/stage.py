@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDockWidget, QWidget
 from barrier_gui.gui.workbench import Workbench
 
 _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
+_LEAST_LINES = 12
 
 
 class Stage(QObject):
@@ -20,7 +21,7 @@ class Stage(QObject):
         self._usual_height: int | None = None
         self._tall: set[QDockWidget] = set()
 
-    def hide(self, reason: object, wanted: Callable[[QWidget], bool], *others: QWidget) -> None:
+    def hide(self, reason: object, wanted: Callable[[QDockWidget], bool], *others: QWidget) -> None:
         """Hide the panels that are `wanted` away, and `others`, until `release(reason)`."""
         away = set().union(*self._hidden.values())
         panels = [dock for dock in self._workbench.panels.values() if wanted(dock)]
@@ -35,15 +36,22 @@ class Stage(QObject):
 
     def bring_forward(self, dock: QDockWidget, share: float = 0.0) -> None:
         """Show a panel below the pictures, with at least this share of the window's height."""
-        neighbours = [each for each in self._below() if each.isVisible()]
-        height = max((each.height() for each in neighbours), default=0)
+        height = max((each.height() for each in self._below() if each.isVisible()), default=0)
         dock.show()
         dock.raise_()
-        wanted = round(share * self._window.height())
-        if dock in self._below() and (height < wanted or dock in self._tall):
-            self._usual_height = self._usual_height or height or None
-            self._window.resizeDocks([dock], [max(wanted, height)], Qt.Orientation.Vertical)
+        usual = self._usual_height or height
+        least = _LEAST_LINES * self._window.fontMetrics().lineSpacing()
+        wanted = max(round(share * self._window.height()), least, usual)
+        if dock in self._below() and (wanted != height or self._tall):
+            self._usual_height = usual or None
+            self._window.resizeDocks([dock], [wanted], Qt.Orientation.Vertical)
             self._tall.add(dock)
+
+    def hide_again(self, keep: str) -> None:
+        """Hide the panels that were brought forward for a while, but for the one so titled."""
+        for widget in set().union(*self._hidden.values()).intersection(self._below()):
+            if widget.objectName() != keep:
+                widget.hide()
 
     def put_away(self, dock: QDockWidget) -> None:
         """Close a panel, and give back the room that it took."""
@@ -59,6 +67,8 @@ class Stage(QObject):
             heights = [self._usual_height] * len(shown)
             self._window.resizeDocks(shown, heights, Qt.Orientation.Vertical)
             self._usual_height = None
+            if (layout := self._window.layout()) is not None:
+                layout.activate()  # so that the next panel to open reads the new height
 
     def _below(self) -> list[QDockWidget]:
         panels = self._workbench.panels.values()

@@ -4,13 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
-    QHeaderView,
     QPushButton,
-    QTableWidget,
-    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -23,7 +19,7 @@ from barrier_gui.gui.model_edits import METHOD_TITLES
 from barrier_gui.gui.physics import same_physics
 from barrier_gui.gui.teaching.sketch_file import PICTURE_FILTERS, write_sketch
 from barrier_gui.gui.teaching.study_plot import StudyPlot
-from barrier_gui.gui.teaching.study_table import study_columns
+from barrier_gui.gui.teaching.study_table import StudyTable, study_columns
 from barrier_gui.gui.teaching.task_bar import TaskBar
 from barrier_gui.gui.views.symbols import typeset
 from barrier_gui.gui.widgets import Choice, PlainLabel
@@ -52,7 +48,7 @@ class StudyPanel(QWidget):
         self.count.set_value(_FIRST_COUNT)
         self.save_table, self.save_picture = QPushButton("CSV…"), QPushButton("Picture…")
         self.bar = TaskBar("Run", [self.method, self.count], [self.save_table, self.save_picture])
-        self.table, self.note, self.plot = QTableWidget(), PlainLabel(wrap=True), StudyPlot()
+        self.table, self.note, self.plot = StudyTable(), PlainLabel(wrap=True), StudyPlot()
         self._lay_out()
 
         self.bar.start_requested.connect(self.start)
@@ -62,6 +58,7 @@ class StudyPanel(QWidget):
         self.save_picture.clicked.connect(self._export_picture)
         self._document.model_replaced.connect(self._forget)
         self._document.model_changed.connect(self._follow)
+        workbench.theme_changed.connect(self._show_study)
         self._forget()
         self._follow()
 
@@ -78,14 +75,6 @@ class StudyPanel(QWidget):
         self.bar.run(study)
 
     def _lay_out(self) -> None:
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.setFrameShape(QTableWidget.Shape.NoFrame)
-        self.table.setAlternatingRowColors(True)
-        self.table.setShowGrid(False)
-        self.table.verticalHeader().hide()
-        for header in (self.table.horizontalHeader(), self.table.verticalHeader()):
-            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight)
         self.note.setContentsMargins(8, 2, 8, 4)
         left, body, layout = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         left.addWidget(self.table, 1)
@@ -116,16 +105,7 @@ class StudyPanel(QWidget):
 
     def _show_study(self) -> None:
         self.study = self.plot.study = study = self._steps[-1] if self._steps else None
-        columns = study_columns(study) if study else []
-        self.table.setColumnCount(len(columns))
-        self.table.setRowCount(len(study.rows) if study else 0)
-        self.table.setHorizontalHeaderLabels([typeset(column.caption) for column in columns])
-        for position, column in enumerate(columns):
-            for row, value in enumerate(column.values):
-                text = "–" if value is None else format(value, column.form)
-                item = QTableWidgetItem(text.replace("e-0", "e-").replace("e+0", "e"))
-                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.table.setItem(row, position, item)
+        self.table.show_study(study)
         for button in (self.save_table, self.save_picture):
             button.setEnabled(study is not None and study.rows[0].errors is not None)
         self.plot.update()
@@ -165,14 +145,15 @@ class StudyPanel(QWidget):
 
 def _describe(study: Study) -> str:
     if study.is_exact:
-        text = "L² errors against the exact solution, on N squares or cubes a side."
+        shapes = "squares" if study.model.dimension == 2 else "cubes"
+        text = f"L² errors against the exact solution, on N {shapes} a side."
         if study.rows[0].paper and study.model.method != "condensed":
             text += " The paper's figures are for its own method."
         return text
     text = (
         "Root-mean-square distances from the finest mesh's p̂_h and velocity, without local "
-        "refinement. That mesh has errors too, so the last order comes out too high."
+        "refinement. That mesh has errors too, so the last order may be too high."
     )
     if study.model.wells:
-        text += " The velocity is unbounded at a well, and does not converge there."
+        text += " At a well the velocity is unbounded, so its order means little."
     return text

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 # Each panel's title, its attribute here, and the share of the window's height that it needs.
 PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42), "Accuracy": ("check", 0.24)}
-_OTHERS_SHARE = 0.27
 
 
 class StudyPanels:
@@ -46,7 +45,7 @@ class StudyPanels:
 
     def show(self, title: str) -> None:
         """One of ours, or any other panel below the pictures."""
-        attribute, share = PANELS.get(title, ("", _OTHERS_SHARE))
+        attribute, share = PANELS.get(title, ("", 0.0))
         if attribute:
             getattr(self, attribute)
         self._stage.bring_forward(self._workbench.panels[title], share)
@@ -55,6 +54,7 @@ class StudyPanels:
         for title in PANELS:
             if title != keep and title in self._workbench.panels:
                 self._stage.put_away(self._workbench.panels[title])
+        self._stage.hide_again(keep)
 
     def run_study(self) -> None:
         self.show("Convergence")

@@ -81,7 +81,7 @@ class StudyPlot(Sketch):
             name = _NAMES[field] + in_unit(field_units(study)[field])
             pen.text((_KEY + 30, y), name, anchor=(LEFT, CENTRE))
             if len(ours) > 1:
-                slope = f"slope {np.polyfit(*ours.T, 1)[0]:.2f}"
+                slope = f"slope {np.polyfit(ours[:, 0], ours[:, 1], 1)[0]:.2f}"
                 pen.text((_KEY + 30, y + 22), slope, color, 16, (LEFT, CENTRE))
         if any(len(papers) for _, papers in curves):
             pen.ring((_KEY + 11, 222), pen.colors.text)

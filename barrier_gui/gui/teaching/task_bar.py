@@ -24,7 +24,8 @@ class TaskBar(QWidget):
         self._task: BackgroundTask | None = None
         self.button = QPushButton(caption)
         self.status = ElidedLabel()
-        self._busy = QProgressBar(maximum=0, textVisible=False, visible=False)
+        self._busy = QProgressBar(maximum=0, textVisible=False)
+        self._busy.hide()
         self._busy.setMaximumWidth(60)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(6, 3, 6, 3)

@@ -135,7 +135,7 @@ class FaceFlows:
         The velocity there may be that of the barrier's other side, and would stir still water.
         """
         solution, stairs = self._solution, self.stairs
-        is_beside = np.isin(solution.mesh.cells, stairs.nodes[tight]).any(axis=1)
+        is_beside = np.any(np.isin(solution.mesh.cells, stairs.nodes[tight]), axis=1)
         is_calmed = is_beside[self._pair].any(axis=0) & (stairs.beyond >= 0)
         is_calmed[stairs.hits.step] = False
         behind, beyond = (

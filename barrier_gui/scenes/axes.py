@@ -116,7 +116,7 @@ def _ticks(
             ((x - low) / (high - low), text)
             for x, text in labelled_ticks(low, high, most, plain_below)
         ]
-        room = (max((len(text) for _, text in ticks), default=0) * _LETTER_WIDTH + 1) * line
+        room = (max((len(text) for _, text in ticks), default=0) * _LETTER_WIDTH + 0.6) * line
         if len(ticks) < 2 or (ticks[1][0] - ticks[0][0]) * pixels >= room:
             return ticks
     return ticks[len(ticks) // 2 :][:1]

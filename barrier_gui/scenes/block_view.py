@@ -42,8 +42,8 @@ def block_picture(solution: Solution, options: ViewOptions) -> Picture:
         jumps, jump_scale = _jump_sheet(solution)
     if options.inside == "jumps":
         note = "" if len(jumps.triangles) else "No barrier separates any cell."
-        panes = (Pane(INSIDE_VIEWS["jumps"]),)
-        return Picture(solution, options, panes, None, None, jumps, jump_scale, note)
+        alone = (Pane(INSIDE_VIEWS["jumps"]),)
+        return Picture(solution, options, alone, None, None, jumps, jump_scale, note)
 
     extent = solution.model.domain.bounds.extent
     planes = [nudged(plane, np.array(extent)) for plane in options.slice_planes(extent)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.scenes.shapes import box_corners
+from barrier_gui.scenes.shapes import Relief, box_corners
 
 _ZOOM_LIMITS = (0.2, 5000.0)  # beyond this, float32 coordinates begin to show
 
@@ -85,6 +85,16 @@ class Camera:
 
 FLAT = Camera()
 OBLIQUE = Camera(azimuth=32.0, elevation=26.0)
+
+
+def home_camera(extent: np.ndarray, relief: Relief | None) -> Camera:
+    """A relief is seen from its low side, where the cliffs face the viewer."""
+    if relief is None:
+        return OBLIQUE if extent[2] else FLAT
+    east, north = relief.downhill
+    size = math.hypot(east, north)
+    azimuth = 180 - OBLIQUE.azimuth if north > 0.7 * size else OBLIQUE.azimuth
+    return replace(OBLIQUE, azimuth=-azimuth if east < -0.3 * size else azimuth)
 
 
 def is_better_stacked(extent: np.ndarray, width: float, height: float) -> bool:

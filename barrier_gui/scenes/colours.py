@@ -26,6 +26,7 @@ STYLES = {
     "contours": Style("#10141a", opacity=0.5),
     "barriers": Style("#f0442e", 1.6, most_wide=50),
     "fractures": Style("#38c8ff", 1.6, most_wide=50),
+    "traces": Style("#10141a", opacity=0.25),
     "arrows": Style("#ffffff", 1.2),
     "paths": Style("#ffffff", 1.6),
     "halo": Style("#6b7480", 3.0),
@@ -40,7 +41,17 @@ STYLES = {
 }
 FEATURE_OPACITY = 0.16
 # Lines in the order in which they cover one another.
-LINE_ORDER = ("outline", "edges", "contours", "fractures", "barriers", "arrows", "paths", "probes")
+LINE_ORDER = (
+    "outline",
+    "edges",
+    "contours",
+    "traces",
+    "fractures",
+    "barriers",
+    "arrows",
+    "paths",
+    "probes",
+)
 
 
 class ColourScale(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ from matplotlib.transforms import Bbox, TransformedBbox
 
 from barrier_gui.analysis.contours import spread
 from barrier_gui.scenes.axes import axis_labels, margins_for
-from barrier_gui.scenes.camera import FLAT, OBLIQUE, Camera, Projection, is_better_stacked
+from barrier_gui.scenes.camera import Camera, Projection, home_camera, is_better_stacked
 from barrier_gui.scenes.colours import FEATURE_OPACITY, LINE_ORDER, STYLES, ColourScale
 from barrier_gui.scenes.marks import Marks, build_marks, model_extent
 from barrier_gui.scenes.options import ViewOptions
@@ -39,7 +39,8 @@ _INK = "#1d242c"
 def natural_height(solution: Solution, options: ViewOptions, width: int) -> int:
     """The height in pixels that the fields fill at this width."""
     extent, line = model_extent(solution.model), _LINE * width / _INCHES
-    count = 2 if options.field == "both" and not options.custom and options.inside != "jumps" else 1
+    shows_jumps = extent[2] > 0 and options.inside == "jumps"
+    count = 2 if options.field == "both" and not options.custom and not shows_jumps else 1
     if extent[2] or options.height:
         return round(width * (0.52 if count == 2 else 0.72))
     left, top, right, bottom = margins_for(True, line)
@@ -58,7 +59,7 @@ def field_figure(
     """`size` is in pixels. Every triangle is drawn, however many there are."""
     picture = build_picture(solution, options, most_triangles=np.inf)
     extent = model_extent(solution.model, picture)
-    camera = camera or (OBLIQUE if extent[2] else FLAT)
+    camera = camera or home_camera(extent, picture.relief)
     (width, height), count = size, len(picture.panes)
     dpi = min(width, 3 * height) / _INCHES
     figure = Figure(((width + 0.01) / dpi, (height + 0.01) / dpi), dpi, facecolor="white")
@@ -110,8 +111,8 @@ def _draw_pane(axes: Axes, picture: Picture, pane: Pane, marks: Marks, view: Pro
         _draw_segments(axes, view.project(segments), style)
     for dot in marks.dots:
         column, row, _ = view.project(dot.point)
-        look = {"mec": "white", "ms": 5} if dot.style == "wells" else {"mec": _INK, "ms": 2.6}
-        axes.plot(column, row, "o", mfc=STYLES[dot.style].colour, mew=0.5, **look)
+        rim, size = ("white", 5.0) if dot.style == "wells" else (_INK, 2.6)
+        axes.plot(column, row, "o", mfc=STYLES[dot.style].colour, mec=rim, mew=0.5, ms=size)
         if dot.label:
             box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
             axes.annotate(
@@ -182,7 +183,7 @@ def _draw_frame(axes: Axes, picture: Picture, title: str, view: Projection, line
         for artist in (*axes.images, *axes.lines):
             artist.set_clip_box(TransformedBbox(Bbox(corners), axes.transData))
         above = max(view.project(extent)[1] - top, 0)
-    centred = {"ha": "center", "va": "center", "color": _INK}
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "color": _INK}
     for label in axis_labels(model, extent, picture.relief, view, line):
         axes.text(*label[:3], rotation=90 * label.is_upright, size=_POINTS, **centred)
         if label.tick is not None:

@@ -78,8 +78,12 @@ def build_marks(
 ) -> list[Marks]:
     """The marks for each pane of the picture, or for one empty pane."""
     marks = _flat_marks(model, options, selection, paths)
-    if picture is not None and picture.options.inside == "surface":
+    is_closed = picture is not None and model.dimension == 3 and picture.options.inside == "surface"
+    if is_closed:
         marks.faces.clear()  # under a closed surface they would cost much and show nothing
+    if picture is not None and (is_closed or picture.is_signed) and "barriers" in marks.lines:
+        # Red lines would hide the breaks of colour on a block, and a difference is red itself.
+        marks.lines["traces"] = marks.lines.pop("barriers")
     if picture is None or picture.relief is None:
         return [marks] * (len(picture.panes) if picture else 1)
     return [_raised(marks, picture, pane.pressure) for pane in picture.panes]

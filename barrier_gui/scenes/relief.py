@@ -21,22 +21,25 @@ _BESIDE, _SHORT = 1e-4, 1e-2
 
 
 def relief_of(solution: Solution) -> Relief:
-    return Relief(pressure_scale(solution), _TOP * solution.model.span)
+    points, pressure = solution.mesh.points, solution.nodal_pressure
+    downhill = np.einsum("n,nd->d", pressure.mean() - pressure, points)
+    return Relief(pressure_scale(solution), _TOP * solution.model.span, downhill)
 
 
 def cliff_walls(solution: Solution, relief: Relief, field: Field) -> Sheet:
-    """A vertical wall under each edge of a piece whose recovered pressure is above its neighbour's.
+    """A vertical wall under each edge of a piece where the recovered pressure steps up or down.
 
     These are the jumps at barriers, and the small steps between neighbouring cut cells.
     """
     split = solution.split
     first = len(solution.mesh.cells) - len(solution.cuts.cells)
     turns = split.simplices[first:, [[0, 1, 2], [1, 2, 0], [2, 0, 1]]].reshape(-1, 3)
-    low = _pressure_beside(solution, turns)
+    low, has_twin = _pressure_beside(solution, turns)
     high = split.recovered[turns[:, :2]]
-    is_wall = np.max(high - low, axis=1) > 1e-3 * (relief.scale.high - relief.scale.low)
+    low[has_twin] = np.minimum(low, high)[has_twin]  # of two twins, the upper draws the wall
+    is_wall = np.abs(high - low).max(axis=1) > 1e-3 * (relief.scale.high - relief.scale.low)
     ends = turns[is_wall][:, [0, 1, 1, 0]]
-    pressure = np.column_stack([high, np.minimum(low, high)[:, ::-1]])[is_wall]
+    pressure = np.column_stack([high, low[:, ::-1]])[is_wall]
     if field.values is split.recovered:
         values = pressure
     elif field.is_per_simplex:
@@ -48,12 +51,14 @@ def cliff_walls(solution: Solution, relief: Relief, field: Field) -> Sheet:
     return Sheet(points, triangles.reshape(-1, 3), values.ravel())
 
 
-def _pressure_beside(solution: Solution, turns: np.ndarray) -> np.ndarray:
-    """Just outside the ends of edges, each given as its ends and its triangle's third point."""
+def _pressure_beside(solution: Solution, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Just outside the ends of edges, each given as its ends and its triangle's third point.
+
+    Also returns which edges have a twin in the next piece, as most do; those need no search.
+    """
     split = solution.split
     start, end, opposite = np.moveaxis(split.points[turns], 1, 0)
     along, pressure = end - start, np.full((len(turns), 2), np.nan)
-    # Most edges have a twin in the next piece, which spares a search.
     middles = np.round((start + end) / (_TWINS * solution.model.span)) @ [1, 1j]
     order = np.argsort(middles)
     paired = np.flatnonzero(np.diff(middles[order]) == 0)
@@ -66,7 +71,7 @@ def _pressure_beside(solution: Solution, turns: np.ndarray) -> np.ndarray:
     beside = np.stack([start + _SHORT * along, end - _SHORT * along], axis=1)
     read = _pressure(solution, beside + _BESIDE * outward[:, None], "recovered")
     pressure[lone] = read + (read - read[:, ::-1]) * _SHORT / (1 - 2 * _SHORT)
-    return pressure
+    return pressure, ~lone
 
 
 def lift(solution: Solution, relief: Relief, pressure: str, points: np.ndarray) -> np.ndarray:

@@ -49,10 +49,14 @@ class Image(NamedTuple):
 
 
 class Relief(NamedTuple):
-    """Pressure as height: the scale's range rises from 0 to `top`."""
+    """Pressure as height: the scale's range rises from 0 to `top`.
+
+    `downhill` is the main direction in which it falls.
+    """
 
     scale: ColourScale
     top: float
+    downhill: np.ndarray
 
     def heights(self, pressure: np.ndarray) -> np.ndarray:
         return self.top * self.scale.share(pressure)
@@ -81,6 +85,10 @@ class Picture:
     jumps: Sheet = EMPTY_SHEET
     jump_scale: ColourScale | None = None
     note: str = ""
+
+    @property
+    def is_signed(self) -> bool:
+        return self.options.custom is not None or self.options.field == "difference"
 
     @property
     def scales(self) -> list[ColourScale]:

@@ -74,7 +74,7 @@ class Layer:
         cells = np.arange(corners.size // 3).reshape(corners.shape[:2])
         if self._fill(corners, corners.reshape(-1, 3), cells):
             look = self.actor.GetProperty()
-            look.SetColor(pv.Color(STYLES[style].colour).float_rgb)
+            look.SetColor(*pv.Color(STYLES[style].colour).float_rgb)
             look.SetOpacity(opacity)
             # Blending lines straight in spares the passes that sort translucent surfaces.
             self.actor.SetForceOpaque(corners.shape[1] == 2)
@@ -151,7 +151,7 @@ def aim(camera: vtkCamera, view: Projection, extent: np.ndarray) -> None:
     """Make VTK project as `view` does, with all of the box between its clipping planes."""
     depth = np.linalg.norm(extent) + abs((view.focus - extent / 2) @ view.axes[2]) + 9 * view.pixel
     camera.ParallelProjectionOn()
-    camera.SetFocalPoint(view.focus)
+    camera.SetFocalPoint(*view.focus)
     camera.SetPosition(view.focus + 2 * depth * view.axes[2])
     camera.SetViewUp(view.axes[1])
     camera.SetParallelScale(view.pixel * view.height / 2)

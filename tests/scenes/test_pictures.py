@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import binary_fill_holes
 
 from barrier_gui.analysis.contours import contour_levels, contour_lines
 from barrier_gui.darcy import solve
@@ -65,6 +66,19 @@ def test_the_cliff_is_a_vertical_wall_as_high_as_the_jump(stepped):
         is_wall = np.all(np.abs(pane.sheet.points[pane.sheet.triangles, 0] - 0.5) < 1e-7, axis=1)
         wall_areas.append(areas(pane.sheet)[is_wall].sum())
     assert wall_areas == pytest.approx([0, 0.5 * picture.relief.top], abs=1e-4)
+
+
+@pytest.mark.parametrize("azimuth", [32, -32, 148, -148])
+def test_the_relief_has_no_holes_at_tips(channel, azimuth):
+    barriers = (
+        Feature(((0.25, 0.75), (0.75, 0.25)), 1, 1e-5),
+        Feature(((0.5, 0.5), (0.6, 0.8)), 1, 1),
+    )
+    sheet = recovered_sheet(solve(channel(size=0.06, barriers=barriers)), height=True)
+    camera = replace(OBLIQUE, azimuth=azimuth, elevation=60)
+    view = camera.fit(np.array([1, 1, 0.45]), 300, 300, Margins(0, 0, 0, 0))
+    is_covered = rasterise(view.project(sheet.points), sheet.triangles, 300, 300).triangle >= 0
+    assert np.count_nonzero(binary_fill_holes(is_covered) & ~is_covered) <= 1
 
 
 def test_a_barrier_is_drawn_on_the_upper_edge_of_its_cliff(stepped):

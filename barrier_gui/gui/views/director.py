@@ -39,6 +39,7 @@ class Director(QObject):
         self._document, self._solving = workbench.document, workbench.solving
         self._panes, self._paths = panes, paths
         self._picture: Picture | None = None
+        self._solution: Solution | None = None
         self._custom_solution: Solution | None = None
         self._pictures, self._marks = LatestJob(self), LatestJob(self)
         self._pictures.finished.connect(self._take_picture)
@@ -88,7 +89,10 @@ class Director(QObject):
 
     def _take_solution(self) -> None:
         solution, picture = self._solving.solution, self._solving.prepared(self._key)
+        last, self._solution = self._solution, solution
         if self.options.custom is not None:
+            if last is not None and solution is not None and _looks_same(last, solution):
+                return  # only a probe or a name has changed
             self.options = replace(self.options, custom=None)
             self.options_changed.emit()
         self._custom_solution = None

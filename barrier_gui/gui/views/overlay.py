@@ -97,8 +97,8 @@ class Overlay(QWidget):
 
     def _draw_badge(self, painter: QPainter) -> None:
         metrics, colors = self.fontMetrics(), theme.colors()
-        box = QRectF(0, 0, metrics.horizontalAdvance(self.badge) + 20, metrics.height() + 6)
-        box.moveCenter(QPointF(self.width() / 2, self.height() - box.height() / 2 - 2))
+        box = QRectF(0, 0, metrics.horizontalAdvance(self.badge) + 20, metrics.height() + 4)
+        box.moveBottomLeft(QPointF(6, self.height() - 1))
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colors.warning))
         painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)

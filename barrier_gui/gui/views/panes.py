@@ -12,7 +12,7 @@ from barrier_gui.gui import theme
 from barrier_gui.gui.views.symbols import smaller
 from barrier_gui.model import Model
 from barrier_gui.scenes.axes import margins_for
-from barrier_gui.scenes.camera import FLAT, OBLIQUE, Camera, Projection, is_better_stacked
+from barrier_gui.scenes.camera import Camera, Projection, home_camera, is_better_stacked
 from barrier_gui.scenes.marks import Marks, model_extent
 from barrier_gui.scenes.shapes import Pane, Picture
 from barrier_gui.scenes.stage import Stage, aim
@@ -30,7 +30,7 @@ class Panes(QWidget):
         self.model = model
         self.picture: Picture | None = None
         self.marks = [Marks()]
-        self._cameras = {True: FLAT, False: OBLIQUE}
+        self._cameras: dict[bool, Camera] = {}  # the flat view's, and the turned one's
         self.interactor = QtInteractor(
             self, shape=(1, 2), border=False, auto_update=False, multi_samples=0, lighting="none"
         )
@@ -62,7 +62,8 @@ class Panes(QWidget):
 
     @property
     def camera(self) -> Camera:
-        return self._cameras[self.is_flat]
+        home = home_camera(self.extent, self.picture.relief if self.picture else None)
+        return self._cameras.setdefault(self.is_flat, home)
 
     @property
     def view(self) -> Projection:
@@ -92,7 +93,7 @@ class Panes(QWidget):
         self.lay_out()
 
     def reset_cameras(self) -> None:
-        self._cameras = {True: FLAT, False: OBLIQUE}
+        self._cameras.clear()
         self.lay_out()
 
     def show_scene(self, model: Model, picture: Picture | None, marks: list[Marks]) -> None:

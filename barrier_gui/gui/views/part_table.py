@@ -149,9 +149,10 @@ class PartTable(QTableView):
     def _announce(self) -> None:
         if (table := self._rows.table) is None or self._is_marking:
             return
+        chosen = self.selectionModel().selection()
         runs = [
-            self._rows.order[run.top() : run.bottom() + 1]
-            for run in self.selectionModel().selection()
+            self._rows.order[chosen.at(i).top() : chosen.at(i).bottom() + 1]
+            for i in range(chosen.count())
         ]
         rows = [row for run in runs for row in run if row < len(table.parts)]
         place = table.places[rows[0]] if table.places and len(rows) == 1 else None

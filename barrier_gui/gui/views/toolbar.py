@@ -81,7 +81,8 @@ class ViewToolBar(QToolBar):
         return menu
 
     def _add_menu_button(self, caption: str, menu: QMenu) -> QAction:
-        button = QToolButton(text=f"{caption} ▾", autoRaise=True)
+        button = QToolButton(autoRaise=True)
+        button.setText(f"{caption} ▾")
         button.setStyleSheet("QToolButton::menu-indicator { image: none; }")
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setMenu(menu)

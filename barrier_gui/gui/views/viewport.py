@@ -118,7 +118,7 @@ class Viewport(QWidget):
         if solving.solution is None:
             badge = "Solving…" if solving.is_busy else "Not solved"
         elif solving.is_preview:
-            badge = "Preview on a coarser mesh"
+            badge = "Coarse preview"
         else:
             badge = "Out of date" if is_stale else ""
         marked = badge, is_stale and not solving.is_busy

@@ -29,8 +29,8 @@ def draw_rulers(painter: QPainter, camera: Camera, length: Unit) -> None:
     painter.fillRect(QRectF(0, height, left + width, left), QColor(colors.paper))
     corner = (left - 0.5, height + 0.5)
     lines = [((corner[0], 0), corner), (corner, (left + width, corner[1]))]
-    digits = len(f"{np.abs(camera.visible).max():.{max(camera.decimals - 1, 0)}f}") + 1
-    step = round_step((metrics.horizontalAdvance("0" * digits) + 14) / camera.scale)
+    digits = len(f"{np.abs(camera.visible).max():.{max(camera.decimals - 1, 0)}f}")
+    step = round_step((metrics.horizontalAdvance("0" * digits) + 12) / camera.scale)
     decimals = max(-math.floor(math.log10(step)), 0)
 
     def letter(axis: int, at: float, text: str, color: str) -> None:

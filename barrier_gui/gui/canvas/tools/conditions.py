@@ -139,7 +139,8 @@ class ConditionTool(Tool):
             self.document.message.emit(self.hint())
             return
         kind, value = self.area.options.condition
-        model = with_condition(self.document.model, Boundary(**self._where | {kind: value}))
+        entry: dict[str, Any] = {**self._where, kind: value}
+        model = with_condition(self.document.model, Boundary(**entry))
         last = [PartRef("boundaries", len(model.boundaries) - 1)]
         self.document.edit(
             model, "Set boundary condition", last if value or kind == "pressure" else []

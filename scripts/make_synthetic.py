@@ -19,8 +19,8 @@ EXTENT = np.array([700.0, 600.0])
 STRIKES = (52.0, 135.0)  # degrees from the x axis
 DESCRIPTION = (
     "A synthetic network, drawn at random with the size and density of Example 5. It maps no real "
-    "place. The barriers cut the rock into compartments: p̂_h is nearly level in each and steps "
-    "between them, where p_h smears the steps. Drag a barrier and watch a compartment open."
+    "place. The barriers cut the rock into compartments: p̂ₕ is nearly level in each and steps "
+    "between them, where pₕ smears the steps. Drag a barrier and watch a compartment open."
 )
 
 

@@ -1,6 +1,7 @@
 """The bundled examples, and the reference profiles of those that are benchmarks."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -109,7 +110,7 @@ def reference_profiles(model: Model) -> dict[int, tuple[np.ndarray, np.ndarray]]
             if _outline(probe.points, model.span) == _outline(known.points, model.span):
                 distance, pressure = _reference(name, number)
                 if not np.allclose(probe.points, known.points, atol=_ROUNDING * model.span):
-                    length = np.linalg.norm(np.subtract(*known.points))
+                    length = math.dist(*known.points)
                     distance, pressure = length - distance[::-1], pressure[::-1]
                 profiles[position] = distance, pressure
     return profiles

@@ -215,7 +215,8 @@ def _given_values(part: Any) -> dict[str, Any]:
     if isinstance(part, Polygon):
         return {"polygon": part.points} | ({"holes": part.holes} if part.holes else {})
     values: dict[str, Any] = {}
-    for key, field in _fields(type(part)).items():
+    kind: type = type(part)
+    for key, field in _fields(kind).items():
         if (value := getattr(part, key)) != _default(field):
             values |= _given_values(value) if key in ("region", "box") else {key: value}
     return {key: values[key] for key in ("name", "description") if key in values} | values

@@ -4,7 +4,7 @@ import pytest
 
 from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.plan import ImportPlan
-from barrier_gui.model import Box, Feature, Model, ModelError
+from barrier_gui.model import Box, Feature, Model, ModelError, Units
 
 CLEAN = "name,x1,y1,x2,y2,aperture\nStörung,0.5,1200.25,30,4,0.01\nSüd,-5,6,7.5,8,0.02\n"
 FAULTS = (
@@ -67,6 +67,8 @@ def test_a_quirk_changes_nothing(quirk, saved, imported):
         ("FID,START_X,START_Y,END_X,END_Y\n1,.5,1,2,3\n2,6,7,8,9.5", SEGMENTS),
         ("x1,x2,y1,y2\n.5,2,1,3\n6,8,7,9.5", SEGMENTS),
         (".5,1,2,3\n6,7,8,9.5", SEGMENTS),
+        ("# Columns: x1 y1 x2 y2 aperture\n.5 1 2 3 1\n6 7 8 9.5 1", SEGMENTS),
+        ("# each row has the x and y of both ends\n.5 1 2 3\n6 7 8 9.5", SEGMENTS),
         ("1 .5 1 2 3\n2 6 7 8 9.5", SEGMENTS),
         ("A;0,5;1;2;3\nB;6;7;8;9,5", SEGMENTS),
         ("FID,PT_X,PT_Y\n1,.5,1\n1,2,3\n1,4,5.5\n2,6,7\n2,8,9.5", LINES),
@@ -154,6 +156,14 @@ def test_a_conductivity_column_allows_for_the_viscosity(saved, imported):
     water = Model(Box((0, 0), (1, 1)), viscosity=1e-3)
     model = imported(saved("x1,y1,x2,y2,K (m/s)\n0,0,1,1,9.80665e-5\n"), into=water).model
     assert model.barriers[0].permeability == pytest.approx(1e-11, rel=1e-9, abs=0)
+
+
+def test_a_permeability_column_is_never_taken_for_a_conductivity(saved, imported):
+    site = Model(Box((0, 0), (1, 1)), viscosity=1e-3, units=Units("head", time="d"))
+    plan = ImportPlan("barriers", 1, column_unit=site.quantities.permeability)
+    result = imported(saved("x1,y1,x2,y2,permeability\n0,0,1,1,1e-18\n"), into=site, plan=plan)
+    assert result.model.barriers[0].permeability == 1e-18
+    assert "was read in m²" in told(result)
 
 
 def test_a_guessed_code_page_is_told_and_can_be_set(saved, imported):

@@ -16,7 +16,7 @@ from barrier_gui.model.limits import MAX_FILE_BYTES
 
 _SPACES, _SPACES_OR_COMMAS = " ", " ,"
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
-_COMMENT = re.compile(r"\s*(?:#+|//+|%+|!)\s*")
+_COMMENT = re.compile(r"\s*(?:#+|//+|%+|!)\s*(?:\w+:\s+)?")  # as in "# columns: x y"
 _END_COMMENT = re.compile(r"(?<=[\d.])\s+(?:#|//)[^\"]*$")
 _SEVERAL_NUMBERS = re.compile(r"[-+.,\deE]*\d[,;|\s]+[-+.\d][-+.,;|\s\deE]*")
 _SAMPLE_LINES = 200

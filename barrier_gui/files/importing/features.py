@@ -1,13 +1,14 @@
 """Shapes as barriers and fractures, and how they lie in the model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from barrier_gui.files.importing.drawing import Shape
 from barrier_gui.files.importing.report import Report
-from barrier_gui.model import Box, Feature, Model, PartRef, Points
+from barrier_gui.model import Box, Feature, MeshSettings, Model, PartRef, Points
 from barrier_gui.model.construct import Triangles, swept
 from barrier_gui.model.facets import crosses_itself, facet_indices, warp
 
@@ -51,7 +52,10 @@ def report_placement(model: Model, places: dict[PartRef, str], report: Report) -
 
         cause = f"ends within {model.quantities.length.format(model.snap_distance, 2)} of a "
         cause += "barrier or the boundary, and the solver closes the gap"
-        for owner in np.unique(barrier_network(model).closed.owner).tolist():
+        # The search reaches as far as a cell, for gaps that stay open; those are not needed here.
+        near = replace(model, mesh=MeshSettings(_TOLERANCE * model.span))
+        network = barrier_network(near if model.dimension == 2 else model)
+        for owner in np.unique(network.closed.owner).tolist():
             if (ref := PartRef("barriers", owner)) in places:
                 report.add("snapped", cause, places[ref], ref)
     return len(places) - int(is_outside.sum())

@@ -63,6 +63,15 @@ class Layout:
         axes = "xyz" if all("z" in whole[key] for key in keys) else "xy"
         return [[whole[key][axis] for axis in axes] for key in keys]
 
+    def in_words(self) -> str:
+        if not self.corners:
+            return ""
+        is_3d = len(self.corners[0]) == 3
+        if self.is_ragged or len(self.corners) > 2:
+            return "a polygon in 3D a row" if is_3d else "a polyline a row"
+        shape = "a segment" if len(self.corners) == 2 else "a point"
+        return f"{shape}{' with z' * is_3d} a row"
+
     def column(self, role: str) -> int | None:
         return next((i for i, heading in enumerate(self.headings) if heading.role == role), None)
 

@@ -20,6 +20,7 @@ from barrier_gui.model import (
     Boundary,
     Box,
     Feature,
+    MeshSettings,
     Model,
     ModelError,
     Notice,
@@ -32,6 +33,7 @@ from barrier_gui.model import (
 from barrier_gui.model.outline import stretches
 
 _THINNEST = 0.01  # of its span: a thinner bounding box is no use as a domain
+_CROWDED, _CROWDED_CELLS_ACROSS = 50, 100  # so many traces deserve a finer mesh than the default
 _RESCALED = 3  # a domain that grows or shrinks by more needs another mesh size
 
 
@@ -50,6 +52,7 @@ def merge(
 ) -> Imported:
     """Without `into`, a model that solves as it is, with flow from left to right."""
     report = Report(drawing.report)
+    places: dict[PartRef, str] = {}
     with naming_file(drawing.path):
         _check_dimensions(drawing, plan, into)
         shapes, crs = projected(drawing, into.crs if into else "", report)
@@ -57,7 +60,7 @@ def merge(
             domain = domain_of(shapes, report)
             model = with_domain(into, domain, report) if into else _new(drawing, domain, plan)
             holes = f" and {_count(len(domain.holes), 'hole')}" if domain.holes else ""
-            summary, places = f"a domain with {len(domain.points):,} corners{holes}", {}
+            summary = f"a domain with {len(domain.points):,} corners{holes}"
         else:
             base = into or _new(drawing, drawing.box or _bounds(drawing, shapes, report), plan)
             model, places = _with_shapes(base, drawing, _watched(shapes, monitor), plan, report)
@@ -89,6 +92,8 @@ def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:
     new, bounds = plan.new_model, domain.bounds
     middle = np.add(bounds.low, bounds.high)[1:] / 2
     across = Probe(((bounds.low[0], *middle), (bounds.high[0], *middle)))
+    is_crowded = domain.dimension == 2 and len(drawing.shapes) > _CROWDED
+    size = float(f"{domain.measure**0.5 / _CROWDED_CELLS_ACROSS:.2g}") if is_crowded else None
     return Model(
         domain,
         name=drawing.path.stem,
@@ -96,6 +101,7 @@ def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:
         viscosity=new.viscosity,
         boundaries=(Boundary("left", pressure=new.left), Boundary("right", pressure=new.right)),
         probes=(across,) if new.has_probe else (),
+        mesh=MeshSettings(size),
         units=new.units,
     )
 

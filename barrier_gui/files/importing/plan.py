@@ -92,6 +92,11 @@ class Properties:
         }
         self._units = {"aperture": LENGTH_UNITS, "permeability": AREA_UNITS | conductivities}
         self._bare_units = {"aperture": model.quantities.length, "permeability": plan.column_unit}
+        self._has_units = model.units.system != "none"
+        self._si_units = {
+            "perm": Unit("Permeability", "m²"),
+            "conduct": Unit("Conductivity", "m/s", conductivities["m/s"]),
+        }
         self._marks = {
             role: decimal_mark(_text(shape.attributes.get(name)) for shape in drawing.shapes)
             or drawing.decimal
@@ -134,6 +139,13 @@ class Properties:
             return self._units[role][unit]
         if unit:
             self._report.add("warning", f'the unit of "{column}" is unknown, and was not applied')
+        # A heading that says permeability must not be read as a conductivity, nor the reverse.
+        if role == "permeability" and self._has_units:
+            for word, quantity in self._si_units.items():
+                if word in column.lower() and bare.name != quantity.name:
+                    cause = f'"{column}" names no unit, and was read in {quantity.symbol}'
+                    self._report.add("warning", cause)
+                    return quantity.factor
         in_unit = f", read in {bare.symbol}" if bare.symbol else ""
         self._report.note(f'the {role} comes from "{column}"{in_unit}')
         return bare.factor

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from barrier_gui.model import Notice, PartRef
 
-_PLACES_SHOWN = 12
+_PLACES_SHOWN = 20
 
 
 @dataclass
@@ -53,5 +53,10 @@ class Report:
 def _sentence(kind: str, cause: str, places: list[str]) -> str:
     count = f" {len(places):,}" if places and kind not in ("note", "warning") else ""
     more = f" and {len(places) - _PLACES_SHOWN:,} more" if len(places) > _PLACES_SHOWN else ""
-    where = f" ({', '.join(places[:_PLACES_SHOWN])}{more})" if places else ""
+    shown = places[:_PLACES_SHOWN]
+    nouns = {place.partition(" ")[0] for place in shown}
+    if len(shown) > 1 and nouns in ({"line"}, {"row"}, {"feature"}):
+        numbers = [place.partition(" ")[2] for place in shown]
+        shown = [f"{nouns.pop()}s {numbers[0]}", *numbers[1:]]
+    where = f" ({', '.join(shown)}{more})" if places else ""
     return f"{kind.capitalize()}{count}: {cause}{where}."

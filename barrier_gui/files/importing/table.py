@@ -56,10 +56,12 @@ def _find_header(rows: list[Row]) -> tuple[Row | None, int]:
     first = next((i for i, row in enumerate(rows) if holds_data(row)), None)
     if first is None:
         raise ModelError("", "has no rows of coordinates")
+    width = max(len(row.cells) for row in rows if not row.is_comment)
     # A title such as "Survey 2023 2024" may look like data, so look a little further.
     for position, row in reversed(list(enumerate(rows[: first + 5]))):
         is_after_data = any(len(r.cells) >= len(row.cells) for r in rows[first:position])
-        if not holds_data(row) and not is_after_data and Layout.of(row.cells).corners:
+        is_prose = row.is_comment and len(row.cells) > width
+        if not (holds_data(row) or is_after_data or is_prose) and Layout.of(row.cells).corners:
             return row, position + 1
     above = [row for row in rows[:first] if row.cells and not row.is_comment]
     is_header = above and len(above[-1].cells) == len(rows[first].cells)
@@ -86,7 +88,12 @@ def _choose_layout(
     may_run_on = layout.corners[-1][-1] == len(layout.names) - 1 and all(map(is_number, extra))
     has_points = delimiter != "," or any("." in cell for row in data for cell in row.cells)
     is_uneven = len({len(row.cells) for row in data}) > 1
-    return replace(layout, is_ragged=True) if may_run_on and has_points and is_uneven else layout
+    if not (extra and may_run_on and has_points and is_uneven):
+        return layout
+    for row in data:
+        if len(row.cells) > len(layout.names):
+            drawing.report.add("warning", "numbers past the header are further points", row.place)
+    return replace(layout, is_ragged=True)
 
 
 def _with_units_row(layout: Layout, row: Row) -> Layout:
@@ -267,7 +274,7 @@ class _Table:
         return LENGTH_UNITS.get(unit, 1)
 
     def _add(self, row: Row, points: np.ndarray, further: list[Row] | None = None) -> None:
-        attributes = {}
+        attributes: dict[str, str] = {}
         for column, name in self._others.items():
             values = [_cell(each, column) for each in (row, *(further or ()))]
             attributes.setdefault(name, next(filter(None, values), ""))

@@ -21,7 +21,7 @@ from barrier_gui.model import Model, ModelError
 _DELAY_MILLISECONDS = 2000
 
 
-class _Copy:
+class RecoveryCopy:
     """One window's copy: a model file, the path it came from, and a lock while the window lives."""
 
     def __init__(self, path: Path) -> None:
@@ -63,7 +63,7 @@ class Autosave(QObject):
         super().__init__(workbench)
         self._workbench, self._document = workbench, workbench.document
         self._folder = data_folder() / "recovery"
-        self._copy = _Copy(self._folder / f"{secrets.token_hex(6)}.json")
+        self._copy = RecoveryCopy(self._folder / f"{secrets.token_hex(6)}.json")
         # One thread, so that a write and the removal after it cannot change places.
         self._writer = ThreadPoolExecutor(1, "barrier-gui autosave")
         self._is_open, self._has_complained = True, False
@@ -87,7 +87,9 @@ class Autosave(QObject):
         else:
             self._writer.submit(self._copy.remove)
 
-    def _write(self, model: Model, origin: Path | None, replaces: _Copy | None = None) -> None:
+    def _write(
+        self, model: Model, origin: Path | None, replaces: RecoveryCopy | None = None
+    ) -> None:
         try:
             self._copy.write(model, origin)
         except OSError as error:
@@ -111,11 +113,11 @@ class Autosave(QObject):
     def _offer_recovery(self) -> None:
         with suppress(OSError):  # another window may be removing its copy
             paths = sorted(self._folder.glob("[!.]*.json"), key=os.path.getmtime, reverse=True)
-            copies = (_Copy(path) for path in paths if path != self._copy.path)
-            if self._is_open and (orphan := next(filter(_Copy.claim, copies), None)):
+            copies = (RecoveryCopy(path) for path in paths if path != self._copy.path)
+            if self._is_open and (orphan := next(filter(RecoveryCopy.claim, copies), None)):
                 self._ask(orphan)
 
-    def _ask(self, orphan: _Copy) -> None:
+    def _ask(self, orphan: RecoveryCopy) -> None:
         origin, time = orphan.origin(), datetime.fromtimestamp(orphan.path.stat().st_mtime)
         text = (
             f"Barrier GUI ended on {time:%d %B at %H:%M} with unsaved changes to "
@@ -132,7 +134,7 @@ class Autosave(QObject):
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.open()
 
-    def _recover(self, orphan: _Copy) -> None:
+    def _recover(self, orphan: RecoveryCopy) -> None:
         try:
             model, origin = read_model(orphan.path), orphan.origin()
         except (ModelError, OSError) as error:
@@ -142,6 +144,6 @@ class Autosave(QObject):
             self._document.reset(model, origin, modified=True)
             self._writer.submit(self._write, model, origin, orphan)
 
-    def _discard(self, orphan: _Copy) -> None:
+    def _discard(self, orphan: RecoveryCopy) -> None:
         orphan.remove()
         QTimer.singleShot(0, self, self._offer_recovery)

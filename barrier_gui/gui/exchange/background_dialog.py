@@ -1,5 +1,6 @@
 """Placing an image to trace over, by its world file or by two points."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QImageReader, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QGridLayout, QVBoxLayout
 
 from barrier_gui.files import world_file
 from barrier_gui.files.importing.merge import with_domain
@@ -15,6 +16,7 @@ from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.suggestions import belongs_in
 from barrier_gui.files.reading import check_size, naming_file
 from barrier_gui.gui import theme
+from barrier_gui.gui.exchange.form_dialog import FormDialog
 from barrier_gui.gui.exchange.preview import Picture
 from barrier_gui.gui.tasks import BackgroundTask, describe_failure
 from barrier_gui.gui.widgets import NumberField, PlainLabel
@@ -74,7 +76,7 @@ class MarkedPicture(Picture):
                 painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, letter)
 
 
-class BackgroundDialog(QDialog):
+class BackgroundDialog(FormDialog):
     def __init__(self, workbench: Workbench, path: Path) -> None:
         super().__init__(workbench.window)
         self.setWindowTitle(f"Background image {path.name}")
@@ -188,7 +190,11 @@ class BackgroundDialog(QDialog):
         model = replace(self._document.model, background=Background(str(self._path), transform))
         if self.fits_domain.isChecked():
             model = with_domain(model, bounds, report)
-        text = f"The image covers {format_point(bounds.low)} to {format_point(bounds.high)}. "
+        text = f"The image covers {format_point(bounds.low)} to {format_point(bounds.high)}"
+        turn = math.degrees(math.atan2(transform[1], transform[0]))
+        text += f", turned by {turn:.1f}°. " if abs(turn) >= 0.05 else ". "
+        if model.crs and abs(transform[0]) < 1e-3 and max(map(abs, bounds.high)) <= 180:
+            text += "These look like degrees: export the image in the model's system. "
         return model, text + report.complaints()
 
     def _show_problem(self, text: str) -> None:

@@ -6,13 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
-    QDialog,
     QDialogButtonBox,
     QGridLayout,
-    QLineEdit,
     QVBoxLayout,
 )
 
@@ -21,6 +17,7 @@ from barrier_gui.files.importing.merge import Imported
 from barrier_gui.gui import theme
 from barrier_gui.gui.exchange import import_job
 from barrier_gui.gui.exchange.examples_menu import remember_realistic
+from barrier_gui.gui.exchange.form_dialog import FormDialog
 from barrier_gui.gui.exchange.import_job import Merged, Read, Refused
 from barrier_gui.gui.exchange.outcome_view import OutcomeView
 from barrier_gui.gui.exchange.plan_form import CURRENT, PUBLISHED, PlanForm
@@ -29,7 +26,7 @@ from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.workbench import Workbench
 
 
-class ImportDialog(QDialog):
+class ImportDialog(FormDialog):
     def __init__(self, workbench: Workbench, path: Path) -> None:
         super().__init__(workbench.window)
         self.setWindowTitle(f"Import {path.name}")
@@ -55,7 +52,7 @@ class ImportDialog(QDialog):
         layout.addLayout(forms, 0, 0)
         layout.addWidget(self.outcome, 0, 1)
         layout.addWidget(buttons, 1, 0, 1, 2)
-        layout.setColumnMinimumWidth(0, 400)
+        layout.setColumnMinimumWidth(0, 440)
         layout.setColumnStretch(1, 1)
         self.resize(1000, 600)
 
@@ -83,15 +80,6 @@ class ImportDialog(QDialog):
     def done(self, result: int) -> None:
         self._cancel()
         super().done(result)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        # Enter in a field updates the preview, and no more.
-        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        is_typing = isinstance(self.focusWidget(), QLineEdit) or self.reading_form.isAncestorOf(
-            self.focusWidget()
-        )
-        if not (is_enter and is_typing):
-            super().keyPressEvent(event)
 
     def _change_plan(self) -> None:
         self._may_suggest = False

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from barrier_gui.files.importing.drawing import Ambiguity
+from barrier_gui.files.importing.layout import Layout
 from barrier_gui.files.importing.merge import Imported
 from barrier_gui.gui import theme
 from barrier_gui.gui.exchange.preview import MARKED_KINDS, Picture
@@ -72,9 +73,10 @@ class OutcomeView(QWidget):
 
     def ask(self, question: Ambiguity) -> None:
         self.heading.set_tone("warning")
-        self._caption.setText(f"Click the right {question.option}:")
+        self._caption.setText("Click the one that fits:")
         for choice in question.choices:
-            item = self._add(choice, theme.colors().accent)
+            words = Layout.of(choice.split(",")).in_words() if question.option == "columns" else ""
+            item = self._add(f"{choice}   ({words})" if words else choice, theme.colors().accent)
             item.setData(_CHOICE, [question.option, choice])
         self.report.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.report.show()

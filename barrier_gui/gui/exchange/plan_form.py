@@ -1,10 +1,11 @@
 """The import dialog's settings for what the shapes become."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGroupBox, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGroupBox, QHBoxLayout, QWidget
 
 from barrier_gui.files import examples
 from barrier_gui.files.importing.drawing import Drawing
@@ -13,7 +14,7 @@ from barrier_gui.files.importing.plan import ImportPlan, NewModel, guess_fields
 from barrier_gui.files.importing.suggestions import Survey, telling_properties
 from barrier_gui.gui.exchange.reading_form import narrow_box
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
-from barrier_gui.model import Model, Quantities, Units
+from barrier_gui.model import COLLECTIONS, Model, Quantities, Units
 from barrier_gui.model.values import permeability_tensor
 
 NEW, CURRENT, PUBLISHED = "new", "current", "published"
@@ -150,11 +151,12 @@ class PlanForm(QGroupBox):
         self._show_rows()
         quantities, base, target = self._quantities(), self.base(), self.target.value()
         permeability, pressure = quantities.permeability, quantities.pressure
+        owner = COLLECTIONS.get(target, "").capitalize()
         for name, text in {
             "rock": permeability.label(f"Rock {permeability.name.lower()}"),
             "sides": pressure.label(f"{pressure.name} left, right"),
             "aperture": quantities.length.label("Aperture"),
-            "permeability": permeability.label(),
+            "permeability": permeability.label(f"{owner} {permeability.name.lower()}"),
         }.items():
             self._labels[name].setText(text)
         _, rock, upstream = _UNITS[self.units.value()]
@@ -201,10 +203,10 @@ class PlanForm(QGroupBox):
         choices.setRowHidden(list(_DESTINATIONS).index(PUBLISHED), not is_offered)  # type: ignore[attr-defined]
 
 
-def _side_by_side(widgets: list[QWidget]) -> QWidget:
+def _side_by_side(widgets: Sequence[QWidget]) -> QWidget:
     row = QWidget()
     layout = QHBoxLayout(row)
     layout.setContentsMargins(0, 0, 0, 0)
     for widget in widgets:
-        layout.addWidget(widget, 1)
+        layout.addWidget(widget, 2 if isinstance(widget, QComboBox) else 1)
     return row

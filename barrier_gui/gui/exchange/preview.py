@@ -14,7 +14,8 @@ from barrier_gui.model import Feature, Model, PartRef, Region
 
 _SIZE = np.array([1100, 760])
 _MARGIN = 24
-_CHUNK = 1000  # segments drawn in one call, during which no other Python thread runs
+_PEN_WIDTHS = {2: 2.4, 3: 1.6}
+_CHUNK = 200  # segments drawn in one call, during which no other Python thread runs
 # Seen from the south-south-east and a little above.
 _VIEW_3D = np.array([[0.866, -0.211], [0.5, 0.366], [0.0, 0.906]])
 MARKED_KINDS = ("clipped", "outside", "duplicated")
@@ -40,14 +41,14 @@ def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
     high = np.minimum(points.max(axis=0), frame.max(axis=0) + reach)
     scale = ((_SIZE - 2 * _MARGIN) / (high - low)).min() * np.array([1, -1])
 
-    image = QImage(*_SIZE.tolist(), QImage.Format.Format_RGB32)
+    image = QImage(int(_SIZE[0]), int(_SIZE[1]), QImage.Format.Format_RGB32)
     image.fill(QColor(colors.paper))
     with QPainter(image) as painter:
         is_sparse = len(points) < 40_000
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_sparse)
         for color in sorted(segments, key=lambda color: color != colors.line):
             pixels = np.clip((segments[color] - (low + high) / 2) * scale + _SIZE / 2, -1e6, 1e6)
-            painter.setPen(QPen(QColor(color), 2.4 if is_sparse and model.dimension == 2 else 1.0))
+            painter.setPen(QPen(QColor(color), _PEN_WIDTHS[model.dimension] if is_sparse else 1.0))
             for start in range(0, len(pixels), 2 * _CHUNK):
                 x, y = pixels[start : start + 2 * _CHUNK].T
                 painter.drawPath(arrayToQPath(x, y, connect="pairs"))

@@ -1,0 +1,269 @@
+"""Imports, drops, examples, exports and autosave, in the real window."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import chain
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+
+from barrier_gui.files.examples import EXAMPLES, example_path, load_example, reference_profiles
+from barrier_gui.files.model_file import read_model, write_model
+from barrier_gui.files.world_file import to_map
+from barrier_gui.gui.exchange import open_files
+from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
+from barrier_gui.gui.exchange.import_dialog import ImportDialog
+from barrier_gui.gui.exchange.user_data import data_folder
+from barrier_gui.model import Box, Feature, Units
+
+LEFT = Qt.MouseButton.LeftButton
+PATIENCE = 60_000
+
+
+@pytest.fixture
+def drop(qtbot, window, tmp_path):
+    """Drops a file on the window, writing it first if given its text, and awaits its dialog."""
+
+    def run(name, text=None, kind=ImportDialog):
+        path = tmp_path / name
+        if text is not None:
+            path.write_text(text, encoding="utf-8")
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path))])
+        state = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
+        QApplication.sendEvent(window, QDragEnterEvent(QPointF(600, 300), *state))
+        QApplication.sendEvent(window, QDropEvent(QPointF(600, 300), *state))
+        dialog = shown(qtbot, window, kind)
+        if kind is ImportDialog:
+            settle(qtbot, dialog)
+        else:
+            qtbot.waitUntil(dialog.place_button.isEnabled, timeout=PATIENCE)
+        return dialog
+
+    return run
+
+
+@pytest.fixture
+def quick_autosave(monkeypatch):
+    monkeypatch.setattr("barrier_gui.gui.exchange.autosave._DELAY_MILLISECONDS", 10)
+
+
+def shown(qtbot, window, kind):
+    def find():
+        return next((child for child in window.findChildren(kind) if child.isVisible()), None)
+
+    qtbot.waitUntil(lambda: find() is not None, timeout=PATIENCE)
+    return find()
+
+
+def settle(qtbot, dialog):
+    qtbot.waitUntil(lambda: not dialog.is_busy, timeout=PATIENCE)
+
+
+def press(qtbot, box, text):
+    qtbot.mouseClick(next(button for button in box.buttons() if button.text() == text), LEFT)
+
+
+def action(workbench, menu, text):
+    return next(each for each in workbench.menu(menu).actions() if text in each.text())
+
+
+def retype(qtbot, field, text):
+    field.setFocus()
+    field.selectAll()
+    qtbot.keyClicks(field, text)
+    qtbot.keyClick(field, Qt.Key.Key_Return)
+
+
+def report(dialog):
+    rows = dialog.outcome.report
+    return " ".join(rows.item(row).text() for row in range(rows.count()))
+
+
+def test_a_dropped_table_joins_the_model_as_one_undo_step(qtbot, workbench, square, drop):
+    workbench.document.reset(square)
+    dialog = drop("a.csv", "name,x1,y1,x2,y2,b\n<b>A,.5,0,.5,1.2,3\nB,.2,.2,.4,.3,4\n")
+    assert dialog.outcome.heading.text() == "2 barriers"
+    assert "Clipped 1" in report(dialog) and "line 2" in report(dialog)
+
+    qtbot.keyClick(dialog.plan_form.target, Qt.Key.Key_Down)
+    qtbot.keyClick(dialog.plan_form.columns["aperture"], Qt.Key.Key_End)
+    retype(qtbot, dialog.plan_form.numbers["permeability"], "1e-14")
+    qtbot.mouseClick(dialog.import_button, LEFT)  # while the preview is still being made
+    qtbot.waitUntil(lambda: workbench.document.model != square, timeout=PATIENCE)
+    assert workbench.document.model.fractures == (
+        Feature(((0.5, 0), (0.5, 1.2)), 3, 1e-14, "<b>A"),
+        Feature(((0.2, 0.2), (0.4, 0.3)), 4, 1e-14, "B"),
+    )
+    workbench.document.undo_stack.undo()
+    assert workbench.document.model == square
+
+
+def test_a_map_from_elsewhere_makes_a_new_model_in_real_units(qtbot, workbench, drop, solved):
+    dialog = drop("map.csv", "id,lon,lat\n1,9.01,45\n1,9.01,45.01\n2,9,45.005\n2,9.02,45.005\n")
+    retype(qtbot, dialog.plan_form.numbers["aperture"], "wide")
+    settle(qtbot, dialog)
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    assert dialog.isVisible() and "not a number" in dialog.outcome.heading.text()
+
+    retype(qtbot, dialog.plan_form.numbers["aperture"], "1")
+    settle(qtbot, dialog)
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    solution = solved()
+    model = solution.model
+    assert (model.units, model.crs) == (Units("head", time="d"), "EPSG:32632")
+    assert workbench.document.path is None and workbench.document.is_modified
+    # 10 m of head, over rock of 1 m/d and a wall of 1 m at 0.001 m/d.
+    width, height = model.domain.extent
+    assert solution.outflow[1] * 86400 == pytest.approx(10 * height / (width + 1000), rel=0.03)
+
+
+def test_an_ambiguous_table_is_settled_by_a_click(qtbot, workbench, square, drop):
+    workbench.document.reset(square)
+    dialog = drop("six.csv", "0,0,.5,.5,1,.2\n")
+    choices = dialog.outcome.report
+    assert not dialog.import_button.isEnabled() and "polyline" in choices.item(1).text()
+    qtbot.mouseClick(choices.viewport(), LEFT, pos=choices.visualItemRect(choices.item(1)).center())
+    qtbot.waitUntil(dialog.import_button.isEnabled, timeout=PATIENCE)
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    assert workbench.document.model.barriers[0].points == ((0, 0), (0.5, 0.5), (1, 0.2))
+
+
+def test_a_bad_file_is_explained_and_changes_nothing(workbench, drop):
+    before = workbench.document.model
+    dialog = drop("bad.csv", "x1,y1,x2,y2\n0,0,1,one\n")
+    assert dialog.outcome.heading.text() == 'bad.csv: line 2, column 4 (y2): "one" is not a number'
+    dialog.accept()
+    dialog.reject()
+    assert workbench.document.model is before
+
+
+def test_an_image_is_placed_by_its_world_file_or_by_two_points(qtbot, workbench, drop, tmp_path):
+    image = QImage(200, 100, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
+    image.save(str(tmp_path / "map.png"))
+    (tmp_path / "map.pgw").write_text("2\n0\n0\n-2\n1001\n5199\n")
+    dialog = drop("map.png", kind=BackgroundDialog)
+    qtbot.mouseClick(dialog.place_button, LEFT)
+    assert workbench.document.model.background.transform == (2, 0, 0, -2, 1001, 5199)
+    assert workbench.document.model.domain == Box((1000, 5000), (1400, 5200))
+
+    dialog = drop("map.png", kind=BackgroundDialog)
+    dialog.uses_world_file.setChecked(False)
+    picture = dialog.picture
+    qtbot.mouseClick(picture, LEFT, pos=picture.position_of((50, 60)).toPoint())
+    for field, text in zip(chain(*dialog.places), ("0", "0", "0", "30"), strict=True):
+        retype(qtbot, field, text)
+    marks = list(picture.marks)
+    qtbot.mouseClick(dialog.place_button, LEFT)
+    transform = workbench.document.model.background.transform
+    assert marks[0] == pytest.approx((50, 60), abs=0.5)
+    assert to_map(transform, marks).ravel() == pytest.approx([0, 0, 0, 30], abs=1e-9)
+    assert transform[0] * transform[3] < transform[1] * transform[2]  # not mirrored
+
+
+def test_examples_open_without_a_path_that_save_could_overwrite(workbench):
+    action(workbench, "Examples", EXAMPLES["single-slanted"]).trigger()
+    assert workbench.document.model == load_example("single-slanted")
+    assert open_files(workbench, [example_path("regular")])
+    assert (workbench.document.model, workbench.document.path) == (load_example("regular"), None)
+
+
+def test_example_5_refuses_other_traces(qtbot, window, tmp_path, monkeypatch, shown_errors):
+    (tmp_path / "other.csv").write_text("0,0,1,1\n")
+    monkeypatch.setattr(
+        QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "other.csv"), "")
+    )
+    action(window.workbench, "Examples", "Example 5").trigger()
+    box = shown(qtbot, window, QMessageBox)
+    assert "pmgbergen/porepy" in box.text()
+    assert window.workbench.document.model.domain == Box((0, 0), (700, 600))
+    press(qtbot, box, "Choose the file…")
+    shown(qtbot, window, QMessageBox)
+    assert "not the 63 of Example 5" in shown_errors()[0]
+
+
+def test_example_5_asks_once(qtbot, window, shared_file, monkeypatch, shown_errors):
+    traces, document = shared_file("benchmarks/realistic_traces.csv"), window.workbench.document
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(traces), ""))
+    action(window.workbench, "Examples", "Example 5").trigger()
+    press(qtbot, shown(qtbot, window, QMessageBox), "Choose the file…")
+    qtbot.waitUntil(lambda: len(document.model.barriers) == 63)
+    document.reset(load_example("regular"))
+    action(window.workbench, "Examples", "Example 5").trigger()
+    assert list(reference_profiles(document.model)) == [0, 1] and shown_errors() == []
+
+
+def test_importing_the_published_traces_gives_example_5(qtbot, workbench, shared_file, drop):
+    dialog = drop(shared_file("benchmarks/realistic_traces.csv"))
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    assert list(reference_profiles(workbench.document.model)) == [0, 1]
+
+
+def test_exports_write_files_or_say_why_not(qtbot, window, square, solved, tmp_path, monkeypatch):
+    workbench, folder = window.workbench, tmp_path / "out"
+    chooser = "barrier_gui.gui.exchange.saving.ask_where_to_save"
+    monkeypatch.setattr(chooser, lambda workbench, name, filters: folder / name)
+    assert not action(workbench, "File/Export", "VTU").isEnabled()
+    solved(square.with_added("barriers", Feature(((0.53, 0), (0.53, 1)), 1, 1)))
+    action(workbench, "File/Export", "VTU").trigger()
+    assert "solution.vtu" in shown(qtbot, window, QMessageBox).text()
+
+    folder.mkdir()
+    for text in ("VTU", "Probe profile", "JSON", "fractures (GIS)"):
+        action(workbench, "File/Export", text).trigger()
+    names = {"solution.vtu", "probe-1.csv", "summary.json", "features.gpkg"}
+    qtbot.waitUntil(lambda: {path.name for path in folder.iterdir()} == names, timeout=PATIENCE)
+    summary = json.loads((folder / "summary.json").read_text())
+    assert summary["outflow"][1] == pytest.approx(0.5, rel=0.03)
+
+
+def copies():
+    return list((data_folder() / "recovery").glob("[!.]*.json"))
+
+
+def test_a_copy_exists_only_while_there_are_unsaved_changes(
+    qtbot, quick_autosave, open_window, square, tmp_path
+):
+    workbench = open_window().workbench
+    workbench.document.edit(square, "Edit")
+    qtbot.waitUntil(lambda: len(copies()) == 1)
+    assert read_model(copies()[0]) == square
+
+    second = open_window()
+    qtbot.wait(50)
+    assert second.findChild(QMessageBox) is None  # the first window is alive
+    workbench.files.save_to(tmp_path / "model.json")
+    qtbot.waitUntil(lambda: not copies())
+
+
+KILLED = """
+import os, sys
+from pathlib import Path
+from barrier_gui.files.model_file import read_model
+from barrier_gui.gui.exchange.autosave import RecoveryCopy
+copy = RecoveryCopy(Path(sys.argv[1]))
+copy.write(read_model(sys.argv[2]), Path(sys.argv[3]))
+os._exit(9)
+"""
+
+
+def test_the_work_of_a_killed_process_is_recovered(qtbot, open_window, square, tmp_path):
+    edited, left = replace(square, name="Unsaved"), data_folder() / "recovery" / "old.json"
+    write_model(edited, tmp_path / "edited.json")
+    words = [sys.executable, "-c", KILLED, left, tmp_path / "edited.json", tmp_path / "site.json"]
+    assert subprocess.run(words, timeout=120, check=False).returncode == 9
+
+    window = open_window()
+    box = shown(qtbot, window, QMessageBox)
+    assert "site.json" in box.text()
+    press(qtbot, box, "Recover")
+    document = window.workbench.document
+    assert (document.model, document.path) == (edited, tmp_path / "site.json")
+    assert document.is_modified
+    qtbot.waitUntil(lambda: not left.exists())
+    assert [read_model(path) for path in copies()] == [edited]

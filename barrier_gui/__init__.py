@@ -7,7 +7,7 @@
 The names here are the whole public interface; the subpackages are internal.
 """
 
-from os import PathLike
+from os import PathLike, fspath
 from typing import TYPE_CHECKING
 
 from barrier_gui.model import Model, ModelError, SolveError
@@ -22,7 +22,7 @@ def load(path: str | PathLike[str]) -> Model:
     """Read a model file, or the bundled example of that name. Bad input raises `ModelError`."""
     from barrier_gui.files.examples import load_model
 
-    return load_model(path)
+    return load_model(fspath(path))
 
 
 def solve(model: Model) -> "Solution":

@@ -75,7 +75,7 @@ def feature_facets(features: Sequence[Feature], origin: np.ndarray, span: float)
         points = np.fromiter(chain.from_iterable(chain(*(f.points for f in features))), float)
         points, owners = points.reshape(-1, 2), np.repeat(np.arange(len(features)), counts)
         starts = np.flatnonzero(owners[:-1] == owners[1:])
-        corners, owners = points[starts[:, None] + [0, 1]], owners[starts]
+        corners, owners = points[np.column_stack([starts, starts + 1])], owners[starts]
     else:
         triangles = [_triangles(feature) for feature in features]
         corners = np.vstack([np.empty((0, 3, 3)), *triangles])

@@ -70,7 +70,9 @@ def barrier_network(model: Model, spacing: float | None = None) -> Network:
     vertex = _weld(drawn)
     ends = _polyline_ends(drawn, vertex) if dimension == 2 else _edges(drawn, vertex, spacing)
     is_inside = model.domain.contains(ends.point + origin)
-    reach = np.where(ends.is_true & is_inside, max(model.mesh_size, snap), snap)
+    # With dozens of barriers to a cell, the nearest few tell as much as all of them would.
+    between = (model.domain.measure / max(len(model.barriers), 1)) ** (1 / dimension)
+    reach = np.where(ends.is_true & is_inside, max(min(model.mesh_size, 2 * between), snap), snap)
 
     end, target, nearest = _nearest_of_each_owner(ends, reach, targets, vertex)
     owner, other = drawn.owners[ends.facet[end]], targets.owners[target]

@@ -110,7 +110,7 @@ class Conditions:
             centres = self.positions(contacts)[contact] + mesh.origin
             pressure = exact.pressure(points + mesh.origin, exact.is_beyond(centres))
         share = measure / np.bincount(unknown, measure)[unknown]
-        unheld = _where(contacts, ~owns.any(axis=1))
+        unheld = _where(contacts, owns.sum(axis=1) == 0)
         return Held(unknown, entry, pressure, share, points, ignored, unheld)
 
     def positions(self, contacts: Contacts) -> np.ndarray:

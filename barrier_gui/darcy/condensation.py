@@ -45,7 +45,7 @@ def _alike_cells(cuts: CutCells, conductances: np.ndarray) -> Iterator[tuple[np.
     """Cells with equally many subregions: their ranks, subregions, E, and P off its diagonal."""
     arms, counts = cuts.arms, cuts.subregion_counts
     arm_cell = cuts.rank[cuts.subregion_cell[arms.behind]]
-    for count in np.flatnonzero(np.bincount(counts)):
+    for count in np.flatnonzero(np.bincount(counts)).tolist():
         cells = np.flatnonzero(counts == count)
         subregions = cuts.first_subregion[cells, None] + np.arange(count)
         incidence = cuts.vertex_subregion[cells, :, None] == subregions[:, None, :]

@@ -10,7 +10,7 @@ from barrier_gui.meshing.kernels import kernel
 from barrier_gui.model import SolveError
 
 # Unknowns up to which factorising beats multigrid; measured, see docs/performance.md.
-DIRECT_LIMIT = {2: 60_000, 3: 4_000}
+DIRECT_LIMIT = {2: 60_000, 3: 2_500}
 
 
 def without_unknowns(matrix: sparse.csr_array, is_known: np.ndarray) -> sparse.csr_array:

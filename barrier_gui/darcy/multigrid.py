@@ -3,11 +3,10 @@
 pyamg chooses the coarse levels. The cycle is run here, at less than half the cost of its own.
 """
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
+from barrier_gui.darcy.coarsening import coarsen
 from barrier_gui.darcy.linear import Direct, same_pattern
 from barrier_gui.meshing import Monitor
 from barrier_gui.meshing.kernels import kernel
@@ -55,7 +54,9 @@ class Multigrid:
             if self._iterate(self._hierarchy, answer, load, tolerance, _STALE_ITERATIONS):
                 return answer
             self._hierarchy = None
-        self._hierarchy = self._hierarchy or _Hierarchy(self._surrogate, self._dimension)
+        self._hierarchy = self._hierarchy or _Hierarchy(
+            self._surrogate, self._dimension, self.monitor
+        )
         if not self._iterate(self._hierarchy, answer, load, tolerance, MOST_ITERATIONS):
             raise SolveError(
                 f"the iterative solver did not converge in {MOST_ITERATIONS} steps; "
@@ -102,27 +103,15 @@ class Multigrid:
 
 
 class _Hierarchy:
-    def __init__(self, source: sparse.csr_array, dimension: int) -> None:
-        import pyamg
-
+    def __init__(self, source: sparse.csr_array, dimension: int, monitor: Monitor) -> None:
         self.source = source
-        matrix = source.copy()
-        matrix.eliminate_zeros()
-        *levels, coarsest = pyamg.ruge_stuben_solver(
-            matrix,
-            strength=("classical", {"theta": 0.25, "norm": "min"}),
-            # The second pass halves the iterations in 2D; in 3D it makes the levels too dense.
-            CF=("RS", {"second_pass": dimension == 2}),
-            interpolation="classical" if dimension == 2 else "direct",
-            presmoother=None,
-            postsmoother=None,
-            max_coarse=500,
-        ).levels
+        *matrices, coarsest = coarsen(source, dimension, monitor)
         self._levels = [
-            (_by_triangles(level.A), level.P.tocsr(), level.R.tocsr()) for level in levels
+            (_by_triangles(matrix), prolong, prolong.T)
+            for matrix, prolong in zip(matrices[::2], matrices[1::2], strict=True)
         ]
         self._coarsest = Direct()
-        self._coarsest.prepare(sparse.csr_array(coarsest.A))
+        self._coarsest.prepare(coarsest)
 
     def cycle(self, load: np.ndarray, depth: int = 0) -> np.ndarray:
         """One symmetric V-cycle, with Gauss–Seidel forward on the way down and backward up."""
@@ -135,9 +124,8 @@ class _Hierarchy:
         return answer
 
 
-def _by_triangles(matrix: Any) -> tuple[np.ndarray, ...]:
+def _by_triangles(matrix: sparse.csr_array) -> tuple[np.ndarray, ...]:
     """Sorted compressed rows, with the place of each diagonal entry."""
-    matrix = matrix.tocsr()
     matrix.sort_indices()
     rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
     diagonal = np.flatnonzero(matrix.indices == rows)

@@ -25,7 +25,7 @@ def assign(instance: object, **fields: object) -> None:
 def as_number(value: Any, place: str, limit: float = MAX_MAGNITUDE) -> float:
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise ModelError(place, f"must be a number, not {brief(value)}")
-    if not -limit <= value <= limit:
+    if not abs(value) <= limit:  # type: ignore[operator]
         raise ModelError(place, f"must be finite and within ±{limit:g}, not {brief(value)}")
     return float(value)
 

@@ -7,7 +7,7 @@ import pytest
 from problems import random_network, scattered_points, total_flow, unit_model, wall
 
 from barrier_gui import SolveError, solve
-from barrier_gui.darcy import Cancelled, Monitor, Solver, linear, multigrid
+from barrier_gui.darcy import Cancelled, Monitor, Solver, coarsening, linear, multigrid
 from barrier_gui.model import Boundary, Box, PartRef, Probe, Source, Well, Zone
 
 
@@ -101,6 +101,12 @@ def test_multigrid_agrees_with_factorisation(dimension, method, resistance, monk
     iterated = solve(model)
     np.testing.assert_allclose(iterated.nodal_pressure, factorised.nodal_pressure, atol=1e-6)
     assert iterated.outflow == pytest.approx(factorised.outflow, rel=1e-5, abs=0)
+
+
+def test_multigrid_set_up_in_a_child_process(iterative, monkeypatch):
+    monkeypatch.setattr(coarsening, "CHILD_ENTRIES", 0)
+    solution = solve(unit_model(barriers=[wall(2)], method="enriched"))
+    assert total_flow(solution) == pytest.approx(1 / 2, rel=1e-8)
 
 
 def test_no_convergence_is_an_error(iterative, monkeypatch):

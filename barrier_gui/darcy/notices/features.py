@@ -44,8 +44,8 @@ def lost_fractures(given: Ingredients, method: Discretisation, facets: Facets) -
     count, dropped = len(model.fractures), np.flatnonzero(~method.is_fracture_kept)
     inside = np.bincount(pieces.owner, pieces.measure, count)
     notices, is_absent = _outside(model, mesh, "fractures", facets, inside)
-    shares = np.bincount(pieces.owner[dropped], pieces.measure[dropped], count)
-    shares = shares / np.where(is_absent, np.inf, inside)
+    lost = np.bincount(pieces.owner[dropped], pieces.measure[dropped], count)
+    shares = lost / np.where(is_absent, np.inf, inside)
 
     def describe(position: int) -> Notice:
         ref, own = PartRef("fractures", position), dropped[pieces.owner[dropped] == position]

@@ -1,0 +1,141 @@
+"""The rows that need no window."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.model import Model, PartRef
+from benchmarks.measuring import limit_row, medians, peak_bytes, ratio_row
+from benchmarks.problems import Problems, longest_barrier
+
+
+def fresh_solve(model: Model, mesh: Any = None) -> tuple[Callable[[], Any], Any]:
+    """A solve that is given the bare mesh and nothing else, already run once to load the code."""
+    from barrier_gui.darcy import Solver
+
+    mesh = mesh or Solver().mesh(model)
+
+    def solve() -> Any:
+        solution = Solver().solve_on(model, replace(mesh))
+        return solution.jumps
+
+    solve()
+    return solve, mesh
+
+
+def baseline(model: Model, mesh: Any) -> Callable[[], Any]:
+    from benchmarks.baseline import plain_fem
+
+    return partial(plain_fem, model, mesh)
+
+
+def network(
+    nodes: int, runs: int, most: float, gigabytes: float, problems: Problems
+) -> Iterator[str]:
+    model = problems.network(nodes)
+    (ours, mesh), peak = fresh_solve(model), peak_bytes()
+    times = medians(runs, ours, baseline(model, mesh))
+    yield ratio_row(f"63 barriers, {len(mesh.points):,} nodes", *times, most, peak, gigabytes)
+
+
+def moved_barrier(problems: Problems) -> Iterator[str]:
+    from barrier_gui.darcy import Solver
+
+    model, solver, steps = problems.network(10_000), Solver(), count(1)
+    ref = PartRef("barriers", longest_barrier(model))
+
+    def move() -> Any:
+        points = np.add(model.part(ref).points, 10 * np.sin(next(steps) / 5))
+        return solver.solve(model.with_parts({ref: replace(model.part(ref), points=points)})).jumps
+
+    medians(3, move)
+    peak = peak_bytes()
+    times = medians(41, move, baseline(model, solver.mesh(model)))
+    yield ratio_row("The same, again after moving the longest barrier", *times, 0.35, peak)
+
+
+def cube(problems: Problems) -> Iterator[str]:
+    model = problems.cube(160_000)
+    (ours, mesh), peak = fresh_solve(model), peak_bytes()
+    times = medians(3, ours, baseline(model, mesh))
+    yield ratio_row(f"The cube, {len(mesh.cells):,} tetrahedra", *times, 0.5, peak, 1)
+
+
+def large_cube(problems: Problems) -> Iterator[str]:
+    large, mesh = fresh_solve(problems.cube(1_600_000))
+    times = medians(3, large, fresh_solve(problems.cube(160_000))[0])
+    work = f"The cube, {len(mesh.cells):,} tetrahedra, against 160,000"
+    yield ratio_row(work, *times, 14, peak_bytes(), 4)
+
+
+def crowd(problems: Problems) -> Iterator[str]:
+    many, mesh = fresh_solve(problems.crowd(10_000))
+    times = medians(3, many, fresh_solve(problems.crowd(1000), mesh)[0])
+    yield ratio_row("10,000 traces against 1,000, on 200,000 nodes", *times, 10, peak_bytes())
+
+
+def enriched(problems: Problems) -> Iterator[str]:
+    cases = {
+        "10,000 nodes": problems.network(10_000),
+        "100,000 nodes": problems.network(100_000),
+        "the cube": problems.cube(160_000),
+    }
+    for name, model in cases.items():
+        paper, mesh = fresh_solve(model)
+        times = medians(5, fresh_solve(replace(model, method="enriched"), mesh)[0], paper)
+        yield ratio_row(f"Enriched against the paper's method, {name}", *times, 3, peak_bytes())
+
+
+def moved_slice(problems: Problems) -> Iterator[str]:
+    from barrier_gui.darcy import solve
+    from barrier_gui.scenes.options import Plane, ViewOptions
+    from barrier_gui.scenes.picture import build_picture
+
+    solution, steps = solve(problems.cube(160_000)), count()
+
+    def move() -> Any:
+        plane = Plane((0.3 + next(steps) / 50,) * 3, (0.6, 0.64, 0.48))
+        return build_picture(solution, ViewOptions(inside="slice", plane=plane))
+
+    yield limit_row(
+        "Moving the slice in the cube, drawing aside", medians(15, move)[0], 0.1, peak_bytes()
+    )
+
+
+def linear_solvers(problems: Problems) -> Iterator[str]:
+    """Where multigrid overtakes factorising; this sets DIRECT_LIMIT."""
+    from barrier_gui.darcy import linear
+
+    def with_limit(limit: int, solve: Callable[[], Any]) -> None:
+        linear.DIRECT_LIMIT.update({2: limit, 3: limit})
+        solve()
+
+    chosen = dict(linear.DIRECT_LIMIT)
+    models = [problems.network(n) for n in (10_000, 30_000, 100_000)]
+    for model in models + [problems.cube(n) for n in (5000, 15_000, 40_000)]:
+        solve, mesh = fresh_solve(model)
+        direct, iterative = medians(5, *(partial(with_limit, n, solve) for n in (10**9, 0)))
+        names, times = ("Factorising", "multigrid"), (direct, iterative)
+        if len(mesh.points) > chosen[mesh.dimension]:
+            names, times = ("Multigrid", "factorising"), (iterative, direct)
+        size = f"{len(mesh.points):,} nodes in {mesh.dimension}D"
+        work = f"{names[0]} (chosen) against {names[1]}, {size}"
+        yield ratio_row(work, *times, 1.2, peak_bytes())
+
+
+ROWS = {
+    "10k": partial(network, 10_000, 21, 1.0, 0),
+    "moved": moved_barrier,
+    "100k": partial(network, 100_000, 5, 0.6, 0),
+    "1m": partial(network, 1_000_000, 3, 0.25, 2),
+    "cube": cube,
+    "large-cube": large_cube,
+    "slice": moved_slice,
+    "crowd": crowd,
+    "enriched": enriched,
+    "solvers": linear_solvers,
+}

@@ -34,7 +34,9 @@ if TYPE_CHECKING:
 SEALING_SPANS = 1e5
 _TIGHT_SPANS = 10
 _LEAST_CONDUCTANCE = 1e-8  # of a face without its barrier; keeps sealed compartments solvable
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-4  # of the total flow, for the imbalances of all the cells together
+_PASSES = 3
+_LEAST_KEPT = 0.5
 _SMOOTHING_SWEEPS = 3
 
 
@@ -50,9 +52,7 @@ class FaceFlows:
         self._solution, mesh = solution, solution.mesh
         self.stairs = stairs = Staircase(solution)
         monitor.check()
-        cells, count = np.arange(len(mesh.cells)), len(stairs.cell)
-        weights = np.tile(stairs.centre_weights, (len(cells), 1))
-        self._subregions = solution.cuts.subregion_at(cells, weights)
+        count = len(stairs.cell)
         mobility = np.einsum("nii->n", solution.fields.cell_mobility) / mesh.dimension
         # At the boundary, a face's own cell stands in for the one beyond.
         self._pair = np.stack(
@@ -71,6 +71,10 @@ class FaceFlows:
         self.flow = np.einsum("pf,pfd,fd->f", trust, self._velocity()[self._pair], self._area)
         self.sealed_by, self.fracture = np.full(count, -1), np.full(count, -1)
         self.entry = np.full(count, IMPERMEABLE)
+        outer = np.flatnonzero(stairs.beyond < 0)
+        self.entry[outer] = entries_at(
+            solution.model, mesh.points[stairs.nodes[outer]].mean(axis=1) + mesh.origin
+        )
         monitor.check()
         self._cross_barriers()
         self._add_fractures()
@@ -79,6 +83,7 @@ class FaceFlows:
         homes = (stairs.locate(np.array(well.point) - mesh.origin) for well in solution.model.wells)
         self.well_cells = np.array([-1 if home is None else home[0] for home in homes], dtype=int)
         self._balance(monitor)
+        self.mismatch = self._mismatch()
         # Whoever caches these flows by solution must not keep the solution alive through them.
         del self._solution, self._pair, self._slowness, self._area
 
@@ -91,7 +96,9 @@ class FaceFlows:
         """By cell. A cut cell's follows the mesh more than the barrier, so it takes that of its
         neighbours on the same side."""
         solution, stairs = self._solution, self.stairs
-        velocity = solution.fields.velocity(np.arange(len(self._subregions)), self._subregions)
+        velocity = solution.fields.velocity(
+            np.arange(len(self.stairs.subregions)), self.stairs.subregions
+        )
         cut = solution.cuts.cells if solution.model.method != "enriched" else np.arange(0)
         faces, around = stairs.face[cut], solution.mesh.neighbours[cut]
         slowness = self._slowness[:, faces]
@@ -127,29 +134,29 @@ class FaceFlows:
         self._conductance[faces] *= np.maximum(share, _LEAST_CONDUCTANCE)
         seals = resistance / slowness >= SEALING_SPANS * model.span
         self.sealed_by[faces[seals]] = stairs.walls.owners[main.facet[seals]]
-        self._calm_eddies(faces[resistance / slowness > _TIGHT_SPANS * model.span])
+        tight = faces[resistance / slowness > _TIGHT_SPANS * model.span]
+        # The velocity beside a tight barrier may be that of its other side.
+        self._calm(np.any(np.isin(solution.mesh.cells, stairs.nodes[tight]), axis=1))
 
-    def _calm_eddies(self, tight: np.ndarray) -> None:
-        """Beside these faces, guess the flow from the pressure drop, which cannot go in circles.
-
-        The velocity there may be that of the barrier's other side, and would stir still water.
-        """
+    def _calm(self, cells: np.ndarray) -> None:
+        """In these cells, guess the flows from the pressure drops, which cannot go in circles."""
         solution, stairs = self._solution, self.stairs
-        is_beside = np.any(np.isin(solution.mesh.cells, stairs.nodes[tight]), axis=1)
-        is_calmed = is_beside[self._pair].any(axis=0) & (stairs.beyond >= 0)
-        is_calmed[stairs.hits.step] = False
+        faces = np.setdiff1d(stairs.face[cells], stairs.hits.step)
+        faces = faces[self._conductance[faces] > 0]
         behind, beyond = (
-            solution.sample(stairs.centres[cells] + solution.mesh.origin).recovered
-            for cells in self._pair[:, is_calmed]
+            solution.sample(ends + solution.mesh.origin).recovered for ends in stairs.links(faces)
         )
-        self.flow[is_calmed] = self._conductance[is_calmed] * (behind - beyond)
+        given = np.array([*(entry.pressure for entry in solution.model.boundaries), None], float)
+        held = np.isfinite(given[self.entry[faces]]) & (solution.model.manufactured is None)
+        beyond[held] = given[self.entry[faces[held]]]
+        self.flow[faces] = self._conductance[faces] * np.nan_to_num(behind - beyond)
 
     def _add_fractures(self) -> None:
         solution, stairs = self._solution, self.stairs
         model, mesh, facets = solution.model, solution.mesh, solution.facets["fractures"]
         faces = np.setdiff1d(stairs.faces_near(facets), stairs.hits.step)
         if model.method != "enriched":  # the barrier-dominant rule
-            faces = faces[np.all(self._subregions[self._pair[:, faces]] == UNCUT, axis=0)]
+            faces = faces[np.all(self.stairs.subregions[self._pair[:, faces]] == UNCUT, axis=0)]
         pairs = local_edges(mesh.dimension - 1)
         edges = mesh.points[stairs.nodes[faces][:, pairs]].reshape(-1, 2, mesh.dimension)
         hits = Walls(facets, mesh.span).hits(edges[:, 0], edges[:, 1])
@@ -160,7 +167,7 @@ class FaceFlows:
         carried = each[facets.owners[hits.facet]] * width
         area = self._area[faces]
         onward = unit(area - np.sum(area * normal, axis=1, keepdims=True) * normal)
-        slopes = [solution.fields.slope(c, self._subregions[c]) for c in self._pair[:, faces]]
+        slopes = [solution.fields.slope(c, self.stairs.subregions[c]) for c in self._pair[:, faces]]
         np.add.at(self.flow, faces, -carried * np.sum(np.mean(slopes, axis=0) * onward, axis=1))
         conductance = carried / self._length[faces]
         is_main = conductance > self._conductance[faces]
@@ -168,11 +175,8 @@ class FaceFlows:
         np.add.at(self._conductance, faces, conductance)
 
     def _apply_boundaries(self) -> None:
-        model, mesh, stairs = self._solution.model, self._solution.mesh, self.stairs
-        outer = np.flatnonzero(stairs.beyond < 0)
-        self.entry[outer] = entries_at(
-            model, mesh.points[stairs.nodes[outer]].mean(axis=1) + mesh.origin
-        )
+        model = self._solution.model
+        outer = np.flatnonzero(self.stairs.beyond < 0)
         given = [np.nan if entry.inflow is None else entry.inflow for entry in model.boundaries]
         inflow = np.array([*given, 0.0])[self.entry[outer]]
         fixed, inflow = outer[np.isfinite(inflow)], inflow[np.isfinite(inflow)]
@@ -201,7 +205,6 @@ class FaceFlows:
         )
         matrix = sparse.csr_array(leaving @ sparse.diags_array(self._conductance) @ leaving.T)
         matrix.sort_indices()
-        excess = gain - leaving @ self.flow
         solver: Direct | Multigrid
         if len(gain) <= DIRECT_LIMIT[solution.mesh.dimension]:
             solver = Direct()
@@ -210,5 +213,32 @@ class FaceFlows:
             solver = Multigrid(solution.mesh.dimension)
             solver.monitor = monitor
             solver.prepare(matrix, matrix, None)
-        potential = solver.solve(excess, _TOLERANCE * np.abs(excess / matrix.diagonal()).max())
-        self.flow += self._conductance * (leaving.T @ potential)
+        # Behind sealing barriers the true flow may be a millionth of the errors of the guess.
+        rates = np.abs([*solution.outflow, *solution.well_rates, *solution.source_totals])
+        allowed = _TOLERANCE * rates.sum() / solution.model.thickness
+
+        def balance() -> None:
+            for _ in range(_PASSES):
+                excess = gain - leaving @ self.flow
+                if np.abs(excess).sum() > allowed:
+                    potential = solver.solve(excess, 1e-3 * allowed / np.median(matrix.diagonal()))
+                    self.flow += self._conductance * (leaving.T @ potential)
+
+        guess = self.flow.copy()
+        balance()
+        # Where balancing has cancelled most of the guess, what is left is mostly its errors.
+        passing = abs(leaving)
+        is_cancelled = passing @ np.abs(self.flow) < _LEAST_KEPT * (passing @ np.abs(guess))
+        if is_cancelled.any():
+            self.flow = guess
+            self._calm(is_cancelled)
+            balance()
+
+    def _mismatch(self) -> float:
+        """How far the flows through the boundary entries are from the solution's, as a share."""
+        is_open, solved = self.entry != IMPERMEABLE, np.array(self._solution.outflow)
+        ours = np.bincount(self.entry[is_open], self.flow[is_open], len(solved))
+        ours *= self._solution.model.thickness
+        rates = np.abs([*self._solution.well_rates, *self._solution.source_totals]).sum()
+        total = max(np.abs(ours).sum(), np.abs(solved).sum()) + rates
+        return float(np.abs(ours - solved).sum() / total) if total else 0.0

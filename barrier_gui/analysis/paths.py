@@ -28,6 +28,10 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
     from barrier_gui.darcy.fields import Fields
 
+_MOST_MISMATCH = 0.25
+_CAUTION = (
+    "These paths are rough: the flow depends on details smaller than a cell. Refine the mesh."
+)
 _MOST_NAMED = 2
 _MOST_VISITS = 5  # to one cell; more is an eddy of rounding errors in still water
 _INSET = 1e-6  # of a cell: keeps particles off its corners, and paths off the barriers
@@ -39,11 +43,13 @@ class FlowPath:
     """`points` are in world coordinates. `fate` is "outflow", "well", "stalled" or "outside".
 
     `part` is the boundary entry or the well where it ends, or the barrier at which it stalled.
+    `caution` says why the paths of this solution are not to be trusted, if they are not.
     """
 
     points: np.ndarray
     fate: str
     part: PartRef | None = None
+    caution: str = ""
 
     @property
     def length(self) -> float:
@@ -95,7 +101,7 @@ def summarise_paths(model: Model, paths: Sequence[FlowPath]) -> str:
     if ends:
         counts = ", ".join(f"{count} at {model.label(part)}" for part, count in ends.most_common())
         phrases.append(f"Paths end: {counts}.")
-    return " ".join(phrases)
+    return " ".join([*{path.caution for path in paths if path.caution}, *phrases])
 
 
 class _Tracer:
@@ -121,7 +127,8 @@ class _Tracer:
         points, obstacle = Skirting(mesh, stairs.walls, crossed).mend(np.array(trail))
         if obstacle is not None:
             fate, part = "stalled", PartRef("barriers", obstacle)
-        return FlowPath(points + mesh.origin, fate, part)
+        caution = _CAUTION if self._flows.mismatch > _MOST_MISMATCH else ""
+        return FlowPath(points + mesh.origin, fate, part, caution)
 
     def _follow(
         self, cell: int, weights: np.ndarray, trail: list[np.ndarray], crossed: set[int]

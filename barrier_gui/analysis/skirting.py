@@ -16,8 +16,10 @@ from barrier_gui.meshing.simplices import lengths, unit
 
 # Lengths, in cells.
 _SHORTCUT = 2.5
-_SEARCHES = (3.0, 12.0)
-_CLEARANCE = 0.05
+# The radius of each search, and how many rims it looks past. The first is quick and mostly does.
+_SEARCHES = ((3.0, 5), (3.0, 25), (12.0, 25))
+# Past a rim, and aside from its facet. The second is for gaps narrower than the first.
+_CLEARANCES = ((0.05, 0.05), (0.001, 0.0003))
 _MOST_TARGETS = 25
 
 
@@ -55,11 +57,11 @@ class Skirting:
         hidden = self._trespasses(np.broadcast_to(points[0], ahead.shape), ahead).step
         if len(seen := np.setdiff1d(np.arange(len(ahead)), hidden)):
             return ahead[seen[:1]], 1 + int(seen[0])
-        for radius in _SEARCHES:
+        for radius, rims in _SEARCHES:
             last = min(int(np.searchsorted(reach, radius)), len(reach) - 1)
             targets = np.unique(np.linspace(0, last, _MOST_TARGETS).astype(int))
             places = np.vstack(
-                [points[0], points[1 + targets], self._stepping_stones(hit, size, radius)]
+                [points[0], points[1 + targets], self._stepping_stones(hit, size, radius, rims)]
             )
             start, end = np.triu_indices(len(places), 1)
             cost = np.zeros((len(places), len(places)))  # zero is no link
@@ -76,15 +78,28 @@ class Skirting:
                 return places[way[::-1]], 1 + int(targets[score.argmin()])
         return None
 
-    def _stepping_stones(self, hit: Hits, size: float, radius: float) -> np.ndarray:
-        """Places just past the rim of the facet that was hit, and rings about the hit."""
-        dimension, facets = self._mesh.dimension, self._walls.facets
-        rims = facets.planes[hit.facet[0], 1:, :dimension]
-        past = _CLEARANCE * size - self._walls.heights(hit.point, hit.facet)[0, 1:]
-        aside = _CLEARANCE * size * facets.normals[hit.facet[0]]
-        corners = (hit.point + past[:, None] * rims)[past < radius * size]
+    def _stepping_stones(self, hit: Hits, size: float, radius: float, rims: int) -> np.ndarray:
+        """Places just past the rims of the facets near the hit, and rings about it."""
+        dimension, reach = self._mesh.dimension, radius * size
+        near = self._walls.near(hit.point - reach, hit.point + reach)[1]
+        heights = self._walls.heights(hit.point.repeat(len(near), axis=0), near)
+        planes = self._walls.facets.planes[near, :, :dimension]
+        normals = planes[:, :1].repeat(dimension, axis=1).reshape(-1, dimension)
+        feet = (
+            hit.point - heights[:, :1, None] * planes[:, :1] - heights[:, 1:, None] * planes[:, 1:]
+        )
+        feet, outward = feet.reshape(-1, dimension), planes[:, 1:].reshape(-1, dimension)
+        nearest = np.argsort(lengths(feet - hit.point))[:rims]
+        corners = [
+            (feet + size * (past * outward + side * aside * normals))[nearest]
+            for (past, aside), side in product(_CLEARANCES, (1, -1))
+        ]
+        if rims == _SEARCHES[0][1]:
+            return self._inside(np.vstack(corners))
         steps = (-2, -0.9, 0.1, 1.1, 2) if dimension == 2 else (-1, 0.1, 1)
         spokes = unit(np.array(list(product(steps, repeat=dimension))))
         rings = hit.point + radius * size * np.vstack([0.12 * spokes, 0.3 * spokes, 0.7 * spokes])
-        places = np.vstack([corners + aside, corners - aside, rings])
+        return self._inside(np.vstack([*corners, rings]))
+
+    def _inside(self, places: np.ndarray) -> np.ndarray:
         return places[self._mesh.locate(places)[0] >= 0]

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from barrier_gui.analysis.walls import Hits, Walls
+from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.meshing.topology import local_faces
@@ -28,7 +29,8 @@ class Staircase:
     """Face f is face `side[f]` of `cell[f]`, and leads to `beyond[f]`, or out of the mesh (-1).
 
     `face` (cells, d + 1) numbers each cell's faces. `hits` holds where the link between the
-    centres on either side of a face, its `step`, meets a barrier. `points` are the moved nodes.
+    centres on either side of a face, its `step`, meets a barrier. `points` are the moved nodes,
+    and `subregions` those of the cells' centres.
     """
 
     def __init__(self, solution: Solution) -> None:
@@ -39,11 +41,12 @@ class Staircase:
         self.walls = Walls(barriers, mesh.span)
         # Slightly off the centroid, through which round-numbered barriers like to pass.
         weights = 1 + 0.01 * np.sqrt([2, 3, 5, 7][: mesh.dimension + 1])
-        self.centre_weights = weights / weights.sum()
-        self.centres = self.centre_weights @ mesh.points[mesh.cells]
+        weights /= weights.sum()
+        self.centres = weights @ mesh.points[mesh.cells]
+        cells = np.arange(len(mesh.cells))
+        self.subregions = solution.cuts.subregion_at(cells, np.tile(weights, (len(cells), 1)))
 
-        numbers = np.arange(len(mesh.cells))[:, None]
-        self.cell, self.side = np.nonzero(mesh.neighbours < numbers)
+        self.cell, self.side = np.nonzero(mesh.neighbours < cells[:, None])
         self.beyond = mesh.neighbours[self.cell, self.side]
         self.nodes = mesh.cells[self.cell[:, None], local_faces(mesh.dimension)[self.side]]
         self.face = np.empty(mesh.cells.shape, dtype=int)
@@ -54,7 +57,8 @@ class Staircase:
 
         near = self.faces_near(barriers)
         hits = self.walls.hits(*self.links(near))
-        self.hits = hits._replace(step=near[hits.step])
+        hits = hits._replace(step=near[hits.step])
+        self.hits = hits.only(~self._is_in_gap(hits, solution.cuts))
         self.points = self._drawn_onto(self.hits)
 
     def faces_near(self, facets: Facets) -> np.ndarray:
@@ -90,6 +94,38 @@ class Staircase:
             np.einsum("nv,nvd->nd", found, self.points[mesh.cells[cells]]) - point
         ).argmin()
         return int(cells[best]), found[best]
+
+    def _is_in_gap(self, hits: Hits, cuts: CutCells) -> np.ndarray:
+        """The hits that would shut a gap, narrower than a cell, that the solver left open.
+
+        There the centres on both sides reach one node, and another barrier or the boundary is next
+        to them.
+        """
+        mesh, faces, owners = self._mesh, hits.step, self.walls.owners[hits.facet]
+        is_inner = self.beyond[faces] >= 0
+        pair = self.cell[faces], np.where(is_inner, self.beyond[faces], self.cell[faces])
+        reached = self._reached_nodes(hits, cuts)
+        one, other = reached[pair[0], :, None], reached[pair[1], None]
+        is_joined = np.any((one == other) & (one >= 0), axis=(1, 2))
+        # The least and the greatest barrier at each node differ where two meet.
+        least, greatest = np.full(len(mesh.points), np.inf), np.full(len(mesh.points), -np.inf)
+        np.minimum.at(least, self.nodes[faces], owners[:, None])
+        np.maximum.at(greatest, self.nodes[faces], owners[:, None])
+        least[mesh.boundary_facets] = -1
+        around = np.hstack([mesh.cells[cells] for cells in pair])
+        return is_inner & is_joined & (least[around].min(axis=1) < greatest[around].max(axis=1))
+
+    def _reached_nodes(self, hits: Hits, cuts: CutCells) -> np.ndarray:
+        """Each cell's nodes, with -1 for any that its centre cannot reach, even by a neighbour."""
+        mesh, cut = self._mesh, cuts.cells
+        nodes, reached = mesh.cells[cut], mesh.cells.copy()
+        reached[cut] = np.where(cuts.vertex_subregion == self.subregions[cut, None], nodes, -1)
+        is_open = (mesh.neighbours[cut] >= 0) & ~np.isin(self.face[cut], hits.step)
+        around = np.column_stack([cut, np.where(is_open, mesh.neighbours[cut], cut[:, None])])
+        for _ in range(mesh.dimension):
+            theirs = reached[around].reshape(len(cut), 1, around.shape[1] * nodes.shape[1])
+            reached[cut] = np.where(np.any(theirs == nodes[..., None], axis=2), nodes, -1)
+        return reached
 
     def _drawn_onto(self, hits: Hits) -> np.ndarray:
         """Each node moves to the point nearest to the planes of all the barriers at its faces."""

@@ -35,12 +35,15 @@ class Walls:
         self._high = facets.corners.max(axis=1) + self._reach
         self._tree = shapely.STRtree(_plan_boxes(self._low, self._high))
 
+    def near(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of a box and a facet whose own box meets it."""
+        box, facet = self._tree.query(_plan_boxes(low, high))
+        meet = (low[box, -1] <= self._high[facet, -1]) & (high[box, -1] >= self._low[facet, -1])
+        return box[meet], facet[meet]
+
     def hits(self, starts: np.ndarray, ends: np.ndarray) -> Hits:
         """A point in a facet's plane counts as ahead of it, so no crossing is missed or doubled."""
-        low, high = np.minimum(starts, ends), np.maximum(starts, ends)
-        step, facet = self._tree.query(_plan_boxes(low, high))
-        meet = (low[step, -1] <= self._high[facet, -1]) & (high[step, -1] >= self._low[facet, -1])
-        step, facet = step[meet], facet[meet]
+        step, facet = self.near(np.minimum(starts, ends), np.maximum(starts, ends))
         before, after = self.heights(starts[step], facet), self.heights(ends[step], facet)
         crosses = (before[:, 0] >= 0) != (after[:, 0] >= 0)
         step, facet, before, after = (column[crosses] for column in (step, facet, before, after))

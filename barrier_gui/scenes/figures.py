@@ -77,6 +77,7 @@ def write_paths(model: Model, paths: Sequence[FlowPath], path: Path) -> None:
         "name": [particle.name for particle in model.particles],
         "fate": [each.fate for each in paths],
         "ending": [each.ending(model) for each in paths],
+        "caution": [each.caution for each in paths],
         "length": [each.length for each in paths],
         "unit": [model.quantities.length.symbol] * len(paths),
     }

@@ -107,6 +107,25 @@ def test_no_path_passes_sealing_planes(channel, seed):
     assert not any(crosses(path, barrier) for path in paths for barrier in barriers)
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("gap", [1e-3, 1e-2])
+def test_paths_pass_a_gap_narrower_than_a_cell_if_the_water_does(channel, seed, gap):
+    place = 0.5 + 0.013 * seed
+    barriers = sealing((0.3, 0), (0.3, 0.3), (place, 1 - gap)), sealing((0.7, 1), (0.7, 0.4))
+    solution = solve(channel(seed=seed, barriers=barriers))
+    assert solution.outflow[1] > 0.05
+    paths = spread_of(solution, 10)
+    assert [path.part for path in paths] == [RIGHT] * 10
+    assert not any(crosses(path, barrier) for path in paths for barrier in barriers)
+
+
+def test_paths_that_miss_the_solutions_flow_carry_a_caution(channel):
+    solution = solve(channel())
+    assert trace_paths(solution, [(0.2, 0.3)])[0].caution == ""
+    doubled = replace(solve(channel()), outflow=(-2, 2))
+    assert "Refine the mesh" in summarise_paths(doubled.model, trace_paths(doubled, [(0.2, 0.3)]))
+
+
 def test_a_path_with_no_way_round_is_said_to_have_stalled(channel):
     model = channel(barriers=(sealing((0.5, 1e-6), (0.5, 1)),))
     (path,) = trace_paths(solve(model), [(0.2, 0.3)])

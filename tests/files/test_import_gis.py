@@ -91,6 +91,8 @@ def test_an_unknown_system_is_a_question(saved, imported):
     path = saved(geojson(("LineString", [[0, 0], [7, 6]]), crs="Mine grid"), "a.geojson")
     with pytest.raises(Ambiguity, match='"Mine grid" is not a known'):
         imported(path)
+    with pytest.raises(Ambiguity, match="is not a known"):
+        imported(path, crs="\ud800")
     assert imported(path, crs="none").model.barriers[0].points == ((0, 0), (7, 6))
 
 

@@ -151,6 +151,7 @@ def test_an_image_is_placed_by_its_world_file_or_by_two_points(qtbot, workbench,
     qtbot.mouseClick(dialog.place_button, LEFT)
     assert workbench.document.model.background.transform == (2, 0, 0, -2, 1001, 5199)
     assert workbench.document.model.domain == Box((1000, 5000), (1400, 5200))
+    assert workbench.document.model.units.system == "head"  # it lies elsewhere, so a new model
 
     dialog = drop("map.png", kind=BackgroundDialog)
     dialog.uses_world_file.setChecked(False)

@@ -17,7 +17,6 @@ from barrier_gui.files.reading import naming_file
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import (
     COLLECTIONS,
-    Boundary,
     Box,
     Feature,
     MeshSettings,
@@ -25,7 +24,6 @@ from barrier_gui.model import (
     ModelError,
     Notice,
     PartRef,
-    Probe,
     Region,
     Zone,
     format_point,
@@ -89,21 +87,11 @@ def _bounds(drawing: Drawing, shapes: list[Shape], report: Report) -> Box:
 
 
 def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:
-    new, bounds = plan.new_model, domain.bounds
-    middle = np.add(bounds.low, bounds.high)[1:] / 2
-    across = Probe(((bounds.low[0], *middle), (bounds.high[0], *middle)))
-    is_crowded = domain.dimension == 2 and len(drawing.shapes) > _CROWDED
-    size = float(f"{domain.measure**0.5 / _CROWDED_CELLS_ACROSS:.2g}") if is_crowded else None
-    return Model(
-        domain,
-        name=drawing.path.stem,
-        permeability=new.permeability,
-        viscosity=new.viscosity,
-        boundaries=(Boundary("left", pressure=new.left), Boundary("right", pressure=new.right)),
-        probes=(across,) if new.has_probe else (),
-        mesh=MeshSettings(size),
-        units=new.units,
-    )
+    model = plan.new_model.on(domain, drawing.path.stem)
+    if domain.dimension == 3 or len(drawing.shapes) <= _CROWDED:
+        return model
+    size = float(f"{domain.measure**0.5 / _CROWDED_CELLS_ACROSS:.2g}")
+    return replace(model, mesh=MeshSettings(size))
 
 
 def with_domain(old: Model, domain: Region, report: Report) -> Model:

@@ -17,7 +17,7 @@ from barrier_gui.files.importing.headings import (
 from barrier_gui.files.importing.numbers import decimal_mark, is_blank, not_a_number, parse_number
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import suggestion
-from barrier_gui.model import Model, ModelError, Quantities, Unit, Units
+from barrier_gui.model import Boundary, Model, ModelError, Probe, Quantities, Region, Unit, Units
 from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
 from barrier_gui.model.values import as_positive
 
@@ -41,6 +41,22 @@ class NewModel:
     @property
     def quantities(self) -> Quantities:
         return self.units.quantities(self.viscosity, 2)
+
+    def on(self, domain: Region, name: str) -> Model:
+        low, high = domain.bounds.low, domain.bounds.high
+        middle = [(start + end) / 2 for start, end in zip(low[1:], high[1:], strict=True)]
+        return Model(
+            domain,
+            name=name,
+            permeability=self.permeability,
+            viscosity=self.viscosity,
+            boundaries=(
+                Boundary("left", pressure=self.left),
+                Boundary("right", pressure=self.right),
+            ),
+            probes=(Probe(((low[0], *middle), (high[0], *middle))),) if self.has_probe else (),
+            units=self.units,
+        )
 
 
 @dataclass(frozen=True)

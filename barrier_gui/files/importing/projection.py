@@ -61,7 +61,7 @@ def _parsed(text: str) -> Any:
 
     try:
         return pyproj.CRS.from_user_input(text)
-    except pyproj.exceptions.CRSError:
+    except (pyproj.exceptions.CRSError, UnicodeError):
         cause = f'"{text[:60]}" is not a known coordinate system'
         raise Ambiguity("", cause, "crs", ["EPSG:4326", "none"]) from None
 

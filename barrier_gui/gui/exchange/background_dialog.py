@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QGridLayout, QVBoxLay
 
 from barrier_gui.files import world_file
 from barrier_gui.files.importing.merge import with_domain
+from barrier_gui.files.importing.plan import NewModel
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.suggestions import belongs_in
 from barrier_gui.files.reading import check_size, naming_file
@@ -19,12 +20,22 @@ from barrier_gui.gui import theme
 from barrier_gui.gui.exchange.form_dialog import FormDialog
 from barrier_gui.gui.exchange.preview import Picture
 from barrier_gui.gui.tasks import BackgroundTask, describe_failure
-from barrier_gui.gui.widgets import NumberField, PlainLabel
+from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import Background, Box, Model, ModelError, Point, format_point
+from barrier_gui.model import Background, Box, Model, ModelError, Point, Units, format_point
+from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
 
 _PREVIEW_SIZE = QSize(2000, 2000)
 _MARK_RADIUS = 9
+_USES = {
+    "beneath": "Lay it beneath the current model",
+    "domain": "Make it the current model's domain",
+    "new": "Start a new model on it, in metres of head",
+}
+# A conductivity of 1 m/d, and 10 m of head from left to right.
+_AQUIFER = NewModel(
+    Units("head", time="d"), WATER_VISCOSITY / WATER_WEIGHT / 86400, 10 * WATER_WEIGHT, 0, True
+)
 
 
 class MarkedPicture(Picture):
@@ -80,12 +91,13 @@ class BackgroundDialog(FormDialog):
     def __init__(self, workbench: Workbench, path: Path) -> None:
         super().__init__(workbench.window)
         self.setWindowTitle(f"Background image {path.name}")
+        self._workbench = workbench
         self._document, self._path = workbench.document, path.absolute()
         self._world: tuple[float, ...] | None = None
         self._world_problem = ""
         self.picture = MarkedPicture()
         self.uses_world_file = QCheckBox("Place it by its world file")
-        self.fits_domain = QCheckBox("Make the domain the image's rectangle")
+        self.use = Choice(_USES)
         self.places = [[NumberField(0.0, digits=10) for _ in "xy"] for _ in "AB"]
         self.status = PlainLabel("Reading…", tone="muted", wrap=True)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -98,9 +110,15 @@ class BackgroundDialog(FormDialog):
 
     def accept(self) -> None:
         self.place_button.setFocus()  # enters a number that is still being typed
-        if (model := self._update()) is not None:
+        if (model := self._update()) is None:
+            return
+        if self.use.value() != "new":
             self._document.edit(model, "Place the background image")
-            super().accept()
+        elif self._workbench.confirm_discard():
+            self._document.reset(model, modified=True)
+        else:
+            return
+        super().accept()
 
     def done(self, result: int) -> None:
         self._task.cancel()
@@ -121,17 +139,16 @@ class BackgroundDialog(FormDialog):
         layout.addWidget(self.picture, 1)
         layout.addWidget(self.uses_world_file)
         layout.addLayout(grid)
-        for widget in (self.fits_domain, self.status, self.buttons):
+        for widget in (self.use, self.status, self.buttons):
             layout.addWidget(widget)
         self.uses_world_file.hide()
-        self.fits_domain.setVisible(self._document.model.dimension == 2)
         self.place_button.setEnabled(False)
         if self._document.model.background is not None:
             role = QDialogButtonBox.ButtonRole.ResetRole
             self.buttons.addButton("Remove the background", role).clicked.connect(self._remove)
         self.picture.marks_moved.connect(self._update)
         self.uses_world_file.toggled.connect(self._update)
-        self.fits_domain.toggled.connect(self._update)
+        self.use.chosen.connect(self._update)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.resize(760, 640)
@@ -160,7 +177,7 @@ class BackgroundDialog(FormDialog):
         self.uses_world_file.setVisible(self._world is not None)
         self.uses_world_file.setChecked(start == self._world)
         is_elsewhere = not belongs_in(model, np.array([bounds.low, bounds.high]), 2)
-        self.fits_domain.setChecked(is_elsewhere and not is_placed and model.dimension == 2)
+        self.use.set_value("new" if is_elsewhere and not is_placed else "beneath")
         self._update()
 
     def _update(self) -> Model | None:
@@ -187,9 +204,14 @@ class BackgroundDialog(FormDialog):
         transform = transform or world_file.two_point_transform(self.picture.marks, places)
         size, report = self.picture.full_size, Report()
         bounds = world_file.image_bounds(transform, size.width(), size.height())
-        model = replace(self._document.model, background=Background(str(self._path), transform))
-        if self.fits_domain.isChecked():
+        model = self._document.model
+        if self.use.value() == "new":
+            model = _AQUIFER.on(bounds, self._path.stem)
+        elif self.use.value() == "domain" and model.dimension == 3:
+            raise ModelError("", "An image can be the domain of a 2D model only.")
+        elif self.use.value() == "domain":
             model = with_domain(model, bounds, report)
+        model = replace(model, background=Background(str(self._path), transform))
         text = f"The image covers {format_point(bounds.low)} to {format_point(bounds.high)}"
         turn = math.degrees(math.atan2(transform[1], transform[0]))
         text += f", turned by {turn:.1f}°. " if abs(turn) >= 0.05 else ". "

@@ -85,6 +85,8 @@ class ExamplesMenu(QObject):
 
 
 def remember_realistic(model: Model) -> None:
+    if not model.barriers:  # they were imported as something else
+        return
     with suppress(OSError):  # at worst, the user is asked again
         data_folder().mkdir(parents=True, exist_ok=True)
         write_model(model, data_folder() / _REALISTIC_FILE)

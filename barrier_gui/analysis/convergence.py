@@ -23,11 +23,13 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
 MESH_COUNTS = (3, 4, 5, 6)
+MOST_NODES = {2: 300_000, 3: 250_000}
 # Squares or cubes a side. In 2D they are the paper's.
 _DIVISIONS = {2: (11, 21, 41, 81, 161, 321), 3: (5, 7, 11, 17, 25, 37)}
 # For any other model, the nodes of the first mesh, and how much finer each next one is.
 _FIRST_NODES = {2: 200, 3: 300}
 _SIZE_RATIO = {2: 2.0, 3: 1.5}
+_LEAST_RATIO = 1.1
 _ROUND_OFF = 1e-9  # of a field's size
 
 
@@ -78,8 +80,16 @@ def study_meshes(model: Model, count: int) -> list[tuple[MeshSettings, int | Non
     first = (model.domain.measure / _FIRST_NODES[dimension]) ** (1 / dimension)
     # A thin domain's cells are never larger than it is thick, whatever size is asked for.
     first = min(first, *model.domain.bounds.extent)
-    sizes = [first / _SIZE_RATIO[dimension] ** step for step in range(count)]
-    return [(replace(model.mesh, size=size, refine=0), None) for size in sizes]
+
+    def mesh(ratio: float, step: int) -> MeshSettings:
+        return replace(model.mesh, size=first / ratio**step, refine=0)
+
+    # So its first mesh is large, and smaller steps keep the last one within the budget.
+    for ratio in np.linspace(_SIZE_RATIO[dimension], _LEAST_RATIO, 10).tolist():
+        last = Model(model.domain, mesh=mesh(ratio, max(MESH_COUNTS) - 1))
+        if estimate_nodes(last) <= MOST_NODES[dimension]:
+            break
+    return [(mesh(ratio, step), None) for step in range(count)]
 
 
 def finest_nodes(model: Model, count: int) -> int:

@@ -203,11 +203,14 @@ def nearest_cut_cell(solution: "Solution", point: np.ndarray, among: np.ndarray)
 
 
 def clearest_cut_cell(solution: "Solution", point: np.ndarray, among: np.ndarray) -> int:
-    """Of the few cells nearest to a world point, the one whose smallest subregion is largest."""
+    """Of the few cells nearest to a world point, one that is well shaped and evenly cut."""
     cuts, distances = solution.cuts, np.linalg.norm(point - cell_centres(solution, among), axis=1)
     near = among[np.argsort(distances)[: _CANDIDATES[solution.mesh.dimension]]]
     smallest = np.minimum.reduceat(cuts.subregion_shares, cuts.first_subregion)[cuts.rank[near]]
-    return int(near[np.argmax(smallest * solution.mesh.measures[near])])
+    corners = solution.mesh.points[solution.mesh.cells[near]]
+    longest = np.linalg.norm(corners[:, :, None] - corners[:, None], axis=3).max(axis=(1, 2))
+    plumpness = solution.mesh.measures[near] / longest**solution.mesh.dimension
+    return int(near[np.argmax(smallest * plumpness**3)])
 
 
 def cell_centres(solution: "Solution", cells: np.ndarray) -> np.ndarray:

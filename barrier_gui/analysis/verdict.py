@@ -8,7 +8,7 @@ from barrier_gui.analysis.accuracy import (
     SETTLED,
     Accuracy,
 )
-from barrier_gui.model import Model, format_point
+from barrier_gui.model import Model, Unit, format_point
 
 _ROUGHLY_SETTLED = 0.6
 
@@ -25,6 +25,11 @@ def findings(accuracy: Accuracy, model: Model) -> tuple[Finding, Finding, Findin
     `model` is the checked one, but may have other units and probes by now.
     """
     return _on_pressure(accuracy, model), _on_flow(accuracy, model), _on_check(accuracy)
+
+
+def roughly(stored: float, unit: Unit) -> str:
+    """Two digits, but 8400 rather than 8.4e+03."""
+    return unit.format(float(f"{stored / unit.factor:.2g}") * unit.factor, 6)
 
 
 def _percent(share: float) -> str:
@@ -45,7 +50,7 @@ def _on_pressure(accuracy: Accuracy, model: Model) -> Finding:
     if accuracy.largest > NEGLIGIBLE * accuracy.pressure_range:
         details.append(
             f"In {MOST_OF_DOMAIN:.0%} of the domain the error is within "
-            f"{unit.format(accuracy.usual, 2)}; the worst is {unit.format(accuracy.largest, 2)}, "
+            f"{roughly(accuracy.usual, unit)}; the worst is {roughly(accuracy.largest, unit)}, "
             f"at {format_point(accuracy.largest_place)}."
         )
     if model.wells:

@@ -30,7 +30,7 @@ def answer(button):
 
 
 def test_every_step_loads_its_model_and_view(qtbot, workbench, classroom, hand, solved):
-    usual = open_panels(workbench)
+    usual, height = open_panels(workbench), workbench.centre.height()
     for number in range(1, len(TITLES) + 1):
         start(hand, number)
         card = classroom.card
@@ -46,6 +46,7 @@ def test_every_step_loads_its_model_and_view(qtbot, workbench, classroom, hand, 
                 qtbot.waitUntil(lambda: bool(workbench.probe_plot.comparisons), timeout=60_000)
             hand.push(card.next)
         assert open_panels(workbench) == usual and not workbench.document.is_modified
+    qtbot.waitUntil(lambda: abs(workbench.centre.height() - height) <= 4)
 
 
 def test_a_lesson_asks_before_it_replaces_unsaved_work(workbench, hand, square):
@@ -68,6 +69,13 @@ def test_edits_made_during_a_lesson_can_be_brought_back(workbench, classroom, ha
     assert classroom.card.position == 1 and document.model.permeability == 1
     hand.keys("Ctrl+Z")
     assert document.model == mine
+
+
+def test_a_lesson_never_writes_over_a_model_saved_during_it(workbench, classroom, hand, tmp_path):
+    start(hand, 1)
+    assert workbench.files.save_to(tmp_path / "mine.json")
+    hand.push(classroom.card.next)
+    assert workbench.document.path is None and classroom.card.position == 1
 
 
 def test_opening_another_model_ends_the_lesson(workbench, hand, square):

@@ -55,8 +55,9 @@ def test_round_off_has_no_order():
 
 
 def test_the_largest_3d_study_keeps_to_a_modest_size():
-    for model in (load_example("cube"), manufactured_model("oblique", 3)):
-        assert finest_nodes(model, max(MESH_COUNTS)) < 250_000
+    slab = Model(Box((0, 0, 0), (1000, 1000, 20)))
+    for model in (load_example("cube"), manufactured_model("oblique", 3), slab):
+        assert finest_nodes(model, max(MESH_COUNTS)) <= 250_000
 
 
 def test_a_cancelled_study_keeps_its_finished_rows():

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from barrier_gui.analysis.accuracy import BUDGETS, Accuracy, check_accuracy
-from barrier_gui.analysis.verdict import findings
+from barrier_gui.analysis.verdict import findings, roughly
 from barrier_gui.gui.physics import same_physics
 from barrier_gui.gui.teaching.task_bar import TaskBar
 from barrier_gui.gui.widgets import Choice, PlainLabel
@@ -152,7 +152,7 @@ class CheckPanel(QWidget):
             return
         # A few cells at tips and junctions would otherwise take the whole range of colours.
         limit = max(accuracy.usual, 1e-6 * accuracy.pressure_range)
-        title = f"p̂_h less the check, cut off at ±{unit.format(limit, 2)}"
+        title = f"p̂_h less the check, cut off at ±{roughly(limit, unit)}"
         values = accuracy.difference.clip(-limit, limit)
         solution = replace(accuracy.solution, model=self._document.model)
         unit = unit._replace(name=f"{unit.name} error")

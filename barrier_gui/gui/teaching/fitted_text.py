@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QFontInfo, QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
-_GROWTHS = (1.2, 1.1, 1.0, 0.9, 0.8, 0.7)  # of the window's type; below the last, it scrolls
+_LINE_IN_DIGITS = 28
+_SHRINKINGS = (1.0, 0.9, 0.8, 0.7)  # beyond the last, it scrolls
 
 
 class FittedText(QTextBrowser):
@@ -16,9 +17,11 @@ class FittedText(QTextBrowser):
 
     def show_html(self, html: str) -> None:
         self._html, document = html, self.document()
-        for growth in _GROWTHS:
+        line = self.fontMetrics().horizontalAdvance("0" * _LINE_IN_DIGITS)
+        growth = min(max(self.width() / line, 1.0), 1.6)
+        for shrinking in _SHRINKINGS:
             font = QFont(self.font())
-            font.setPointSizeF(growth * QFontInfo(self.font()).pointSizeF())
+            font.setPointSizeF(shrinking * growth * QFontInfo(self.font()).pointSizeF())
             document.setDefaultFont(font)
             document.setHtml(html)
             document.setDocumentMargin(9)

@@ -152,6 +152,7 @@ class Inspector(QWidget):
             cell = inspect_cell(solution, self._find_cell(solution)) if len(self._cells) else None
         self.cell = cell
         model = solution.model if solution else self._workbench.document.model
+        self.tabs.setTabEnabled(PAGES.index("Resistors"), model.dimension == 2)
         for sketch in (self.shape, *self._sketches):
             sketch.show_cell(cell, model, self._hint())
         for picture in (self._workbench.canvas, self._workbench.viewport):

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _LEFT = Qt.DockWidgetArea.LeftDockWidgetArea
 _OVERLAY = "lesson"
 _WIDTH_IN_DIGITS = 36
-_MOST_OF_WINDOW = 0.25
+_SHARES_OF_WINDOW = (0.19, 0.25)
 
 
 class LessonCard(QWidget):
@@ -104,11 +104,8 @@ class LessonCard(QWidget):
     def _fit_width(self) -> None:
         window = self._workbench.window
         width = self.fontMetrics().horizontalAdvance("0" * _WIDTH_IN_DIGITS)
-        window.resizeDocks(
-            [self._dock],
-            [min(width, round(_MOST_OF_WINDOW * window.width()))],
-            Qt.Orientation.Horizontal,
-        )
+        least, most = (round(share * window.width()) for share in _SHARES_OF_WINDOW)
+        window.resizeDocks([self._dock], [min(max(width, least), most)], Qt.Orientation.Horizontal)
 
     def _move(self, step: int) -> None:
         if self.position + step < len(self.steps):

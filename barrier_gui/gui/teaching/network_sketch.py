@@ -18,7 +18,7 @@ class NetworkSketch(CellSketch):
     def draw_cell(self, pen: Pen, cell: CellInspection, model: Model) -> None:
         network = cell.network
         if network is None or model.method == "plain":
-            self.draw_hint(pen, _why_not(cell, model.method))
+            self.draw_hint(pen, _why_not(model.method))
             return
         stages = [
             ("Before: the barrier is unseen", _BEFORE, ["α", "β", "γ"], network.before),
@@ -59,9 +59,7 @@ class NetworkSketch(CellSketch):
         pen.text((self.drawn_width / 2, 289), key, pen.colors.muted, 15)
 
 
-def _why_not(cell: CellInspection, method: str) -> str:
-    if cell.dimension == 3:
-        return "The resistor network is drawn for triangles. Open a 2D model to see it."
+def _why_not(method: str) -> str:
     if method in ("plain", "enriched"):
         name = "Plain FEM" if method == "plain" else "The enriched method"
         return f"{name} inserts no resistor. Choose the paper's method to see the network."
@@ -91,7 +89,7 @@ def _draw_branch(pen: Pen, nodes: np.ndarray, branch: Branch, model: Model) -> N
     elif branch.end == 1:
         shift, anchor = (0, 11), (CENTRE, LEFT)
     elif branch.start == 0:
-        shift, anchor = (-14, -4), (RIGHT, 0.9)
+        shift, anchor = (-17, -7), (RIGHT, 0.9)
     else:
-        shift, anchor = (14, -4), (LEFT, 0.9)
+        shift, anchor = (17, -7), (LEFT, 0.9)
     pen.text(middle + np.array(shift), label, color, 16, anchor)

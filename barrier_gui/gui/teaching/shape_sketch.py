@@ -23,6 +23,7 @@ _VIEWS = list(product(np.radians(range(0, 360, 20)), (0.3, 0.6)))  # yaw and pit
 _ON_FACE = 1e-7
 _RADIANS_PER_PIXEL = 0.012
 _LABELLED_SHARE = 0.06  # a smaller subregion has no room for its name
+_MOST_NAMED = 7
 _CLEARANCE = 14  # between a name and the dashed line
 
 
@@ -71,16 +72,7 @@ class ShapeSketch(CellSketch):
             _draw_triangle(pen, cell, corners)
         else:
             _draw_tetrahedron(pen, cell, corners, seen)
-        start, end = cell.section.ends @ corners
-        pen.line([start, end], pen.colors.probe, 2, dashed=True)
-        across = np.array([[0, 1], [-1, 0]]) @ (end - start) / max(np.linalg.norm(end - start), 1)
-        for subregion in range(cell.subregion_count):
-            shares = cell.piece_shares * (cell.piece_subregion == subregion)
-            if shares.sum() > _LABELLED_SHARE:
-                centre = shares @ cell.pieces.mean(axis=1) / shares.sum() @ corners
-                aside = (centre - start) @ across
-                centre += np.copysign(max(_CLEARANCE - abs(aside), 0), aside) * across
-                pen.text(centre, subregion_name(subregion), size=19)
+        pen.line(cell.section.ends @ corners, pen.colors.probe, 2, dashed=True)
         for vertex, name in enumerate(vertex_names(cell)):
             corner, color = corners[vertex], pen.colors.barrier if name == "γ" else pen.colors.text
             pen.dot(corner, subregion_color(cell.vertex_subregion[vertex]), 7)
@@ -119,7 +111,7 @@ def _openness(cell: CellInspection, seen: np.ndarray) -> float:
         np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1]))
         for triangles in (np.array(list(combinations(seen[:, :2], 3))), cell.arms @ seen[:, :2])
     )
-    return float(min(faces.min(), arms.sum()) * arms.sum() ** 0.5)
+    return float(min(faces.min(), 0.8 * arms.sum()))
 
 
 def _draw_triangle(pen: Pen, cell: CellInspection, corners: np.ndarray) -> None:
@@ -128,11 +120,24 @@ def _draw_triangle(pen: Pen, cell: CellInspection, corners: np.ndarray) -> None:
     pen.line(corners[[0, 1, 2, 0]], pen.colors.text, 2.5)
     for arm in cell.arms:
         pen.line(arm @ corners, pen.colors.barrier, 5)
+    start, end = cell.section.ends @ corners
+    across = np.array([[0, 1], [-1, 0]]) @ (end - start) / max(np.linalg.norm(end - start), 1)
+    for subregion in range(cell.subregion_count):
+        shares = cell.piece_shares * (cell.piece_subregion == subregion)
+        if shares.sum() > _LABELLED_SHARE:
+            centre = shares @ cell.pieces.mean(axis=1) / shares.sum() @ corners
+            aside = (centre - start) @ across
+            centre += np.copysign(max(_CLEARANCE - abs(aside), 0), aside) * across
+            pen.text(centre, subregion_name(subregion), size=19)
 
 
 def _draw_tetrahedron(
     pen: Pen, cell: CellInspection, corners: np.ndarray, seen: np.ndarray
 ) -> None:
+    # Subregions overlap in the picture, so they are named beside it.
+    for subregion in range(min(cell.subregion_count, _MOST_NAMED)):
+        pen.dot((10, 284 - 24 * subregion), subregion_color(subregion), 7)
+        pen.text((32, 284 - 24 * subregion), subregion_name(subregion))
     # The face opposite a vertex faces the eye if that vertex's hat function falls towards the eye.
     is_front = np.linalg.inv(np.column_stack([seen, np.ones(4)]))[2] < 0
     for arm in cell.arms:

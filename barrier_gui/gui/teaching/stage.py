@@ -19,10 +19,12 @@ class Stage(QObject):
         self._workbench, self._window = workbench, workbench.window
         self._hidden: dict[object, set[QWidget]] = {}
         self._usual_height: int | None = None
+        self._height_when_hidden = 0
         self._tall: set[QDockWidget] = set()
 
     def hide(self, reason: object, wanted: Callable[[QDockWidget], bool], *others: QWidget) -> None:
         """Hide the panels that are `wanted` away, and `others`, until `release(reason)`."""
+        self._height_when_hidden = self._height() or self._height_when_hidden
         away = set().union(*self._hidden.values())
         panels = [dock for dock in self._workbench.panels.values() if wanted(dock)]
         widgets = {each for each in (*panels, *others) if not each.isHidden() or each in away}
@@ -36,10 +38,10 @@ class Stage(QObject):
 
     def bring_forward(self, dock: QDockWidget, share: float = 0.0) -> None:
         """Show a panel below the pictures, with at least this share of the window's height."""
-        height = max((each.height() for each in self._below() if each.isVisible()), default=0)
+        height = self._height()
         dock.show()
         dock.raise_()
-        usual = self._usual_height or height
+        usual = self._usual_height or height or self._height_when_hidden
         least = _LEAST_LINES * self._window.fontMetrics().lineSpacing()
         wanted = max(round(share * self._window.height()), least, usual)
         if dock in self._below() and (wanted != height or self._tall):
@@ -69,6 +71,14 @@ class Stage(QObject):
             self._usual_height = None
             if (layout := self._window.layout()) is not None:
                 layout.activate()  # so that the next panel to open reads the new height
+
+    def _height(self) -> int:
+        """Of the area below the pictures, with its tabs."""
+        floor = self._window.statusBar().y()
+        return max(
+            (floor - dock.y() for dock in self._below() if dock.x() >= 0 and dock.isVisible()),
+            default=0,
+        )
 
     def _below(self) -> list[QDockWidget]:
         panels = self._workbench.panels.values()

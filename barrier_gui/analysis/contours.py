@@ -73,8 +73,8 @@ def contour_segments(
         share = (height - values[below]) / (values[above] - values[below])
         return points[below] + share[:, None] * (points[above] - points[below])
 
-    is_early: np.ndarray = values[middle] > height
-    short_side = crossing(np.where(is_early, low, middle), np.where(is_early, middle, high))
+    is_early = values[middle] > height
+    short_side = crossing(*np.where(is_early, [low, middle], [middle, high]))
     return np.stack([crossing(low, high), short_side], axis=1), level
 
 

@@ -46,6 +46,7 @@ class FaceFlows:
     By face of `stairs`: `flow` leaves its cell; `entry` is its boundary entry; `sealed_by` is the
     sealing barrier for which it stands, or -1; `fracture` is the fracture facet that carries most
     of its flow, or -1. `well_cells` follows the model's wells, and `recharge` the cells.
+    `mismatch` is how far the flows through the boundary are from the solution's, as a share.
     """
 
     def __init__(self, solution: Solution, monitor: Monitor) -> None:
@@ -96,9 +97,7 @@ class FaceFlows:
         """By cell. A cut cell's follows the mesh more than the barrier, so it takes that of its
         neighbours on the same side."""
         solution, stairs = self._solution, self.stairs
-        velocity = solution.fields.velocity(
-            np.arange(len(self.stairs.subregions)), self.stairs.subregions
-        )
+        velocity = solution.fields.velocity(np.arange(len(stairs.subregions)), stairs.subregions)
         cut = solution.cuts.cells if solution.model.method != "enriched" else np.arange(0)
         faces, around = stairs.face[cut], solution.mesh.neighbours[cut]
         slowness = self._slowness[:, faces]
@@ -156,18 +155,19 @@ class FaceFlows:
         model, mesh, facets = solution.model, solution.mesh, solution.facets["fractures"]
         faces = np.setdiff1d(stairs.faces_near(facets), stairs.hits.step)
         if model.method != "enriched":  # the barrier-dominant rule
-            faces = faces[np.all(self.stairs.subregions[self._pair[:, faces]] == UNCUT, axis=0)]
+            faces = faces[np.all(stairs.subregions[self._pair[:, faces]] == UNCUT, axis=0)]
         pairs = local_edges(mesh.dimension - 1)
         edges = mesh.points[stairs.nodes[faces][:, pairs]].reshape(-1, 2, mesh.dimension)
         hits = Walls(facets, mesh.span).hits(edges[:, 0], edges[:, 1])
         faces, normal = faces[hits.step // len(pairs)], facets.normals[hits.facet]
         each = np.array([part.conductance(model.viscosity) for part in model.fractures])
-        # In 3D a fracture cuts two edges of a face, and each stands for half of the width between.
-        width = 1.0 if mesh.dimension == 2 else 0.4 * np.sqrt(self._measure[faces])
-        carried = each[facets.owners[hits.facet]] * width
+        owners = facets.owners[hits.facet]
+        carried = each[owners]
+        if mesh.dimension == 3:
+            carried = carried * _half_chords(hits.point, faces * len(each) + owners)
         area = self._area[faces]
         onward = unit(area - np.sum(area * normal, axis=1, keepdims=True) * normal)
-        slopes = [solution.fields.slope(c, self.stairs.subregions[c]) for c in self._pair[:, faces]]
+        slopes = [solution.fields.slope(c, stairs.subregions[c]) for c in self._pair[:, faces]]
         np.add.at(self.flow, faces, -carried * np.sum(np.mean(slopes, axis=0) * onward, axis=1))
         conductance = carried / self._length[faces]
         is_main = conductance > self._conductance[faces]
@@ -235,10 +235,17 @@ class FaceFlows:
             balance()
 
     def _mismatch(self) -> float:
-        """How far the flows through the boundary entries are from the solution's, as a share."""
         is_open, solved = self.entry != IMPERMEABLE, np.array(self._solution.outflow)
         ours = np.bincount(self.entry[is_open], self.flow[is_open], len(solved))
-        ours *= self._solution.model.thickness
+        ours = ours * self._solution.model.thickness
         rates = np.abs([*self._solution.well_rates, *self._solution.source_totals]).sum()
         total = max(np.abs(ours).sum(), np.abs(solved).sum()) + rates
         return float(np.abs(ours - solved).sum() / total) if total else 0.0
+
+
+def _half_chords(points: np.ndarray, chords: np.ndarray) -> np.ndarray:
+    """A fracture cuts two edges of a face, and each point stands for half of the chord between."""
+    _, chord, counts = np.unique(chords, return_inverse=True, return_counts=True)
+    sums = np.zeros((len(counts), 3))
+    np.add.at(sums, chord, points)
+    return lengths(points - (sums / counts[:, None])[chord])

@@ -172,12 +172,18 @@ def test_injected_water_divides_between_two_drains(channel, supply):
     assert abs(sum(path.part == RIGHT for path in paths) - 20) <= 2
 
 
-def test_a_fracture_carries_its_share_of_the_paths(channel):
-    """It conducts as much as all the rock beside it, so half of the water goes along it."""
-    fracture = Feature(((0, 0.43), (1, 0.43)), 1e-3, 1e3)
-    paths = spread_of(solve(channel(fractures=(fracture,))), 40)
-    inside = [path for path in paths if np.abs(path.points[1:-1, 1] - 0.43).max() < 1e-9]
-    assert 19 <= len(inside) <= 24
+@pytest.mark.parametrize(
+    "points", [((0, 0.43), (1, 0.43)), ((0, 0.43, 0), (1, 0.43, 0), (1, 0.43, 1), (0, 0.43, 1))]
+)
+def test_a_fracture_carries_its_share_of_the_paths(channel, points):
+    """It conducts as much as all the rock, so half of the water goes along it, and that of the
+    cells that it cuts is drawn in it too."""
+    dimension = len(points[0])
+    size = {2: 0.05, 3: 0.1}[dimension]
+    paths = spread_of(solve(channel(dimension, size, fractures=(Feature(points, 1e-3, 1e3),))), 40)
+    assert not any(path.caution or path.part != RIGHT for path in paths)
+    inside = [path for path in paths if np.median(np.abs(path.points[:, 1] - 0.43)) < 1e-9]
+    assert 18 <= len(inside) <= 24
 
 
 def test_paths_keep_out_of_holes_on_a_map_grid():

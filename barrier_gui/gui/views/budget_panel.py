@@ -90,7 +90,7 @@ class BudgetPanel(QWidget):
     def _summarise(self, pointed_at: str = "") -> None:
         solving, tables = self._solving, self._tables
         is_stale = solving.is_stale and not self._document.is_dragging
-        state = "Preview on a coarser mesh." if solving.is_preview else "Out of date." * is_stale
+        state = "Coarse preview." if solving.is_preview else "Out of date." * is_stale
         self.summary.set_tone("warning" if state else "")
         text = "The budget appears here once the model is solved."
         if tables is not None:

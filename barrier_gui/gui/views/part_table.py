@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
-_MOST_RUNS = 500  # Qt takes long over a selection of more separate pieces
+_MOST_MARKED = 500  # Qt asks about every selected row at each repaint
 _ROOT = QModelIndex()
 
 
@@ -122,8 +122,8 @@ class PartTable(QTableView):
         rows = np.arange(0)
         if table is not None and wanted:
             marked = [row for row, part in enumerate(table.parts) if part in wanted]
-            rows = np.flatnonzero(np.isin(self._rows.order, marked))
-        for run in np.split(rows, 1 + np.flatnonzero(np.diff(rows) > 1))[:_MOST_RUNS]:
+            rows = np.flatnonzero(np.isin(self._rows.order, marked))[:_MOST_MARKED]
+        for run in np.split(rows, 1 + np.flatnonzero(np.diff(rows) > 1)):
             if len(run):
                 runs.select(self._rows.index(run[0], 0), self._rows.index(run[-1], 0))
         flag, self._is_marking = QItemSelectionModel.SelectionFlag, True

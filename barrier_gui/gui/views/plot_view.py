@@ -13,7 +13,7 @@ from barrier_gui.gui import theme
 from barrier_gui.gui.views.symbols import smaller, typeset
 from barrier_gui.scenes.plots import Curve, Plot
 
-_COLUMNS = 3
+_MOST_COLUMNS = 4
 _REACH = 5  # pixels within which the pointer is on a crossing
 _SMOOTH_POINTS = 1500  # Qt draws longer wide curves too slowly when it smooths them
 _TITLE_LETTERS = 40
@@ -99,6 +99,7 @@ class PlotView(pg.GraphicsLayoutWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.panels: list[_Panel] = []
+        self._made: list[_Panel] = []  # a panel is slow to make, so each is kept for reuse
         self.ci.setContentsMargins(4, 6, 10, 2)
         self.scene().sigMouseMoved.connect(self._hover)
 
@@ -106,17 +107,16 @@ class PlotView(pg.GraphicsLayoutWidget):
         self.setBackground(theme.colors().paper)
         if len(plots) != len(self.panels):
             self.ci.clear()
-            self.panels = [*self.panels, *(_Panel() for _ in plots[len(self.panels) :])][
-                : len(plots)
-            ]
-            columns = ceil(len(plots) / ceil(len(plots) / (_COLUMNS + 1))) if plots else 1
+            self._made += [_Panel() for _ in plots[len(self._made) :]]
+            self.panels = self._made[: len(plots)]
+            columns = ceil(len(plots) / ceil(len(plots) / _MOST_COLUMNS)) if plots else 1
             for number, panel in enumerate(self.panels):
                 self.ci.addItem(panel, *divmod(number, columns))
         for panel, plot in zip(self.panels, plots, strict=True):
             panel.draw(plot, self, has_titles, boldness)
 
     def fit(self) -> None:
-        for panel in self.panels:
+        for panel in self._made:
             panel.enableAutoRange()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -146,4 +146,4 @@ def _describe(plot: Plot, x: float, reach: float) -> str:
         if np.isfinite(value)
     ]
     near = dict.fromkeys(label for place, _, label in plot.crossings if abs(place - x) <= reach)
-    return "  ·  ".join(parts + [f"crosses {', '.join(near)}"] * bool(near))
+    return " · ".join(parts + [f"crosses {', '.join(near)}"] * bool(near))

@@ -39,7 +39,9 @@ class ProbePlot(QWidget):
         self._job = LatestJob(self)
         self.legend = Legend(self)
         self.readout = ElidedLabel(" ", self, tone="muted")
-        self.readout.setContentsMargins(10, 0, 10, 2)
+        self.readout.setContentsMargins(10, 0, 10, 4)
+        self.readout.setAutoFillBackground(True)
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._hint = PlainLabel("", self, tone="muted", wrap=True)
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setBackgroundRole(QPalette.ColorRole.Base)
@@ -50,8 +52,10 @@ class ProbePlot(QWidget):
         self._layout.setSpacing(0)
         self._layout.addWidget(self._hint, 0, 0)
         self._layout.addWidget(self.legend, 0, 1)
-        self._layout.addWidget(self.readout, 1, 0, 1, 2)
-        self._layout.setRowStretch(0, 1)
+        # The readout lies over the foot of the plots, which have no height to spare.
+        corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft
+        self._layout.addWidget(self.readout, 0, 0, 1, 2, corner)
+        self._layout.setColumnStretch(0, 1)
 
         self._job.finished.connect(self._show)
         self._job.failed.connect(self._document.message)
@@ -153,6 +157,7 @@ class ProbePlot(QWidget):
             self.view = PlotView(self)
             self.view.read_out.connect(self._read_out)
             self._layout.addWidget(self.view, 0, 0)
+            self.readout.raise_()
         self.view.setVisible(bool(self.plots))
         self.view.show_plots(self.plots, len(self._document.model.probes) > 1, self._boldness)
         entries = {
@@ -167,13 +172,14 @@ class ProbePlot(QWidget):
     def _read_out(self, text: str = "") -> None:
         solving, notes = self._solving, []
         if self.plots and solving.is_preview:
-            notes.append("Preview on a coarser mesh.")
+            notes.append("Coarse preview.")
         elif self.plots and solving.is_stale and not self._document.is_dragging:
             notes.append("Out of date.")
         if self.plots and (count := len(self._document.model.probes)) > _MOST_PLOTS:
             notes.append(f"{_MOST_PLOTS} of {count} probes are plotted; select another to see it.")
         self.readout.set_tone("warning" if notes else "")
         self.readout.setText(" ".join([*notes, text]))
+        self.readout.setVisible(bool(notes or text))
 
 
 def _load_libraries(solution: Solution) -> None:

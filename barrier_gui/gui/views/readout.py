@@ -50,7 +50,7 @@ def describe(picture: Picture, spot: Spot) -> str:
     place = ", ".join(f"{x:.{decimals}f}" for x in spot.world)
     parts = [f"({place}) {length.symbol}".rstrip()]
     if spot.is_on_barrier and spot.value is not None:
-        return f"{parts[0]}     jump = {pressure.format(spot.value)}"
+        return f"{parts[0]} · jump = {pressure.format(spot.value)}"
     sample = picture.solution.sample(np.array([spot.world]))
     if np.isnan(sample.recovered[0]):
         return parts[0]
@@ -61,4 +61,4 @@ def describe(picture: Picture, spot: Spot) -> str:
     ]
     if (custom := picture.options.custom) is not None and spot.value is not None:
         parts[-1] = f"shown = {custom.unit.format(spot.value)}"
-    return "     ".join(parts)
+    return " · ".join(parts)

@@ -236,8 +236,8 @@ class FaceFlows:
 
     def _mismatch(self) -> float:
         is_open, solved = self.entry != IMPERMEABLE, np.array(self._solution.outflow)
-        ours = np.bincount(self.entry[is_open], self.flow[is_open], len(solved))
-        ours = ours * self._solution.model.thickness
+        flows = self.flow[is_open] * self._solution.model.thickness
+        ours = np.bincount(self.entry[is_open], flows, len(solved))
         rates = np.abs([*self._solution.well_rates, *self._solution.source_totals]).sum()
         total = max(np.abs(ours).sum(), np.abs(solved).sum()) + rates
         return float(np.abs(ours - solved).sum() / total) if total else 0.0

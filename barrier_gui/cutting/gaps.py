@@ -17,7 +17,7 @@ from barrier_gui.model import Model
 _OVERSHOOT = 10  # gap widths by which an edge is extended; it seals at angles down to 6°
 _AHEAD = 0.2  # least cosine between an end's direction and something that it stops short of
 _SEAM = 0.01  # of the shortest edge at a corner: a wider crack is no rounding error
-_MOST_SAMPLES = 2000  # along one edge
+_MOST_SAMPLES = 50_000  # along one edge
 
 
 class Gaps(NamedTuple):

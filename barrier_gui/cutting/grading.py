@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from barrier_gui.cutting.facets import Facets, feature_facets
 from barrier_gui.cutting.gaps import Network, barrier_network
+from barrier_gui.meshing.bisection import check_node_count
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model
@@ -55,6 +56,9 @@ class Grading:
         points = np.vstack(singular)
         affordable = _NODES_PER_POINT * levels * len(points) / (_POINT_BUDGET * len(mesh.points))
         growth = min(max(affordable**0.5, _GENTLE), _STEEP) if dimension == 2 else _GROWTH_IN_3D
+        # Along a line, the levels add up to about two of the finest.
+        added = _NODES_PER_POINT * len(points) * (levels if dimension == 2 else 2) / growth**2
+        check_node_count(len(mesh.points) + added, dimension)
         self._foci = [Focus(KDTree(points), finest, growth)]
         # Fractures come first: unfitted ones are first-order accurate with either method.
         budget = _FEATURE_BUDGET[dimension] * len(mesh.points)

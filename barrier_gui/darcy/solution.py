@@ -24,7 +24,7 @@ class Sample(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """Scripts may rely on `model`, `outflow`, `warnings` and `sample`; the rest is internal.
+    """Scripts may rely on `outflow`, `warnings` and `sample`; the rest is internal.
 
     `outflow`, `well_rates` and `source_totals` follow the model's lists, and are what was applied.
     `facets` holds the "barriers", with their small gaps closed, and the "fractures".

@@ -32,12 +32,16 @@ def refine_mesh(
         rank = np.empty(len(edges), dtype=np.int32)
         rank[np.argsort(edge_lengths.astype(np.float32), kind="stable")] = np.arange(len(edges))
         marked = _marked_edges(cell_edges, rank, too_large)
-        if len(points) + marked.sum() > (limit := MAX_NODES[mesh.dimension]):
-            cause = f"needs more than the limit of {limit:,} nodes; use fewer levels"
-            raise ModelError("mesh.refine", cause)
+        check_node_count(len(points) + marked.sum(), mesh.dimension)
         midpoint = np.where(marked, len(points) - 1 + np.cumsum(marked), -1)
         points = np.vstack([points, points[edges[marked]].mean(axis=1)])
         cells, is_new = _bisect(cells, midpoint[cell_edges], rank[cell_edges])
+
+
+def check_node_count(nodes: float, dimension: int) -> None:
+    if nodes > (limit := MAX_NODES[dimension]):
+        cause = f"needs more than the limit of {limit:,} nodes; use fewer levels"
+        raise ModelError("mesh.refine", cause)
 
 
 def _marked_edges(cell_edges: np.ndarray, rank: np.ndarray, cells: np.ndarray) -> np.ndarray:

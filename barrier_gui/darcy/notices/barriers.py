@@ -9,7 +9,7 @@ from barrier_gui.darcy.notices.listing import listed, sentence
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, format_point
 
-_PARALLEL = -0.94  # cosine between the normals on the two sides of a strip: within 20°
+PARALLEL = 0.94  # cosine between two normals: within 20°
 _STRIP_CELLS = 1.5  # a shorter strip is just the wedge at a junction
 _RESOLVED_TIP = 1 / 6  # of the mesh size
 
@@ -43,7 +43,7 @@ def strips(model: Model, cuts: CutCells) -> list[Notice]:
     widest = np.zeros(len(cuts.subregion_cell), dtype=int)
     order = np.argsort(arms.measure[rows])
     widest[subregion[order]] = order
-    facing = np.sum(outward * outward[widest[subregion]], axis=1) < _PARALLEL
+    facing = np.sum(outward * outward[widest[subregion]], axis=1) < -PARALLEL
     opposite, rows = rows[widest[subregion[facing]]], rows[facing]
     sizes = mesh.cell_sizes(cuts.subregion_cell[subregion[facing]])
     extents = arms.measure[rows] / sizes ** (mesh.dimension - 1)
@@ -107,9 +107,12 @@ def tips(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
         subject = f"{len(owners):,} barriers have a free {end}, as at {format_point(place)}"
     text = (
         f"{subject}. The mesh knows where a barrier ends only to within a cell, which can change "
-        "the flow by a few percent; refining the mesh reduces that."
+        "the flow by several percent; refining the mesh reduces that."
     )
-    return [Notice("free-tip", sentence(text), place, parts, is_note=True, is_weak_case=True)]
+    is_enriched = model.method == "enriched"
+    if is_enriched:
+        text += " Unrefined, the enriched method is worse there than the paper's."
+    return [Notice("free-tip", sentence(text), place, parts, not is_enriched, is_weak_case=True)]
 
 
 def _one_per_place(found: Gaps, keep: np.ndarray, model: Model) -> np.ndarray:

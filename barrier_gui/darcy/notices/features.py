@@ -7,12 +7,14 @@ from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.tolerances import shift_length
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.darcy.notices.barriers import PARALLEL
 from barrier_gui.darcy.notices.listing import listed, sentence
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, Point, format_point
 from barrier_gui.model.facets import crosses_itself, warp
 
 _REAL_SHARE = 0.1  # of a fracture; one crossing of a long fracture drops less
+_CELLS_BESIDE = 2
 _ROUNDING = 1e-6
 
 
@@ -46,6 +48,15 @@ def lost_fractures(given: Ingredients, method: Discretisation, facets: Facets) -
     notices, is_absent = _outside(model, mesh, "fractures", facets, inside)
     lost = np.bincount(pieces.owner[dropped], pieces.measure[dropped], count)
     shares = lost / np.where(is_absent, np.inf, inside)
+    # However long a fracture is, a few cells beside a barrier are enough to break it in two.
+    cuts, cells = given.cuts, pieces.cell[dropped]
+    normals = np.zeros((len(cuts.cells), mesh.dimension))
+    normals[cuts.rank[cuts.subregion_cell[cuts.arms.behind]]] = cuts.arms.normal
+    is_beside = (
+        np.abs(np.sum(normals[cuts.rank[cells]] * pieces.normal[dropped], axis=1)) > PARALLEL
+    )
+    extents = is_beside * pieces.measure[dropped] / mesh.cell_sizes(cells) ** (mesh.dimension - 1)
+    runs_beside = np.bincount(pieces.owner[dropped], extents, count) > _CELLS_BESIDE
 
     def describe(position: int) -> Notice:
         ref, own = PartRef("fractures", position), dropped[pieces.owner[dropped] == position]
@@ -58,7 +69,7 @@ def lost_fractures(given: Ingredients, method: Discretisation, facets: Facets) -
         return Notice("dropped-fracture", text, place, (ref,), is_weak_case=True)
 
     order = np.argsort(-shares, kind="stable")
-    return notices + listed(order[shares[order] > _REAL_SHARE], describe)
+    return notices + listed(order[((shares > _REAL_SHARE) | runs_beside)[order]], describe)
 
 
 def _outside(

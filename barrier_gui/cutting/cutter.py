@@ -14,7 +14,7 @@ from barrier_gui.meshing import Monitor
 from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.mesh import Mesh
 
-_BATCH = 4000  # pairs of cell and facet, between two chances to cancel
+_BATCH = 1000  # pairs of cell and facet: enough to be worth a thread, few enough to cancel soon
 
 
 class Cutter:

@@ -15,6 +15,9 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.darcy.batches import sum_by
+from barrier_gui.meshing.kernels import kernel
+
+_TINY = 1e-300
 
 
 class Condensation(NamedTuple):
@@ -57,20 +60,31 @@ def _alike_cells(cuts: CutCells, conductances: np.ndarray) -> Iterator[tuple[np.
         yield cells, subregions, incidence.astype(float), -(links + links.mT)
 
 
+@kernel
 def _solve_grounded(matrices: np.ndarray, forces: np.ndarray) -> np.ndarray:
     """Solves systems with zero row sums, holding unknown 0 at zero. Diagonals are not read.
 
     Each pivot is summed from the rest of its row, never left over from a subtraction, so an arm
     1e20 times weaker than its neighbours keeps all its digits (Grassmann, Taksar and Heyman).
     """
-    for k in range(matrices.shape[1] - 1, 0, -1):
-        coupling = matrices[:, k, :k].copy()
-        pivot = np.maximum(-coupling.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-        matrices[:, k, :k] /= pivot
-        forces[:, k] /= pivot
-        matrices[:, :k, :k] -= coupling[:, :, None] * matrices[:, k, None, :k]
-        forces[:, :k] -= coupling[:, :, None] * forces[:, k, None]
-    forces[:, 0] = 0
-    for k in range(1, matrices.shape[1]):
-        forces[:, k] -= np.einsum("nj,njf->nf", matrices[:, k, :k], forces[:, :k])
+    count, columns = forces.shape[1:]
+    for cell in range(len(matrices)):
+        for k in range(count - 1, 0, -1):
+            pivot = _TINY
+            for i in range(k):
+                pivot -= matrices[cell, k, i]
+            for f in range(columns):
+                forces[cell, k, f] /= pivot
+            for j in range(k):
+                matrices[cell, k, j] /= pivot
+            for i in range(k):
+                for j in range(k):
+                    matrices[cell, i, j] -= matrices[cell, i, k] * matrices[cell, k, j]
+                for f in range(columns):
+                    forces[cell, i, f] -= matrices[cell, i, k] * forces[cell, k, f]
+        for f in range(columns):
+            forces[cell, 0, f] = 0.0
+            for k in range(1, count):
+                for j in range(k):
+                    forces[cell, k, f] -= matrices[cell, k, j] * forces[cell, j, f]
     return forces

@@ -6,6 +6,7 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
+from barrier_gui.darcy.refactoring import Refactoriser
 from barrier_gui.meshing.kernels import kernel
 from barrier_gui.model import SolveError
 
@@ -39,7 +40,10 @@ class Direct:
             if last is None or not same_pattern(last, upper):
                 self._factors = qdldl.Solver(upper, upper=True)
             elif not np.array_equal(last.data, upper.data):
-                self._factors.update(upper, upper=True)
+                if not isinstance(self._factors, Refactoriser):
+                    factor, _, order = self._factors.factors()
+                    self._factors = Refactoriser(upper, factor, order)
+                self._factors.update(upper.data)
         except (RuntimeError, ValueError) as error:
             raise SolveError(f"the linear system is singular ({error})") from error
         self._upper = upper
@@ -58,11 +62,9 @@ def _blank(
 ) -> np.ndarray:
     blanked = np.empty(len(values))
     for row in range(len(starts) - 1):
-        for at in range(starts[row], starts[row + 1]):
-            if is_known[row] or is_known[columns[at]]:
-                blanked[at] = columns[at] == row
-            else:
-                blanked[at] = values[at]
+        for at in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            column = np.uint32(columns[at])
+            blanked[at] = (column == row) if is_known[row] | is_known[column] else values[at]
     return blanked
 
 
@@ -71,12 +73,14 @@ def _lower_rows(
     starts: np.ndarray, columns: np.ndarray, values: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The lower triangle by rows, which is the upper one by columns. Zeros are kept."""
-    kept_starts, kept_columns = np.zeros(len(starts), np.int32), np.empty(len(columns), np.int32)
-    kept_values, count = np.empty(len(values)), 0
+    kept_starts, kept_columns = (
+        np.zeros(len(starts), np.int32),
+        np.empty(len(columns) + 1, np.int32),
+    )
+    kept_values, count = np.empty(len(values) + 1), 0
     for row in range(len(starts) - 1):
         for at in range(starts[row], starts[row + 1]):
-            if columns[at] <= row:
-                kept_columns[count], kept_values[count] = columns[at], values[at]
-                count += 1
+            kept_columns[count], kept_values[count] = columns[at], values[at]
+            count += columns[at] <= row
         kept_starts[row + 1] = count
     return kept_values[:count], kept_columns[:count], kept_starts

@@ -59,6 +59,7 @@ def _exercise_kernels() -> None:
             method=method,
         )
         solver.solve(model)
+        solver.solve(replace(model, viscosity=2))
         moved = replace(model, barriers=(Feature(((0.3, 0), (0.6, 1)), 1, 1),))
         solver.solve_on(moved, solver.mesh(model)).sample([(0.5, 0.5)])
     size, multigrid = 1000, Multigrid(2)

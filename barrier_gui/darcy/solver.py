@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -108,11 +107,7 @@ class Solver:
             method = self._discretise(given, cutter)
             held = conditions.hold(given, contacts, method)
 
-        # The linear solvers release the GIL, so the notices are written on the other core.
-        with self._stage("solving"), ThreadPoolExecutor(1) as pool:
-            notices = pool.submit(
-                solve_notices, given, method, network, fracture_facets, conditions, held
-            )
+        with self._stage("solving"):
             unknowns, leaving = solve_pressure(
                 method,
                 held,
@@ -132,7 +127,7 @@ class Solver:
                 outflow=tuple((outflow * model.thickness - inflows).tolist()),
                 well_rates=tuple(well_rates.tolist()),
                 source_totals=tuple(source_totals.tolist()),
-                notices=notices.result(),
+                notices=solve_notices(given, method, network, fracture_facets, conditions, held),
                 seconds=self._seconds,
             )
 

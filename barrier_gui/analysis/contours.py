@@ -58,23 +58,30 @@ def contour_segments(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Segments (k, 2, columns of `points`), and each one's position in the ascending `levels`."""
     bands = np.searchsorted(levels, values).astype(np.int16)
-    a, b, c = (bands[corner] for corner in triangles.T)
+    a, b, c = bands.take(triangles).T
     first = np.minimum(np.minimum(a, b), c)
     counts = np.maximum(np.maximum(a, b), c) - first
     crossed = np.flatnonzero(counts)
     owner, turn = spread(counts[crossed])
     level = first[crossed][owner] + turn
-    corners = triangles[crossed][owner]
-    corners = np.take_along_axis(corners, np.argsort(values[corners], axis=1), axis=1)
-    low, middle, high = corners.T
+    low, middle, high = triangles.take(crossed[owner], axis=0).T
+
+    def in_order(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        is_swapped = values.take(one) > values.take(other)
+        return np.where(is_swapped, other, one), np.where(is_swapped, one, other)
+
+    low, middle = in_order(low, middle)
+    middle, high = in_order(middle, high)
+    low, middle = in_order(low, middle)
     height = levels[level]
 
     def crossing(below: np.ndarray, above: np.ndarray) -> np.ndarray:
         share = (height - values[below]) / (values[above] - values[below])
-        return points[below] + share[:, None] * (points[above] - points[below])
+        start = points.take(below, axis=0)
+        return start + share[:, None] * (points.take(above, axis=0) - start)
 
     is_early = values[middle] > height
-    short_side = crossing(*np.where(is_early, [low, middle], [middle, high]))
+    short_side = crossing(np.where(is_early, low, middle), np.where(is_early, middle, high))
     return np.stack([crossing(low, high), short_side], axis=1), level
 
 

@@ -120,6 +120,8 @@ class Fields:
 
     def velocity(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
         slopes, cut = self.slope(cells, subregions), np.flatnonzero(subregions != UNCUT)
+        if self.cell_mobility.strides[0] == 0:  # one tensor throughout
+            return np.einsum("ij,jn->in", -self.cell_mobility[0], slopes.T.copy()).T
         velocity = _darcy(self.cell_mobility, cells, slopes)
         velocity[cut] = _darcy(self.subregion_mobility, subregions[cut], slopes.take(cut, axis=0))
         return velocity
@@ -211,8 +213,7 @@ class Fields:
 
 
 def _darcy(mobility: np.ndarray, which: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    is_uniform = len(mobility) > 0 and mobility.strides[0] == 0
-    return -np.einsum("nij,nj->ni", mobility[:1] if is_uniform else mobility.take(which, 0), slopes)
+    return -np.einsum("nij,nj->ni", mobility.take(which, axis=0), slopes)
 
 
 @kernel

@@ -1,5 +1,6 @@
 """What the solving thread does with one model. No Qt here."""
 
+import math
 import time
 import weakref
 from collections.abc import Callable
@@ -40,6 +41,7 @@ class Job:
     solution: "Solution | None" = None
     prepared: dict[Preparation, Any] = field(default_factory=dict)
     failure: str | None = None
+    seconds: float = math.inf
     drag_seconds: float = 0.0  # what one step of a drag would take at this size
 
     def should_stop(self) -> bool:
@@ -56,8 +58,10 @@ class SolveWorker:
         self._last_mesh: weakref.ref[Mesh] | None = None
 
     def run(self, job: Job, on_stage: Callable[[str], None]) -> None:
+        started = time.perf_counter()
         try:
             self._solve(job, on_stage)
+            job.seconds = time.perf_counter() - started
         except Exception as error:
             if not job.should_stop():
                 job.failure = describe_failure(error)

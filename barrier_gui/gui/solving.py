@@ -13,6 +13,8 @@ from barrier_gui.model import Model
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
+_PROMPT_SECONDS = 0.1
+
 
 class SolveController(QObject):
     """One job runs at a time, and the next always takes the document's newest model.
@@ -62,6 +64,12 @@ class SolveController(QObject):
     @property
     def is_idle(self) -> bool:
         return self._running is None
+
+    @property
+    def is_following(self) -> bool:
+        """True while a drag is being solved so quickly that its result is worth waiting for."""
+        running, shown = self._running, self._shown
+        return bool(running and running.is_drag and shown and shown.seconds < _PROMPT_SECONDS)
 
     def add_preparation(self, prepare: Preparation) -> Preparation:
         """Have `prepare(solution)` run on the worker after each solve; returns the key."""

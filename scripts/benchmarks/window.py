@@ -88,8 +88,10 @@ class Driver:
 
     def drag(self, model: Any, steps: int) -> Iterator[float]:
         """Drags the longest barrier; yields the time from each mouse event to the new arrays."""
-        from PySide6.QtCore import QPoint, Qt
+        from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+        from PySide6.QtGui import QMouseEvent
         from PySide6.QtTest import QTest
+        from PySide6.QtWidgets import QApplication
 
         document, area = self.workbench.document, self.workbench.canvas.area
         document.reset(model)
@@ -107,14 +109,19 @@ class Driver:
 
         self.viewport.director.scene_changed.connect(note_arrival)
         QTest.mousePress(handle, Qt.MouseButton.LeftButton, pos=grip)
+        held = Qt.MouseButton.NoButton, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
         for step in range(steps):
             before, started = document.model, time.perf_counter()
             arrivals.clear()
             # Steps wider than the snapping distance, so that each one moves the barrier.
-            QTest.mouseMove(handle, grip + QPoint(20 + 17 * (step % 2), 17 * (step % 3)))
-            if document.model is before:
+            place = QPointF(grip + QPoint(20 + 17 * (step % 2), 17 * (step % 3)))
+            # Posted, as a real one is: QTest would hold the GIL while the window repaints.
+            QApplication.postEvent(
+                handle, QMouseEvent(QEvent.Type.MouseMove, place, handle.mapToGlobal(place), *held)
+            )
+            self.wait(lambda: bool(arrivals) or self.solving.is_idle)
+            if document.model is before or not arrivals:
                 raise RuntimeError("the mouse did not move the barrier")
-            self.wait(lambda: bool(arrivals))
             yield arrivals[0] - started
             self.settle()
         QTest.mouseRelease(handle, Qt.MouseButton.LeftButton, pos=grip)

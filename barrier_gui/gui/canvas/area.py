@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -19,6 +19,7 @@ from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import PartRef
 
+_MOST_LAG_MILLISECONDS = 70
 _DRAG_PIXELS = 4
 _ZOOM_PER_NOTCH = 1.25
 _ZOOM_LIMITS = (10, 1e9)  # the domain's span, in pixels
@@ -52,6 +53,9 @@ class DrawingArea(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(200, 160)
+        self._lag = QTimer(self, singleShot=True, interval=_MOST_LAG_MILLISECONDS)
+        self._lag.timeout.connect(self.update)
+        workbench.solving.solution_changed.connect(self._catch_up)
         self.document.model_replaced.connect(self._start_afresh)
         self.document.model_changed.connect(self._follow_model)
         self.document.place_requested.connect(self.show_place)
@@ -153,7 +157,7 @@ class DrawingArea(QWidget):
                 self.tool.drag(pointer)
             self._is_dragging = True
         self.pointer_moved.emit(pointer)
-        self.update()
+        self._update_in_step()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._press is None or event.button() != self._press[0]:
@@ -216,4 +220,16 @@ class DrawingArea(QWidget):
                 self._bounds = bounds
                 self.fit()
                 self.view_reset.emit()
-        self.update()
+        self._update_in_step()
+
+    def _update_in_step(self) -> None:
+        """A dragged part is painted in one frame with its field, if that is about to arrive."""
+        if not self.workbench.solving.is_following:
+            self.update()
+        elif not self._lag.isActive():
+            self._lag.start()
+
+    def _catch_up(self) -> None:
+        if self._lag.isActive():
+            self._lag.stop()
+            self.update()

@@ -39,6 +39,7 @@ class Director(QObject):
         self._document, self._solving = workbench.document, workbench.solving
         self._panes, self._paths = panes, paths
         self._picture: Picture | None = None
+        self._marked: Model | None = None
         self._solution: Solution | None = None
         self._custom_solution: Solution | None = None
         self._pictures, self._marks = LatestJob(self), LatestJob(self)
@@ -53,7 +54,8 @@ class Director(QObject):
         self._key = self._solving.add_preparation(self._prepare)
         self._solving.solution_changed.connect(self._take_solution)
         self._document.model_replaced.connect(self._start_afresh)
-        self._document.model_changed.connect(self._mark)
+        self._document.model_changed.connect(self._follow_model)
+        self._solving.state_changed.connect(self._follow_model)
         self._document.selection_changed.connect(self._mark)
         paths.changed.connect(self._mark)
         panes.view_changed.connect(self._await_settling)
@@ -115,8 +117,14 @@ class Director(QObject):
         self._picture = picture
         self._mark()
 
+    def _follow_model(self) -> None:
+        # Redrawing the old field would take the interpreter from the solver, and delay the new one.
+        if self._marked is not self._document.model and not self._solving.is_following:
+            self._mark()
+
     def _mark(self) -> None:
         model, selection = self._document.model, self._document.selection
+        self._marked = model
         picture, options, paths = self._picture, self.options, self._paths.paths
         if picture is not None and picture.solution.model.domain != model.domain:
             model, selection = picture.solution.model, ()  # the parts must match the old field

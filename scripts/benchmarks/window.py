@@ -1,16 +1,19 @@
 """The rows that drive the real window, started as the command starts it."""
 
+import compileall
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import psutil
 
+import barrier_gui
 from benchmarks.measuring import limit_row, medians, peak_bytes, ratio_row, row
 from benchmarks.problems import Problems, longest_barrier
 from benchmarks.solving import baseline
@@ -139,6 +142,7 @@ def in_window(work: Callable[[Driver, Problems], Iterator[str]]) -> Callable[[Pr
             (window,) = [w for w in QApplication.topLevelWidgets() if hasattr(w, "workbench")]
             window.resize(1366, 768)
             driver = Driver(window)
+            driver.wait(lambda: driver.solving.solution is not None)
             driver.settle(0.5)
             rows.extend(work(driver, problems))
             window.workbench.document.undo_stack.setClean()
@@ -208,6 +212,8 @@ def launch(problems: Problems) -> Iterator[str]:
                 peak = peak or psutil.Process(child.pid).memory_info().rss
         return marks[0], marks[1], peak
 
+    # As an installation does; the bare window's libraries are compiled too.
+    compileall.compile_dir(Path(barrier_gui.__file__).parent, quiet=1)
     runs = np.array([(start(_OURS), start(_BARE)) for _ in range(8)])[1:]
     (usable, solved, peak), (bare, _, _) = np.median(runs, axis=0)
     work = (

@@ -18,7 +18,7 @@ Index = QModelIndex | QPersistentModelIndex
 _GROUPS = {
     "barriers": "Barriers",
     "fractures": "Fractures",
-    "boundaries": "Boundary conditions",
+    "boundaries": "Boundaries",
     "zones": "Zones",
     "wells": "Wells",
     "sources": "Recharge and sources",

@@ -30,7 +30,8 @@ class Unit(NamedTuple):
         return f"{name} ({self.symbol})" if self.symbol else name
 
     def format(self, stored: float, digits: int = 4) -> str:
-        return f"{stored / self.factor:.{digits}g} {self.symbol}".rstrip()
+        rounded = float(f"{stored / self.factor:.{digits}g}")  # so that 160 is not 1.6e+02
+        return f"{rounded:.{max(digits, 6)}g} {self.symbol}".rstrip()
 
 
 class Quantities(NamedTuple):

@@ -54,8 +54,8 @@ def strips(model: Model, cuts: CutCells) -> list[Notice]:
         parts, names = _name_pair(model, *pairs[pair])
         text = (
             f"{names[0]} runs closer than a cell to {names[1]} near {format_point(place)}. The "
-            "strip between them is not resolved, and the flow may be several percent too low; "
-            "use the enriched method or a finer mesh."
+            "strip between them is not resolved, so too little flows along it; use the enriched "
+            "method or a finer mesh."
         )
         return Notice("strip", sentence(text), place, parts, is_weak_case=True)
 

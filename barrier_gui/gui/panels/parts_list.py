@@ -152,6 +152,7 @@ class PartsList(QTableView):
             header.setMinimumSectionSize(1)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0" * 16))
+        self.setSpan(0, 0, 1, 2)  # the model's name has its row to itself
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         document.selection_changed.connect(self._reveal_selection)
         document.model_changed.connect(self._repaint_unless_dragging)

@@ -44,7 +44,7 @@ class BudgetPanel(QWidget):
         splitter = QSplitter(self, childrenCollapsible=False)
         for widget in (self.balance, self.barriers, plot_area):
             splitter.addWidget(widget)
-        splitter.setSizes([3000, 4900, 2900])
+        splitter.setSizes([3350, 4650, 2800])
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)

@@ -21,7 +21,10 @@ _TITLE_LETTERS = 40
 
 def curve_pen(curve: Curve, boldness: float = 1.0) -> QPen:
     colour, width, dashes = curve.look(theme.is_dark())
-    return pg.mkPen(colour, width=width * boldness, dash=list(dashes) or None)
+    pen = pg.mkPen(colour, width=width * boldness, dash=list(dashes) or None)
+    if not dashes:
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap)  # square ones would bead the tiny steps
+    return pen
 
 
 class _Panel(pg.PlotItem):

@@ -12,6 +12,8 @@ from barrier_gui.meshing.simplices import facet_measures, facet_normals, lengths
 from barrier_gui.model import Feature, Region
 from barrier_gui.model.facets import facet_indices
 
+_FAR = 100  # spans of the domain
+
 
 @dataclass(frozen=True, eq=False)
 class Facets:
@@ -67,6 +69,38 @@ class Facets:
         return self.planes[:, 0, : self.corners.shape[2]]
 
 
+def trimmed(facets: Facets, span: float) -> Facets:
+    """Halves facets far larger than the domain, and drops the halves that are far from it.
+
+    Planes through distant corners are too inexact to meet within the cutting tolerances.
+    """
+    done, corners, owners = (
+        Facets(facets.corners[:0], facets.owners[:0]),
+        facets.corners,
+        facets.owners,
+    )
+    while len(owners):
+        is_long = side_lengths(corners).max(axis=1) > _FAR * span
+        done += Facets(corners[~is_long], owners[~is_long])
+        corners, owners = halve(corners[is_long]), np.tile(owners[is_long], 2)
+        is_near = np.all((corners.min(axis=1) < 2 * span) & (corners.max(axis=1) > -span), axis=1)
+        corners, owners = corners[is_near], owners[is_near]
+    return done
+
+
+def halve(corners: np.ndarray) -> np.ndarray:
+    """Splits each segment or triangle across its longest side: first halves, then second ones."""
+    rows, first = np.arange(len(corners)), side_lengths(corners).argmax(axis=1)
+    second = (first + 1) % corners.shape[1]
+    one, other = corners.copy(), corners.copy()
+    one[rows, first] = other[rows, second] = (corners[rows, first] + corners[rows, second]) / 2
+    return np.vstack([one, other])
+
+
+def side_lengths(corners: np.ndarray) -> np.ndarray:
+    return lengths(corners - np.roll(corners, -1, axis=1))
+
+
 def feature_facets(features: Sequence[Feature], origin: np.ndarray, span: float) -> Facets:
     """Leaves out facets of no size, such as come from repeated points."""
     dimension = len(origin)
@@ -81,7 +115,7 @@ def feature_facets(features: Sequence[Feature], origin: np.ndarray, span: float)
         corners = np.vstack([np.empty((0, 3, 3)), *triangles])
         owners = np.repeat(np.arange(len(features)), [len(each) for each in triangles])
     corners = corners - origin
-    longest = lengths(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+    longest = side_lengths(corners).max(axis=1)
     has_size = facet_measures(corners) > 0.1 * HAIRLINE * span * longest ** (dimension - 2)
     return Facets(corners[has_size], owners[has_size])
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from barrier_gui.cutting.facets import Facets, feature_facets, region_facets
+from barrier_gui.cutting.facets import Facets, feature_facets, region_facets, side_lengths, trimmed
 from barrier_gui.cutting.tolerances import ON_PLANE
 from barrier_gui.meshing.simplices import lengths, unit
 from barrier_gui.model import Model
@@ -99,7 +99,7 @@ def barrier_network(model: Model, spacing: float | None = None) -> Network:
     narrow = is_narrow & is_tip[end] & ~is_past
     return Network(
         drawn,
-        sealed,
+        trimmed(sealed, model.span),
         closed=Gaps(
             *(
                 np.concatenate([ours[closed], theirs[seams.width > rounding]])
@@ -122,7 +122,7 @@ def _close_seams(facets: Facets, snap: float) -> tuple[Facets, Gaps]:
         from scipy.spatial import KDTree
 
         distinct, first, vertex = np.unique(points, axis=0, return_index=True, return_inverse=True)
-        shortest = lengths(facets.corners - np.roll(facets.corners, 1, axis=1)).min(axis=1)
+        shortest = side_lengths(facets.corners).min(axis=1)
         radius = np.full(len(distinct), snap)
         np.minimum.at(radius, vertex, _SEAM * shortest.repeat(dimension))
         distance, near = KDTree(distinct).query(distinct, k=12, distance_upper_bound=snap)

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from barrier_gui.cutting.facets import Facets, feature_facets
+from barrier_gui.cutting.facets import Facets, feature_facets, halve, region_facets, side_lengths
 from barrier_gui.cutting.gaps import Network, barrier_network
 from barrier_gui.meshing.bisection import check_node_count
 from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model
 from barrier_gui.model.outline import entries_at
+from barrier_gui.model.thin_zones import thin_zones
 
 # Cell size over distance: gentle around the few places where the gradient is unbounded, and
 # steeper where there are many.
@@ -60,9 +60,10 @@ class Grading:
         added = _NODES_PER_POINT * len(points) * (levels if dimension == 2 else 2) / growth**2
         check_node_count(len(mesh.points) + added, dimension)
         self._foci = [Focus(KDTree(points), finest, growth)]
-        # Fractures come first: unfitted ones are first-order accurate with either method.
+        # Barriers come last, since the enriched method needs no help along them.
+        thin = [zone.region for zone in thin_zones(model).values()]
         budget = _FEATURE_BUDGET[dimension] * len(mesh.points)
-        for facets in (fractures, network.drawn):
+        for facets in (region_facets(thin, mesh.origin), fractures, network.drawn):
             measure = _measure_inside(facets, mesh)
             for level in range(levels if measure else 0, 0, -1):
                 along = size / 2**level
@@ -92,15 +93,10 @@ def _samples(corners: np.ndarray, spacing: float) -> np.ndarray:
     """Points at most `spacing` apart on points, segments or triangles, given as (n, k, d)."""
     found = [corners.reshape(-1, corners.shape[2])]
     while 0 < len(corners) < _MOST_SAMPLES:
-        sides = lengths(corners - np.roll(corners, -1, axis=1))
-        is_long = sides.max(axis=1) > spacing
-        corners, first = corners[is_long], sides[is_long].argmax(axis=1)
-        rows, second = np.arange(len(corners)), (first + 1) % corners.shape[1]
-        found.append((corners[rows, first] + corners[rows, second]) / 2)
-        one, other = corners.copy(), corners.copy()
-        one[rows, first] = other[rows, second] = found[-1]
-        corners = np.vstack([one, other])
-    return np.vstack(found)
+        corners = corners[side_lengths(corners).max(axis=1) > spacing]
+        corners = halve(corners)
+        found.append(corners[: len(corners) // 2].reshape(-1, corners.shape[2]))
+    return np.unique(np.vstack(found), axis=0)
 
 
 def _patch_rims(model: Model, mesh: Mesh) -> np.ndarray:

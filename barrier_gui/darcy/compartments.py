@@ -17,6 +17,7 @@ from scipy.sparse.linalg import splu
 from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.darcy.boundary import Held
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.darcy.linear import net_flows
 from barrier_gui.model import SolveError
 
 # A barrier seals if, spanning the domain, it would conduct this share of what one cell does.
@@ -88,14 +89,15 @@ def solve_pressure(
     is_known = np.zeros(size, dtype=bool)
     is_known[held.unknown] = True
     # Where two pressures meet, the node takes their mean. Equal ones must give exactly themselves.
-    given = np.zeros(size)
-    given[held.unknown] = held.pressure
-    given += np.bincount(held.unknown, held.share * (held.pressure - given[held.unknown]), size)
+    datum = held.pressure.min()
+    given, pressure = np.zeros(size), held.pressure - datum
+    given[held.unknown] = pressure
+    given += np.bincount(held.unknown, held.share * (pressure - given[held.unknown]), size)
     levels = np.full(count, np.nan)
     levels[labels[held.unknown]] = given[held.unknown]
     floating = np.flatnonzero(np.isnan(levels))
-    levels[floating] = held.pressure.mean()
-    rest = np.zeros(size) if guess is None or count > 1 else guess - levels[labels]
+    levels[floating] = 0
+    rest = np.zeros(size) if guess is None or count > 1 else guess - datum - levels[labels]
     rest[is_known] = (given - levels[labels])[is_known]
 
     solve_levels = None
@@ -114,7 +116,7 @@ def solve_pressure(
         if solve_levels is not None:
             excess = level_loads - leaks.T @ rest - between @ levels
             levels[floating] += solve_levels(excess[floating])
-        residual = load - matrix @ rest - leaks @ levels
+        residual = load - net_flows(matrix, rest) - leaks @ levels
         scale = np.abs(rest).max()
         correction = solve(np.where(is_known, 0.0, residual), 0.03 * _TOLERANCE * scale)
         rest += correction
@@ -125,7 +127,8 @@ def solve_pressure(
         if change <= _TOLERANCE * scale or (
             has_stalled and change <= _ACCEPTABLE * (scale + np.ptp(levels))
         ):
-            return levels[labels] + rest, load - matrix @ rest - leaks @ levels
+            # The correction holds digits that were lost in adding it to the rest.
+            return datum + levels[labels] + rest, residual - net_flows(matrix, correction)
         last_change = change
     raise SolveError(
         "the pressure did not converge; the contrasts of permeability, resistance or conductance "

@@ -88,7 +88,10 @@ def _arm_conductances(
     pair = np.unique(low * len(cuts.subregion_cell) + high, return_inverse=True)[1]
     between = np.bincount(pair, measures)[pair]
     rows = np.flatnonzero(between < _GRAZING * size ** (dimension - 1))
-    size, mobility = size[rows], np.einsum("nii->n", given.cell_mobility[cell[rows]]) / dimension
+    size, mobility = (
+        size[rows],
+        np.einsum("nii->n", given.cell_mobility.energy[cell[rows]]) / dimension,
+    )
     ratio = size / (mobility * resistances[rows])
     grazing = mobility * size ** (dimension - 2) * ratio / ((dimension - 1) * (3 + 1 / ratio))
     conductances[rows] += grazing * measures[rows] / np.maximum(between[rows], np.finfo(float).tiny)
@@ -144,7 +147,6 @@ def _discretise(
         loaded=loaded[:, None] - loaded[at_vertices],
         resistances=given.resistances,
         conductances=conductances,
-        subregion_mobility=given.subregion_mobility,
         is_fracture_kept=keep,
         condensation=condensation,
     )

@@ -10,6 +10,7 @@ from scipy import sparse
 from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.fractures import FracturePieces
 from barrier_gui.darcy.condensation import Condensation
+from barrier_gui.darcy.mobility import Mobility
 from barrier_gui.darcy.stiffness import Assembler, element_matrices
 from barrier_gui.model import Model
 
@@ -29,8 +30,8 @@ class Ingredients:
     cuts: CutCells
     fractures: FracturePieces
     assembler: Assembler
-    cell_mobility: np.ndarray
-    subregion_mobility: np.ndarray
+    cell_mobility: Mobility
+    subregion_mobility: Mobility
     cell_entries: np.ndarray
     loads: Loads
 
@@ -38,7 +39,7 @@ class Ingredients:
     def stiffness(self) -> np.ndarray:
         """K_T of the cut cells."""
         cells = self.cuts.cells
-        return element_matrices(self.cuts.mesh, cells, self.cell_mobility[cells])
+        return element_matrices(self.cuts.mesh, cells, self.cell_mobility.energy[cells])
 
     @cached_property
     def barrier_resistances(self) -> np.ndarray:
@@ -85,7 +86,6 @@ class Discretisation:
     loaded: np.ndarray
     resistances: np.ndarray
     conductances: np.ndarray
-    subregion_mobility: np.ndarray
     is_fracture_kept: np.ndarray
     condensation: Condensation | None = None
     # A matrix that is nearly as stiff, and that multigrid copes with better.

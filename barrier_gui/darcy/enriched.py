@@ -32,7 +32,7 @@ def enriched_method(given: Ingredients) -> Discretisation:
     stiffness_ratio = np.tile(conductances / given.arm_scale, 2)
     around = 0.01 + sum_by(np.append(arms.behind, arms.ahead), stiffness_ratio, count)
     shares = np.maximum(cuts.subregion_shares, _LEAST_SHARE * around)
-    mobility = shares[:, None, None] * given.subregion_mobility
+    mobility = shares[:, None, None] * given.subregion_mobility.energy
     pieces, is_cut = given.fractures, given.fractures.subregion != UNCUT
     inner = fracture_mobility(mesh, pieces, given.fracture_conductances, is_cut)
     mobility += sum_by(pieces.subregion[is_cut], inner, count)
@@ -59,7 +59,6 @@ def enriched_method(given: Ingredients) -> Discretisation:
         loaded=np.zeros(unknowns.shape),
         resistances=resistances,
         conductances=conductances,
-        subregion_mobility=given.subregion_mobility,
         is_fracture_kept=np.ones(len(pieces.cell), dtype=bool),
         surrogate=bulk + lumped,
         band=np.unique(unknowns[(around > _STIFF_BAND[mesh.dimension])]),

@@ -16,12 +16,21 @@ DIRECT_LIMIT = {2: 60_000, 3: 2_500}
 
 def without_unknowns(matrix: sparse.csr_array, is_known: np.ndarray) -> sparse.csr_array:
     """The matrix with rows and columns of the identity for what is known; the pattern is kept."""
-    columns, starts = (
-        matrix.indices.astype(np.int32, copy=False),
-        matrix.indptr.astype(np.int32, copy=False),
-    )
-    values = _blank(starts, columns, matrix.data, is_known)
+    starts, columns, values = _compressed_rows(matrix)
+    values = _blank(starts, columns, values, is_known)
     return sparse.csr_array((values, columns, starts), shape=matrix.shape)
+
+
+def net_flows(matrix: sparse.csr_array, pressure: np.ndarray) -> np.ndarray:
+    """`matrix @ pressure` for zero row sums, from differences: stiff links then cost no digits."""
+    return _net_flows(*_compressed_rows(matrix), pressure)
+
+
+def _compressed_rows(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    starts, columns = (
+        each.astype(np.int32, copy=False) for each in (matrix.indptr, matrix.indices)
+    )
+    return starts, columns, matrix.data
 
 
 class Direct:
@@ -32,9 +41,7 @@ class Direct:
         self._factors: Any = None
 
     def prepare(self, matrix: sparse.csr_array) -> None:
-        upper = sparse.csc_matrix(
-            _lower_rows(matrix.indptr, matrix.indices, matrix.data), matrix.shape
-        )
+        upper = sparse.csc_matrix(_lower_rows(*_compressed_rows(matrix)), matrix.shape)
         last, self._upper = self._upper, None
         try:
             if last is None or not same_pattern(last, upper):
@@ -54,6 +61,19 @@ class Direct:
 
 def same_pattern(one: Any, other: Any) -> bool:
     return np.array_equal(one.indptr, other.indptr) and np.array_equal(one.indices, other.indices)
+
+
+@kernel
+def _net_flows(
+    starts: np.ndarray, columns: np.ndarray, values: np.ndarray, pressure: np.ndarray
+) -> np.ndarray:
+    flows = np.empty(len(pressure))
+    for row in range(len(pressure)):
+        total = 0.0
+        for at in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            total += values[at] * (pressure[np.uint32(columns[at])] - pressure[row])
+        flows[row] = total
+    return flows
 
 
 @kernel

@@ -22,7 +22,7 @@ from barrier_gui.darcy.enriched import enriched_method
 from barrier_gui.darcy.fields import Fields
 from barrier_gui.darcy.loads import LoadBuilder
 from barrier_gui.darcy.multigrid import Multigrid
-from barrier_gui.darcy.notices import probe_notices, solve_notices
+from barrier_gui.darcy.notices import balance_notices, probe_notices, solve_notices
 from barrier_gui.darcy.preparation import prepare_kernels
 from barrier_gui.darcy.solution import Solution
 from barrier_gui.darcy.stiffness import Assembler
@@ -31,6 +31,7 @@ from barrier_gui.meshing.bisection import refine_mesh
 from barrier_gui.meshing.generate import generate_mesh
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Units
+from barrier_gui.model.thin_zones import thin_zones
 
 T = TypeVar("T")
 
@@ -63,6 +64,7 @@ class Solver:
                 [(each.points, each.triangles) for each in model.fractures],
                 [well.point for well in model.wells],
                 model.boundaries,
+                [zone.region for zone in thin_zones(model).values()],
             )
             inputs = mesh, model.mesh.refine, model.snap, foci
             return self._reuse("refined", inputs, lambda: self._refine(model, mesh))
@@ -97,9 +99,9 @@ class Solver:
             inflows, well_rates = builder.add_inflows(conditions, contacts), builder.add_wells()
             source_totals = self._add_sources(model, builder, cutter, cuts)
             in_cells, in_subregions = self._mobility(model, cutter, cuts)
-            # The array's identity stands for its values; keeping it in the key keeps it alive.
+            # The mobility's identity stands for its values; keeping it keeps that unique.
             entries = self._reuse(
-                "entries", id(in_cells), lambda: (assembler.cell_entries(in_cells), in_cells)
+                "entries", id(in_cells), lambda: (assembler.cell_entries(in_cells.energy), in_cells)
             )[0]
             given = Ingredients(
                 model, cuts, fractures, assembler, in_cells, in_subregions, entries, builder.loads
@@ -119,15 +121,18 @@ class Solver:
 
         with self._stage("recovering"):
             outflow = np.bincount(held.entry, held.share * leaving[held.unknown], len(inflows))
+            outflow = outflow * model.thickness - inflows
+            notices = solve_notices(given, method, network, fracture_facets, conditions, held)
+            gains = np.concatenate([-outflow, well_rates, source_totals])
             return Solution(
                 model=model,
                 fields=Fields.recover(given, method, unknowns),
                 facets={"barriers": network.sealed, "fractures": fracture_facets},
                 unknowns=len(unknowns),
-                outflow=tuple((outflow * model.thickness - inflows).tolist()),
+                outflow=tuple(outflow.tolist()),
                 well_rates=tuple(well_rates.tolist()),
                 source_totals=tuple(source_totals.tolist()),
-                notices=solve_notices(given, method, network, fracture_facets, conditions, held),
+                notices=balance_notices(gains) + notices,
                 seconds=self._seconds,
             )
 
@@ -146,7 +151,7 @@ class Solver:
 
     def _mobility(
         self, model: Model, cutter: Cutter, cuts: CutCells
-    ) -> tuple[np.ndarray, np.ndarray]:
+    ) -> tuple[mobility.Mobility, mobility.Mobility]:
         """In the cells, and in the subregions."""
         if model.manufactured:
             inputs: Any = cuts, model.manufactured
@@ -155,7 +160,7 @@ class Solver:
         inputs = cuts.mesh, model.permeability, model.viscosity, model.zones
         if not model.zones:
             in_cells = self._reuse("mobility", inputs, lambda: uniform)
-            return in_cells, in_cells[cuts.subregion_cell]
+            return in_cells, in_cells.of(cuts.subregion_cell)
         zones = self._overlay("zones", cutter, [zone.region for zone in model.zones])
         in_cells = self._reuse(
             "mobility",
@@ -164,7 +169,7 @@ class Solver:
                 model, zones, zones.parcels, zones.parcels.cell, uniform
             ),
         )
-        in_subregions = in_cells[cuts.subregion_cell]
+        in_subregions = in_cells.of(cuts.subregion_cell)
         if model.method == "enriched":
             parcels = zones.within(self._network(model).sealed, cuts, self._monitor)
             in_subregions = mobility.zoned_mobility(

@@ -25,7 +25,7 @@ from barrier_gui.analysis.norms import (
 )
 from barrier_gui.analysis.profiles import exact_profile
 from barrier_gui.darcy import Solver
-from barrier_gui.darcy.mobility import laminate
+from barrier_gui.darcy.averaging import laminate
 from barrier_gui.model import Boundary, Box, Polygon, Source, Well, Zone
 
 dimensions = pytest.mark.parametrize("dimension", [2, 3])
@@ -125,11 +125,51 @@ def test_zones_in_series_and_in_parallel(dimension):
         return Zone(Box(*corners), permeability)
 
     size, solve = {2: 0.03, 3: 0.08}[dimension], Solver().solve
+    for permeability in (1e-10, 1e-4, 0.1, 1e3, 1e10):
+        solution = solve(unit_model(dimension, size, zones=[layer(0, 0.31, 0.72, permeability)]))
+        flow = 1 / (0.59 + 0.41 / permeability)
+        assert solution.outflow == pytest.approx((-flow, flow), rel=0.01, abs=0)
+        assert solution.warnings == []
     along = [layer(1, 0.2, 0.9, 5), layer(1, 0.33, 0.34, 100)]  # the later overrides the earlier
     flow = total_flow(solve(unit_model(dimension, size, zones=along)))
-    assert flow == pytest.approx(0.3 + 0.69 * 5 + 1, rel=1e-8)
-    flow = total_flow(solve(unit_model(dimension, size, zones=[layer(0, 0.31, 0.72, 0.1)])))
-    assert flow == pytest.approx(1 / (0.59 + 4.1), rel=size)
+    assert flow == pytest.approx(0.3 + 0.69 * 5 + 1, rel=0.002)
+
+
+def test_velocity_across_layers_is_kept_in_the_cells_that_straddle_them():
+    solution = solve(unit_model(size=0.05, zones=[Zone(Box((0.31, 0), (0.72, 1)), 1e-3)]))
+    speeds = np.linalg.norm(solution.split.velocity, axis=1)
+    straddling = (
+        np.abs(solution.split.points[solution.split.simplices, 0].mean(axis=1) - 0.31) < 0.02
+    )
+    assert np.median(np.abs(speeds[straddling] * (0.59 + 410) - 1)) < 0.05
+
+
+def test_zone_thinner_than_a_cell_warns_until_it_is_refined():
+    layer = [Zone(Box((0.5, 0), (0.53, 1)), 1e-4)]
+    coarse = solve(unit_model(size=0.04, zones=layer))
+    assert notices_of(coarse, "thin-zone")
+    assert total_flow(coarse) == pytest.approx(1 / (0.97 + 300), rel=0.3)
+    refined = solve(unit_model(size=0.04, zones=layer, refine=3))
+    assert total_flow(refined) == pytest.approx(1 / (0.97 + 300), rel=0.01)
+    assert refined.warnings == []
+
+
+@dimensions
+def test_fracture_in_all_but_impermeable_rock(dimension):
+    """Once a fracture is level, making it more conductive changes nothing."""
+    shape = upright(dimension, (0.2, 0.3), (0.8, 0.6))
+    flows = [
+        solve(unit_model(dimension, fractures=[replace(shape, permeability=k)])).outflow
+        for k in (1e10, 1e14)
+    ]
+    assert flows[1] == pytest.approx(flows[0], rel=1e-4)
+
+
+def test_still_water_is_exactly_still():
+    held = [Boundary(side="left", pressure=1e7)]
+    solution = solve(unit_model(boundaries=held, barriers=[wall(2, resistance=1e9)]))
+    assert solution.outflow == (0,)
+    assert np.all(solution.nodal_pressure == 1e7)
 
 
 @dimensions

@@ -139,6 +139,14 @@ def test_barriers_that_leave_the_domain(dimension):
     assert "outside" in ignored.text
 
 
+@dimensions
+def test_barrier_a_million_times_longer_than_the_domain(dimension):
+    far = upright(dimension, (0.5 - 1e6, -3e6), (0.5 + 1e6, 3e6), resistance=1e8)
+    solution = solved(dimension, barriers=[far])
+    assert total_flow(solution) == pytest.approx(10**0.5 / 3e8, rel=1e-4)
+    assert [notice.kind for notice in solution.notices] == ["clipped"]
+
+
 @methods
 def test_barrier_across_a_hole(method):
     hole = [(0.4, 0.4), (0.6, 0.4), (0.6, 0.6), (0.4, 0.6), (0.4, 0.4)]

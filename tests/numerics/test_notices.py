@@ -1,9 +1,11 @@
 """What the user is told, beyond the hard geometry."""
 
+import numpy as np
 import pytest
 from problems import barrier, fracture, notices_of, unit_model, wall
 
 from barrier_gui import ModelError, solve
+from barrier_gui.darcy.notices import balance_notices
 from barrier_gui.model import Boundary, Box, Probe, Source, Well, Zone
 
 AWAY = Box((5, 5), (6, 6))
@@ -60,6 +62,11 @@ def test_a_flood_of_alike_notices_is_counted():
     warnings = solve(unit_model(size=0.2, barriers=outside)).warnings
     assert len(warnings) == 51
     assert "29 more" in warnings[-1]
+
+
+def test_flows_that_do_not_balance_are_reported():
+    assert balance_notices(np.array([1.0, -1.0 + 1e-9])) == ()
+    assert "0.01 of the total" in balance_notices(np.array([1.0, -0.99]))[0].text
 
 
 def test_hopeless_refinement_is_refused():

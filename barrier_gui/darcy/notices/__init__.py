@@ -5,10 +5,10 @@ from barrier_gui.cutting.gaps import Network
 from barrier_gui.darcy.boundary import Conditions, Held
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
 from barrier_gui.darcy.notices import barriers, features, setting
-from barrier_gui.darcy.notices.setting import probe_notices
+from barrier_gui.darcy.notices.setting import balance_notices, probe_notices
 from barrier_gui.model import Notice
 
-__all__ = ["probe_notices", "solve_notices"]
+__all__ = ["balance_notices", "probe_notices", "solve_notices"]
 
 
 def solve_notices(
@@ -26,6 +26,7 @@ def solve_notices(
         *setting.boundaries(model, conditions, held),
         *setting.wells(model, cuts, network.drawn),
         *setting.regions(model),
+        *setting.unresolved_zones(model, cuts.mesh),
         *features.lost_barriers(model, cuts, method, network.drawn),
         *features.lost_fractures(given, method, fractures),
         *barriers.overlaps(model, cuts, network),

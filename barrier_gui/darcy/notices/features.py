@@ -78,7 +78,7 @@ def _outside(
     """Notices on what lies outside the mesh or has no size, and which features are wholly lost."""
     drawn = np.bincount(facets.owners, facets.measures, len(inside))
     rounding = 1000 * shift_length(mesh) * mesh.span ** (mesh.dimension - 2)
-    is_absent = inside <= _ROUNDING * drawn
+    is_absent = inside <= np.minimum(_ROUNDING * drawn, rounding)
     is_clipped = ~is_absent & (drawn - inside > _ROUNDING * drawn + rounding)
 
     def describe_absent(position: int) -> Notice:

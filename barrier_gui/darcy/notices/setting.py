@@ -15,7 +15,9 @@ from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format_point
 from barrier_gui.model.outline import is_rough_side, side_box
+from barrier_gui.model.thin_zones import RESOLVING_CELLS, thickness, thin_zones
 
+_BALANCED = 1e-5
 _LESSER_METHODS = {
     "plain": "Plain FEM ignores every barrier. It is here for comparison only.",
     "chords": "The independent-chord shortcut leaks at T junctions; it is for comparison only.",
@@ -121,6 +123,31 @@ def regions(model: Model) -> Iterator[Notice]:
                 subject = f"{model.label(ref)} near {format_point(place)}"
                 text = f"{subject} lies outside the domain, and has no effect."
                 yield Notice("ignored", sentence(text), place, (ref,))
+
+
+def unresolved_zones(model: Model, mesh: Mesh) -> Iterator[Notice]:
+    for position, zone in thin_zones(model).items():
+        ref, place = PartRef("zones", position), _centre(zone.region.bounds)
+        cell = mesh.locate(np.array([place]) - mesh.origin)[0]
+        size = mesh.cell_sizes(cell)[0] if model.mesh.refine and cell[0] >= 0 else np.inf
+        if thickness(zone) < RESOLVING_CELLS * size and _overlaps(zone.region, model.domain):
+            text = (
+                f"{model.label(ref)} near {format_point(place)} is too thin for the mesh, and the "
+                "flow may be far off. Refine the mesh, or draw it as a barrier or a fracture."
+            )
+            yield Notice("thin-zone", sentence(text), place, (ref,), is_weak_case=True)
+
+
+def balance_notices(gains: np.ndarray) -> tuple[Notice, ...]:
+    """`gains` are the flows into the domain, which the method balances but for rounding."""
+    imbalance, throughflow = abs(gains.sum()), np.abs(gains).sum() / 2
+    if imbalance <= _BALANCED * throughflow:
+        return ()
+    text = (
+        f"The flows in and out differ by {imbalance / throughflow:.2g} of the total. They are at "
+        "the limit of the arithmetic; reduce the contrasts of permeability or resistance."
+    )
+    return (Notice("imbalance", text),)
 
 
 def probe_notices(model: Model, mesh: Mesh) -> tuple[Notice, ...]:

@@ -11,14 +11,17 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
 from barrier_gui.analysis.norms import exact_errors, manufactured_model
 from barrier_gui.analysis.profiles import profile_error, sampled_profile
 from barrier_gui.darcy import Solution, Solver, solve
+from barrier_gui.darcy.linear import DIRECT_LIMIT
 from barrier_gui.files.examples import load_example, realistic_model, reference_profiles
 from barrier_gui.model import Box, Model, Probe
 
@@ -127,6 +130,27 @@ def extruded_network(data: Path) -> Iterator[Figure]:
     yield Figure("p̂_h error, %", [error(solve(block), reference_profiles(flat)[0])], 3)
 
 
+def iterative_solver(name: str, data: Path) -> Iterator[Figure]:
+    """Multigrid against factorising, with resistances from 1e-6 to 1e10 times the domain's."""
+    model = benchmark(name, data)
+    model = remeshed(model, size=0.08) if name == "cube" else model
+    solver, pressures, flows = Solver(), [], []
+    for method, resistance in product(("condensed", "enriched"), (1e-6, 1e-2, 1e2, 1e6, 1e10)):
+        values = {"aperture": resistance * model.span, "permeability": model.permeability}
+        varied = replace(
+            model, method=method, barriers=[replace(b, **values) for b in model.barriers]
+        )
+        results = []
+        for limit in (np.inf, 0):
+            with patch.dict(DIRECT_LIMIT, {2: limit, 3: limit}):
+                results.append(Solver().solve_on(varied, solver.mesh(model)))
+        direct, iterated = (each.nodal_pressure for each in results)
+        pressures.append(np.abs(iterated - direct).max() / np.ptp(direct))
+        flows.append(abs(results[1].outflow[0] / results[0].outflow[0] - 1))
+    yield Figure("worst pressure difference", [max(pressures)], 1e-6)
+    yield Figure("worst outflow difference", [max(flows)], 1e-6)
+
+
 def orders(case: str, data: Path) -> Iterator[Figure]:
     divisions = [9, 17, 33] if case == "oblique" else [21, 41, 81, 161]
 
@@ -186,6 +210,7 @@ CHECKS: dict[str, Callable[..., Iterator[Figure]]] = {
     **{f"{name}, published": partial(published_profile, name) for name in PUBLISHED},
     "regular as fractures, published": published_conductive,
     **{f"{name}, enriched": partial(enriched_method, name) for name in CASES},
+    **{f"{name}, multigrid": partial(iterative_solver, name) for name in (*CASES, "cube")},
     "cube": cube,
     "cube, published": published_cube,
     "regular, extruded": extruded_network,

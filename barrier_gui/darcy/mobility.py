@@ -1,6 +1,6 @@
 """The mobility k/μ of every cell and subregion, as tensors."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from barrier_gui.model.values import permeability_tensor
 _SEAL = 50  # contrast from which a zone that is thinner than a cell is averaged harmonically
 
 
-class Mobility(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Mobility:
     """`energy` makes the stiffness and `flux` the velocity. They differ only between zones."""
 
     energy: np.ndarray

@@ -1,26 +1,25 @@
 """From a model to its solution, reusing each stage whose inputs have not changed."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypeVar
 
 import numpy as np
 
-from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.cutter import Cutter
 from barrier_gui.cutting.facets import feature_facets
 from barrier_gui.cutting.fractures import cut_fractures
 from barrier_gui.cutting.gaps import Network, barrier_network
-from barrier_gui.cutting.regions import Overlay
-from barrier_gui.darcy import condensed, linear, mobility
+from barrier_gui.darcy import condensed, linear
 from barrier_gui.darcy.boundary import Conditions
 from barrier_gui.darcy.compartments import Solve, find_compartments, solve_pressure
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
 from barrier_gui.darcy.enriched import enriched_method
 from barrier_gui.darcy.fields import Fields
+from barrier_gui.darcy.ground import Ground
 from barrier_gui.darcy.loads import LoadBuilder
+from barrier_gui.darcy.memo import Memo
 from barrier_gui.darcy.multigrid import Multigrid
 from barrier_gui.darcy.notices import balance_notices, probe_notices, solve_notices
 from barrier_gui.darcy.preparation import prepare_kernels
@@ -33,8 +32,6 @@ from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Units
 from barrier_gui.model.thin_zones import thin_zones
 
-T = TypeVar("T")
-
 
 def solve(model: Model, monitor: Monitor | None = None) -> Solution:
     return Solver().solve(model, monitor)
@@ -44,7 +41,7 @@ class Solver:
     """Remembers the last result of each stage. Use it from one thread at a time."""
 
     def __init__(self) -> None:
-        self._kept: dict[str, tuple[Any, Any]] = {}
+        self._memo = Memo()
         self._monitor = Monitor()
         self._seconds: dict[str, float] = {}
         self._last_unknowns: tuple[Mesh, np.ndarray] | None = None
@@ -55,9 +52,9 @@ class Solver:
         if monitor is not None:
             prepare_kernels(monitor)
         with self._stage("meshing"):
-            mesh = self._reuse("mesh", plan, lambda: generate_mesh(plan, self._monitor))
+            mesh = self._memo.reuse("mesh", plan, lambda: generate_mesh(plan, self._monitor))
             if model.mesh.refine == 0:
-                self._kept.pop("refined", None)
+                self._memo.forget("refined")
                 return mesh
             foci = (
                 [(each.points, each.triangles) for each in model.barriers],
@@ -67,7 +64,7 @@ class Solver:
                 [zone.region for zone in thin_zones(model).values()],
             )
             inputs = mesh, model.mesh.refine, model.snap, foci
-            return self._reuse("refined", inputs, lambda: self._refine(model, mesh))
+            return self._memo.reuse("refined", inputs, lambda: self._refine(model, mesh))
 
     def solve(self, model: Model, monitor: Monitor | None = None) -> Solution:
         model.require_pressure_boundary()
@@ -76,33 +73,37 @@ class Solver:
         units = Units("none" if model.units.system == "none" else "pressure")
         physics = replace(model, probes=(), particles=(), background=None, units=units)
         physics = replace(physics, name="", description="", crs="")
-        solution = self._reuse("solution", (mesh, physics), lambda: self.solve_on(physics, mesh))
+        solution = self._memo.reuse(
+            "solution", (mesh, physics), lambda: self.solve_on(physics, mesh)
+        )
         return replace(solution, model=model, notices=solution.notices + probe_notices(model, mesh))
 
     def solve_on(self, model: Model, mesh: Mesh) -> Solution:
         """All stages after meshing."""
         with self._stage("cutting"):
-            network, cutter = (
-                self._network(model),
-                self._reuse("cutter", mesh, lambda: Cutter(mesh)),
-            )
+            network = self._network(model)
+            cutter = self._memo.reuse("cutter", mesh, lambda: Cutter(mesh))
             cuts = cutter.cut(network.sealed, self._monitor)
             fracture_facets = feature_facets(model.fractures, mesh.origin, model.span)
             fractures = cut_fractures(cutter, cuts, fracture_facets)
 
         with self._stage("assembling"):
-            assembler = self._reuse("assembler", mesh, lambda: Assembler(mesh))
+            assembler = self._memo.reuse("assembler", mesh, lambda: Assembler(mesh))
             inputs = mesh, model.domain, model.boundaries
-            conditions = self._reuse("conditions", inputs, lambda: Conditions(model, mesh))
+            conditions = self._memo.reuse("conditions", inputs, lambda: Conditions(model, mesh))
             contacts = conditions.contacts(cuts)
             builder = LoadBuilder(model, cuts)
             inflows, well_rates = builder.add_inflows(conditions, contacts), builder.add_wells()
-            source_totals = self._add_sources(model, builder, cutter, cuts)
-            in_cells, in_subregions = self._mobility(model, cutter, cuts)
-            # The mobility's identity stands for its values; keeping it keeps that unique.
-            entries = self._reuse(
-                "entries", id(in_cells), lambda: (assembler.cell_entries(in_cells.energy), in_cells)
-            )[0]
+            ground = Ground(model, cutter, network.sealed, cuts, self._memo, self._monitor)
+            source_totals = (
+                builder.add_sources(ground.source_parcels()) if model.sources else np.empty(0)
+            )
+            if model.manufactured:
+                source_totals = np.append(source_totals, builder.add_manufactured_source())
+            in_cells, in_subregions = ground.mobility()
+            entries = self._memo.reuse(
+                "entries", in_cells, lambda: assembler.cell_entries(in_cells.energy)
+            )
             given = Ingredients(
                 model, cuts, fractures, assembler, in_cells, in_subregions, entries, builder.loads
             )
@@ -139,55 +140,12 @@ class Solver:
     def _network(self, model: Model) -> Network:
         shapes = [(barrier.points, barrier.triangles) for barrier in model.barriers]
         inputs = model.domain, model.mesh_size, model.snap, shapes
-        return self._reuse("network", inputs, lambda: barrier_network(model))
+        return self._memo.reuse("network", inputs, lambda: barrier_network(model))
 
     def _refine(self, model: Model, mesh: Mesh) -> Mesh:
         from barrier_gui.cutting.grading import Grading
 
         return refine_mesh(mesh, Grading(model, mesh, self._network(model)), self._monitor)
-
-    def _overlay(self, name: str, cutter: Cutter, regions: list[Any]) -> Overlay:
-        return self._reuse(name, (cutter, regions), lambda: Overlay(cutter, regions, self._monitor))
-
-    def _mobility(
-        self, model: Model, cutter: Cutter, cuts: CutCells
-    ) -> tuple[mobility.Mobility, mobility.Mobility]:
-        """In the cells, and in the subregions."""
-        if model.manufactured:
-            inputs: Any = cuts, model.manufactured
-            return self._reuse("exact", inputs, lambda: mobility.manufactured_mobility(model, cuts))
-        uniform = mobility.uniform_mobility(model, len(cuts.mesh.cells))
-        inputs = cuts.mesh, model.permeability, model.viscosity, model.zones
-        if not model.zones:
-            in_cells = self._reuse("mobility", inputs, lambda: uniform)
-            return in_cells, in_cells.of(cuts.subregion_cell)
-        zones = self._overlay("zones", cutter, [zone.region for zone in model.zones])
-        in_cells = self._reuse(
-            "mobility",
-            inputs,
-            lambda: mobility.zoned_mobility(
-                model, zones, zones.parcels, zones.parcels.cell, uniform
-            ),
-        )
-        in_subregions = in_cells.of(cuts.subregion_cell)
-        if model.method == "enriched":
-            parcels = zones.within(self._network(model).sealed, cuts, self._monitor)
-            in_subregions = mobility.zoned_mobility(
-                model, zones, parcels, parcels.subregion, in_subregions
-            )
-        return in_cells, in_subregions
-
-    def _add_sources(
-        self, model: Model, builder: LoadBuilder, cutter: Cutter, cuts: CutCells
-    ) -> np.ndarray:
-        totals = np.empty(0)
-        if model.sources:
-            regions = [source.region or model.domain.bounds for source in model.sources]
-            overlay = self._overlay("sources", cutter, regions)
-            whole = overlay.parcels.where(cuts.rank[overlay.parcels.cell] == UNCUT)
-            cut = overlay.within(self._network(model).sealed, cuts, self._monitor)
-            totals = builder.add_sources(whole.joined(cut))
-        return np.append(totals, builder.add_manufactured_source() if model.manufactured else [])
 
     def _discretise(self, given: Ingredients, cutter: Cutter) -> Discretisation:
         match given.model.method:
@@ -203,10 +161,10 @@ class Solver:
     def _factorise(self, mesh: Mesh, method: Discretisation, is_known: np.ndarray) -> Solve:
         matrix = linear.without_unknowns(method.matrix, is_known)
         if len(is_known) <= linear.DIRECT_LIMIT[mesh.dimension]:
-            direct = self._reuse("linear", "direct", linear.Direct)
+            direct = self._memo.reuse("linear", "direct", linear.Direct)
             direct.prepare(matrix)
             return direct.solve
-        multigrid = self._reuse("linear", mesh.dimension, lambda: Multigrid(mesh.dimension))
+        multigrid = self._memo.reuse("linear", mesh.dimension, lambda: Multigrid(mesh.dimension))
         multigrid.monitor = self._monitor
         if method.surrogate is None:
             multigrid.prepare(matrix, matrix, method.band)
@@ -217,14 +175,7 @@ class Solver:
 
     def _guess(self, mesh: Mesh, method: Discretisation) -> np.ndarray | None:
         last = self._last_unknowns
-        is_comparable = last is not None and last[0] is mesh and len(last[1]) == len(method.load)
-        return last[1] if last is not None and is_comparable else None
-
-    def _reuse(self, name: str, inputs: Any, make: Callable[[], T]) -> T:
-        if name not in self._kept or self._kept[name][0] != inputs:
-            self._kept.pop(name, None)  # free the old value before the new one is made
-            self._kept[name] = inputs, make()
-        return self._kept[name][1]
+        return last[1] if last and last[0] is mesh and len(last[1]) == len(method.load) else None
 
     @contextmanager
     def _stage(self, name: str) -> Iterator[None]:

@@ -1,0 +1,21 @@
+"""The last result of each stage, with the inputs that gave it."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class Memo:
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[Any, Any]] = {}
+
+    def reuse(self, name: str, inputs: Any, make: Callable[[], T]) -> T:
+        """Inputs are compared by value, but meshes and the like by identity."""
+        if name not in self._kept or self._kept[name][0] != inputs:
+            self.forget(name)  # frees the old value before the new one is made
+            self._kept[name] = inputs, make()
+        return self._kept[name][1]
+
+    def forget(self, name: str) -> None:
+        self._kept.pop(name, None)

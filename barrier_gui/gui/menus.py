@@ -17,6 +17,7 @@ from barrier_gui.gui.templates import TEMPLATES, new_model
 from barrier_gui.gui.theme import THEMES
 from barrier_gui.gui.widgets import Choice, PlainLabel, plain_menu_text
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.scenes.marks import FEATURES
 
 _Key = QKeySequence.StandardKey
 _TOOL_GROUP_STARTS = ("select", "barriers", "boundaries", "domain")
@@ -89,7 +90,7 @@ def add_edit_commands(workbench: Workbench, toolbar: QToolBar) -> list[QAction]:
     def enable() -> None:
         for action in (duplicate, delete, namesakes):
             action.setEnabled(bool(document.selection))
-        swap.setEnabled(any(ref.collection in part_edits.FEATURES for ref in document.selection))
+        swap.setEnabled(any(ref.collection in FEATURES for ref in document.selection))
 
     document.selection_changed.connect(enable)
     enable()

@@ -10,8 +10,8 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.new_parts import new_feature
 from barrier_gui.model import COLLECTIONS, Model, ModelError, PartRef
 from barrier_gui.model.construct import moved
+from barrier_gui.scenes.marks import FEATURES
 
-FEATURES = ("barriers", "fractures")
 _DUPLICATE_SHIFT = 0.04  # of the domain
 
 

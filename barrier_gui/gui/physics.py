@@ -1,4 +1,4 @@
-"""Which edits can change the answer."""
+"""Which edits can change the answer, and which the mesh."""
 
 from dataclasses import fields, replace
 from typing import Any
@@ -17,6 +17,11 @@ def same_physics(one: Model, other: Model) -> bool:
         else getattr(one, name) == getattr(other, name)
         for name in _PHYSICS
     )
+
+
+def same_base_mesh(one: Model, other: Model) -> bool:
+    """True if both have the same mesh before refinement, which alone follows the features."""
+    return (one.domain, one.mesh, one.boundaries) == (other.domain, other.mesh, other.boundaries)
 
 
 def _same_parts(these: tuple[Any, ...], those: tuple[Any, ...]) -> bool:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Qt, Signal
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.physics import same_physics
+from barrier_gui.gui.physics import same_base_mesh, same_physics
 from barrier_gui.gui.solve_worker import Job, Preparation, SolveWorker, preview_size_after
 from barrier_gui.model import Model
 
@@ -135,10 +135,7 @@ class SolveController(QObject):
             return  # a picture that lags the mouse a little is better than none
         if job.preview_size is None and same_physics(job.model, model):
             return
-        keeps_mesh = not model.mesh.refine and all(
-            getattr(job.model, name) == getattr(model, name)
-            for name in ("domain", "mesh", "boundaries")
-        )
+        keeps_mesh = not model.mesh.refine and same_base_mesh(job.model, model)
         job.superseded_except = ("preparing", "meshing") if keeps_mesh else ("preparing",)
 
     def _start_next(self) -> None:

@@ -11,6 +11,8 @@ from barrier_gui.files.atomic import describe_os_error
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import ModelError, SolveError
 
+Work = Callable[[Monitor], Any]
+
 
 def describe_failure(error: BaseException) -> str:
     """A sentence for the user. What is not their doing is also logged, with its traceback."""
@@ -40,7 +42,7 @@ class BackgroundTask(QObject):
 
     _running: ClassVar[set["BackgroundTask"]] = set()
 
-    def __init__(self, work: Callable[[Monitor], Any], parent: QObject | None = None) -> None:
+    def __init__(self, work: Work, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._work = work
         self._stop = threading.Event()
@@ -94,3 +96,53 @@ class BackgroundTask(QObject):
             self.failed.emit(self._failure)
         else:
             self.finished.emit(result)
+
+
+class LatestJob(QObject):
+    """Work of which only the newest request matters.
+
+    Light work runs at once. Heavy work runs on a thread, with at most one request waiting.
+    """
+
+    finished = Signal(object)
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._task: BackgroundTask | None = None
+        self._waiting: Work | None = None
+
+    @property
+    def is_idle(self) -> bool:
+        return self._task is None
+
+    def run(self, work: Work, is_heavy: bool = True) -> None:
+        if not is_heavy:
+            self.cancel()
+            self.finished.emit(work(Monitor()))
+            return
+        self._waiting = work
+        if self._task is None:
+            self._start_next()
+
+    def cancel(self) -> None:
+        self._waiting = None
+        if self._task is not None:
+            self._task.cancel()
+
+    def _start_next(self) -> None:
+        work, self._waiting, self._task = self._waiting, None, None
+        if work is not None:
+            self._task = BackgroundTask(work)
+            self._task.finished.connect(self._finish)
+            self._task.failed.connect(self._fail)
+            self._task.cancelled.connect(self._start_next)
+            self._task.start()
+
+    def _finish(self, result: object) -> None:
+        self._start_next()
+        self.finished.emit(result)
+
+    def _fail(self, text: str) -> None:
+        self._start_next()
+        self.failed.emit(text)

@@ -85,6 +85,19 @@ def colors() -> Colors:
     return DARK if is_dark() else LIGHT
 
 
+def part_color(collection: str) -> str:
+    chosen = colors()
+    return {
+        "barriers": chosen.barrier,
+        "fractures": chosen.fracture,
+        "probes": chosen.probe,
+        "zones": chosen.zone,
+        "sources": chosen.inflow,
+        "boundaries": chosen.pressure,
+        "particles": chosen.accent,
+    }.get(collection, chosen.text)
+
+
 def apply_theme(name: str) -> None:
     """Dress the whole application in one of THEMES."""
     application = QApplication.instance()

@@ -14,7 +14,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from barrier_gui.files.examples import load_example
 from barrier_gui.gui.exchange import saving
-from barrier_gui.gui.views.symbols import typeset
+from barrier_gui.gui.lettering import typeset
 from barrier_gui.model import Box, Feature, MeshSettings, Particle, PartRef, Probe, Unit
 from barrier_gui.model.construct import attitude_of
 from barrier_gui.scenes.picture import build_picture

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QWidget
 
 from barrier_gui.gui.canvas.camera import PLAN, Camera, Projection
 from barrier_gui.gui.canvas.options import ToolOptions
-from barrier_gui.gui.canvas.painting import CachedLayer
 from barrier_gui.gui.canvas.rulers import draw_rulers
 from barrier_gui.gui.canvas.scene import Scene
 from barrier_gui.gui.canvas.sketch import Sketch
 from barrier_gui.gui.canvas.snapping import TARGETS, Snap, Snapper
 from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.painting import CachedLayer
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import PartRef
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QImageReader, QPainter, QTransform
 
 from barrier_gui.gui.canvas.camera import PLAN, Camera
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.tasks import BackgroundTask
+from barrier_gui.gui.tasks import LatestJob
 
 _OPACITY = 0.7
 _LARGEST_MEGABYTES = 1024
@@ -24,7 +24,9 @@ class BackgroundLayer(QObject):
         self.levels: list[QImage] = []
         self._document = document
         self._path: str | None = None
-        self._task: BackgroundTask | None = None
+        self._reading = LatestJob(self)
+        self._reading.finished.connect(self._take)
+        self._reading.failed.connect(document.message)
         document.model_changed.connect(self._follow)
 
     def draw(self, painter: QPainter, camera: Camera) -> None:
@@ -50,13 +52,9 @@ class BackgroundLayer(QObject):
         if path == self._path:
             return
         self._path, self.levels = path, []
-        if self._task is not None:
-            self._task.cancel()
+        self._reading.cancel()
         if path is not None:
-            self._task = BackgroundTask(partial(_read_levels, path))
-            self._task.finished.connect(self._take)
-            self._task.failed.connect(self._document.message)
-            self._task.start()
+            self._reading.run(partial(_read_levels, path))
 
     def _take(self, levels: list[QImage]) -> None:
         self.levels = levels

@@ -8,8 +8,8 @@ from PySide6.QtGui import QPainter
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.camera import Camera
-from barrier_gui.gui.canvas.painting import draw_label, draw_segments, faded, pen, rectangle
 from barrier_gui.gui.canvas.sketch import Sketch, condition_boxes
+from barrier_gui.gui.painting import draw_label, draw_segments, faded, pen, rectangle
 from barrier_gui.gui.summaries import condition_text
 from barrier_gui.model import SIDES, Boundary, Model
 

@@ -10,8 +10,9 @@ from PySide6.QtGui import QPainter
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.camera import PROJECTIONS, Camera, Projection
-from barrier_gui.gui.canvas.painting import CachedLayer, draw_label, draw_segments, faded, pen
-from barrier_gui.gui.tasks import BackgroundTask
+from barrier_gui.gui.painting import CachedLayer, draw_label, draw_segments, faded, pen
+from barrier_gui.gui.physics import same_base_mesh
+from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import SIDES, Model
 
@@ -51,7 +52,9 @@ class MeshLayer(QObject):
         self.is_shown = False
         self.picture: MeshPicture | None = None
         self._document, self._solving = workbench.document, workbench.solving
-        self._task: BackgroundTask | None = None
+        self._meshing = LatestJob(self)
+        self._meshing.finished.connect(self._take_unsolved)
+        self._meshing.failed.connect(self._document.message)
         self._tried: Model | None = None
         self._edges, self._shading = CachedLayer(), CachedLayer()
         self._key = self._solving.add_preparation(self._prepare)
@@ -94,23 +97,16 @@ class MeshLayer(QObject):
         known = (self._tried, self.picture.model if self.picture else None)
         if not self.is_shown or not self._solving.is_idle or self._document.is_dragging:
             return
-        if any(other and _meshed_alike(other, model) for other in known):
+        if any(other and same_base_mesh(other, model) for other in known):
             return
-        if self._task is not None:
-            self._task.cancel()
-        self._tried, self._task = model, BackgroundTask(partial(_mesh_alone, model))
-        self._task.finished.connect(self._take_unsolved)
-        self._task.failed.connect(self._document.message)
-        self._task.start()
+        self._tried = model
+        self._meshing.cancel()
+        self._meshing.run(partial(_mesh_alone, model))
 
     def _take_unsolved(self, picture: MeshPicture) -> None:
         self._tried = None
         if self._solving.solution is None or self._solving.is_stale:
             self._take(picture)
-
-
-def _meshed_alike(one: Model, other: Model) -> bool:
-    return (one.domain, one.mesh, one.boundaries) == (other.domain, other.mesh, other.boundaries)
 
 
 def _mesh_alone(model: Model, monitor: "Monitor") -> MeshPicture:

@@ -6,7 +6,8 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.camera import Camera
-from barrier_gui.gui.canvas.painting import (
+from barrier_gui.gui.canvas.sketch import PICKING_ORDER, Strokes
+from barrier_gui.gui.painting import (
     MOST_WIDE_SEGMENTS,
     draw_dots,
     draw_label,
@@ -16,25 +17,12 @@ from barrier_gui.gui.canvas.painting import (
     rectangle,
     rings_path,
 )
-from barrier_gui.gui.canvas.sketch import PICKING_ORDER, Strokes
+from barrier_gui.gui.theme import part_color
 from barrier_gui.model import Box, Model, Region
 
 _MOST_FILLED = 100
 _MOST_LABELLED = 20
 _MOST_MARKERS = 500
-
-
-def part_color(collection: str) -> str:
-    colors = theme.colors()
-    return {
-        "barriers": colors.barrier,
-        "fractures": colors.fracture,
-        "probes": colors.probe,
-        "zones": colors.zone,
-        "sources": colors.inflow,
-        "boundaries": colors.pressure,
-        "particles": colors.accent,
-    }.get(collection, colors.text)
 
 
 def region_path(camera: Camera, region: Region) -> QPainterPath:

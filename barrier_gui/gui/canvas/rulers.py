@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.camera import Camera, multiples, round_step
-from barrier_gui.gui.canvas.painting import draw_label, draw_segments, faded, pen
+from barrier_gui.gui.painting import draw_label, draw_segments, faded, pen
 from barrier_gui.model import Unit
 
 

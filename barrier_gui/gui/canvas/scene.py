@@ -12,9 +12,9 @@ from barrier_gui.gui.canvas.background_layer import BackgroundLayer
 from barrier_gui.gui.canvas.camera import Camera
 from barrier_gui.gui.canvas.conditions_layer import draw_conditions
 from barrier_gui.gui.canvas.mesh_layer import MeshLayer
-from barrier_gui.gui.canvas.painting import CachedLayer, draw_dots, draw_segments, pen
 from barrier_gui.gui.canvas.rulers import draw_grid
 from barrier_gui.gui.canvas.sketch import Sketch, Strokes, positions_by_collection
+from barrier_gui.gui.painting import CachedLayer, draw_dots, draw_segments, pen
 from barrier_gui.gui.workbench import Workbench
 
 _CULLING_MARGIN = 12  # pixels: the radius of the largest marker

@@ -10,8 +10,8 @@ from barrier_gui.gui.panels.form import Form
 from barrier_gui.gui.panels.model_editor import build_model_editor
 from barrier_gui.gui.panels.part_editors import build_part_editor
 from barrier_gui.gui.panels.shared_fields import is_map
-from barrier_gui.gui.part_edits import FEATURES
 from barrier_gui.model import Model
+from barrier_gui.scenes.marks import FEATURES
 
 _REFRESH_WHILE_DRAGGING_MILLISECONDS = 100
 

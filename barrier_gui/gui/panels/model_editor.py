@@ -8,10 +8,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
+from barrier_gui.gui.lettering import typeset
 from barrier_gui.gui.model_edits import REFINEMENTS, UNIT_SYSTEMS, with_new_seed
 from barrier_gui.gui.panels.form import Binding, Form, attribute
 from barrier_gui.gui.panels.shared_fields import add_permeability_fields, add_region_fields
-from barrier_gui.gui.views.symbols import typeset
 from barrier_gui.gui.widgets import NumberField, format_number
 from barrier_gui.meshing import MeshPlan, estimate_nodes
 from barrier_gui.model import Box, Model

@@ -14,7 +14,7 @@ from barrier_gui.gui.panels.shared_fields import (
     add_region_fields,
 )
 from barrier_gui.gui.panels.vertex_table import add_vertex_table
-from barrier_gui.gui.part_edits import FEATURES, describe_selection
+from barrier_gui.gui.part_edits import describe_selection
 from barrier_gui.model import SIDES, Boundary, Feature
 from barrier_gui.model.construct import (
     Attitude,
@@ -24,6 +24,7 @@ from barrier_gui.model.construct import (
     with_material,
     with_slope,
 )
+from barrier_gui.scenes.marks import FEATURES
 
 _ITSELF = Binding(lambda part: part, lambda _, part: part)
 _MOST_PLANES = 50

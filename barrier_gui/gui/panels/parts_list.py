@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from barrier_gui.gui import theme
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.icons import icon
+from barrier_gui.gui.painting import faded
 from barrier_gui.gui.summaries import part_summary, part_title
 from barrier_gui.gui.widgets import plain_tooltip
 from barrier_gui.model import PartRef
@@ -103,9 +104,7 @@ class PartsModel(QAbstractTableModel):
                 return icon("folded" if self.is_folded(ref.collection) else "unfolded")
             return icon(ref.collection or "domain")
         if role == _Role.BackgroundRole and ref in self._selected:
-            wash = QColor(theme.colors().accent)
-            wash.setAlpha(60)
-            return wash
+            return faded(theme.colors().accent, 0.24)
         if role == _Role.ForegroundRole and is_value:
             return QColor(theme.colors().muted)
         if role == _Role.TextAlignmentRole and is_value:
@@ -121,7 +120,7 @@ class PartsModel(QAbstractTableModel):
     def _texts(self, ref: PartRef) -> tuple[str, str]:
         model = self._document.model
         if ref == _MODEL:
-            return " ".join(model.name.split()) or "Model", f"{model.dimension}D model"
+            return " ".join(model.name.split()) or "Model", ""
         count = len(getattr(model, ref.collection))
         if ref.position == _HEADING:
             return _GROUPS[ref.collection], f"{count:,}"

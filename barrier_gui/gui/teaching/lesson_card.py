@@ -8,12 +8,12 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
+from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.teaching.fitted_text import FittedText
 from barrier_gui.gui.teaching.lesson_step import Step
 from barrier_gui.gui.teaching.lessons import LESSONS
 from barrier_gui.gui.teaching.stage import Stage
 from barrier_gui.gui.teaching.study_panels import StudyPanels
-from barrier_gui.gui.views.latest import LatestJob
 from barrier_gui.gui.widgets import PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from barrier_gui.analysis.inspection import CellInspection
+from barrier_gui.gui.painting import faded
 from barrier_gui.gui.teaching.cell_sketch import CellSketch, in_unit, subregion_name, vertex_names
-from barrier_gui.gui.teaching.sketch import CENTRE, LEFT, Pen, faded, figure
+from barrier_gui.gui.teaching.sketch import CENTRE, LEFT, Pen, figure
 from barrier_gui.model import Model
 
 _K, _K_MODIFIED = "<i>K<sub>T</sub></i>", "<i>K̃<sub>T</sub></i>"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from barrier_gui.analysis.inspection import CellInspection
+from barrier_gui.gui.painting import faded
 from barrier_gui.gui.teaching.cell_sketch import (
     CellSketch,
     in_unit,
@@ -11,7 +12,7 @@ from barrier_gui.gui.teaching.cell_sketch import (
     subregion_name,
     vertex_names,
 )
-from barrier_gui.gui.teaching.sketch import CENTRE, LEFT, P_H, P_HAT, RIGHT, Pen, faded, figure
+from barrier_gui.gui.teaching.sketch import CENTRE, LEFT, P_H, P_HAT, RIGHT, Pen, figure
 from barrier_gui.model import Model
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 95, 440, 36, 252

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
 from barrier_gui.analysis.inspection import CellInspection
+from barrier_gui.gui.painting import faded
 from barrier_gui.gui.teaching.cell_sketch import (
     CellSketch,
     pressure_figure,
@@ -14,7 +15,7 @@ from barrier_gui.gui.teaching.cell_sketch import (
     subregion_name,
     vertex_names,
 )
-from barrier_gui.gui.teaching.sketch import CENTRE, Pen, faded
+from barrier_gui.gui.teaching.sketch import CENTRE, Pen
 from barrier_gui.model import Model
 
 _MIDDLE = np.array([210.0, 162.0])

@@ -12,12 +12,13 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPen,
-    QPolygonF,
     QTextDocument,
 )
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from barrier_gui.gui import theme
+from barrier_gui.gui.painting import polygon
+from barrier_gui.gui.widgets import format_number
 
 HEIGHT = 300  # of every sketch, in its own units
 P_H, P_HAT = "<i>p<sub>h</sub></i>", "<i>p̂<sub>h</sub></i>"
@@ -29,20 +30,13 @@ Place = np.ndarray | tuple[float, float]
 
 def figure(value: float, digits: int = 3) -> str:
     """A number with a true minus sign and a short exponent."""
-    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
-    return (f"{mantissa}e{int(exponent)}" if exponent else mantissa).replace("-", "−")
+    return format_number(value, digits).replace("-", "−")
 
 
 def digits_to_tell_apart(values: np.ndarray) -> int:
     """Enough significant digits to show how values that lie close together differ."""
     spread, size = float(np.ptp(values)), float(np.abs(values).max())
     return 3 if spread <= 1e-9 * size else min(3 + max(round(math.log10(size / spread)), 0), 7)
-
-
-def faded(color: str, opacity: float) -> QColor:
-    result = QColor(color)
-    result.setAlphaF(opacity)
-    return result
 
 
 class Pen:
@@ -59,14 +53,14 @@ class Pen:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
         cap, join = Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin
         self._painter.setPen(QPen(QColor(color), width, style, cap, join))
-        self._painter.drawPolyline(_polygon(points))
+        self._painter.drawPolyline(polygon(points))
 
     def fill(self, points: Iterable[Place], color: str | QColor) -> None:
         self._painter.setPen(Qt.PenStyle.NoPen)
         self._painter.setBrush(QColor(color))
         # Smoothed edges would show as seams between the pieces of one subregion.
         self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        self._painter.drawPolygon(_polygon(points))
+        self._painter.drawPolygon(polygon(points))
         self._painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def dot(self, place: Place, color: str | QColor, radius: float = 5) -> None:
@@ -85,7 +79,7 @@ class Pen:
         self._painter.setPen(Qt.PenStyle.NoPen)
         self._painter.setBrush(QColor(color))
         base = tip - 14 * along
-        self._painter.drawPolygon(_polygon([tip, base + 6 * across, base - 6 * across]))
+        self._painter.drawPolygon(polygon([tip, base + 6 * across, base - 6 * across]))
 
     def text(
         self,
@@ -143,7 +137,3 @@ class Sketch(QWidget):
             painter.scale(scale, scale)
             painter.translate(-self.drawn_width / 2, -HEIGHT / 2)
             self.draw(Pen(painter, self.font(), colors))
-
-
-def _polygon(points: Iterable[Place]) -> QPolygonF:
-    return QPolygonF([QPointF(float(x), float(y)) for x, y in points])

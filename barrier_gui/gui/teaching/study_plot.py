@@ -6,6 +6,7 @@ import numpy as np
 
 from barrier_gui.analysis.convergence import Study
 from barrier_gui.gui.model_edits import METHOD_TITLES
+from barrier_gui.gui.painting import faded
 from barrier_gui.gui.teaching.cell_sketch import in_unit
 from barrier_gui.gui.teaching.sketch import (
     CENTRE,
@@ -16,7 +17,6 @@ from barrier_gui.gui.teaching.sketch import (
     RIGHT,
     Pen,
     Sketch,
-    faded,
     figure,
 )
 from barrier_gui.gui.teaching.study_table import field_units

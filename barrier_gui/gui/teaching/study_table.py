@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from barrier_gui.analysis.convergence import Study
 from barrier_gui.gui import theme
-from barrier_gui.gui.views.symbols import typeset
+from barrier_gui.gui.lettering import typeset
 from barrier_gui.model import Unit
 
 _FIELDS = (

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
-from barrier_gui.gui.views.latest import LatestJob
+from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.part_table import PartTable
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
 from barrier_gui.gui.workbench import Workbench

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.views.symbols import draw_centred, smaller
+from barrier_gui.gui.lettering import draw_centred, smaller
 from barrier_gui.scenes.colours import ColourScale, colour_table
 
 

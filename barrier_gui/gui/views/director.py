@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.flow_paths import FlowPaths
-from barrier_gui.gui.views.latest import LatestJob
 from barrier_gui.gui.views.panes import Panes
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Model

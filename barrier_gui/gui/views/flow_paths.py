@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 
-from barrier_gui.gui.views.latest import LatestJob
+from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import Particle, Point

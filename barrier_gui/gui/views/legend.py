@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.views.symbols import typeset
+from barrier_gui.gui.lettering import typeset
 from barrier_gui.gui.widgets import plain_tooltip
 
 _SAMPLE, _GAP = 22, 7

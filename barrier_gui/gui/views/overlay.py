@@ -6,8 +6,9 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.gui import theme
+from barrier_gui.gui.lettering import draw_centred, smaller, typeset
+from barrier_gui.gui.painting import faded, stroke_segments
 from barrier_gui.gui.views.panes import Panes
-from barrier_gui.gui.views.symbols import draw_centred, smaller, typeset
 from barrier_gui.scenes.axes import axis_labels, margins_for
 from barrier_gui.scenes.camera import Projection
 from barrier_gui.scenes.colours import STYLES
@@ -40,9 +41,7 @@ class Overlay(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.is_veiled:
-                veil = QColor(theme.colors().paper)
-                veil.setAlpha(130)
-                painter.fillRect(self.rect(), veil)
+                painter.fillRect(self.rect(), faded(theme.colors().paper, 0.5))
             for area, pane, marks in zip(panes.rectangles(), panes.shown, panes.marks, strict=True):
                 painter.save()
                 painter.setClipRect(area.toAlignedRect())
@@ -115,17 +114,16 @@ def _pen(style: str) -> QPen:
 
 
 def _draw_segments(painter: QPainter, view: Projection, segments: np.ndarray, pen: QPen) -> None:
-    lines = [QLineF(*ends) for ends in view.project(segments)[..., :2].reshape(-1, 4).tolist()]
+    # One flat product is several times faster than a stack of small ones.
+    lines = view.project(segments.reshape(-1, 3))[:, :2].reshape(-1, 2, 2)
     painter.save()
     if len(lines) > _MANY_SEGMENTS:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         pen.setWidth(1)
     elif pen.color() == Qt.GlobalColor.white:
         # White alone would vanish against a light background.
-        painter.setPen(_pen("halo"))
-        painter.drawLines(lines)
-    painter.setPen(pen)
-    painter.drawLines(lines)
+        stroke_segments(painter, lines, _pen("halo"))
+    stroke_segments(painter, lines, pen)
     painter.restore()
 
 

@@ -9,7 +9,7 @@ from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingCore import vtkRenderWindow
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.views.symbols import smaller
+from barrier_gui.gui.lettering import smaller
 from barrier_gui.model import Model
 from barrier_gui.scenes.axes import margins_for
 from barrier_gui.scenes.camera import Camera, Projection, home_camera, is_better_stacked

@@ -6,11 +6,12 @@ from math import ceil
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.views.symbols import smaller, typeset
+from barrier_gui.gui.lettering import smaller, typeset
+from barrier_gui.gui.painting import faded
 from barrier_gui.scenes.plots import Curve, Plot
 
 _MOST_COLUMNS = 4
@@ -62,10 +63,7 @@ class _Panel(pg.PlotItem):
         self.floor.setData([0.0] * plot.is_from_zero, [0.0] * plot.is_from_zero)
         for collection, rule in self.rules.items():
             places = [place for place, kind, _ in plot.crossings if kind == collection]
-            colour = QColor(
-                theme.colors().barrier if collection == "barriers" else theme.colors().fracture
-            )
-            colour.setAlpha(110)
+            colour = faded(theme.part_color(collection), 0.43)
             rule.setData(
                 np.repeat(places, 2), np.tile(span, len(places)), pen=colour, connect="pairs"
             )

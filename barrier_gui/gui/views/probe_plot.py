@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPalette, QPen, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.views.latest import LatestJob
+from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.legend import Legend
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
 from barrier_gui.gui.workbench import Workbench

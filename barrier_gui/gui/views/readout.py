@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from barrier_gui.gui.lettering import typeset
 from barrier_gui.gui.views.panes import Panes
-from barrier_gui.gui.views.symbols import typeset
 from barrier_gui.model import Model, Point
 from barrier_gui.scenes.picking import point_on_sheet
 from barrier_gui.scenes.shapes import Picture

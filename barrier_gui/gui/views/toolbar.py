@@ -5,11 +5,11 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
+from barrier_gui.gui.lettering import typeset
 from barrier_gui.gui.views.director import Director
 from barrier_gui.gui.views.flow_paths import FlowPaths
 from barrier_gui.gui.views.handles import Handles
 from barrier_gui.gui.views.panes import Panes
-from barrier_gui.gui.views.symbols import typeset
 from barrier_gui.gui.widgets import Choice
 from barrier_gui.scenes.options import AXES, FIELDS, INSIDE_VIEWS
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from barrier_gui.gui.lettering import typeset
 from barrier_gui.gui.views.colour_bar import ColourBar
 from barrier_gui.gui.views.director import Director
 from barrier_gui.gui.views.flow_paths import FlowPaths
@@ -17,7 +18,6 @@ from barrier_gui.gui.views.handles import Handles
 from barrier_gui.gui.views.overlay import Overlay
 from barrier_gui.gui.views.panes import Panes
 from barrier_gui.gui.views.pointer import Pointer
-from barrier_gui.gui.views.symbols import typeset
 from barrier_gui.gui.views.toolbar import ViewToolBar
 from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.gui.workbench import Workbench

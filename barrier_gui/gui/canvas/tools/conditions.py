@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.canvas.painting import faded, pen, polygon, rectangle
 from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
 from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.painting import faded, pen, polygon, rectangle
 from barrier_gui.model import SIDES, Boundary, Box, Model, PartRef, Points
 from barrier_gui.model.outline import IMPERMEABLE, patches, selects, side_box, stretches
 

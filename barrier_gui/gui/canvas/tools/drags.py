@@ -9,10 +9,10 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.canvas.painting import faded, pen, rectangle
 from barrier_gui.gui.canvas.snapping import TARGETS, Snap
 from barrier_gui.gui.canvas.tools.handles import Handles
 from barrier_gui.gui.canvas.tools.tool import Pointer
+from barrier_gui.gui.painting import faded, pen, rectangle
 from barrier_gui.gui.part_edits import describe_selection
 from barrier_gui.model import Model, ModelError, PartRef
 from barrier_gui.model.construct import vertices, with_moved

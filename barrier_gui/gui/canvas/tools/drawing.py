@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
 from barrier_gui.gui import new_parts
-from barrier_gui.gui.canvas.painting import draw_dots, faded, pen, polygon, rectangle
-from barrier_gui.gui.canvas.parts_layer import part_color
 from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.painting import draw_dots, faded, pen, polygon, rectangle
 from barrier_gui.gui.part_edits import add_part
 from barrier_gui.gui.summaries import amount
+from barrier_gui.gui.theme import part_color
 from barrier_gui.model import Box, Feature, Model, Polygon, Probe, Region
 from barrier_gui.model.construct import swept
 from barrier_gui.model.reshaping import with_hole

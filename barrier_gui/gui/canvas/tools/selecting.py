@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QMenu
 
 from barrier_gui.gui import part_edits
 from barrier_gui.gui.actions import command
-from barrier_gui.gui.canvas.painting import draw_handles
 from barrier_gui.gui.canvas.parts_layer import draw_glow
 from barrier_gui.gui.canvas.sketch import nearest_points
 from barrier_gui.gui.canvas.tools.drags import Drag, MoveDrag, RubberBand, VertexDrag
 from barrier_gui.gui.canvas.tools.handles import Handles
 from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.painting import draw_handles
 from barrier_gui.gui.summaries import part_title
 from barrier_gui.model import Model, PartRef
 from barrier_gui.model.construct import with_moved

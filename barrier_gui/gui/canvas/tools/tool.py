@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
 from barrier_gui.gui import theme
-from barrier_gui.gui.canvas.painting import draw_dots, pen
 from barrier_gui.gui.canvas.snapping import Snap
+from barrier_gui.gui.painting import draw_dots, pen
 from barrier_gui.model import Point
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""The symbols p_h and p̂_h in the window's text."""
+"""Text that the window draws itself: the symbols p_h and p̂_h, and the labels of axes."""
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFont, QFontInfo, QFontMetricsF, QPainter

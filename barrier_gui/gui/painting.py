@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 import shiboken6
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
@@ -28,17 +29,21 @@ def pen(color: str | QColor, width: float = 1.0, is_dashed: bool = False) -> QPe
 
 
 def draw_segments(painter: QPainter, segments: np.ndarray, stroke: QPen) -> None:
-    """`segments` is (n, 2, 2). Qt reads the array in place, as n QLineF."""
-    if len(segments) > MOST_WIDE_SEGMENTS:
-        stroke = QPen(stroke.color(), 0)
+    """`segments` is (n, 2, 2). Very many are drawn as hairlines."""
+    is_crowded = len(segments) > MOST_WIDE_SEGMENTS
+    stroke_segments(painter, segments, QPen(stroke.color(), 0) if is_crowded else stroke)
+
+
+def stroke_segments(painter: QPainter, segments: np.ndarray, stroke: QPen) -> None:
+    """Qt reads the (n, 2, 2) array in place, as n QLineF."""
     if len(segments):
         lines = np.ascontiguousarray(segments, dtype=np.float64)
         painter.setPen(stroke)
         painter.drawLines(shiboken6.wrapInstance(lines.ctypes.data, QLineF), len(lines))  # type: ignore[call-overload]
 
 
-def polygon(pixels: np.ndarray) -> QPolygonF:
-    return QPolygonF([QPointF(x, y) for x, y in pixels.tolist()])
+def polygon(pixels: Iterable[ArrayLike]) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in np.asarray(pixels, dtype=float).tolist()])
 
 
 def rings_path(rings: Iterable[np.ndarray]) -> QPainterPath:

@@ -5,10 +5,12 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from barrier_gui.files.atomic import describe_os_error
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.messages import message_box, show_error
+from barrier_gui.gui.save_dialog import choose_save_path
+from barrier_gui.gui.tasks import describe_failure
+from barrier_gui.gui.widgets import enter_typed_value
 from barrier_gui.model import ModelError
 
 _FILTER = "Barrier GUI models (*.json);;All files (*)"
@@ -33,6 +35,7 @@ class DocumentFiles:
 
     def confirm_discard(self) -> bool:
         """True if the model may be replaced: it is saved, or the user lets it go."""
+        enter_typed_value()
         if not self._document.is_modified:
             return True
         button = QMessageBox.StandardButton
@@ -54,8 +57,7 @@ class DocumentFiles:
         try:
             model = read_model(path)
         except (ModelError, OSError) as error:
-            text = describe_os_error(error) if isinstance(error, OSError) else str(error)
-            show_error(self._window, "The model could not be opened", text)
+            show_error(self._window, "The model could not be opened", describe_failure(error))
             return False
         was_modified = self._document.is_modified
         if not self.confirm_discard():
@@ -67,16 +69,14 @@ class DocumentFiles:
         return True
 
     def save(self) -> bool:
+        enter_typed_value()
         return self.save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        dialog = QFileDialog(self._window, "Save as", str(self.folder), _FILTER)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix("json")
-        dialog.selectFile(self._document.path.name if self._document.path else "model.json")
-        names = dialog.selectedFiles() if dialog.exec() else []
-        dialog.deleteLater()
-        return bool(names) and self.save_to(Path(names[0]))
+        enter_typed_value()
+        suggested = self._document.path or self.folder / "model.json"
+        path = choose_save_path(self._window, "Save as", suggested, _FILTER)
+        return path is not None and self.save_to(path)
 
     def save_to(self, path: Path) -> bool:
         try:
@@ -85,7 +85,8 @@ class DocumentFiles:
             cause = getattr(error, "strerror", None) or error
             text = (
                 f"{path} could not be written: {cause}.\n\n"
-                "Any earlier version of the file is whole, and your model is still open."
+                "Any earlier version of the file is whole, and your model is still open. "
+                "File > Save as can put it elsewhere."
             )
             show_error(self._window, "The model was not saved", text)
             return False

@@ -50,7 +50,6 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         workbench = self.workbench
-        workbench.canvas.area.setFocus()  # enters a value that is being typed
         if not workbench.confirm_discard():
             event.ignore()
             return

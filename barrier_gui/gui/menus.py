@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QToolBar, QToolButton
+from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 
 from barrier_gui.gui import dialogs, part_edits
 from barrier_gui.gui.actions import choice_menu, command
@@ -15,7 +15,7 @@ from barrier_gui.gui.model_edits import METHOD_TITLES, REFINEMENTS, with_new_see
 from barrier_gui.gui.new_parts import new_source
 from barrier_gui.gui.templates import TEMPLATES, new_model
 from barrier_gui.gui.theme import THEMES
-from barrier_gui.gui.widgets import Choice, PlainLabel, plain_menu_text
+from barrier_gui.gui.widgets import Choice, PlainLabel, enter_typed_value, plain_menu_text
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.scenes.marks import FEATURES
 
@@ -45,8 +45,8 @@ def add_file_commands(workbench: Workbench, toolbar: QToolBar) -> None:
     open_ = command(menu, "&Open…", files.choose_and_open, keys=_Key.Open, icon="open")
     menu.addMenu(recent)
     recent.aboutToShow.connect(list_recent)
-    save = command(menu, "&Save", _after_typing(files.save), keys=_Key.Save, icon="save")
-    command(menu, "Save &as…", _after_typing(files.save_as), keys="Ctrl+Shift+S")
+    save = command(menu, "&Save", files.save, keys=_Key.Save, icon="save")
+    command(menu, "Save &as…", files.save_as, keys="Ctrl+Shift+S")
     menu.addSeparator()
     for title in ("File/Import", "File/Export"):
         menu.addMenu(workbench.menu(title))
@@ -147,11 +147,15 @@ def add_solve_commands(workbench: Workbench, toolbar: QToolBar) -> None:
     def choose_refinement(levels: int) -> None:
         document.edit(with_refinement(document.model, levels), "Change refinement")
 
+    def solve_now() -> None:
+        enter_typed_value()
+        solving.solve_now()
+
     def reseed() -> None:
         document.edit(with_new_seed(document.model), "New mesh seed")
 
     solving.is_automatic = bool(workbench.settings.value("solve/automatic", True, bool))
-    solve = command(menu, "&Solve now", _after_typing(solving.solve_now), keys="F5", icon="solve")
+    solve = command(menu, "&Solve now", solve_now, keys="F5", icon="solve")
     cancel = command(menu, "&Cancel", solving.cancel, keys="Shift+F5")
     automatic = command(
         menu,
@@ -210,16 +214,3 @@ def _add_check_button(workbench: Workbench, toolbar: QToolBar) -> None:
     button.setIconSize(QSize(20, 20))
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     toolbar.addWidget(button)
-
-
-def _after_typing(run: Callable[[], object]) -> Callable[[], None]:
-    """A shortcut leaves the focus where it is, with a typed value not yet entered."""
-
-    def enter_and_run() -> None:
-        if (field := QApplication.focusWidget()) is not None:
-            field.clearFocus()
-            if field.isVisible():
-                field.setFocus()
-        run()
-
-    return enter_and_run

@@ -53,6 +53,16 @@ class SolveController(QObject):
         return self._shown.solution if self._shown else None
 
     @property
+    def current_solution(self) -> "Solution | None":
+        """The result, while it is the full one of the document's model."""
+        return None if self.is_stale or self.is_preview else self.solution
+
+    @property
+    def is_outdated(self) -> bool:
+        """Stale, and to be marked so. A result that follows the mouse is always a moment behind."""
+        return self.is_stale and not (self._document.is_dragging and self.is_busy)
+
+    @property
     def is_preview(self) -> bool:
         return self._shown is not None and self._shown.preview_size is not None
 

@@ -114,7 +114,7 @@ class StatusBar(QStatusBar):
             return mark + stage, "warning" if mark and self._has_waited else "muted"
         if solution is None:
             return "Not solved: press F5", "warning"
-        if solving.is_stale and not is_following:
+        if solving.is_outdated:
             return "Out of date: press F5 to solve", "warning"
         nodes = f"{len(solution.mesh.points):,} nodes"
         if solving.is_preview:

@@ -1,6 +1,6 @@
 """What the parts of the window share, and how they add themselves to it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSplitter, QWidget
@@ -13,6 +13,8 @@ from barrier_gui.model import Model
 
 if TYPE_CHECKING:
     from barrier_gui.gui.canvas import Canvas
+    from barrier_gui.gui.views.probe_plot import ProbePlot
+    from barrier_gui.gui.views.viewport import Viewport
 
 _MENUS = ("&File", "&Edit", "&Model", "&View", "&Solve", "S&tudy", "E&xamples", "&Help")
 _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
@@ -29,6 +31,8 @@ class Workbench(QObject):
     point_picked = Signal(object)
 
     canvas: "Canvas"
+    viewport: "Viewport"
+    probe_plot: "ProbePlot"
 
     def __init__(self, window: QMainWindow, settings: QSettings, model: Model) -> None:
         super().__init__(window)
@@ -37,8 +41,6 @@ class Workbench(QObject):
         self.document = Document(model, self)
         self.solving = SolveController(self.document, self)
         self.files = DocumentFiles(window, self.document, settings)
-        self.viewport: Any = None
-        self.probe_plot: Any = None
         self.panels: dict[str, QDockWidget] = {}
         self.centre = QSplitter(window)
         self._picking: str | None = None

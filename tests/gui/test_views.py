@@ -340,3 +340,10 @@ def test_figures_and_layers_are_exported(viewer, qtbot, hand, walled, tmp_path, 
     assert imread(tmp_path / "fields.png").shape[:2] == (400, 640)
     assert "Barrier 1" in (tmp_path / "jump.svg").read_text(encoding="utf-8")
     assert pyogrio.read_info(tmp_path / "paths.gpkg")["features"] == 1
+
+
+def test_a_drag_that_is_not_being_solved_marks_the_plot_out_of_date(viewer, workbench, walled):
+    viewer.settle(walled)
+    workbench.solving.set_automatic(False)
+    workbench.document.drag(replace(walled, permeability=2))
+    assert workbench.probe_plot.readout.text().strip() == "Out of date."

@@ -1,5 +1,6 @@
 """Saving, cancelling and closing."""
 
+import errno
 import os
 import subprocess
 import sys
@@ -139,3 +140,34 @@ def test_a_first_launch_solves_the_example_and_exits_cleanly_in_mid_solve(tmp_pa
     )
     assert (result.returncode, result.stdout) == (0, "6 barriers solved\nbusy\n")
     assert "Traceback" not in result.stderr and "QThread" not in result.stderr
+
+
+def test_a_value_still_being_typed_counts_as_an_unsaved_change(
+    qtbot, hand, window, workbench, square
+):
+    workbench.document.reset(square)
+    QApplication.processEvents()
+    field = window.editor.form.fields["Viscosity"]
+    field.setFocus()
+    field.selectAll()
+    qtbot.keyClicks(field, "7")
+    answer_next_dialog(press(BUTTON.Cancel))
+    hand.menu("File", "New", "3D block")
+    assert workbench.document.model == replace(square, viscosity=7)
+
+
+def test_a_full_disk_leaves_the_file_whole_and_the_model_unsaved(
+    workbench, square, tmp_path, shown_errors, monkeypatch
+):
+    def fill_up(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    document, path = workbench.document, tmp_path / "models" / "model.json"
+    path.parent.mkdir()
+    document.reset(square)
+    assert workbench.files.save_to(path)
+    document.edit(replace(square, viscosity=2), "Edit")
+    monkeypatch.setattr(os, "fsync", fill_up)
+    assert not workbench.files.save()
+    assert "No space left" in shown_errors()[0] and document.is_modified
+    assert read_model(path) == square and list(path.parent.iterdir()) == [path]

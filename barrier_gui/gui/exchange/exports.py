@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QInputDialog
 
 from barrier_gui.files.gis_out import GIS_FILTER, write_features
-from barrier_gui.gui.exchange.saving import export_in_background, exportable_solution
+from barrier_gui.gui.exchange.saving import export_in_background
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import PartRef
 
@@ -27,14 +27,14 @@ class DataExports(QObject):
         self._enable()
 
     def _enable(self) -> None:
-        model, solution = self._workbench.document.model, exportable_solution(self._workbench)
+        model, solution = self._workbench.document.model, self._workbench.solving.current_solution
         self._fields.setEnabled(solution is not None)
         self._summary.setEnabled(solution is not None)
         self._probe.setEnabled(solution is not None and bool(model.probes))
         self._features.setEnabled(model.dimension == 2 and bool(model.barriers or model.fractures))
 
     def _export_fields(self) -> None:
-        if (solution := exportable_solution(self._workbench)) is not None:
+        if (solution := self._workbench.solving.current_solution) is not None:
             from barrier_gui.files.results import write_vtu
 
             export_in_background(
@@ -42,7 +42,7 @@ class DataExports(QObject):
             )
 
     def _export_summary(self) -> None:
-        if (solution := exportable_solution(self._workbench)) is not None:
+        if (solution := self._workbench.solving.current_solution) is not None:
             from barrier_gui.files.results import write_summary
 
             export_in_background(
@@ -50,10 +50,8 @@ class DataExports(QObject):
             )
 
     def _export_probe(self) -> None:
-        solution, probes = (
-            exportable_solution(self._workbench),
-            self._workbench.document.model.probes,
-        )
+        solution = self._workbench.solving.current_solution
+        probes = self._workbench.document.model.probes
         if solution is not None and (position := self._choose_probe()) is not None:
             from barrier_gui.files.results import write_probe
 

@@ -1,26 +1,14 @@
-"""What all exports share: which result, where it goes, and writing it beside the window."""
+"""What all exports share: where a file goes, and writing it beside the window."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QFileDialog
-
+from barrier_gui.gui.save_dialog import choose_save_path
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.workbench import Workbench
 
-if TYPE_CHECKING:
-    from barrier_gui.darcy import Solution
-
 _FOLDER_SETTING = "files/export_folder"
-
-
-def exportable_solution(workbench: Workbench) -> "Solution | None":
-    """The result, while it is the full one of the model on screen."""
-    solving = workbench.solving
-    return None if solving.is_stale or solving.is_preview else solving.solution
 
 
 def export_in_background(
@@ -36,20 +24,9 @@ def export_in_background(
 
 
 def ask_where_to_save(workbench: Workbench, name: str, filters: str) -> Path | None:
-    """A name without a suffix gets that of the chosen filter, before the overwrite prompt."""
-    folder = str(workbench.settings.value(_FOLDER_SETTING) or workbench.files.folder)
-    dialog = QFileDialog(workbench.window, "Export", folder, filters)
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-
-    def follow(chosen: str) -> None:
-        dialog.setDefaultSuffix(re.findall(r"\*\.(\w+)", chosen)[0])
-
-    follow(filters)
-    dialog.filterSelected.connect(follow)
-    dialog.selectFile(name)
-    names = dialog.selectedFiles() if dialog.exec() else []
-    dialog.deleteLater()
-    if not names:
-        return None
-    workbench.settings.setValue(_FOLDER_SETTING, str(Path(names[0]).parent))
-    return Path(names[0])
+    """It starts in the folder of the last export."""
+    folder = Path(str(workbench.settings.value(_FOLDER_SETTING) or workbench.files.folder))
+    path = choose_save_path(workbench.window, "Export", folder / name, filters)
+    if path is not None:
+        workbench.settings.setValue(_FOLDER_SETTING, str(path.parent))
+    return path

@@ -65,8 +65,7 @@ class CheckPanel(QWidget):
             return
         if solving.is_stale or solving.solution is None:
             solving.solve_now()
-        is_solved = solving.solution is not None and not (solving.is_stale or solving.is_preview)
-        shown = solving.solution if is_solved else None
+        shown = solving.current_solution
         budget = BUDGETS[self.budget.value()][model.dimension]
 
         def check(monitor: Monitor) -> Accuracy:

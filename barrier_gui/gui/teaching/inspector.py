@@ -183,7 +183,7 @@ class Inspector(QWidget):
         solving, text = self._solving, ""
         if self.cell is not None:
             text = f"{self.walk.value() + 1:,} of {len(self._cells):,}"
-        is_behind = solving.is_stale and not self._workbench.document.is_dragging
+        is_behind = solving.is_outdated
         if text and (solving.is_preview or is_behind):
             text += ", in a coarser preview" if solving.is_preview else ", out of date"
         self.caption.set_tone("warning" if solving.is_preview or is_behind else "muted")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from barrier_gui.gui.teaching.stage import Stage
+from barrier_gui.gui.widgets import enter_typed_value
 from barrier_gui.gui.workbench import Workbench
 
 if TYPE_CHECKING:
@@ -57,10 +58,12 @@ class StudyPanels:
         self._stage.hide_again(keep)
 
     def run_study(self) -> None:
+        enter_typed_value()
         self.show("Convergence")
         self.study.start()
 
     def run_check(self) -> None:
+        enter_typed_value()
         self.show("Accuracy")
         self.check.start()
 

@@ -89,8 +89,7 @@ class BudgetPanel(QWidget):
 
     def _summarise(self, pointed_at: str = "") -> None:
         solving, tables = self._solving, self._tables
-        is_stale = solving.is_stale and not self._document.is_dragging
-        state = "Coarse preview." if solving.is_preview else "Out of date." * is_stale
+        state = "Coarse preview." if solving.is_preview else "Out of date." * solving.is_outdated
         self.summary.set_tone("warning" if state else "")
         text = "The budget appears here once the model is solved."
         if tables is not None:

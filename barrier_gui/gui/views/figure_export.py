@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
 from barrier_gui.files.gis_out import GIS_FILTER
-from barrier_gui.gui.exchange.saving import export_in_background, exportable_solution
+from barrier_gui.gui.exchange.saving import export_in_background
 from barrier_gui.gui.views.probe_plot import ProbePlot
 from barrier_gui.gui.views.viewport import Viewport
 from barrier_gui.gui.widgets import PlainLabel
@@ -76,10 +76,8 @@ class FigureExports(QObject):
         self._enable()
 
     def _enable(self) -> None:
-        model, is_ready = (
-            self._workbench.document.model,
-            exportable_solution(self._workbench) is not None,
-        )
+        model = self._workbench.document.model
+        is_ready = self._workbench.solving.current_solution is not None
         for action, has_content in (
             (self.fields, True),
             (self.probes, model.probes),
@@ -125,7 +123,7 @@ class FigureExports(QObject):
         )
 
     def _export_jump(self) -> None:
-        if (solution := exportable_solution(self._workbench)) is None:
+        if (solution := self._workbench.solving.current_solution) is None:
             return
         selection = self._workbench.document.selection
 
@@ -137,7 +135,7 @@ class FigureExports(QObject):
         export_in_background(self._workbench, "jump.svg", _PLOT_FILTER, write)
 
     def _export_contours(self) -> None:
-        if (solution := exportable_solution(self._workbench)) is None:
+        if (solution := self._workbench.solving.current_solution) is None:
             return
 
         def write(path: Path) -> None:
@@ -148,7 +146,7 @@ class FigureExports(QObject):
         export_in_background(self._workbench, "contours.gpkg", GIS_FILTER, write)
 
     def _export_paths(self) -> None:
-        if (solution := exportable_solution(self._workbench)) is None:
+        if (solution := self._workbench.solving.current_solution) is None:
             return
 
         def write(path: Path) -> None:

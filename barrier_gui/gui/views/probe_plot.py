@@ -173,7 +173,7 @@ class ProbePlot(QWidget):
         solving, notes = self._solving, []
         if self.plots and solving.is_preview:
             notes.append("Coarse preview.")
-        elif self.plots and solving.is_stale and not self._document.is_dragging:
+        elif self.plots and solving.is_outdated:
             notes.append("Out of date.")
         if self.plots and (count := len(self._document.model.probes)) > _MOST_PLOTS:
             notes.append(f"{_MOST_PLOTS} of {count} probes are plotted; select another to see it.")

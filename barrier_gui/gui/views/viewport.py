@@ -113,15 +113,13 @@ class Viewport(QWidget):
 
     def _show_state(self) -> None:
         solving = self._solving
-        # A picture that is following the mouse is always a moment behind it.
-        is_stale = solving.is_stale and not (self._document.is_dragging and solving.is_busy)
         if solving.solution is None:
             badge = "Solving…" if solving.is_busy else "Not solved"
         elif solving.is_preview:
             badge = "Coarse preview"
         else:
-            badge = "Out of date" if is_stale else ""
-        marked = badge, is_stale and not solving.is_busy
+            badge = "Out of date" if solving.is_outdated else ""
+        marked = badge, solving.is_outdated and not solving.is_busy
         if marked != (self.overlay.badge, self.overlay.is_veiled):
             self.overlay.badge, self.overlay.is_veiled = marked
             self.overlay.update()

@@ -1,6 +1,7 @@
 """Small widgets that the panels and dialogs share."""
 
 from barrier_gui.gui.widgets.choice import Choice
+from barrier_gui.gui.widgets.focus import enter_typed_value
 from barrier_gui.gui.widgets.number_field import NumberField, format_number, parse_number
 from barrier_gui.gui.widgets.plain_text import (
     ElidedLabel,
@@ -14,6 +15,7 @@ __all__ = [
     "ElidedLabel",
     "NumberField",
     "PlainLabel",
+    "enter_typed_value",
     "format_number",
     "parse_number",
     "plain_menu_text",

@@ -71,6 +71,19 @@ def test_edits_made_during_a_lesson_can_be_brought_back(workbench, classroom, ha
     assert document.model == mine
 
 
+def test_playing_with_a_lesson_is_not_unsaved_work(workbench, classroom, hand):
+    start(hand, 2)
+    document, card = workbench.document, classroom.card
+    card.slider.slider.setValue(40)
+    assert document.model != card.steps[0].model and not document.is_modified
+    hand.push(card.next)
+    assert not document.is_modified
+    document.edit(replace(document.model, permeability=7), "Change permeability")
+    hand.push(card.next)
+    card.slider.slider.setValue(20)
+    assert document.is_modified
+
+
 def test_a_lesson_never_writes_over_a_model_saved_during_it(workbench, classroom, hand, tmp_path):
     start(hand, 1)
     assert workbench.files.save_to(tmp_path / "mine.json")

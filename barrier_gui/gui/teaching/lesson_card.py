@@ -37,7 +37,7 @@ class LessonCard(QWidget):
         self.steps: tuple[Step, ...] = ()
         self._workbench, self._document = workbench, workbench.document
         self._stage, self._panels = stage, panels
-        self._is_loading = self._showed_mesh = False
+        self._is_loading = self._showed_mesh = self._has_own_work = False
         self.comparing = LatestJob(self)
 
         self.heading, self.counter = PlainLabel(tone="heading", wrap=True), PlainLabel(tone="muted")
@@ -56,6 +56,7 @@ class LessonCard(QWidget):
             QShortcut(QKeySequence(key), self, button.click)
         self._dock.toggleViewAction().toggled.connect(self._follow_closing)
         self._document.model_replaced.connect(self._follow_replacement)
+        self._document.undo_stack.indexChanged.connect(self._excuse_play)
         self.comparing.finished.connect(self._show_comparison)
         self.comparing.failed.connect(self._document.message)
 
@@ -157,9 +158,18 @@ class LessonCard(QWidget):
         return True
 
     def _reset(self, model: Model) -> None:
-        self._is_loading = True
+        self._is_loading, self._has_own_work = True, False
         self._document.reset(model)
         self._is_loading = False
+
+    def _excuse_play(self) -> None:
+        """Moving the slider or a barrier, as the lessons invite, leaves nothing worth saving."""
+        document = self._document
+        if not self.steps or document.path is not None or not document.undo_stack.count():
+            return
+        self._has_own_work |= not any(step.is_played_as(document.model) for step in self.steps)
+        if not self._has_own_work:
+            document.undo_stack.setClean()
 
     def _compare_with(self, comparison: tuple[str, Model] | None) -> None:
         self.comparing.cancel()

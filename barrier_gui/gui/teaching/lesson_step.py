@@ -1,7 +1,7 @@
 """One step of a guided lesson: what it says, and what the window shows meanwhile."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from barrier_gui.model import Model, Point
 
@@ -26,6 +26,13 @@ class Step:
     has_slider: bool = False
     cell: tuple[Point, str, str] | None = None
     comparison: tuple[str, Model] | None = None
+
+    def is_played_as(self, model: Model) -> bool:
+        """True for this step's model, even with its barriers moved or their resistance changed."""
+        own = self.model
+        return (model.dimension, len(model.barriers)) == (own.dimension, len(own.barriers)) and (
+            replace(own, barriers=model.barriers) == model
+        )
 
     @property
     def html(self) -> str:

@@ -3,6 +3,8 @@
 import re
 from collections import deque
 from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
@@ -11,6 +13,7 @@ from PySide6.QtWidgets import QDialog, QFileDialog
 
 from barrier_gui.files.examples import load_example
 from barrier_gui.files.resources import RESOURCES
+from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.workbench import Workbench
 
 _DROP_EVENTS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
@@ -39,13 +42,10 @@ class Opener(QObject):
         for path in [path for path in paths if _is_model_file(path)][:1]:
             was_replaced = self._open_model(path)
         if others := [path for path in paths if not _is_model_file(path)]:
-            from barrier_gui.files.importing.formats import main_file
-            from barrier_gui.files.world_file import world_file_names
-
-            side_files = {name for path in others for name in world_file_names(path)[:4]}
-            side_files |= {path for path in others if path.suffix == ".wld" and len(others) > 1}
-            self._waiting += dict.fromkeys(main_file(p) for p in others if p not in side_files)
-            QTimer.singleShot(0, self, self._show_next)
+            task = BackgroundTask(partial(_prepare_import, others))
+            task.finished.connect(self._queue)
+            task.failed.connect(partial(self._workbench.show_error, "Import"))
+            task.start()
         return was_replaced
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -101,6 +101,10 @@ class Opener(QObject):
         if (background := self._workbench.document.model.background) is not None:
             self.open([Path(background.path)])
 
+    def _queue(self, paths: list[Path]) -> None:
+        self._waiting += paths
+        self._show_next()
+
     def _show_next(self) -> None:
         if self._dialog is not None or not self._waiting:
             return
@@ -119,6 +123,18 @@ class Opener(QObject):
             self._dialog.deleteLater()
         self._dialog = None
         QTimer.singleShot(0, self, self._show_next)
+
+
+def _prepare_import(paths: list[Path], monitor: object) -> list[Path]:
+    """The files that each need a dialog. Loading the dialogs' code would hold up the window."""
+    from barrier_gui.files.importing.formats import main_file
+    from barrier_gui.files.world_file import world_file_names
+
+    for dialog in ("background_dialog", "import_dialog"):
+        import_module(f"{__package__}.{dialog}")
+    side_files = {name for path in paths for name in world_file_names(path)[:4]}
+    side_files |= {path for path in paths if path.suffix == ".wld" and len(paths) > 1}
+    return list(dict.fromkeys(main_file(path) for path in paths if path not in side_files))
 
 
 def _is_model_file(path: Path) -> bool:

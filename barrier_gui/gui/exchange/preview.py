@@ -3,13 +3,13 @@
 from collections import defaultdict
 
 import numpy as np
-from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.files.importing.merge import Imported
 from barrier_gui.gui import theme
+from barrier_gui.gui.painting import stroke_segments
 from barrier_gui.model import Feature, Model, PartRef, Region
 
 _SIZE = np.array([1100, 760])
@@ -48,10 +48,10 @@ def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_sparse)
         for color in sorted(segments, key=lambda color: color != colors.line):
             pixels = np.clip((segments[color] - (low + high) / 2) * scale + _SIZE / 2, -1e6, 1e6)
-            painter.setPen(QPen(QColor(color), _PEN_WIDTHS[model.dimension] if is_sparse else 1.0))
+            stroke = QPen(QColor(color), _PEN_WIDTHS[model.dimension] if is_sparse else 1.0)
             for start in range(0, len(pixels), 2 * _CHUNK):
-                x, y = pixels[start : start + 2 * _CHUNK].T
-                painter.drawPath(arrayToQPath(x, y, connect="pairs"))
+                chunk = pixels[start : start + 2 * _CHUNK]
+                stroke_segments(painter, chunk.reshape(-1, 2, 2), stroke)
     return image
 
 

@@ -15,6 +15,11 @@ REFINEMENTS = {0: "None", 1: "1 level"} | {n: f"{n} levels" for n in range(2, MA
 UNIT_SYSTEMS = {"none": "No dimensions", "head": "Head", "pressure": "Pressure"}
 
 
+def method_name(method: str) -> str:
+    """Its title, without the remark in brackets."""
+    return METHOD_TITLES[method].partition(" (")[0]
+
+
 def with_new_seed(model: Model) -> Model:
     return replace(model, mesh=replace(model.mesh, seed=(model.mesh.seed + 1) % 2**31))
 

@@ -9,7 +9,7 @@ from matplotlib.image import imread
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolButton
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from barrier_gui.files.examples import load_example
@@ -347,3 +347,28 @@ def test_a_drag_that_is_not_being_solved_marks_the_plot_out_of_date(viewer, work
     workbench.solving.set_automatic(False)
     workbench.document.drag(replace(walled, permeability=2))
     assert workbench.probe_plot.readout.text().strip() == "Out of date."
+
+
+def test_a_pinned_curve_stays_while_the_method_changes(viewer, workbench, hand, walled):
+    plot = workbench.probe_plot
+    pin, clear = [b for b in plot.findChildren(QToolButton) if b.defaultAction()]
+    viewer.settle(walled)
+    hand.push(pin)
+    assert not pin.isEnabled()
+    workbench.document.edit(replace(walled, method="plain"), "Change method")
+    assert not pin.isEnabled()
+    viewer.settle()
+    hand.keys("F9")
+    first, second = plot.plots[0].curves[2:]
+    assert (first.label, second.label) == ("1: Enriched, R = 1", "2: Plain FEM, R = 1")
+    assert (first.at(0.2), second.at(0.2)) == pytest.approx((0.9, 0.8))
+    hand.push(clear)
+    assert len(plot.plots[0].curves) == 2 and pin.isEnabled() and not clear.isEnabled()
+
+
+def test_handles_give_way_while_a_place_is_being_picked(viewer, workbench, walled):
+    viewer.settle(walled)
+    workbench.picking = "cell"
+    assert not viewer.viewport.overlay.knobs
+    workbench.picking = None
+    assert len(viewer.viewport.overlay.knobs) == 2

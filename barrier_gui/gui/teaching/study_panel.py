@@ -16,7 +16,7 @@ from barrier_gui.files.atomic import describe_os_error
 from barrier_gui.files.tables_out import write_table
 from barrier_gui.gui.exchange.saving import ask_where_to_save
 from barrier_gui.gui.lettering import typeset
-from barrier_gui.gui.model_edits import METHOD_TITLES
+from barrier_gui.gui.model_edits import METHOD_TITLES, method_name
 from barrier_gui.gui.physics import same_physics
 from barrier_gui.gui.teaching.sketch_file import PICTURE_FILTERS, write_sketch
 from barrier_gui.gui.teaching.study_plot import StudyPlot
@@ -38,9 +38,7 @@ class StudyPanel(QWidget):
         self._steps: list[Study] = []  # the worker appends to it
         self._model_method = ""
 
-        self.method = Choice(
-            {key: title.partition(" (")[0] for key, title in METHOD_TITLES.items()}
-        )
+        self.method = Choice({method: method_name(method) for method in METHOD_TITLES})
         self.method.setAccessibleName("Method")
         self.count = Choice(dict.fromkeys(MESH_COUNTS, ""))
         self.count.setAccessibleName("Meshes")

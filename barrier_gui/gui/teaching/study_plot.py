@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from barrier_gui.analysis.convergence import Study
-from barrier_gui.gui.model_edits import METHOD_TITLES
+from barrier_gui.gui.model_edits import method_name
 from barrier_gui.gui.painting import faded
 from barrier_gui.gui.teaching.cell_sketch import in_unit
 from barrier_gui.gui.teaching.sketch import (
@@ -65,7 +65,7 @@ class StudyPlot(Sketch):
         pen.line([(_LEFT, _TOP), (_LEFT, _BOTTOM), (_RIGHT, _BOTTOM)], pen.colors.muted, 1.5)
         length = study.model.quantities.length
         pen.text(((_LEFT + _RIGHT) / 2, 286), f"Mesh size <i>h</i>{in_unit(length)}", size=15)
-        method = METHOD_TITLES[study.model.method].partition(" (")[0]
+        method = method_name(study.model.method)
         against = "exact solution" if study.is_exact else "finest result"
         pen.text((middle[0], 13), f"<b>{method}: RMS error against the {against}</b>", size=13)
 

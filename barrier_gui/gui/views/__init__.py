@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 
 from barrier_gui.gui.views.budget_panel import BudgetPanel
 from barrier_gui.gui.views.figure_export import FigureExports
+from barrier_gui.gui.views.pinning import Pinning
 from barrier_gui.gui.views.probe_plot import ProbePlot
 from barrier_gui.gui.views.viewport import Viewport
 from barrier_gui.gui.workbench import Workbench
@@ -18,6 +19,7 @@ def install(workbench: Workbench) -> None:
     below = Qt.DockWidgetArea.BottomDockWidgetArea
     workbench.probe_plot = ProbePlot(workbench)
     workbench.add_panel("Probe", workbench.probe_plot, below)
+    Pinning(workbench, workbench.probe_plot)
     budget = BudgetPanel(workbench)
     workbench.add_panel("Budget", budget, below).visibilityChanged.connect(budget.set_in_sight)
     FigureExports(workbench, viewport, workbench.probe_plot)

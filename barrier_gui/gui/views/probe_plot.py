@@ -5,9 +5,9 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QColor, QPalette, QPen, QShowEvent
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QPalette, QPen, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QWidget
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.tasks import LatestJob
@@ -27,12 +27,14 @@ _LIGHT_CELLS = 200_000
 class ProbePlot(QWidget):
     """Samples the shown solution along the document's probes, so it follows them unsolved."""
 
+    pins_changed = Signal()
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.window)
         self._document, self._solving = workbench.document, workbench.solving
         self.plots: list[Plot] = []
         self.view: PlotView | None = None
-        self._pins: list[Comparison] = []
+        self.pins: list[Comparison] = []
         self._overlays: dict[object, Comparison] = {}
         self._plotted: tuple[object, ...] = ()
         self._boldness = 1.0
@@ -50,11 +52,12 @@ class ProbePlot(QWidget):
         self._layout = QGridLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(0)
-        self._layout.addWidget(self._hint, 0, 0)
+        self._layout.addWidget(self._hint, 0, 0, 2, 1)
         self._layout.addWidget(self.legend, 0, 1)
         # The readout lies over the foot of the plots, which have no height to spare.
         corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft
-        self._layout.addWidget(self.readout, 0, 0, 1, 2, corner)
+        self._layout.addWidget(self.readout, 0, 0, 2, 2, corner)
+        self._layout.setRowStretch(0, 1)
         self._layout.setColumnStretch(0, 1)
 
         self._job.finished.connect(self._show)
@@ -72,18 +75,30 @@ class ProbePlot(QWidget):
 
     @property
     def comparisons(self) -> list[Comparison]:
-        return [*self._pins, *self._overlays.values()]
+        return [*self.pins, *self._overlays.values()]
+
+    def add_buttons(self, actions: list[QAction]) -> None:
+        """Under the legend."""
+        row = QHBoxLayout()
+        row.setContentsMargins(0, 0, 4, 4)
+        row.setSpacing(4)
+        row.addStretch()
+        for action in actions:
+            button = QToolButton(self)
+            button.setDefaultAction(action)
+            row.addWidget(button)
+        self._layout.addLayout(row, 1, 1)
 
     def pin(self, label: str, solution: Solution) -> None:
         """Keep this result's recovered pressure in the plot."""
-        if any(pin.label == label for pin in self._pins):
-            label = f"{label} ({len(self._pins) + 1})"
-        self._pins.append(Comparison(label, solution))
+        self.pins.append(Comparison(label, solution))
         self._refresh()
+        self.pins_changed.emit()
 
     def clear_pins(self) -> None:
-        self._pins.clear()
+        self.pins.clear()
         self._refresh()
+        self.pins_changed.emit()
 
     def set_overlay(self, key: object, label: str, solution: Solution | None) -> None:
         """Like a pin, but replaced by the next with this key, and removed by None."""
@@ -156,7 +171,7 @@ class ProbePlot(QWidget):
         if self.view is None:
             self.view = PlotView(self)
             self.view.read_out.connect(self._read_out)
-            self._layout.addWidget(self.view, 0, 0)
+            self._layout.addWidget(self.view, 0, 0, 2, 1)
             self.readout.raise_()
         self.view.setVisible(bool(self.plots))
         self.view.show_plots(self.plots, len(self._document.model.probes) > 1, self._boldness)

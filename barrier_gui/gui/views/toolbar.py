@@ -39,7 +39,7 @@ class ViewToolBar(QToolBar):
         self.addWidget(self.field)
         self.inside = Choice(INSIDE_VIEWS)
         self.inside.setToolTip("How to look into the block")
-        self.inside.chosen.connect(self._choose_inside)
+        self.inside.chosen.connect(self.choose_inside)
         self._for_blocks = [self.addWidget(self.inside)]
         self.presets: dict[str, QAction] = {}
         for name, axis in zip("XYZ", AXES, strict=True):
@@ -92,7 +92,7 @@ class ViewToolBar(QToolBar):
         inside = self._director.options.inside
         self._director.change(field=field, inside="surface" if inside == "jumps" else inside)
 
-    def _choose_inside(self, inside: str) -> None:
+    def choose_inside(self, inside: str) -> None:
         self._director.change(inside=inside)
         self._handles.face_viewer()
 

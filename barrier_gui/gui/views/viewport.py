@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 class Viewport(QWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.window)
+        self._workbench = workbench
         self._document, self._solving = workbench.document, workbench.solving
         self._highlight: np.ndarray | None = None
         self._place: np.ndarray | None = None
@@ -65,6 +66,7 @@ class Viewport(QWidget):
         self._document.place_requested.connect(self._show_place)
         self._document.model_changed.connect(self._forget_place)
         self._document.selection_changed.connect(self._forget_place)
+        workbench.picking_changed.connect(self._decorate)
         workbench.theme_changed.connect(self.panes.lay_out)
         workbench.closing.connect(self.panes.interactor.close)
 
@@ -79,8 +81,7 @@ class Viewport(QWidget):
 
     def show_inside(self, inside: str) -> None:
         """One of `INSIDE_VIEWS`, for a 3D model."""
-        self.director.change(inside=inside)
-        self.handles.face_viewer()
+        self.toolbar.choose_inside(inside)
 
     def show_custom_field(
         self, title: str, solution: Solution, point_values: np.ndarray, unit: Unit
@@ -151,6 +152,8 @@ class Viewport(QWidget):
         planes = self.director.options.slice_planes(tuple(panes.extent)) if dimension == 3 else []
         rims = [section_outline(nudged(plane, panes.extent), panes.extent) for plane in planes]
         overlay.lines = {"slice": rims[0] if len(rims) == 1 else NO_SEGMENTS, "highlight": cell}
-        overlay.knobs = [(handle.style, handle.knob) for handle in self.handles.shown()]
+        # While a click picks a place, handles cannot be held, and would only hide what is picked.
+        handles = [] if self._workbench.picking else self.handles.shown()
+        overlay.knobs = [(handle.style, handle.knob) for handle in handles]
         overlay.place = place
         overlay.update()

@@ -1,0 +1,54 @@
+"""The commands that keep a result's curve in the probe plot, for comparison."""
+
+from PySide6.QtCore import QObject
+
+from barrier_gui.gui.actions import command
+from barrier_gui.gui.model_edits import method_name
+from barrier_gui.gui.summaries import amount
+from barrier_gui.gui.views.probe_plot import ProbePlot
+from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model import Model
+
+
+class Pinning(QObject):
+    """Only the full result of the model on screen can be pinned, and only once."""
+
+    def __init__(self, workbench: Workbench, plot: ProbePlot) -> None:
+        super().__init__(workbench)
+        self._workbench, self._plot = workbench, plot
+        menu, tip = workbench.menu("Study"), "Keep this curve in the probe plot, for comparison"
+        self.pin = command(menu, "&Pin this result", self._pin, keys="F9", tip=f"{tip} (F9)")
+        self.clear = command(menu, "C&lear the pins", plot.clear_pins, keys="Shift+F9")
+        self.pin.setIconText("Pin")
+        self.clear.setIconText("Clear")
+        menu.addSeparator()
+        plot.add_buttons([self.pin, self.clear])
+        plot.pins_changed.connect(self._enable)
+        workbench.solving.state_changed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        solution, pins = self._workbench.solving.current_solution, self._plot.pins
+        is_new = solution is not None and not any(
+            pin.solution.nodal_pressure is solution.nodal_pressure for pin in pins
+        )
+        self.pin.setEnabled(is_new and bool(self._workbench.document.model.probes))
+        self.clear.setEnabled(bool(pins))
+
+    def _pin(self) -> None:
+        if (solution := self._workbench.solving.current_solution) is not None:
+            self._plot.pin(f"{len(self._plot.pins) + 1}: {_setting(solution.model)}", solution)
+            self._workbench.document.message.emit(
+                "Pinned. Change the model or the method, and this curve stays in the probe plot."
+            )
+
+
+def _setting(model: Model) -> str:
+    """What pinned results most often differ in: the method, the refinement and the resistance."""
+    words = [method_name(model.method)] if model.method != "condensed" else []
+    if model.mesh.refine:
+        words.append(f"refinement {model.mesh.refine}")
+    resistances = {barrier.resistance(model.viscosity) for barrier in model.barriers}
+    if len(resistances) == 1:
+        words.append(f"R = {amount(resistances.pop(), model.quantities.resistance)}")
+    return ", ".join(words) or method_name(model.method)

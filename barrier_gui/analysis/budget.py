@@ -76,9 +76,8 @@ def _barrier_flows(solution: "Solution") -> tuple[BarrierFlow, ...]:
     flows = jumps.flow * solution.model.thickness
     net, gross = (np.bincount(jumps.barrier, each, count) for each in (flows, np.abs(flows)))
     # An arm that barely clips a cell carries nothing, and its jump means nothing.
-    is_real = jumps.measure > 1e-5 * (mesh.mean_edge_length / 2**solution.model.mesh.refine) ** (
-        mesh.dimension - 1
-    )
+    finest = mesh.mean_edge_length / 2**solution.model.mesh.refine
+    is_real = jumps.measure > 1e-5 * finest ** (mesh.dimension - 1)
     sizes = np.abs(jumps.jump).max(axis=1) * is_real
     order, largest = np.argsort(sizes), np.full(count, -1)
     largest[jumps.barrier[order]] = order

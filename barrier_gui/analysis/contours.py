@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import shapely
 
+from barrier_gui.analysis.ragged import spread
+
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
@@ -99,12 +101,6 @@ def contour_lines(solution: Solution, levels: np.ndarray | None = None) -> list[
             for chain in _chains(ends, _JOIN * solution.model.span)
         ]
     return contours
-
-
-def spread(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs (i, j) with j < counts[i], as two arrays."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def _chains(ends: np.ndarray, tolerance: float) -> list[np.ndarray]:

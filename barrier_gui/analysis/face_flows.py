@@ -186,7 +186,7 @@ class FaceFlows:
         model, mesh = self._solution.model, self._solution.mesh
         centres, rate = self.stairs.centres + mesh.origin, np.zeros(len(mesh.cells))
         if model.manufactured is not None:
-            rate += CASES[model.manufactured].source(centres) / model.viscosity
+            rate += CASES[model.manufactured].source(centres)
         for source in model.sources:
             is_inside = source.region is None or source.region.contains(centres)
             rate += source.rate * is_inside / model.thickness

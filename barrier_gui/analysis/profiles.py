@@ -37,7 +37,7 @@ class Profile:
 
 def sampled_profile(solution: "Solution", polyline: ArrayLike, count: int) -> Profile:
     """At the midpoints of `count` equal pieces."""
-    line = _Line(polyline)
+    line = Polyline(polyline)
     distance = (np.arange(count) + 0.5) * line.length / count
     points = line.at(distance)
     sample = solution.sample(points)
@@ -48,7 +48,7 @@ def sampled_profile(solution: "Solution", polyline: ArrayLike, count: int) -> Pr
 
 def exact_profile(solution: "Solution", polyline: ArrayLike) -> Profile:
     """The piecewise linear profile itself: a row at every kink, and two at every jump."""
-    line, mesh, fields = _Line(polyline), solution.mesh, solution.fields
+    line, mesh, fields = Polyline(polyline), solution.mesh, solution.fields
     crossings = _crossings(solution, line)
     breaks = np.concatenate(
         [line.distances, [each.distance for each in crossings], _faces(mesh, line)]
@@ -86,7 +86,9 @@ def profile_error(values: Sequence[np.ndarray], references: Sequence[np.ndarray]
     return float(np.nanmean(np.abs(found - expected)) / (np.nanmax(expected) - np.nanmin(expected)))
 
 
-class _Line:
+class Polyline:
+    """Points along a polyline, by their distance from its start."""
+
     def __init__(self, polyline: ArrayLike) -> None:
         self.points = np.asarray(polyline, dtype=float)
         steps = np.linalg.norm(np.diff(self.points, axis=0), axis=1)
@@ -103,7 +105,7 @@ class _Line:
         return [(start, end, near, far) for (start, end), (near, far) in legs if far > near]
 
 
-def _faces(mesh: "Mesh", line: _Line) -> np.ndarray:
+def _faces(mesh: "Mesh", line: Polyline) -> np.ndarray:
     """The distances at which the line enters and leaves cells."""
     found = [np.empty(0)]
     for start, end, near, far in line.legs(mesh.origin):
@@ -121,7 +123,7 @@ def _faces(mesh: "Mesh", line: _Line) -> np.ndarray:
     return np.concatenate(found)
 
 
-def _crossings(solution: "Solution", line: _Line) -> tuple[Crossing, ...]:
+def _crossings(solution: "Solution", line: Polyline) -> tuple[Crossing, ...]:
     mesh, found = solution.mesh, {}
     tolerance = _SAME_PLACE * mesh.span
     for collection, facets in solution.facets.items():

@@ -10,7 +10,7 @@ import numpy as np
 
 from barrier_gui.analysis.budget import jump_profile
 from barrier_gui.analysis.norms import has_exact_solution
-from barrier_gui.analysis.profiles import exact_profile
+from barrier_gui.analysis.profiles import Polyline, exact_profile
 from barrier_gui.files.examples import reference_profiles
 from barrier_gui.model import Model, PartRef, Points
 from barrier_gui.model.manufactured import CASES
@@ -75,9 +75,8 @@ def jump_plot(solution: Solution, selection: Sequence[PartRef]) -> Plot:
 
 
 def _exact_curve(model: Model, line: Points) -> tuple[np.ndarray, np.ndarray]:
-    corners = np.array(line)
-    reach = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
-    distance = np.linspace(0, reach[-1], _EXACT_SAMPLES)
-    points = np.column_stack([np.interp(distance, reach, axis) for axis in corners.T])
+    polyline = Polyline(line)
+    distance = np.linspace(0, polyline.length, _EXACT_SAMPLES)
+    points = polyline.at(distance)
     pressure = CASES[str(model.manufactured)].pressure(points)
     return distance, np.where(model.domain.contains(points, 1e-9), pressure, np.nan)

@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox, TransformedBbox
 
-from barrier_gui.analysis.contours import spread
+from barrier_gui.analysis.ragged import spread
 from barrier_gui.scenes.axes import axis_labels, margins_for
 from barrier_gui.scenes.camera import Camera, Projection, home_camera, is_better_stacked
 from barrier_gui.scenes.colours import FEATURE_OPACITY, LINE_ORDER, STYLES, ColourScale

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.contours import spread
+from barrier_gui.analysis.ragged import spread
 
 _BATCH = 20_000  # triangles at a time, so that no one array operation holds up other threads
 _SEAM = 1e-9  # in pixels: a centre on a shared edge belongs to both triangles

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barrier_gui.analysis.contours import spread
+from barrier_gui.analysis.ragged import spread
 from barrier_gui.scenes.fields import Field, pressure_scale
 from barrier_gui.scenes.shapes import Relief, Sheet, in_space
 

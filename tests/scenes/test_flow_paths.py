@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from barrier_gui.analysis.inflow import inflow_points
+from barrier_gui.analysis.norms import manufactured_model
 from barrier_gui.analysis.paths import summarise_paths, trace_paths
 from barrier_gui.darcy import solve
 from barrier_gui.model import (
@@ -203,3 +204,12 @@ def test_paths_do_not_depend_on_the_scale_of_the_permeability(channel):
     scaled = replace(model, permeability=1e-18, barriers=(tight,))
     (one,), (other,) = (trace_paths(solve(each), [(0.1, 0.45)]) for each in (model, scaled))
     assert one.points == pytest.approx(other.points, abs=1e-6)
+
+
+def test_the_viscosity_does_not_bend_the_paths_of_a_manufactured_solution():
+    model = manufactured_model("a", 11)
+    same_resistance = replace(model.barriers[0], permeability=100 * model.barriers[0].permeability)
+    viscous = replace(model, viscosity=100, barriers=(same_resistance,))
+    plain, thick = (trace_paths(solve(each), [(0.3, 0.4)])[0].points for each in (model, viscous))
+    assert plain.shape == thick.shape
+    assert np.allclose(plain, thick, atol=0.01)

@@ -18,6 +18,8 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
     target = Path(os.path.realpath(path))  # a link stays a link
     temporary = target.parent / f".{target.stem[:40]}-{secrets.token_hex(4)}{target.suffix}"
     try:
+        if target.is_dir():
+            raise OSError(errno.EISDIR, "Is a folder, but a file's name is needed")
         if target.exists() and not target.is_file():
             raise OSError(errno.EEXIST, "Not an ordinary file")
         # Renaming asks only the folder's permission, and would replace a write-protected file.
@@ -37,6 +39,13 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise OSError(errno.ENOTDIR, "Is a file, but a folder is needed", str(folder)) from None
 
 
 def describe_os_error(error: OSError) -> str:

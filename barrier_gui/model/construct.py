@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from barrier_gui.model.errors import ModelError, PartRef
-from barrier_gui.model.facets import crosses_itself
+from barrier_gui.model.facets import crosses_itself, without_repeats
 from barrier_gui.model.parts import Boundary, Feature, Particle, Probe, Source, Well, Zone
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Polygon
@@ -209,8 +209,7 @@ def swept(
         raise ModelError("dip", f"must be between 0 and 180 degrees, not {dip:g}")
     if start == end:
         raise ModelError("range", "its two ends must differ")
-    near = np.array(trace, dtype=float)
-    near = near[np.any(np.diff(near, axis=0, prepend=np.nan) != 0, axis=1)]
+    near = without_repeats(np.array(trace, dtype=float))
     if len(near) < 2:
         raise ModelError("points", "a trace needs two different points")
     chord = near[-1] - near[0] if np.any(near[-1] != near[0]) else near[1] - near[0]

@@ -5,6 +5,8 @@ import shapely
 
 from barrier_gui.model.parts import Feature
 
+_FLAT = 2e-3  # of a polygon's width; allows for rounded coordinates
+
 
 def facet_indices(feature: Feature) -> np.ndarray:
     """Positions in `feature.points`, of shape (facets, d), all facing the same way."""
@@ -26,6 +28,19 @@ def crosses_itself(points: np.ndarray) -> bool:
 def warp(points: np.ndarray) -> float:
     """How far a 3D polygon's corners stray from their best plane."""
     return float(np.abs(_principal_coordinates(points)[:, 2]).max())
+
+
+def is_flat_polygon(points: np.ndarray) -> bool:
+    """True for a simple 3D outline that keeps to its plane, compared with its own width."""
+    _, width, depth = np.ptp(_principal_coordinates(points), axis=0)
+    return bool(depth < _FLAT * width and width > 1e-9 * np.ptp(points)) and not crosses_itself(
+        points
+    )
+
+
+def without_repeats(points: np.ndarray) -> np.ndarray:
+    """All but the points that equal the one before."""
+    return points[np.any(np.diff(points, axis=0, prepend=np.nan) != 0, axis=1)]
 
 
 def _principal_coordinates(points: np.ndarray) -> np.ndarray:

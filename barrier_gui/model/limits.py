@@ -9,3 +9,4 @@ MAX_SAMPLES = 1_000_000
 # Products of a few such numbers must stay inside the range of float64.
 MAX_COORDINATE = 1e15
 MAX_MAGNITUDE = 1e60
+MIN_MAGNITUDE = 1e-60

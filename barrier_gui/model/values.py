@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.model.errors import ModelError
-from barrier_gui.model.limits import MAX_COORDINATE, MAX_MAGNITUDE
+from barrier_gui.model.limits import MAX_COORDINATE, MAX_MAGNITUDE, MIN_MAGNITUDE
 
 Point = tuple[float, ...]
 Points = tuple[Point, ...]
@@ -34,12 +34,14 @@ def as_positive(value: Any, place: str) -> float:
     number = as_number(value, place)
     if number <= 0:
         raise ModelError(place, f"must be positive and finite, not {number:g}")
-    if number < 1 / MAX_MAGNITUDE:
-        raise ModelError(place, f"must be at least {1 / MAX_MAGNITUDE:g}, not {number:g}")
+    if number < MIN_MAGNITUDE:
+        raise ModelError(place, f"must be at least {MIN_MAGNITUDE:g}, not {number:g}")
     return number
 
 
 def as_whole(value: Any, place: str, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():  # JSON does not tell 2.0 from 2
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) <= most:
         raise ModelError(place, f"must be a whole number from 0 to {most}, not {brief(value)}")
     return int(value)
@@ -94,7 +96,7 @@ def as_permeability(value: Any, place: str) -> Permeability:
     if np.abs(tensor - tensor.T).max() > 1e-9 * np.abs(tensor).max():
         raise ModelError(place, "the tensor must be symmetric and positive definite")
     eigenvalues = np.linalg.eigvalsh(tensor)
-    if eigenvalues[0] <= max(1e-15 * eigenvalues[-1], 1 / MAX_MAGNITUDE):
+    if eigenvalues[0] <= max(1e-15 * eigenvalues[-1], MIN_MAGNITUDE):
         raise ModelError(place, "the tensor is not positive definite")
     return tuple(map(tuple, ((tensor + tensor.T) / 2).tolist()))
 

@@ -189,3 +189,48 @@ def test_loose_dxf_lines_enclose_a_domain_with_a_hole(tmp_path, imported):
     assert result.model.domain.measure == 77
     assert '"mm"' in texts(result, "warning")
     assert imported(path, "domain", length_unit="km").model.domain.measure == 77e6
+
+
+def test_geojson_in_the_coordinates_of_the_model_is_not_projected(saved, imported):
+    path = saved(geojson(("LineString", [[1, 2], [8, 9]]), crs=None), "local.geojson")
+    result = imported(path, into=SITE)
+    assert (result.model.barriers[0].points, result.model.crs) == (((1, 2), (8, 9)), "")
+    assert "not taken for longitude" in result.notices[0].text
+    with pytest.raises(ModelError, match="wholly outside"):
+        imported(path, into=SITE, crs="EPSG:4326")
+
+
+def test_a_layer_of_points_is_no_rival_to_the_traces(tmp_path, imported):
+    path = tmp_path / "site.gpkg"
+    layers = {"wells": shapely.Point(0, 1), "faults": shapely.LineString([(0, 0), (1, 2)])}
+    for name, shape in layers.items():
+        how = {"layer": name, "geometry_type": shape.geom_type, "append": path.exists()}
+        pyogrio.raw.write(str(path), np.array([shape.wkb], object), [], [], crs="EPSG:32611", **how)
+    result = imported(path)
+    assert result.model.barriers[0].points == ((0, 0), (1, 2))
+    assert '"wells"' in result.notices[0].text
+
+
+def test_an_upright_outline_in_a_drawing_is_a_3d_feature(tmp_path, imported):
+    corners, document = ((1, 0, 0), (1, 2, 0), (1, 2, 3), (1, 0, 3)), ezdxf.new()
+    document.modelspace().add_polyline3d(corners, close=True)
+    document.saveas(tmp_path / "wall.dxf")
+    assert imported(tmp_path / "wall.dxf").model.barriers[0].points == corners
+    assert "flattened" in imported(tmp_path / "wall.dxf", into=SITE).notices[0].text
+
+
+def test_no_entry_of_a_feature_collection_is_dropped_in_silence(saved, imported):
+    document = json.loads(geojson(*[("LineString", [[0, y], [9, y + 1]]) for y in range(3)]))
+    document["features"][0]["type"] = "feature"
+    del document["features"][1]["type"]
+    document["features"].insert(2, None)
+    result = imported(saved(json.dumps(document), "sloppy.geojson"))
+    assert [barrier.points[0] for barrier in result.model.barriers] == [(0, 0), (0, 1), (0, 2)]
+    assert result.notices[0].text == "Skipped 1: no readable geometry (feature 3)."
+
+
+def test_a_part_with_a_missing_coordinate_is_reported(saved, imported):
+    parts = [[[0, 0], [1, 1]], [[0, None], [1, 0]]]
+    result = imported(saved(geojson(("MultiLineString", parts)), "gap.geojson"))
+    assert [barrier.points for barrier in result.model.barriers] == [((0, 0), (1, 1))]
+    assert result.notices[0].text == "Skipped 1: a part with a missing coordinate (feature 1)."

@@ -1,3 +1,6 @@
+import re
+import zipfile
+
 import numpy as np
 import openpyxl
 import pytest
@@ -66,6 +69,12 @@ def test_a_quirk_changes_nothing(quirk, saved, imported):
     [
         ("FID,START_X,START_Y,END_X,END_Y\n1,.5,1,2,3\n2,6,7,8,9.5", SEGMENTS),
         ("x1,x2,y1,y2\n.5,2,1,3\n6,8,7,9.5", SEGMENTS),
+        ("xa,xb,ya,yb\n.5,2,1,3\n6,8,7,9.5", SEGMENTS),
+        ("name,x1,y1,x2,y2\n>5 m throw,.5,1,2,3\nB,6,7,8,9.5", SEGMENTS),
+        ("id,line_id,x,y\n1,7,.5,1\n2,7,2,3\n3,8,6,7\n4,8,8,9.5", SEGMENTS),
+        ("id,a,b,c,x,y\nF,u,v,w,.5,1\nF,u,v,w,2,3\nG,u,v,w,6,7\nG,u,v,w,8,9.5", SEGMENTS),
+        ("> first\n.5 1\n2 3\n> second\n6 7\n8 9.5", SEGMENTS),
+        ("x,y\n\n.5,1\n\n2,3\n\n4,5.5\n", LINES[:1]),
         (".5,1,2,3\n6,7,8,9.5", SEGMENTS),
         ("# Columns: x1 y1 x2 y2 aperture\n.5 1 2 3 1\n6 7 8 9.5 1", SEGMENTS),
         ("# each row has the x and y of both ends\n.5 1 2 3\n6 7 8 9.5", SEGMENTS),
@@ -103,6 +112,13 @@ def test_polygons_in_3d_with_a_bounding_box(saved, imported):
         ("0,0,1,1,2,3\n0,1,1,0,2,3", "columns", "x,y,...", ((0, 0), (1, 1), (2, 3))),
         ("0,0,1,1,.1\n0,1,1,0,.1", "columns", "x1,y1,x2,y2,aperture", ((0, 0), (1, 1))),
         ("1,0,0,5\n1,1,1,5\n2,0,1,5\n2,1,0,5", "columns", "id,x,y,-", ((0, 0), (1, 1))),
+        ("xmin,xmax,ymin,ymax\n0,1,2,3", "columns", "x,x,y,y", ((0, 2), (1, 3))),
+        (
+            "fid,Zug,x,y\n1,1,0,0\n2,1,1,1\n3,2,0,1\n4,2,1,0",
+            "columns",
+            "-,id,x,y",
+            ((0, 0), (1, 1)),
+        ),
         ("Zug,x,y\n1,0,0\n1,1,1\n2,0,1\n2,1,0", "columns", "id,x,y", ((0, 0), (1, 1))),
         ("0\t1,500\t2,250\t7", "decimal", "comma", ((0, 1.5), (2.25, 7))),
         ("0;1.500;2.250;7", "decimal", "comma", ((0, 1500), (2250, 7))),
@@ -200,3 +216,47 @@ def test_a_workbook_reads_as_its_table_and_asks_which_sheet(tmp_path, imported):
         imported(path)
     assert caught.value.choices == ["Sheet", "South"]
     assert traces(imported(path, layer="South")) == [((0, 0), (1.234, 1))]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5,0,0,0.5,1,0,0.2,1,1\n",
+        "x1,y1,z1,x2,y2,z2,x3,y3,z3\n0,0,0,1,1,1\n0.5,0,0,0.5,1,0,0.2,1,1\n",
+    ],
+)
+def test_a_triangle_a_row_is_3d(text, saved, imported):
+    assert traces(imported(saved(text))) == [((0.5, 0, 0), (0.5, 1, 0), (0.2, 1, 1))]
+
+
+def test_a_trace_in_map_coordinates_is_not_taken_for_a_flat_polygon(saved, imported):
+    trace = np.array([[0, 0], [30, 10], [50, 45], [90, 50], [120, 95], [160, 100]])
+    trace += (615850, 5846925)
+    path = saved(" ".join(map(str, trace.ravel())))
+    with pytest.raises(Ambiguity):
+        imported(path)
+    site = Model(Box(trace[0], trace[-1]))
+    assert np.array_equal(traces(imported(path, into=site))[0], trace)
+
+
+def test_polygons_in_3d_are_not_read_as_the_traces_of_a_2d_model(saved, imported):
+    path = saved("0,0,0,1,1,1\n0.5,0,0,0.5,1,0,0.5,1,1,0.5,0,1\n")
+    with pytest.raises(Ambiguity, match="look like polygons in 3D"):
+        imported(path, into=Model(Box((0, 0), (1, 1))))
+
+
+def test_a_formula_gives_its_saved_result_and_is_never_an_empty_cell(tmp_path, imported):
+    book, script, excel = openpyxl.Workbook(), tmp_path / "script.xlsx", tmp_path / "excel.xlsx"
+    book.active.append(["name", "x1", "y1", "x2", "y2", "aperture"])
+    book.active.append(["=1+1", 0, 0, 1, 1, '=""'])
+    book.active.append(["B", 0, 1, 1, 0, "=2*2"])
+    book.save(script)
+    with pytest.raises(ModelError, match=r"row 2, aperture: .* is not a number"):
+        imported(script)
+
+    with zipfile.ZipFile(script) as source, zipfile.ZipFile(excel, "w") as target:
+        for name in source.namelist():
+            text = source.read(name).replace(b'<c r="F2"', b'<c r="F2" t="str"')
+            target.writestr(name, re.sub(rb"(2\*2</f>)<v(></v>| ?/>)", rb"\1<v>4</v>", text))
+    barriers = imported(excel).model.barriers
+    assert [(each.name, each.aperture) for each in barriers] == [("=1+1", 0.5), ("B", 4)]

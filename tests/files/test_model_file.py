@@ -130,3 +130,9 @@ def test_saving_keeps_a_link_and_the_mode(saved, tmp_path):
         temporary.write_text("new")
     assert link.is_symlink()
     assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o640)
+
+
+def test_a_whole_number_may_have_a_point_and_the_least_magnitude_is_allowed(saved):
+    text = '"domain": {"box": [[0, 0], [1, 1]]}, "mesh": {"refine": 2.0}, "permeability": 1e-60'
+    model = read_model(saved(f'{{"version": 1, {text}}}', "model.json"))
+    assert (repr(model.mesh.refine), model.permeability) == ("2", 1e-60)

@@ -1,22 +1,20 @@
-"""A text file or a workbook as rows of cells."""
+"""A text file as rows of cells."""
 
 import csv
 import re
-import zipfile
 from collections.abc import Iterator
-from contextlib import closing
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions, check_count
+from barrier_gui.files.importing.drawing import Drawing, ReadOptions, check_count
+from barrier_gui.files.importing.headings import read_heading
 from barrier_gui.files.importing.numbers import is_blank, is_number
 from barrier_gui.files.importing.text import read_text
 from barrier_gui.model import ModelError
-from barrier_gui.model.limits import MAX_FILE_BYTES
 
 _SPACES, _SPACES_OR_COMMAS = " ", " ,"
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
-_COMMENT = re.compile(r"\s*(?:#+|//+|%+|!)\s*(?:\w+:\s+)?")  # as in "# columns: x y"
+COMMENT = re.compile(r"\s*(?:#+|//+|%+|!)\s*(?:\w+:\s+)?")  # as in "# columns: x y"
 _END_COMMENT = re.compile(r"(?<=[\d.])\s+(?:#|//)[^\"]*$")
 _SEVERAL_NUMBERS = re.compile(r"[-+.,\deE]*\d[,;|\s]+[-+.\d][-+.,;|\s\deE]*")
 _SAMPLE_LINES = 200
@@ -42,29 +40,6 @@ def read_text_rows(drawing: Drawing, options: ReadOptions) -> tuple[list[Row], s
     return list(_split_lines(lines, delimiter)), delimiter
 
 
-def read_workbook_rows(drawing: Drawing, options: ReadOptions) -> list[Row]:
-    import openpyxl
-
-    with zipfile.ZipFile(drawing.path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > 5 * MAX_FILE_BYTES:
-            raise ModelError("", f"unpacks to more than {5 * MAX_FILE_BYTES / 1e6:,.0f} MB")
-    with closing(openpyxl.load_workbook(drawing.path, read_only=True, data_only=True)) as book:
-        sheets = {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
-    drawing.layers = [name for name, rows in sheets.items() if any(map(holds_data, rows))]
-    if not drawing.layers:
-        raise ModelError("", "has no sheet with rows of coordinates")
-    return sheets[choose_layer(drawing, options, "sheet")]
-
-
-def choose_layer(drawing: Drawing, options: ReadOptions, noun: str) -> str:
-    if options.layer in drawing.layers:
-        return str(options.layer)
-    if options.layer is None and len(drawing.layers) == 1:
-        return drawing.layers[0]
-    cause = f"has several {noun}s" if options.layer is None else f'has no {noun} "{options.layer}"'
-    raise Ambiguity("", cause, "layer", drawing.layers)
-
-
 def holds_data(row: Row) -> bool:
     """True for a row of coordinates, as opposed to a title or a header."""
     numbers = sum(map(is_number, row.cells))
@@ -72,25 +47,20 @@ def holds_data(row: Row) -> bool:
     return not row.is_comment and (numbers >= 4 or numbers >= max(2, words))
 
 
-def _sheet_rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # some writers state a wrong size, which would hide rows
-    rows = []
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        cells = _trimmed(list(map(_sheet_text, values)))
-        is_comment = len(cells) == 1 and bool(_COMMENT.match(cells[0]))
-        rows.append(Row(f"row {number}", cells, is_comment))
-    return rows
-
-
-def _sheet_text(value: object) -> str:
-    if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", repr(value)):
-        return f"{value!r}0"  # a true number must not read as digits in groups
-    return "" if value is None else str(value)
+def first_data_row(rows: list[Row]) -> int | None:
+    """Below a header that names x and y, two numbers make a row of data, however many its words."""
+    has_header = False
+    for position, row in enumerate(rows):
+        numbers = 0 if row.is_comment else sum(map(is_number, row.cells))
+        if holds_data(row) or (has_header and numbers >= 2):
+            return position
+        has_header |= {"x", "y"} <= {read_heading(cell).role for cell in row.cells}
+    return None
 
 
 def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     """The first one that leaves the most lines as clean rows of numbers."""
-    with_digits = (line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line))
+    with_digits = (line for line in lines if re.search(r"\d", line) and not COMMENT.match(line))
     sample = [line[:2000] for line in islice(with_digits, _SAMPLE_LINES)]
     scores = {mark: sum(_is_clean(line, mark) for line in sample) for mark in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
@@ -111,7 +81,7 @@ def _is_clean(line: str, delimiter: str) -> bool:
 def _split_lines(lines: list[str], delimiter: str) -> Iterator[Row]:
     numbered = enumerate(lines, start=1)
     for number, line in numbered:
-        if comment := _COMMENT.match(line):
+        if comment := COMMENT.match(line):
             yield Row(f"line {number}", _split(line[comment.end() :], delimiter), is_comment=True)
             continue
         while _has_open_quote(line, delimiter):  # a cell with a line break in it
@@ -132,17 +102,17 @@ def _split(line: str, delimiter: str) -> list[str]:
         line = _END_COMMENT.sub("", line)
     if delimiter in (_SPACES, _SPACES_OR_COMMAS):
         pattern = r'"[^"]*"|[^ \t]+' if delimiter == _SPACES else r'"[^"]*"|[^\s,;]+'
-        return _trimmed([cell.strip('"') for cell in re.findall(pattern, line)])
+        return trimmed([cell.strip('"') for cell in re.findall(pattern, line)])
     if '"' not in line:
-        return _trimmed(line.split(delimiter))
+        return trimmed(line.split(delimiter))
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     # A spreadsheet that took a whole line for one cell saves it inside quotes.
-    if len(cells := _trimmed(cells)) == 1 and cells[0].count(delimiter) > 1:
-        return _trimmed(next(csv.reader(cells, delimiter=delimiter, skipinitialspace=True)))
+    if len(cells := trimmed(cells)) == 1 and cells[0].count(delimiter) > 1:
+        return trimmed(next(csv.reader(cells, delimiter=delimiter, skipinitialspace=True)))
     return cells
 
 
-def _trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[str]) -> list[str]:
     cells = [cell.replace("\u200b", "").strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()

@@ -51,12 +51,22 @@ class Shape:
     holes: tuple[np.ndarray, ...] = ()
     triangles: np.ndarray | None = None
 
+    @property
+    def is_upright(self) -> bool:
+        """True for a polygon that is steeper than any outline draped on the ground."""
+        if not self.is_closed or self.points.shape[1] == 2:
+            return False
+        centred = self.points - self.points.mean(axis=0)
+        normal = np.cross(centred, np.roll(centred, 1, axis=0)).sum(axis=0)
+        return bool(np.hypot(*normal[:2]) > abs(normal[2]))
+
 
 @dataclass(eq=False)
 class Drawing:
     """The shapes of one file. In a 3D drawing they are surfaces; in a 2D one, z is incidental.
 
     `box` is a domain that the file states, and `decimal` the mark of numbers written as text.
+    An implied `crs` is only the format's default, which files in local coordinates get too.
     """
 
     path: Path
@@ -64,6 +74,7 @@ class Drawing:
     shapes: list[Shape] = field(default_factory=list)
     dimension: int = 2
     crs: str = ""
+    is_crs_implied: bool = False
     box: Box | None = None
     layers: list[str] = field(default_factory=list)
     columns: str = ""
@@ -92,3 +103,12 @@ def path_shape(place: str, points: np.ndarray, attributes: dict[str, Any]) -> Sh
     """A line, closed if it ends where it began."""
     is_closed = len(points) > 3 and np.array_equal(points[0], points[-1])
     return Shape(place, points[:-1] if is_closed else points, attributes, is_closed)
+
+
+def choose_layer(drawing: Drawing, options: ReadOptions, noun: str) -> str:
+    if options.layer in drawing.layers:
+        return str(options.layer)
+    if options.layer is None and len(drawing.layers) == 1:
+        return drawing.layers[0]
+    cause = f"has several {noun}s" if options.layer is None else f'has no {noun} "{options.layer}"'
+    raise Ambiguity("", cause, "layer", drawing.layers)

@@ -9,8 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from barrier_gui.files.importing.cells import choose_layer
-from barrier_gui.files.importing.drawing import Drawing, ReadOptions, check_count, path_shape
+from barrier_gui.files.importing.drawing import (
+    Drawing,
+    ReadOptions,
+    check_count,
+    choose_layer,
+    path_shape,
+)
 from barrier_gui.files.importing.text import read_text
 from barrier_gui.files.importing.triangles import add_faces
 from barrier_gui.model.limits import MAX_FACETS
@@ -55,7 +60,9 @@ def read_dxf(drawing: Drawing, options: ReadOptions) -> None:
             drawing.add(path_shape(place, _flattened(entity), {"layer": entity.dxf.layer}))
         are_polygons = all(shape.is_closed for shape in drawing.shapes)
         has_depth = any(shape.points[:, 2].any() for shape in drawing.shapes)
-        drawing.dimension = 3 if options.dimension == 3 and are_polygons and has_depth else 2
+        is_upright = options.dimension != 2 and any(shape.is_upright for shape in drawing.shapes)
+        is_for_block = options.dimension == 3 and are_polygons and has_depth
+        drawing.dimension = 3 if is_upright or is_for_block else 2
 
     # Many programs write their template's unit over map coordinates, so it cannot be trusted.
     if (unit := _UNIT_NAMES.get(document.units)) and options.length_unit is None:

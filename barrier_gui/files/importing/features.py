@@ -10,7 +10,7 @@ from barrier_gui.files.importing.drawing import Shape
 from barrier_gui.files.importing.report import Report
 from barrier_gui.model import Box, Feature, MeshSettings, Model, PartRef, Points
 from barrier_gui.model.construct import Triangles, swept
-from barrier_gui.model.facets import crosses_itself, facet_indices, warp
+from barrier_gui.model.facets import crosses_itself, facet_indices, warp, without_repeats
 
 _TOLERANCE = 1e-7  # of the domain's span
 
@@ -66,7 +66,9 @@ def _trace(
 ) -> Iterator[tuple[Points, Triangles]]:
     if ring[:, 2:].any():
         report.note("z values were left out")
-    points = _without_repeats(np.vstack([ring, ring[: shape.is_closed]])[:, :2])
+    if shape.is_upright:
+        report.add("warning", "a steep polygon was flattened into its outline in plan", shape.place)
+    points = without_repeats(np.vstack([ring, ring[: shape.is_closed]])[:, :2])
     if len(points) < 2:
         report.skip("a single point, or a line of no length", shape.place)
     elif model.dimension == 2:
@@ -77,7 +79,7 @@ def _trace(
 
 
 def _polygon(shape: Shape, report: Report) -> Iterator[tuple[Points, Triangles]]:
-    points = _without_repeats(shape.points)
+    points = without_repeats(shape.points)
     if points.shape[1] == 2 or len(points) < 3:
         report.skip("not a polygon in 3D", shape.place)
     elif crosses_itself(points):
@@ -90,10 +92,6 @@ def _polygon(shape: Shape, report: Report) -> Iterator[tuple[Points, Triangles]]
         if warp(points) > 1e-6 * np.ptp(points, axis=0).max():
             report.note("a warped polygon is solved as triangles", shape.place)
         yield points.tolist(), ()
-
-
-def _without_repeats(points: np.ndarray) -> np.ndarray:
-    return points[np.any(np.diff(points, axis=0, prepend=np.nan) != 0, axis=1)]
 
 
 def _placement(model: Model, refs: list[PartRef]) -> tuple[np.ndarray, np.ndarray]:

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from barrier_gui.files.importing.cells import read_text_rows, read_workbook_rows
+from barrier_gui.files.importing.cells import read_text_rows
 from barrier_gui.files.importing.drawing import Drawing, ReadOptions
 from barrier_gui.files.importing.dxf import read_dxf
 from barrier_gui.files.importing.gis import read_gis
 from barrier_gui.files.importing.headings import LENGTH_UNITS
 from barrier_gui.files.importing.surfaces import read_gocad, read_obj, read_stl, read_with_vtk
 from barrier_gui.files.importing.table import read_table
+from barrier_gui.files.importing.workbook import read_workbook_rows
 from barrier_gui.files.reading import check_size, naming_file, unicode_encoding
 from barrier_gui.meshing.monitor import Cancelled, Monitor
 from barrier_gui.model import Box, ModelError
@@ -99,6 +100,7 @@ def read_drawing(path: str | Path, options: ReadOptions, monitor: Monitor | None
             _scale(drawing, LENGTH_UNITS[options.length_unit])
     if options.crs is not None:
         drawing.crs = "" if options.crs.lower() == "none" else options.crs
+        drawing.is_crs_implied = False
     return drawing
 
 

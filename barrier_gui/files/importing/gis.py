@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from barrier_gui.files.importing.cells import choose_layer
 from barrier_gui.files.importing.drawing import (
     Drawing,
     ReadOptions,
     Shape,
     check_count,
+    choose_layer,
     path_shape,
 )
 from barrier_gui.files.importing.text import read_text
@@ -33,10 +33,7 @@ def read_gis(drawing: Drawing, options: ReadOptions) -> None:
     source = _source(drawing, options)
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always", RuntimeWarning)
-        layers = [str(name) for name, geometry in pyogrio.list_layers(source) if geometry]
-        if not layers:
-            raise ModelError("", "has no layer with geometry")
-        drawing.layers = layers
+        drawing.layers = _usable_layers(drawing, dict(pyogrio.list_layers(source)))
         is_package = drawing.path.suffix.lower() == ".gpkg"
         meta, _, geometries, columns = pyogrio.raw.read(
             source,
@@ -56,9 +53,21 @@ def read_gis(drawing: Drawing, options: ReadOptions) -> None:
             for name, column in zip(meta["fields"], columns, strict=True)
         }
         _add_geometry(drawing, f"feature {position + 1}", geometry, attributes)
-    if options.dimension == 3 or any(map(_is_upright, drawing.shapes)):
+    if options.dimension == 3 or any(shape.is_upright for shape in drawing.shapes):
         has_faces = any(shape.is_closed and shape.points.shape[1] == 3 for shape in drawing.shapes)
         drawing.dimension = 3 if has_faces and options.dimension != 2 else 2
+
+
+def _usable_layers(drawing: Drawing, geometry_types: dict[str, str | None]) -> list[str]:
+    layers = [name for name, kind in geometry_types.items() if kind]
+    if not layers:
+        raise ModelError("", "has no layer with geometry")
+    of_points = [name for name in layers if "Point" in str(geometry_types[name])]
+    if of_points == layers:
+        return layers
+    for name in of_points:
+        drawing.report.note("layers of points were passed over", f'"{name}"')
+    return [name for name in layers if name not in of_points]
 
 
 def _source(drawing: Drawing, options: ReadOptions) -> Path | bytes:
@@ -90,14 +99,28 @@ def _checked_geojson(drawing: Drawing, text: str) -> bytes:
     # GDAL would take a system that it does not know for degrees, and follow a link to one.
     match document.pop("crs", None):
         case None:
-            pass
+            drawing.is_crs_implied = True
         case {"properties": {"name": str(name)}} | str(name):
             drawing.crs = name
         case {"properties": {"code": code}}:
             drawing.crs = f"EPSG:{code}"
         case _:
             drawing.crs = "unnamed"
+    if isinstance(features := document.get("features"), list):
+        document["features"] = [
+            _as_feature(drawing, entry, f"feature {number}")
+            for number, entry in enumerate(features, start=1)
+        ]
     return json.dumps({"type": document["type"]} | document).encode()
+
+
+def _as_feature(drawing: Drawing, entry: Any, place: str) -> dict[str, Any]:
+    """GDAL passes over an entry of another type, or a part with a null in it, without a word."""
+    match entry:
+        case {"geometry": {"type": "MultiLineString" | "MultiPolygon", "coordinates": list(parts)}}:
+            if "null" in json.dumps(parts):
+                drawing.report.skip("a part with a missing coordinate", place)
+    return (entry if isinstance(entry, dict) else {}) | {"type": "Feature"}
 
 
 def _add_geometry(drawing: Drawing, place: str, geometry: Any, attributes: dict[str, Any]) -> None:
@@ -131,12 +154,3 @@ def _simple_parts(geometry: Any) -> Iterator[Any]:
 def _points(line: Any) -> np.ndarray:
     points = shapely.get_coordinates(line, include_z=line.has_z)
     return points if np.isfinite(points[:, 2:]).all() else points[:, :2]
-
-
-def _is_upright(shape: Shape) -> bool:
-    """True for a polygon that is steeper than any outline draped on the ground."""
-    if not shape.is_closed or shape.points.shape[1] == 2:
-        return False
-    centred = shape.points - shape.points.mean(axis=0)
-    normal = np.cross(centred, np.roll(centred, 1, axis=0)).sum(axis=0)
-    return bool(np.hypot(*normal[:2]) > abs(normal[2]))

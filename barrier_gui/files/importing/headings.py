@@ -17,10 +17,11 @@ AREA_UNITS = {
 SPEED_UNITS = {"m/s": 1.0, "cm/s": 1e-2, "m/d": 1 / 86400, "ft/d": 0.3048 / 86400}
 PROPERTIES = ("name", "kind", "aperture", "permeability")
 
+_SHAPES = "trace|fault|(poly)?line|feature"
 _ROLES = {
-    "id": "id|fid|no|nr|number|objectid|(trace|fault|line|feature|fracture|barrier|polygon)(id|no)",
+    "id": f"id|fid|no|nr|number|objectid|({_SHAPES}|fracture|barrier|polygon)(id|no)",
     "order": "order|seq|sequence|vertex(index|id|no)?|(point|pt|node)(id|no)",
-    "name": "(trace|fault|line|feature|fracture|barrier|zone)?name|label|trace|fault|line|feature",
+    "name": f"({_SHAPES}|fracture|barrier|zone)?name|label|{_SHAPES}",
     "kind": "kind|type|as|role|class",
     "aperture": "apertures?|apert|thickness",
     "permeability": "perm(eabili(ty)?)?|k[bf]?|(hydraulic)?conductivi(ty)?",
@@ -31,12 +32,16 @@ _AXES = (
     "z|elev(?:ation)?",
 )
 _CORNER = r"start|begin|from|end|to|\d{1,6}"
-_CORNER_NUMBERS = {"": 0, "start": -1, "begin": -1, "from": -1, "end": 10**6, "to": 10**6}
+_CORNER_NUMBERS = {
+    "": 0,
+    **dict.fromkeys(("start", "begin", "from", "s", "a"), -1),
+    **dict.fromkeys(("end", "to", "e", "b"), 10**6),
+}
 _FILLER = "(?:pt|point|p|vertex|node|coord(?:inate)?s?|utm|pos)?"
 _COORDINATE = re.compile(
     f"{_FILLER}(?P<before>{_CORNER})?{_FILLER}"
     f"(?:(?P<x>{_AXES[0]})|(?P<y>{_AXES[1]})|(?P<z>{_AXES[2]}))"
-    f"{_FILLER}(?P<after>{_CORNER})?"
+    f"{_FILLER}(?P<after>{_CORNER}|[seab])?"
 )
 _UNIT_SPELLINGS = (
     ("[µμ]", "u"),

@@ -17,7 +17,7 @@ from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.headings import Heading, feature_kind, read_heading
 from barrier_gui.files.importing.numbers import is_blank, is_number, not_a_number, parse_number
 from barrier_gui.model import ModelError
-from barrier_gui.model.facets import warp
+from barrier_gui.model.facets import is_flat_polygon
 
 SEGMENTS = "x1,y1,x2,y2"
 COMMON_LAYOUTS = [SEGMENTS, f"id,{SEGMENTS}", "id,x,y", "x,y,...", "id,x,y,...", "x,y,z,..."]
@@ -99,20 +99,26 @@ def guess_layout(rows: list[Row], header: list[str], dimension: int | None) -> L
         raise Ambiguity(rows[0].place, cause, "columns", layouts or COMMON_LAYOUTS)
     layout = Layout.of(layouts[0].split(","))
     for name, guessed in zip(header, layout.headings, strict=False):
-        if guessed.role in ("x", "y", "z") and read_heading(name).role not in ("", guessed.role):
+        if guessed.role in ("x", "y", "z") and _hinted_role(name) not in ("", guessed.role):
             cause = f'the header "{",".join(header)[:80]}" names no pairs of x and y'
-            raise Ambiguity("", cause, "columns", COMMON_LAYOUTS)
+            hinted = Layout(tuple(map(_hinted_role, header)))
+            likely = [str(hinted)] if hinted.corners else []
+            raise Ambiguity("", cause, "columns", likely + COMMON_LAYOUTS)
     return layout
 
 
 def are_flat_polygons(polygons: list[np.ndarray]) -> bool:
-    """True if all lie in planes, and not merely because they are triangles."""
-    return any(len(corners) > 3 for corners in polygons) and all(
-        len(corners) >= 3
-        and np.abs(corners).max() < 1e100
-        and warp(corners) <= 1e-3 * np.ptp(corners, axis=0).max()
-        for corners in polygons
-    )
+    """True if most lie in planes, leaving aside the triangles, which always do."""
+    if any(len(corners) < 3 or not np.abs(corners).max() < 1e100 for corners in polygons):
+        return False
+    are_flat = [is_flat_polygon(corners) for corners in polygons if len(corners) > 3]
+    return 2 * sum(are_flat) > len(are_flat)
+
+
+def _hinted_role(heading: str) -> str:
+    """A heading such as xmin is no known one, but plainly not a y."""
+    initial = heading[:1].lower()
+    return read_heading(heading).role or (initial if initial in ("x", "y", "z") else "")
 
 
 def _layouts(runs: list[list[str]], dimension: int | None) -> tuple[bool, list[str]]:
@@ -121,7 +127,7 @@ def _layouts(runs: list[list[str]], dimension: int | None) -> tuple[bool, list[s
     first = [run[0] for run in runs]
     if not counts or max(counts) < 2:
         raise ModelError("", "has no rows of coordinates")
-    if dimension != 2 and (polygons := _polygon_layouts(runs, dimension)):
+    if polygons := _polygon_layouts(runs, dimension):
         return polygons
     if counts == {2}:
         return True, ["x,y"]
@@ -152,16 +158,23 @@ def _polygon_layouts(runs: list[list[str]], dimension: int | None) -> tuple[bool
         if skip and not _are_row_ids([run[0] for run in runs[has_box:]]):
             continue
         polygons = [_values(run).reshape(-1, 3) for run in rest]
-        if dimension == 3 or are_flat_polygons(polygons):
-            return True, [layout]
-        if has_box:
-            low, high = _values(runs[0]).reshape(2, 3)
-            if all(np.all((corners >= low) & (corners <= high)) for corners in polygons):
-                return True, [layout]
-        if len(parities := {len(run) % 2 for run in runs}) > 1:
-            return True, [layout]
-        return False, [layout, "id,x,y,..." if parities == {1} else "x,y,..."]
+        is_evident = are_flat_polygons(polygons) or (has_box and _holds(runs[0], polygons))
+        parities = {len(run) % 2 for run in runs}
+        in_plan = "id,x,y,..." if parities == {1} else "x,y,..."
+        if dimension == 2 and is_evident:
+            cause = "the rows look like polygons in 3D, which need a new model: this one is 2D. "
+            raise Ambiguity("", cause + "They may be traces all the same", "columns", [in_plan])
+        if dimension == 2:
+            return None
+        may_have_ids = not np.any(_values([run[0] for run in runs]) % 1)
+        may_be_traces = parities == {0} or (parities == {1} and may_have_ids)
+        return dimension == 3 or is_evident or not may_be_traces, [layout, in_plan]
     return None
+
+
+def _holds(box: list[str], polygons: list[np.ndarray]) -> bool:
+    low, high = _values(box).reshape(2, 3)
+    return all(np.all((corners >= low) & (corners <= high)) for corners in polygons)
 
 
 def _values(cells: list[str]) -> np.ndarray:

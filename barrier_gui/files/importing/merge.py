@@ -53,7 +53,7 @@ def merge(
     places: dict[PartRef, str] = {}
     with naming_file(drawing.path):
         _check_dimensions(drawing, plan, into)
-        shapes, crs = projected(drawing, into.crs if into else "", report)
+        shapes, crs = projected(drawing, into, report)
         if plan.target == "domain":
             domain = domain_of(shapes, report)
             model = with_domain(into, domain, report) if into else _new(drawing, domain, plan)

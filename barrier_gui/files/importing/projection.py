@@ -7,22 +7,30 @@ import numpy as np
 
 from barrier_gui.files.importing.drawing import Ambiguity, Drawing, Shape
 from barrier_gui.files.importing.report import Report
-from barrier_gui.model import ModelError
+from barrier_gui.model import Model, ModelError
 
 _SCALE_TOLERANCE = 0.02
+_SPECK = 0.01  # of the domain's span
 
 
-def projected(drawing: Drawing, model_crs: str, report: Report) -> tuple[list[Shape], str]:
+def projected(drawing: Drawing, into: Model | None, report: Report) -> tuple[list[Shape], str]:
     """The shapes in the model's system, or else in their own, or else in UTM; and that system."""
+    model_crs = into.crs if into else ""
     if not drawing.crs:
         if model_crs:
             report.note("the file names no coordinate system, and is taken to be in the model's")
         return drawing.shapes, model_crs
 
+    plan = np.concatenate([shape.points[:, :2] for shape in drawing.shapes])
+    is_local = drawing.is_crs_implied and into and not model_crs and _lies_in(into, plan)
+    if is_local:
+        cause = "the file names no coordinate system and fits the model as it is, so its numbers "
+        report.note(cause + "were not taken for longitude and latitude")
+        return drawing.shapes, ""
+
     import pyproj
 
     source = _parsed(drawing.crs)
-    plan = np.concatenate([shape.points[:, :2] for shape in drawing.shapes])
     if source.geodetic_crs is None:  # a site grid, tied to no place on Earth
         return drawing.shapes, model_crs or drawing.crs
     if source.is_geographic and np.any(np.abs(plan) > (360, 90)):
@@ -54,6 +62,13 @@ def projected(drawing: Drawing, model_crs: str, report: Report) -> tuple[list[Sh
         )
         for shape in drawing.shapes
     ], name
+
+
+def _lies_in(model: Model, plan: np.ndarray) -> bool:
+    """True if the points overlap the domain, and are no mere speck in it, as degrees would be."""
+    low, high = model.domain.bounds.low[:2], model.domain.bounds.high[:2]
+    overlaps = np.all((plan.min(axis=0) <= high) & (plan.max(axis=0) >= low))
+    return bool(overlaps and np.ptp(plan, axis=0).max() > _SPECK * model.span)
 
 
 def _parsed(text: str) -> Any:

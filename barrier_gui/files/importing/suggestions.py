@@ -23,9 +23,9 @@ class Survey(NamedTuple):
 
 
 def survey(drawing: Drawing, model: Model) -> Survey:
-    bounds = _plan_bounds(drawing, "")
+    bounds = _plan_bounds(drawing, None)
     try:
-        fits_model = belongs_in(model, _plan_bounds(drawing, model.crs), drawing.dimension)
+        fits_model = belongs_in(model, _plan_bounds(drawing, model), drawing.dimension)
     except ModelError:  # it cannot even be projected into the model's system
         fits_model = False
     return Survey(
@@ -61,8 +61,8 @@ def _likely_target(drawing: Drawing) -> str:
     return "zones" if len(drawing.shapes) > 1 or guess_fields(drawing)["permeability"] else "domain"
 
 
-def _plan_bounds(drawing: Drawing, crs: str) -> np.ndarray:
-    """The lower and the upper corner in plan, once projected for a model in that system."""
-    shapes, _ = projected(drawing, crs, Report())
+def _plan_bounds(drawing: Drawing, into: Model | None) -> np.ndarray:
+    """The lower and the upper corner in plan, once projected for that model."""
+    shapes, _ = projected(drawing, into, Report())
     points = np.concatenate([shape.points[:, :2] for shape in shapes])
     return np.array([points.min(axis=0), points.max(axis=0)])

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module, metadata
@@ -15,6 +16,7 @@ from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.headings import LENGTH_UNITS, PROPERTIES
 from barrier_gui.files.importing.numbers import DECIMAL_MARKS
 from barrier_gui.files.importing.plan import TARGETS
+from barrier_gui.files.reading import suggestion
 from barrier_gui.model import ModelError, SolveError
 from barrier_gui.model.limits import MAX_REFINE, MAX_SAMPLES
 from barrier_gui.model.values import as_positive
@@ -34,7 +36,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     command = words.pop(0) if words and words[0] in _COMMANDS else "window"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every console can print a name
-    options = _parser(command).parse_args(words)
+    if command == "window" and len(words) > 1 and not words[0].startswith("-"):
+        complain(f'"{words[0]}" is no command; {suggestion(words[0], _COMMANDS)}')
+        return BAD_INPUT
+    options = _parser(command).parse_args(_with_values_attached(words))
     try:
         module = import_module(f"barrier_gui.commands.{_MODULES.get(command, command)}")
         status = int(module.run(options))
@@ -62,6 +67,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     return status
+
+
+def _with_values_attached(words: list[str]) -> list[str]:
+    """argparse would take a value such as ``-,x,y`` or ``-1e-3`` for another flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[\d.,]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 class _Parser(argparse.ArgumentParser):

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from barrier_gui.commands.terminal import say
+from barrier_gui.files.atomic import make_folder
 from barrier_gui.files.examples import REALISTIC, is_example_name, load_model, realistic_setup
 from barrier_gui.files.importing.drawing import ReadOptions
 from barrier_gui.files.importing.formats import read_drawing
@@ -34,6 +35,7 @@ def run(options: Namespace) -> int:
         if getattr(plan, role) is None and not fields[role]:
             raise ModelError(options.file, f"no column gives the {role}, so --{role} is needed")
     imported = merge(drawing, plan, into)
+    make_folder(options.out.parent)
     write_model(imported.model, options.out)
     say(f"Imported {imported.summary} from {drawing.path} into {options.out}")
     for notice in imported.notices:

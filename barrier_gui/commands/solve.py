@@ -5,6 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from barrier_gui.commands.terminal import say
+from barrier_gui.files.atomic import make_folder
 from barrier_gui.files.examples import load_model
 from barrier_gui.files.reading import naming_file
 from barrier_gui.meshing import MeshPlan, Monitor
@@ -18,7 +19,7 @@ def run(options: Namespace) -> int:
     with naming_file(options.model):
         model.require_pressure_boundary()
         MeshPlan.of(model)  # refuses a mesh beyond the limit
-    options.out.mkdir(parents=True, exist_ok=True)
+    make_folder(options.out)
 
     # The solver takes a second to load, which bad input need not wait for.
     from barrier_gui.darcy import solve
@@ -33,7 +34,8 @@ def run(options: Namespace) -> int:
     if options.figures:
         from barrier_gui.scenes.figures import write_figures
 
-        written += write_figures(solution, options.out)
+        with naming_file(options.model):
+            written += write_figures(solution, options.out)
 
     mesh, warnings = solution.mesh, solution.warnings
     say(

@@ -218,3 +218,20 @@ def test_real_files_import_and_solve(name, count, shared_file, command, tmp_path
     assert command("solve", out, "--out", tmp_path)[0] == 0
     inflow, outflow = json.loads((tmp_path / "summary.json").read_text())["outflow"]
     assert outflow > 0 and inflow == pytest.approx(-outflow, rel=1e-6, abs=0)
+
+
+def test_a_value_may_begin_with_a_dash_and_the_output_may_be_in_a_new_folder(command, saved):
+    table = saved("9,0,0\n8,1,2\n")
+    out = table.parent / "new" / "model.json"
+    words = "import", table, "--as", "barriers", "--columns", "-,x,y", "--aperture", 1, "--out", out
+    assert command(*words, "--permeability", 1)[0] == 0
+    assert read_model(out).barriers[0].points == ((0, 0), (1, 2))
+    status, _, message = command(*words, "--permeability", "-1e-3")
+    assert (status, "--permeability: must be positive" in message) == (2, True)
+
+
+def test_a_mistyped_command_and_a_file_for_a_folder_are_named(command, saved):
+    status, _, message = command("slove", "regular", "--out", "results")
+    assert (status, 'did you mean "solve"?' in message) == (2, True)
+    status, _, message = command("solve", "regular", "--out", saved("x"))
+    assert (status, "Is a file, but a folder is needed" in message) == (2, True)

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QDialogButtonBox,
     QGridLayout,
@@ -24,6 +26,8 @@ from barrier_gui.gui.exchange.plan_form import CURRENT, PUBLISHED, PlanForm
 from barrier_gui.gui.exchange.reading_form import ReadingForm
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.workbench import Workbench
+
+_PAINTING_MILLISECONDS = 100
 
 
 class ImportDialog(FormDialog):
@@ -62,11 +66,19 @@ class ImportDialog(FormDialog):
         self.reading_form.changed.connect(self._refresh)
         self.outcome.answered.connect(self.reading_form.answer)
         self.import_button.setEnabled(False)
-        self._refresh()
+        self.outcome.show_busy("Reading…")
+        # Loading a reader's library holds the interpreter, so let the dialog be painted first.
+        self._first_read = QTimer(self, singleShot=True, interval=_PAINTING_MILLISECONDS)
+        self._first_read.timeout.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._options is None:
+            self._first_read.start()
 
     @property
     def is_busy(self) -> bool:
-        return self._task is not None
+        return self._task is not None or self._first_read.isActive()
 
     def accept(self) -> None:
         self.import_button.setFocus()  # enters a number that is still being typed
@@ -109,6 +121,7 @@ class ImportDialog(FormDialog):
         self._task.start()
 
     def _cancel(self) -> None:
+        self._first_read.stop()
         if self._task is not None:
             self._task.cancel()
         self._task = None

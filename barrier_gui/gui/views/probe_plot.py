@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _MOST_PLOTS = 8
 _LIGHT_CELLS = 200_000
+_CUT_CELL_WEIGHT = 10
 
 
 class ProbePlot(QWidget):
@@ -144,7 +145,10 @@ class ProbePlot(QWidget):
 
             return probe_plots(solution, model, positions, comparisons)
 
-        cells = sum(len(each.mesh.cells) for each in (solution, *(c.solution for c in comparisons)))
+        cells = sum(
+            len(each.mesh.cells) + _CUT_CELL_WEIGHT * len(each.cuts.cells)
+            for each in (solution, *(c.solution for c in comparisons))
+        )
         self._job.run(plot, cells > _LIGHT_CELLS)
 
     def _show(self, plots: list[Plot]) -> None:

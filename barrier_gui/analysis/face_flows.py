@@ -19,7 +19,7 @@ from scipy import sparse
 from barrier_gui.analysis.staircase import Staircase
 from barrier_gui.analysis.walls import Walls
 from barrier_gui.cutting.cut_cells import UNCUT
-from barrier_gui.darcy.linear import DIRECT_LIMIT, Direct
+from barrier_gui.darcy.linear import Direct, is_worth_factorising
 from barrier_gui.darcy.multigrid import Multigrid
 from barrier_gui.meshing import Monitor
 from barrier_gui.meshing.simplices import facet_normals, lengths, unit
@@ -206,7 +206,7 @@ class FaceFlows:
         matrix = sparse.csr_array(leaving @ sparse.diags_array(self._conductance) @ leaving.T)
         matrix.sort_indices()
         solver: Direct | Multigrid
-        if len(gain) <= DIRECT_LIMIT[solution.mesh.dimension]:
+        if is_worth_factorising(len(gain), solution.mesh.dimension):
             solver = Direct()
             solver.prepare(matrix)
         else:

@@ -6,7 +6,6 @@ import numpy as np
 
 from barrier_gui.model import SIDES, Boundary, Box, Feature, MeshSettings, Model
 from barrier_gui.model.manufactured import CASES
-from barrier_gui.model.outline import IMPERMEABLE, patches, stretches
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -60,25 +59,6 @@ def manufactured_model(case: str, divisions: int) -> Model:
         boundaries=tuple(Boundary(side=side, pressure=0) for side in SIDES[dimension]),
         mesh=MeshSettings(1 / (divisions * SPACING[dimension]), "structured"),
         manufactured=case,
-    )
-
-
-def has_exact_solution(model: Model) -> bool:
-    """Whether the model is still the manufactured problem that it names."""
-    if model.manufactured is None or len(model.barriers) != 1:
-        return False
-    original, barrier = manufactured_model(model.manufactured, 1), model.barriers[0]
-    points, expected = np.array(barrier.points), np.array(original.barriers[0].points)
-    outline = stretches(model) if model.dimension == 2 else patches(model)
-    entries = {part.entry for part in outline}
-    return (
-        model.domain == original.domain
-        and IMPERMEABLE not in entries
-        and all(model.boundaries[entry].pressure is not None for entry in entries)
-        and not (model.fractures or model.wells or model.sources)
-        and abs(barrier.resistance(model.viscosity) - 1) < 1e-9
-        and points.shape == expected.shape
-        and any(np.allclose(each, expected, rtol=0, atol=1e-9) for each in (points, points[::-1]))
     )
 
 

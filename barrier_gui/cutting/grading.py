@@ -46,9 +46,16 @@ class Grading:
         size, levels, dimension = mesh.mean_edge_length, model.mesh.refine, mesh.dimension
         finest = size / 2**levels
         fractures = feature_facets(model.fractures, mesh.origin, model.span)
+        tips, rims = network.tips, _patch_rims(model, mesh)
+        if dimension == 3:
+            # Tips stand half a cell apart and rims a whole one. Along such lines, all the levels
+            # add up to about two of the finest.
+            along_lines = (len(tips) / 2 + len(rims)) * 2**levels
+            check_node_count(2 * _NODES_PER_POINT * along_lines / _GROWTH_IN_3D**2, dimension)
+            tips = barrier_network(model, finest).tips if len(tips) else tips
         singular = [
-            network.tips if dimension == 2 else barrier_network(model, finest).tips,
-            _samples(_patch_rims(model, mesh), finest),
+            tips,
+            _samples(rims, finest),
             np.reshape([well.point for well in model.wells], (-1, dimension)) - mesh.origin,
         ]
         if dimension == 2:
@@ -56,9 +63,8 @@ class Grading:
         points = np.vstack(singular)
         affordable = _NODES_PER_POINT * levels * len(points) / (_POINT_BUDGET * len(mesh.points))
         growth = min(max(affordable**0.5, _GENTLE), _STEEP) if dimension == 2 else _GROWTH_IN_3D
-        # Along a line, the levels add up to about two of the finest.
-        added = _NODES_PER_POINT * len(points) * (levels if dimension == 2 else 2) / growth**2
-        check_node_count(len(mesh.points) + added, dimension)
+        if dimension == 2:
+            check_node_count(_NODES_PER_POINT * len(points) * levels / growth**2, dimension)
         self._foci = [Focus(KDTree(points), finest, growth)]
         # Barriers come last, since the enriched method needs no help along them.
         thin = [zone.region for zone in thin_zones(model).values()]

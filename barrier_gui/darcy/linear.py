@@ -14,6 +14,10 @@ from barrier_gui.model import SolveError
 DIRECT_LIMIT = {2: 60_000, 3: 2_500}
 
 
+def is_worth_factorising(unknowns: int, dimension: int) -> bool:
+    return unknowns <= DIRECT_LIMIT[dimension]
+
+
 def without_unknowns(matrix: sparse.csr_array, is_known: np.ndarray) -> sparse.csr_array:
     """The matrix with rows and columns of the identity for what is known; the pattern is kept."""
     starts, columns, values = _compressed_rows(matrix)

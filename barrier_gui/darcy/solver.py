@@ -160,7 +160,7 @@ class Solver:
 
     def _factorise(self, mesh: Mesh, method: Discretisation, is_known: np.ndarray) -> Solve:
         matrix = linear.without_unknowns(method.matrix, is_known)
-        if len(is_known) <= linear.DIRECT_LIMIT[mesh.dimension]:
+        if linear.is_worth_factorising(len(is_known), mesh.dimension):
             direct = self._memo.reuse("linear", "direct", linear.Direct)
             direct.prepare(matrix)
             return direct.solve

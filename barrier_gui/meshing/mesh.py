@@ -51,6 +51,7 @@ class Mesh:
 
     @cached_property
     def span(self) -> float:
+        """The largest extent; the origin is the domain's lowest corner."""
         return float(self.points.max())
 
     @property

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from barrier_gui.analysis.budget import jump_profile
-from barrier_gui.analysis.norms import has_exact_solution
 from barrier_gui.analysis.profiles import Polyline, exact_profile
 from barrier_gui.files.examples import reference_profiles
 from barrier_gui.model import Model, PartRef, Points
+from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.manufactured import CASES
 from barrier_gui.scenes.fields import jump_unit
 from barrier_gui.scenes.options import FIELDS

@@ -17,16 +17,12 @@ from problems import (
 
 from barrier_gui import solve
 from barrier_gui.analysis.budget import flow_budget, jump_profile
-from barrier_gui.analysis.norms import (
-    PAPER_ERRORS,
-    exact_errors,
-    has_exact_solution,
-    manufactured_model,
-)
+from barrier_gui.analysis.norms import PAPER_ERRORS, exact_errors, manufactured_model
 from barrier_gui.analysis.profiles import exact_profile
 from barrier_gui.darcy import Solver
 from barrier_gui.darcy.averaging import laminate
 from barrier_gui.model import Boundary, Box, Polygon, Source, Well, Zone
+from barrier_gui.model.exactness import has_exact_solution
 
 dimensions = pytest.mark.parametrize("dimension", [2, 3])
 kinds = pytest.mark.parametrize("kind", ["structured", "unstructured"])

@@ -5,6 +5,7 @@ import pytest
 from problems import barrier, fracture, notices_of, unit_model, wall
 
 from barrier_gui import ModelError, solve
+from barrier_gui.analysis.norms import manufactured_model
 from barrier_gui.darcy.notices import balance_notices
 from barrier_gui.model import Boundary, Box, Probe, Source, Well, Zone
 
@@ -67,6 +68,12 @@ def test_a_flood_of_alike_notices_is_counted():
 def test_flows_that_do_not_balance_are_reported():
     assert balance_notices(np.array([1.0, -1.0 + 1e-9])) == ()
     assert "0.01 of the total" in balance_notices(np.array([1.0, -0.99]))[0].text
+
+
+def test_settings_that_cannot_be_followed_are_reported():
+    assert "exceeds the domain" in solve(unit_model(size=5)).warnings[0]
+    edited = manufactured_model("a", 5).with_added("barriers", wall(2, 0.25))
+    assert "no longer solves" in notices_of(solve(edited), "manufactured")[0].text
 
 
 def test_hopeless_refinement_is_refused():

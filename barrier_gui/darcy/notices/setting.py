@@ -14,6 +14,7 @@ from barrier_gui.darcy.notices.listing import listed, sentence
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format_point
+from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.outline import is_rough_side, side_box
 from barrier_gui.model.thin_zones import RESOLVING_CELLS, thickness, thin_zones
 
@@ -32,6 +33,14 @@ def choices(model: Model) -> Iterator[Notice]:
     if model.manufactured and (model.zones or (model.permeability, model.viscosity) != (1, 1)):
         text = "The manufactured solution overrides the permeability, viscosity and zones."
         yield Notice("manufactured", text)
+    if model.manufactured and not has_exact_solution(model):
+        text = (
+            "The manufactured solution no longer solves this model, but still sets its source and "
+            "the values on its pressure boundaries."
+        )
+        yield Notice("manufactured", text, is_note=True)
+    if model.mesh_size > model.span:
+        yield Notice("mesh", "The mesh size exceeds the domain, which has only a few cells.")
 
 
 def boundaries(model: Model, conditions: Conditions, held: Held) -> Iterator[Notice]:

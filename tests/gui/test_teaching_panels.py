@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QTabBar
 
 from barrier_gui.files.examples import load_example
 from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
@@ -187,3 +188,22 @@ def test_a_check_stops_at_an_edit_and_says_why_it_cannot_run(qtbot, workbench, p
     finish(qtbot, panels.check)
     assert "no boundary holds a pressure" in panels.check.bar.status.text()
     assert panels.check.accuracy is None
+
+
+def test_the_inspector_has_its_room_only_while_it_is_in_front(qtbot, window, workbench, hand):
+    def choose_tab(title):
+        bar, position = next(
+            (bar, position)
+            for bar in window.findChildren(QTabBar)
+            for position in range(bar.count())
+            if bar.isVisible() and bar.tabText(position) == title
+        )
+        hand.click(bar.tabRect(position).center().toTuple(), bar)
+
+    usual = workbench.centre.height()
+    hand.menu("Study", "Inspect a cut cell")
+    qtbot.waitUntil(lambda: workbench.centre.height() < 0.9 * usual)
+    choose_tab("Probe")
+    qtbot.waitUntil(lambda: abs(workbench.centre.height() - usual) <= 4)
+    choose_tab("Cell")
+    qtbot.waitUntil(lambda: workbench.centre.height() < 0.9 * usual)

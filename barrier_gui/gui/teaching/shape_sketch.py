@@ -137,8 +137,8 @@ def _draw_tetrahedron(
 ) -> None:
     # Subregions overlap in the picture, so they are named beside it.
     for subregion in range(min(cell.subregion_count, _MOST_NAMED)):
-        pen.dot((10, 284 - 24 * subregion), subregion_color(subregion), 7)
-        pen.text((32, 284 - 24 * subregion), subregion_name(subregion))
+        pen.dot((10, 42 + 24 * subregion), subregion_color(subregion), 7)
+        pen.text((32, 42 + 24 * subregion), subregion_name(subregion))
     # The face opposite a vertex faces the eye if that vertex's hat function falls towards the eye.
     is_front = np.linalg.inv(np.column_stack([seen, np.ones(4)]))[2] < 0
     for arm in cell.arms:

@@ -21,6 +21,7 @@ PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42), "Accuracy
 class StudyPanels:
     def __init__(self, workbench: Workbench, stage: Stage) -> None:
         self._workbench, self._stage = workbench, stage
+        workbench.window.tabifiedDockWidgetActivated.connect(self._follow_tab)
 
     @cached_property
     def inspector(self) -> "Inspector":
@@ -72,6 +73,13 @@ class StudyPanels:
         dock.hide()
         dock.toggleViewAction().toggled.connect(partial(self._follow_closing, dock))
         return dock
+
+    def _follow_tab(self, dock: QDockWidget) -> None:
+        """A tall panel keeps its room only while its tab is in front."""
+        for title in PANELS.keys() & self._workbench.panels.keys():
+            self._stage.give_back_room(self._workbench.panels[title])
+        if dock.objectName() in PANELS:
+            self.show(dock.objectName())
 
     def _follow_closing(self, dock: QDockWidget, is_open: bool) -> None:
         if not is_open:

@@ -68,8 +68,8 @@ def _draw_along(painter: QPainter, pixels: np.ndarray, entry: Boundary, text: st
     bar = pen(color, 4 if entry.pressure is not None else 2.5)
     bar.setCapStyle(Qt.PenCapStyle.FlatCap)
     draw_segments(painter, pixels, bar)
-    length = float(np.hypot(*(pixels[:, 1] - pixels[:, 0]).T).sum())
-    count = max(round(length / _ARROW_SPACING), 1)
+    ends = np.cumsum(np.hypot(*(pixels[:, 1] - pixels[:, 0]).T))
+    count = max(round(ends[-1] / _ARROW_SPACING), 1)
     if entry.inflow and count <= _MOST_ARROWS:
         points, outward = _stations(pixels, (np.arange(count) + 0.5) / count)
         near, far = points + 3 * outward, points + (3 + _ARROW_LENGTH) * outward
@@ -79,7 +79,9 @@ def _draw_along(painter: QPainter, pixels: np.ndarray, entry: Boundary, text: st
         arrows = [np.stack([tip, end], 1) for end in (tail, tip + back + aside, tip + back - aside)]
         draw_segments(painter, np.concatenate(arrows), pen(color, 1.2))
     if text:
-        (point,), (outward,) = _stations(pixels, np.array([0.5]))
+        # Half way along the whole may be a corner, so take the middle of the segment there.
+        middle = np.searchsorted(ends, ends[-1] / 2)
+        (point,), (outward,) = _stations(pixels[middle, None], np.array([0.5]))
         gap = painter.fontMetrics().height() / 2 + (5 + _ARROW_LENGTH if entry.inflow else 5)
         degrees = (math.degrees(math.atan2(outward[1], outward[0])) + 180) % 180 - 90
         draw_label(painter, point + gap * outward, text, color, degrees)

@@ -64,7 +64,10 @@ class Document(QObject):
         return self.path.name if self.path else self.model.name or "Untitled"
 
     def edit(self, model: Model, label: str, select: Iterable[PartRef] | None = None) -> None:
-        """Make `model` the current one, as one undo step. `select` replaces the selection."""
+        """Make `model` the current one, as one undo step. `select` replaces the selection.
+
+        `label` must hold no name from a user's file: the Undo button's tooltip reads it as markup.
+        """
         before = self._before_drag or _State(self.model, self.selection)
         after = _State(model, self.selection if select is None else tuple(select))
         if model != before.model:

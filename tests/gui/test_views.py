@@ -372,3 +372,9 @@ def test_handles_give_way_while_a_place_is_being_picked(viewer, workbench, walle
     assert not viewer.viewport.overlay.knobs
     workbench.picking = None
     assert len(viewer.viewport.overlay.knobs) == 2
+
+
+def test_a_name_never_reaches_the_undo_buttons_tooltip(viewer, workbench, square):
+    viewer.settle(replace(square, probes=(Probe(((0.2, 0.4), (0.8, 0.4)), "<h1>A"),)))
+    viewer.drag((0.2, 0.4), (0.25, 0.5), (0.3, 0.6))
+    assert workbench.document.undo_stack.undoText() == "Move probe"

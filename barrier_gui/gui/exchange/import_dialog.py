@@ -165,7 +165,7 @@ class ImportDialog(FormDialog):
             if not self._workbench.confirm_discard():
                 return False
             document.reset(imported.model.without(imported.added), modified=True)
-        document.edit(imported.model, f"Import {self._path.name}")
+        document.edit(imported.model, "Import")
         if destination == PUBLISHED:
             remember_realistic(imported.model)
         document.message.emit(f"Imported {imported.summary} from {self._path.name}")

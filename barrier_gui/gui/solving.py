@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Qt, Signal
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.physics import same_base_mesh, same_physics
 from barrier_gui.gui.solve_worker import Job, Preparation, SolveWorker, preview_size_after
 from barrier_gui.model import Model
+from barrier_gui.model.physics import same_base_mesh, same_physics
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution

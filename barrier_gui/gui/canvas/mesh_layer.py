@@ -11,10 +11,10 @@ from PySide6.QtGui import QPainter
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.camera import PROJECTIONS, Camera, Projection
 from barrier_gui.gui.painting import CachedLayer, draw_label, draw_segments, faded, pen
-from barrier_gui.gui.physics import same_base_mesh
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import SIDES, Model
+from barrier_gui.model.physics import same_base_mesh
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Monitor, Solution

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QScrollArea, QVBoxLayout
 
 from barrier_gui.analysis.accuracy import BUDGETS, Accuracy, check_accuracy
 from barrier_gui.analysis.verdict import findings, roughly
-from barrier_gui.gui.physics import same_physics
 from barrier_gui.gui.teaching.task_bar import TaskBar
 from barrier_gui.gui.widgets import Choice, PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import Model
+from barrier_gui.model.physics import same_physics
 
 _OVERLAY = "accuracy check"
 _INVITATION = (

@@ -17,7 +17,6 @@ from barrier_gui.files.tables_out import write_table
 from barrier_gui.gui.exchange.saving import ask_where_to_save
 from barrier_gui.gui.lettering import typeset
 from barrier_gui.gui.model_edits import METHOD_TITLES, method_name
-from barrier_gui.gui.physics import same_physics
 from barrier_gui.gui.teaching.sketch_file import PICTURE_FILTERS, write_sketch
 from barrier_gui.gui.teaching.study_plot import StudyPlot
 from barrier_gui.gui.teaching.study_table import StudyTable, study_columns
@@ -25,6 +24,7 @@ from barrier_gui.gui.teaching.task_bar import TaskBar
 from barrier_gui.gui.widgets import Choice, PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor
+from barrier_gui.model.physics import same_physics
 
 _FIRST_COUNT = 5
 _INVITATION = "The study solves this model on ever finer meshes, and measures how the errors fall."

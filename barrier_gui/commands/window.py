@@ -1,5 +1,6 @@
 """`barrier-gui [FILE]`"""
 
+import gc
 from argparse import Namespace
 from pathlib import Path
 
@@ -28,6 +29,9 @@ def run(options: Namespace) -> int:
         complain(str(error))
         return 1
 
+    # Collecting while the libraries load finds nothing, and costs a tenth of the launch. The
+    # window does its own collecting from then on.
+    gc.disable()
     from barrier_gui.gui import app
 
     return app.run(path)

@@ -49,13 +49,14 @@ class DrawingArea(QWidget):
         self._press: tuple[Qt.MouseButton, Pointer] | None = None
         self._last_pixel = np.zeros(2)
         self._is_dragging = False
+        self._unreported: Pointer | None = None
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(200, 160)
         self._lag = QTimer(self, singleShot=True, interval=_MOST_LAG_MILLISECONDS)
-        self._lag.timeout.connect(self.update)
-        workbench.solving.solution_changed.connect(self._catch_up)
+        self._lag.timeout.connect(self._catch_up)
+        workbench.solving.solution_changed.connect(self._follow_solution)
         self.document.model_replaced.connect(self._start_afresh)
         self.document.model_changed.connect(self._follow_model)
         self.document.place_requested.connect(self.show_place)
@@ -156,7 +157,7 @@ class DrawingArea(QWidget):
                     self.tool.start_drag(start)
                 self.tool.drag(pointer)
             self._is_dragging = True
-        self.pointer_moved.emit(pointer)
+        self._unreported = pointer
         self._update_in_step()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -225,11 +226,17 @@ class DrawingArea(QWidget):
     def _update_in_step(self) -> None:
         """A dragged part is painted in one frame with its field, if that is about to arrive."""
         if not self.workbench.solving.is_following:
-            self.update()
+            self._catch_up()
         elif not self._lag.isActive():
             self._lag.start()
 
-    def _catch_up(self) -> None:
+    def _follow_solution(self) -> None:
         if self._lag.isActive():
-            self._lag.stop()
-            self.update()
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        self._lag.stop()
+        pointer, self._unreported = self._unreported, None
+        if pointer is not None:
+            self.pointer_moved.emit(pointer)
+        self.update()

@@ -28,6 +28,8 @@ class Pinning(QObject):
         self._enable()
 
     def _enable(self) -> None:
+        if self._workbench.document.is_dragging and self._workbench.solving.is_busy:
+            return  # the button would flicker at every step
         solution, pins = self._workbench.solving.current_solution, self._plot.pins
         is_new = solution is not None and not any(
             pin.solution.nodal_pressure is solution.nodal_pressure for pin in pins

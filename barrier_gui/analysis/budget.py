@@ -25,9 +25,12 @@ class BarrierFlow(NamedTuple):
 
 @dataclass(frozen=True)
 class Budget:
-    """Outflow through each boundary entry; what wells and sources add; and what is left over."""
+    """The net outflow through each boundary entry, and its gross flows in and out; what wells and
+    sources add; and what is left over."""
 
     boundaries: tuple[float, ...]
+    entering: tuple[float, ...]
+    leaving: tuple[float, ...]
     wells: tuple[float, ...]
     sources: tuple[float, ...]
     imbalance: float
@@ -36,12 +39,13 @@ class Budget:
 
 
 def flow_budget(solution: "Solution") -> Budget:
-    gains = np.array(
-        [*np.negative(solution.outflow), *solution.well_rates, *solution.source_totals]
-    )
+    through_boundaries = [*solution.entering, *np.negative(solution.leaving)]
+    gains = np.array([*through_boundaries, *solution.well_rates, *solution.source_totals])
     imbalance, throughflow = float(gains.sum()), float(np.abs(gains).sum() / 2)
     return Budget(
         boundaries=solution.outflow,
+        entering=solution.entering,
+        leaving=solution.leaving,
         wells=solution.well_rates,
         sources=solution.source_totals,
         imbalance=imbalance,

@@ -1,7 +1,7 @@
 """Element matrices, condensation, loads, linear solvers and recovery."""
 
 from barrier_gui.darcy.fields import CellDetail, Jumps, SplitField
-from barrier_gui.darcy.solution import Sample, Solution
+from barrier_gui.darcy.solution import ErrorEstimate, Sample, Solution
 from barrier_gui.darcy.solver import Solver, solve
 from barrier_gui.meshing import Cancelled, Monitor
 
@@ -11,6 +11,7 @@ __all__ = [
     "STAGES",
     "Cancelled",
     "CellDetail",
+    "ErrorEstimate",
     "Jumps",
     "Monitor",
     "Sample",

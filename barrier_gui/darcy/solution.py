@@ -22,11 +22,22 @@ class Sample(NamedTuple):
     velocity: np.ndarray
 
 
+class ErrorEstimate(NamedTuple):
+    """The largest error of any budget term, over the total flow; the mean error of the pressure,
+    over its range; and whether both are within the tolerance."""
+
+    flow: float
+    pressure: float
+    reached: bool
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """Scripts may rely on `outflow`, `warnings` and `sample`; the rest is internal.
 
-    `outflow`, `well_rates` and `source_totals` follow the model's lists, and are what was applied.
+    `entering` and `leaving` are the gross flows through each boundary entry. `well_rates` and
+    `source_totals` follow the model's lists too, and are what was applied. `error` is None unless
+    the model was solved to a tolerance.
     `facets` holds the "barriers", with their small gaps closed, and the "fractures".
     """
 
@@ -34,11 +45,18 @@ class Solution:
     fields: Fields
     facets: dict[str, Facets]
     unknowns: int
-    outflow: tuple[float, ...]
+    entering: tuple[float, ...]
+    leaving: tuple[float, ...]
     well_rates: tuple[float, ...]
     source_totals: tuple[float, ...]
     notices: tuple[Notice, ...]
     seconds: dict[str, float] = field(default_factory=dict)
+    error: ErrorEstimate | None = None
+
+    @property
+    def outflow(self) -> tuple[float, ...]:
+        """The net outflow through each boundary entry."""
+        return tuple(np.subtract(self.leaving, self.entering).tolist())
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -72,7 +72,8 @@ class Solver:
         # Of the units, the notices use only whether lengths are in metres.
         units = Units("none" if model.units.system == "none" else "pressure")
         physics = replace(model, probes=(), particles=(), background=None, units=units)
-        physics = replace(physics, name="", description="", crs="")
+        physics = replace(physics, name="", description="", crs="", tolerance=None)
+        physics = replace(physics, mesh=replace(model.mesh, max_nodes=None))
         solution = self._memo.reuse(
             "solution", (mesh, physics), lambda: self.solve_on(physics, mesh)
         )
@@ -121,16 +122,21 @@ class Solver:
             self._last_unknowns = mesh, unknowns
 
         with self._stage("recovering"):
-            outflow = np.bincount(held.entry, held.share * leaving[held.unknown], len(inflows))
-            outflow = outflow * model.thickness - inflows
+            flows = held.share * leaving[held.unknown] * model.thickness
+            entering, leaving = (
+                np.bincount(held.entry, (sign * flows).clip(min=0), len(inflows))
+                + (-sign * inflows).clip(min=0)
+                for sign in (-1, 1)
+            )
             notices = solve_notices(given, method, network, fracture_facets, conditions, held)
-            gains = np.concatenate([-outflow, well_rates, source_totals])
+            gains = np.concatenate([entering, -leaving, well_rates, source_totals])
             return Solution(
                 model=model,
                 fields=Fields.recover(given, method, unknowns),
                 facets={"barriers": network.sealed, "fractures": fracture_facets},
                 unknowns=len(unknowns),
-                outflow=tuple(outflow.tolist()),
+                entering=tuple(entering.tolist()),
+                leaving=tuple(leaving.tolist()),
                 well_rates=tuple(well_rates.tolist()),
                 source_totals=tuple(source_totals.tolist()),
                 notices=balance_notices(gains) + notices,

@@ -44,6 +44,8 @@ def summary(solution: Solution) -> dict[str, Any]:
         "units": _unit_names(model, "length", "pressure", "flow", "velocity"),
         "budget": {
             "boundaries": [value / flow for value in budget.boundaries],
+            "boundaries_in": [value / flow for value in budget.entering],
+            "boundaries_out": [value / flow for value in budget.leaving],
             "wells": [value / flow for value in budget.wells],
             "sources": [value / flow for value in budget.sources],
             "imbalance": budget.imbalance / flow,

@@ -37,7 +37,8 @@ class Notice:
 
     `text` is a full sentence that names the place; `place` repeats it in world coordinates.
     `is_note` marks what is merely worth knowing. `is_weak_case` marks a known weakness of the
-    method, where an accuracy check pays off.
+    method, which solving to a tolerance overcomes. `places` is more than 1 where the notice also
+    stands for others of its kind that are not listed.
     """
 
     kind: str
@@ -46,6 +47,7 @@ class Notice:
     parts: tuple[PartRef, ...] = ()
     is_note: bool = False
     is_weak_case: bool = False
+    places: int = 1
 
 
 def format_point(point: tuple[float, ...]) -> str:

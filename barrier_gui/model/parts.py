@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from barrier_gui.model.errors import ModelError
-from barrier_gui.model.limits import MAX_REFINE
+from barrier_gui.model.limits import MAX_NODES, MAX_REFINE
 from barrier_gui.model.regions import Box, Region, check_region
 from barrier_gui.model.values import (
     Permeability,
@@ -181,14 +181,20 @@ class Particle:
 
 @dataclass(frozen=True)
 class MeshSettings:
-    """`size` is the mean edge length; `refine` halves it that often where it matters."""
+    """`size` is the mean edge length; `refine` halves it that often where it matters.
+
+    `max_nodes` is where refinement towards a tolerance gives up.
+    """
 
     size: float | None = None
     kind: str = "unstructured"
     seed: int = 0
     refine: int = 0
+    max_nodes: int | None = None
 
     def __post_init__(self) -> None:
+        if self.max_nodes is not None:
+            assign(self, max_nodes=as_whole(self.max_nodes, "max_nodes", MAX_NODES[2], least=1))
         assign(
             self,
             size=None if self.size is None else as_positive(self.size, "size"),

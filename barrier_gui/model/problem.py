@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from barrier_gui.model.errors import ModelError, PartRef
-from barrier_gui.model.limits import MAX_FEATURES
+from barrier_gui.model.limits import DEFAULT_NODE_LIMIT, MAX_FEATURES, MAX_NODES
 from barrier_gui.model.manufactured import CASES
 from barrier_gui.model.parts import (
     SIDES,
@@ -28,6 +28,7 @@ from barrier_gui.model.values import (
     as_permeability,
     as_positive,
     as_text,
+    as_tolerance,
     assign,
 )
 
@@ -73,6 +74,7 @@ class Model:
     particles: tuple[Particle, ...] = ()
     mesh: MeshSettings = field(default_factory=MeshSettings)
     method: str = "condensed"
+    tolerance: float | None = None
     snap: float | None = None
     units: Units = field(default_factory=Units)
     crs: str = ""
@@ -96,6 +98,8 @@ class Model:
             snap=None if self.snap is None else as_number(self.snap, "snap"),
             **{collection: tuple(getattr(self, collection)) for collection in COLLECTIONS},
         )
+        if self.tolerance is not None:
+            assign(self, tolerance=as_tolerance(self.tolerance, "tolerance"))
         if self.snap is not None and self.snap < 0:
             raise ModelError("snap", f"must not be negative, and is {self.snap:g}")
         if self.dimension == 3 and self.thickness != 1:
@@ -120,6 +124,12 @@ class Model:
         """`mesh.size`, or a size that gives a quick, fair answer."""
         across = _DEFAULT_CELLS_ACROSS[self.dimension]
         return self.mesh.size or self.domain.measure ** (1 / self.dimension) / across
+
+    @property
+    def node_limit(self) -> int:
+        """The most nodes that refinement towards the tolerance may use."""
+        wanted = self.mesh.max_nodes or DEFAULT_NODE_LIMIT[self.dimension]
+        return min(wanted, MAX_NODES[self.dimension])
 
     @property
     def snap_distance(self) -> float:

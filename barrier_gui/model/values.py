@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.model.errors import ModelError
-from barrier_gui.model.limits import MAX_COORDINATE, MAX_MAGNITUDE, MIN_MAGNITUDE
+from barrier_gui.model.limits import (
+    MAX_COORDINATE,
+    MAX_MAGNITUDE,
+    MAX_TOLERANCE,
+    MIN_MAGNITUDE,
+    MIN_TOLERANCE,
+)
 
 Point = tuple[float, ...]
 Points = tuple[Point, ...]
@@ -39,11 +45,21 @@ def as_positive(value: Any, place: str) -> float:
     return number
 
 
-def as_whole(value: Any, place: str, most: int) -> int:
+def as_tolerance(value: Any, place: str) -> float:
+    share = as_number(value, place)
+    if not MIN_TOLERANCE <= share <= MAX_TOLERANCE:
+        limits = f"from {MIN_TOLERANCE:g} to {MAX_TOLERANCE:g}"
+        raise ModelError(place, f"must be a share {limits}, such as 0.01 for 1%, not {share:g}")
+    return share
+
+
+def as_whole(value: Any, place: str, most: int, least: int = 0) -> int:
     if isinstance(value, float) and value.is_integer():  # JSON does not tell 2.0 from 2
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) <= most:
-        raise ModelError(place, f"must be a whole number from 0 to {most}, not {brief(value)}")
+    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (is_whole and least <= int(value) <= most):
+        cause = f"must be a whole number from {least} to {most}, not {brief(value)}"
+        raise ModelError(place, cause)
     return int(value)
 
 

@@ -12,7 +12,9 @@ from barrier_gui.model import Background, Boundary, Box, Feature, Model, ModelEr
 from barrier_gui.model.limits import MAX_FILE_BYTES
 
 FIXTURES = Path(__file__).parent / "fixtures"
-SAMPLES = [FIXTURES / "version-1.json", FIXTURES / "version-1-3d.json"]
+SAMPLES = [
+    FIXTURES / name for name in ("version-1.json", "version-1-3d.json", "with-tolerance.json")
+]
 SQUARE = '"version": 1, "domain": {"box": [[0, 0], [1, 1]]}'
 
 

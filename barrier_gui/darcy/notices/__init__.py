@@ -7,6 +7,7 @@ from barrier_gui.darcy.discretisation import Discretisation, Ingredients
 from barrier_gui.darcy.notices import barriers, features, setting
 from barrier_gui.darcy.notices.setting import balance_notices, probe_notices
 from barrier_gui.model import Notice
+from barrier_gui.model.notices import worst_first
 
 __all__ = ["balance_notices", "probe_notices", "solve_notices"]
 
@@ -19,7 +20,6 @@ def solve_notices(
     conditions: Conditions,
     held: Held,
 ) -> tuple[Notice, ...]:
-    """Warnings come before notes."""
     model, cuts = given.model, given.cuts
     notices = [
         *setting.choices(model),
@@ -34,4 +34,4 @@ def solve_notices(
         *barriers.gaps(model, cuts.mesh, network),
         *barriers.tips(model, cuts.mesh, network),
     ]
-    return tuple(sorted(notices, key=lambda notice: notice.is_note))
+    return worst_first(notices)

@@ -15,7 +15,7 @@ def listed(rows: Iterable[int], describe: Callable[[int], Notice]) -> list[Notic
     if len(rows) > _MOST_LISTED + 1:
         more = len(rows) - len(notices)
         text = f"{notices[-1].text} The same holds in {more:,} more places, which are not listed."
-        notices[-1] = replace(notices[-1], text=text)
+        notices[-1] = replace(notices[-1], text=text, places=1 + more)
     return notices
 
 

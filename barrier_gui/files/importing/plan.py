@@ -18,6 +18,7 @@ from barrier_gui.files.importing.numbers import decimal_mark, is_blank, not_a_nu
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import Boundary, Model, ModelError, Probe, Quantities, Region, Unit, Units
+from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
 from barrier_gui.model.values import as_positive
 
@@ -55,6 +56,7 @@ class NewModel:
                 Boundary("right", pressure=self.right),
             ),
             probes=(Probe(((low[0], *middle), (high[0], *middle))),) if self.has_probe else (),
+            tolerance=DEFAULT_TOLERANCE,
             units=self.units,
         )
 

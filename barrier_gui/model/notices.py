@@ -1,0 +1,65 @@
+"""Notices by kind: what each kind is called, and which matter most."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from barrier_gui.model.errors import Notice
+
+# From the kinds that can make a whole answer wrong, down to those that only say what was done.
+TITLES = {
+    "pressure-step": "Two different pressures meet",
+    "not-reached": "Tolerance not reached",
+    "imbalance": "Flows do not balance",
+    "method": "A method for comparison only",
+    "out-of-range": "Pressure outside its boundary values",
+    "fracture-gap": "Fractures jump a gap",
+    "dropped-fracture": "Fractures dropped beside barriers",
+    "cut-fracture": "Fractures cut by barriers",
+    "thin-zone": "Thin zones",
+    "averaged-zone": "Zones that the mesh cannot follow",
+    "zone-gap": "Zones that nearly touch",
+    "well-on-barrier": "Wells on barriers",
+    "well-in-strip": "Wells between close barriers",
+    "ignored": "Parts without effect",
+    "unheld": "Pressure not held between barriers",
+    "narrow-gap": "Gaps narrower than a cell",
+    "strip": "Barriers closer than a cell",
+    "unseen": "Barriers smaller than a cell",
+    "coarse-mesh": "A mesh too coarse for the flow",
+    "free-tip": "Free tips of barriers",
+    "overlap": "Overlapping barriers",
+    "mesh": "Mesh settings",
+    "manufactured": "Manufactured solution",
+    "open-crossing": "Barriers too leaky to cut a fracture",
+    "closed-gap": "Closed gaps",
+    "clipped": "Parts clipped to the domain",
+    "warped": "Warped polygons",
+    "rough-side": "Sides that are not straight",
+}
+_RANKS = {kind: rank for rank, kind in enumerate(TITLES)}
+
+
+@dataclass(frozen=True)
+class NoticeGroup:
+    """`count` is the number of places, which may be more than `notices` lists."""
+
+    kind: str
+    title: str
+    count: int
+    is_note: bool
+    notices: tuple[Notice, ...]
+
+
+def worst_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """Warnings before notes, and then by kind. The order within a kind is kept."""
+    return tuple(sorted(notices, key=lambda notice: (notice.is_note, _RANKS[notice.kind])))
+
+
+def group_notices(notices: Iterable[Notice]) -> list[NoticeGroup]:
+    groups: dict[tuple[str, bool], list[Notice]] = {}
+    for notice in worst_first(notices):
+        groups.setdefault((notice.kind, notice.is_note), []).append(notice)
+    return [
+        NoticeGroup(kind, TITLES[kind], sum(each.places for each in alike), is_note, tuple(alike))
+        for (kind, is_note), alike in groups.items()
+    ]

@@ -9,8 +9,9 @@ import numpy as np
 
 from barrier_gui.cutting.tolerances import HAIRLINE
 from barrier_gui.meshing.simplices import facet_measures, facet_normals, lengths, unit
-from barrier_gui.model import Feature, Region
+from barrier_gui.model import Feature, Model, Region
 from barrier_gui.model.facets import facet_indices
+from barrier_gui.model.outline import patches, stretches
 
 _FAR = 100  # spans of the domain
 
@@ -32,6 +33,9 @@ class Facets:
         return Facets(
             np.vstack([self.corners, other.corners]), np.append(self.owners, other.owners)
         )
+
+    def __getitem__(self, rows: np.ndarray) -> "Facets":
+        return Facets(self.corners[rows], self.owners[rows])
 
     @cached_property
     def measures(self) -> np.ndarray:
@@ -97,6 +101,20 @@ def halve(corners: np.ndarray) -> np.ndarray:
     return np.vstack([one, other])
 
 
+def outer_rims(facets: Facets) -> np.ndarray:
+    """(facets, d): False for a side that a triangle shares with another in the same plane."""
+    count, dimension = facets.corners.shape[:2]
+    if dimension == 2 or count == 0:
+        return np.ones((count, dimension), dtype=bool)
+    middles = (facets.corners + np.roll(facets.corners, -1, axis=1)).reshape(-1, 3)
+    keys = np.column_stack([middles, facets.owners.repeat(3)])
+    side = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    # The rims of two triangles that continue each other face opposite ways.
+    outward = facets.planes[:, 1:, :3].reshape(-1, 3)
+    total = np.column_stack([np.bincount(side, column) for column in outward.T])
+    return (lengths(total)[side] > 1e-7).reshape(count, 3)
+
+
 def side_lengths(corners: np.ndarray) -> np.ndarray:
     return lengths(corners - np.roll(corners, -1, axis=1))
 
@@ -124,6 +142,22 @@ def region_facets(regions: Sequence[Region], origin: np.ndarray) -> Facets:
     outlines = [_outline(region) - origin for region in regions]
     owners = np.repeat(np.arange(len(regions)), [len(outline) for outline in outlines])
     return Facets(np.vstack([np.empty((0, len(origin), len(origin))), *outlines]), owners)
+
+
+def wall_facets(model: Model, origin: np.ndarray) -> Facets:
+    """The domain's outline. The owners are its `stretches`, or in 3D its `patches`."""
+    if model.dimension == 2:
+        corners = np.array([(each.start, each.end) for each in stretches(model)]) - origin
+        return Facets(corners, np.arange(len(corners)))
+    boxes = region_facets([patch.box for patch in patches(model)], origin)
+    # A flat box has two equal sides with an area, and the first of them will do.
+    return boxes[np.flatnonzero(boxes.measures > 0).reshape(-1, 4)[:, :2].ravel()]
+
+
+def wall_entries(model: Model) -> np.ndarray:
+    """The boundary entry of each owner of the `wall_facets`."""
+    walls = stretches(model) if model.dimension == 2 else patches(model)
+    return np.array([wall.entry for wall in walls])
 
 
 @lru_cache(maxsize=4096)

@@ -9,19 +9,30 @@ from barrier_gui.cutting.convex import (
     cell_walls,
     clip,
     clip_to_cell,
+    dot,
     facet_shape,
     measure_and_centre,
+    plane_at,
     reach,
 )
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.cutter import Cutter
 from barrier_gui.cutting.facets import Facets
-from barrier_gui.cutting.tolerances import ON_PLANE, SHIFT_DIRECTION
+from barrier_gui.cutting.fitting import faces_on
+from barrier_gui.cutting.tolerances import ON_PLANE, fit_tolerance
 from barrier_gui.meshing.kernels import kernel
+from barrier_gui.meshing.simplices import lengths, unit
+
+_ALONG = 1 - 1e-8  # cosine between the normals of a barrier and of a fracture that lies on it
+_ON_FACE = 1e-11  # of the span
 
 
 class FracturePieces(NamedTuple):
-    """`subregion` is UNCUT in a cell that no barrier divides; `centre` is a local point."""
+    """`subregion` is UNCUT in a cell that no barrier divides; `centre` is a local point.
+
+    A piece on a barrier, or on a face between two cells, is there twice with half its `measure`.
+    `face` is the face of the cell that it lies on, or −1, and it covers `share` of that face.
+    """
 
     cell: np.ndarray
     subregion: np.ndarray
@@ -29,22 +40,69 @@ class FracturePieces(NamedTuple):
     measure: np.ndarray
     normal: np.ndarray
     centre: np.ndarray
+    face: np.ndarray
+    share: np.ndarray
+
+    def joined(self, other: "FracturePieces") -> "FracturePieces":
+        return FracturePieces(*(np.concatenate(both) for both in zip(self, other, strict=True)))
 
 
 def cut_fractures(cutter: Cutter, cuts: CutCells, facets: Facets) -> FracturePieces:
+    """For fractures that the mesh does not follow."""
     mesh = cutter.mesh
     rows = np.empty((0, 7))
     if len(facets):
         cells, found = cutter.pairs(facets)
         roots = np.append(cuts.tree_roots, UNCUT)[cuts.rank[cells]]
         pairs = np.column_stack([cells, found, roots])
-        geometry = facets.corners_in_space, cuts.tables.nodes, ON_PLANE * mesh.span
-        rows = _clip_and_split(cutter.grown, mesh.cells, pairs, *geometry).reshape(-1, 7)
+        geometry = facets.corners_in_space, facets.planes, cuts.tables.nodes
+        tolerances = ON_PLANE * mesh.span, fit_tolerance(mesh.span, mesh.origin)
+        rows = _clip_and_split(cutter.grown, mesh.cells, pairs, *geometry, *tolerances)
+        rows = rows.reshape(-1, 7)
     cell, facet, subregion = rows[:, :3].astype(int).T
-    subregion = subregion + np.append(cuts.first_subregion, UNCUT)[cuts.rank[cell]]
-    centre = rows[:, 4 : 4 + mesh.dimension]
     return FracturePieces(
-        cell, subregion, facets.owners[facet], rows[:, 3], facets.normals[facet], centre
+        cell=cell,
+        subregion=subregion + np.append(cuts.first_subregion, UNCUT)[cuts.rank[cell]],
+        owner=facets.owners[facet],
+        measure=rows[:, 3],
+        normal=facets.normals[facet],
+        centre=rows[:, 4 : 4 + mesh.dimension],
+        face=np.full(len(cell), -1),
+        share=np.zeros(len(cell)),
+    )
+
+
+def fractures_on_faces(cuts: CutCells, facets: Facets) -> FracturePieces:
+    """For fractures that are made of the mesh's faces. Each of a face's cells takes half."""
+    mesh, rims = cuts.mesh, cuts.rims
+    corners = mesh.dimension + 1
+    cell, face, facet = faces_on(mesh, facets, _ON_FACE * mesh.span)
+    # In a cut cell, barriers divide the face into rims.
+    keys = cuts.subregion_cell[rims.subregion] * corners + rims.face
+    order = np.argsort(keys, kind="stable")
+    first, last = np.searchsorted(keys[order], [cell * corners + face, cell * corners + face + 1])
+    counts = np.maximum(last - first, 1)
+    row = np.repeat(np.arange(len(cell)), counts)
+    is_cut = (last > first)[row]
+    rim = order[(np.arange(len(row)) + (first - np.cumsum(counts) + counts)[row])[is_cut]]
+    cell, face, facet = cell[row], face[row], facet[row]
+    centre, share = (1 - np.eye(corners)[face]) / mesh.dimension, np.ones(len(row))
+    centre[is_cut], share[is_cut] = rims.centre[rim], rims.share[rim]
+
+    # A barrier along the face leaves a sliver there, so the cell's own side is found further in.
+    inward = unit(mesh.gradients[cell, face])
+    step = 2 * fit_tolerance(mesh.span, mesh.origin) * inward
+    further_in = centre + np.einsum("nvd,nd->nv", mesh.gradients[cell], step)
+    whole = mesh.dimension * mesh.measures[cell] * lengths(mesh.gradients[cell, face])
+    return FracturePieces(
+        cell=cell,
+        subregion=cuts.subregion_at(cell, further_in),
+        owner=facets.owners[facet],
+        measure=whole * share * np.where(mesh.neighbours[cell, face] < 0, 1, 0.5),
+        normal=inward,
+        centre=mesh.position(cell, centre),
+        face=face,
+        share=share,
     )
 
 
@@ -54,35 +112,37 @@ def _clip_and_split(
     cells: np.ndarray,
     pairs: np.ndarray,
     facet_corners: np.ndarray,
+    planes: np.ndarray,
     nodes: np.ndarray,
     tolerance: float,
+    on_barrier: float,
 ) -> np.ndarray:
     """Rows of cell, facet, subregion within the cell, measure and centre."""
     rows = [0.0][:0]
     for pair in range(len(pairs)):
         cell, facet, root = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
         walls = cell_walls(cell_corners(points, cells, cell))
-        waiting = [(root, clip_to_cell(facet_shape(facet_corners, facet), walls))]
+        waiting = [(root, clip_to_cell(facet_shape(facet_corners, facet), walls), 1.0)]
+        normal = plane_at(planes, facet, 0)[:3]
         while waiting:
-            node, shape = waiting.pop()
+            node, shape, weight = waiting.pop()
             if not shape:
                 continue
             if root == UNCUT or nodes[node, 5] < 0:
                 measure, (x, y, z) = measure_and_centre(shape)
                 subregion = 0.0 if root == UNCUT else nodes[node, 6]
-                for value in (float(cell), float(facet), subregion, measure, x, y, z):
+                for value in (float(cell), float(facet), subregion, weight * measure, x, y, z):
                     rows.append(value)
                 continue
             plane = (nodes[node, 1], nodes[node, 2], nodes[node, 3], nodes[node, 4])
             behind = root + int(nodes[node, 5])
             low, high = reach(shape, plane)
-            if -tolerance <= low and high <= tolerance:
-                # Lying on a barrier, it takes the side that the mesh's own nodes there take.
-                facing = 0.0
-                for axis in range(3):
-                    facing += plane[axis] * SHIFT_DIRECTION[axis]
-                waiting.append((behind + (facing > 0), shape))
+            is_along = abs(dot(normal, plane[:3])) > _ALONG
+            if is_along and -on_barrier <= low and high <= on_barrier:
+                # A damage zone: each side of the barrier gets half of the fracture.
+                waiting.append((behind, shape, weight / 2))
+                waiting.append((behind + 1, shape, weight / 2))
             else:
-                waiting.append((behind, clip(shape, plane, -1.0, tolerance)))
-                waiting.append((behind + 1, clip(shape, plane, 1.0, tolerance)))
+                waiting.append((behind, clip(shape, plane, -1.0, tolerance), weight))
+                waiting.append((behind + 1, clip(shape, plane, 1.0, tolerance), weight))
     return np.array(rows)

@@ -3,6 +3,7 @@
 In 3D the ends are the edges of a surface, looked at in points along them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import shapely
 from barrier_gui.cutting.facets import Facets, feature_facets, region_facets, side_lengths, trimmed
 from barrier_gui.cutting.tolerances import ON_PLANE
 from barrier_gui.meshing.simplices import lengths, unit
-from barrier_gui.model import Model
+from barrier_gui.model import Feature, Model
 
 _OVERSHOOT = 10  # gap widths by which an edge is extended; it seals at angles down to 6°
 _AHEAD = 0.2  # least cosine between an end's direction and something that it stops short of
@@ -34,7 +35,8 @@ class Gaps(NamedTuple):
 class Network:
     """The barriers as `drawn`, and as `sealed` once the `closed` gaps are shut.
 
-    `narrow` gaps are open, and no wider than the mesh size. `tips` are points on the free ends.
+    `narrow` gaps are open, and no wider than the mesh size. `tips` are points on the free ends,
+    and `tip_directions` point outward there.
     """
 
     drawn: Facets
@@ -42,6 +44,7 @@ class Network:
     closed: Gaps
     narrow: Gaps
     tips: np.ndarray
+    tip_directions: np.ndarray
     tip_owners: np.ndarray
 
 
@@ -57,9 +60,17 @@ class _Ends(NamedTuple):
 
 def barrier_network(model: Model, spacing: float | None = None) -> Network:
     """`spacing` is that of the points along edges in 3D; by default, half the mesh size."""
-    spacing = spacing or model.mesh_size / 2
+    return _network(model, model.barriers, spacing or model.mesh_size / 2)
+
+
+def fracture_network(model: Model) -> Network:
+    """On a mesh that follows the fractures, their small gaps need closing as the barriers' do."""
+    return _network(model, model.fractures, model.mesh_size / 2)
+
+
+def _network(model: Model, features: Sequence[Feature], spacing: float) -> Network:
     origin, dimension = np.array(model.domain.bounds.low), model.dimension
-    drawn = feature_facets(model.barriers, origin, model.span)
+    drawn = feature_facets(features, origin, model.span)
     # Less than this is rounding in the coordinates, and not worth a word.
     rounding = 1e-10 * model.span + 20 * float(np.spacing(np.abs(origin).max()))
     snap = max(model.snap_distance, rounding)
@@ -71,7 +82,7 @@ def barrier_network(model: Model, spacing: float | None = None) -> Network:
     ends = _polyline_ends(drawn, vertex) if dimension == 2 else _edges(drawn, vertex, spacing)
     is_inside = model.domain.contains(ends.point + origin)
     # With dozens of barriers to a cell, the nearest few tell as much as all of them would.
-    between = (model.domain.measure / max(len(model.barriers), 1)) ** (1 / dimension)
+    between = (model.domain.measure / max(len(features), 1)) ** (1 / dimension)
     reach = np.where(ends.is_true & is_inside, max(min(model.mesh_size, 2 * between), snap), snap)
 
     end, target, nearest = _nearest_of_each_owner(ends, reach, targets, vertex)
@@ -108,6 +119,7 @@ def barrier_network(model: Model, spacing: float | None = None) -> Network:
         ),
         narrow=Gaps(*(column[narrow] for column in gaps)),
         tips=ends.point[is_tip],
+        tip_directions=ends.outward[is_tip],
         tip_owners=drawn.owners[ends.facet[is_tip]],
     )
 

@@ -7,13 +7,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from barrier_gui.cutting.facets import Facets, feature_facets, halve, region_facets, side_lengths
+from barrier_gui.cutting.facets import Facets, feature_facets, halve, side_lengths
 from barrier_gui.cutting.gaps import Network, barrier_network
 from barrier_gui.meshing.bisection import check_node_count
+from barrier_gui.meshing.boundary_entries import facet_entries
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model
-from barrier_gui.model.outline import entries_at
-from barrier_gui.model.thin_zones import thin_zones
 
 # Cell size over distance: gentle around the few places where the gradient is unbounded, and
 # steeper where there are many.
@@ -67,9 +66,8 @@ class Grading:
             check_node_count(_NODES_PER_POINT * len(points) * levels / growth**2, dimension)
         self._foci = [Focus(KDTree(points), finest, growth)]
         # Barriers come last, since the enriched method needs no help along them.
-        thin = [zone.region for zone in thin_zones(model).values()]
         budget = _FEATURE_BUDGET[dimension] * len(mesh.points)
-        for facets in (region_facets(thin, mesh.origin), fractures, network.drawn):
+        for facets in (fractures, network.drawn):
             measure = _measure_inside(facets, mesh)
             for level in range(levels if measure else 0, 0, -1):
                 along = size / 2**level
@@ -108,7 +106,7 @@ def _samples(corners: np.ndarray, spacing: float) -> np.ndarray:
 def _patch_rims(model: Model, mesh: Mesh) -> np.ndarray:
     """Where a held pressure ends, unless in a sharp corner: points, or segments in 3D."""
     facets, dimension = mesh.boundary_facets, mesh.dimension
-    entries = entries_at(model, mesh.points[facets].mean(axis=1) + mesh.origin)
+    entries = facet_entries(model, mesh)
     pressures = np.array([*(entry.pressure for entry in model.boundaries), None], dtype=float)
     held = pressures[entries]
     ridges = np.sort(np.stack([np.delete(facets, k, axis=1) for k in range(dimension)], axis=1))

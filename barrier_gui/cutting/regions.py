@@ -33,10 +33,8 @@ class Overlay:
 
     def __init__(self, cutter: Cutter, regions: Sequence[Region], monitor: Monitor) -> None:
         self._cutter, self._regions = cutter, regions
-        self.mesh = mesh = cutter.mesh
-        corners = region_facets(regions, mesh.origin).corners
-        # With each facet its own owner, the rows tell which facet touches which cell.
-        self._outlines = Facets(corners, np.arange(len(corners)))
+        mesh = cutter.mesh
+        self._outlines = region_facets(regions, mesh.origin)
         self._divided = cutter.cut_pairs(
             self._outlines, *cutter.pairs(self._outlines), monitor, keep_whole=True
         )
@@ -45,12 +43,6 @@ class Overlay:
         self.parcels = self._classify(whole, np.ones(len(whole)), centres).joined(
             self._classify(*_piece_columns(self._divided))
         )
-
-    def planes(self, cells: np.ndarray) -> np.ndarray:
-        """For cells that an outline crosses, the plane of its largest facet there: (n, 4)."""
-        touches = self._divided.tables.touches
-        touched, facet = touches[np.lexsort([touches[:, 2], touches[:, 0]]), :2].astype(int).T
-        return self._outlines.planes[facet[np.searchsorted(touched, cells, side="right") - 1], 0]
 
     def within(self, barriers: Facets, cuts: CutCells, monitor: Monitor) -> Parcels:
         """The parcels of the cut cells, divided by the barriers too."""

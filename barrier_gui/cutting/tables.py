@@ -9,7 +9,7 @@ coordinates, and d the dimension.
     pieces   subregion, share of the cell, (d + 1) b
     arms     arm, subregion behind, subregion ahead, owner, measure, normal (3), d b
     rims     face, subregion, share of the face, 1 if it is a hairline, centre b
-    touches  owner, measure
+    touches  owner, measure, normal (3)
 
 Facets that overlap have an `arms` row each, with the same arm. Only `touches` has rows for a cell
 that is left in one piece, unless `keep_whole` is set.
@@ -60,7 +60,7 @@ class Tables(NamedTuple):
     @classmethod
     def from_flat(cls, flat: tuple[np.ndarray, ...], dimension: int) -> "Tables":
         v = dimension + 1
-        widths = (2 + v, 7, 3 + v * v, 9 + dimension * v, 5 + v, 3)
+        widths = (2 + v, 7, 3 + v * v, 9 + dimension * v, 5 + v, 6)
         return cls(*(rows.reshape(-1, size) for rows, size in zip(flat, widths, strict=True)))
 
 
@@ -104,6 +104,7 @@ def tabulate(
             if shape:
                 facets.append(facet)
                 _put(touches, tag, float(owners[facet]), measure_and_centre(shape)[0])
+                _put(touches, planes[facet, 0, 0], planes[facet, 0, 1], planes[facet, 0, 2])
                 insert_facet(facet, shape, corners, planes, tolerance, tree, doors, shapes, covers)
         panes, pane_shapes, layers = cover_doors(doors, shapes, covers, planes, tolerance)
         roots = join_leaves(

@@ -7,12 +7,12 @@ import numpy as np
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.tolerances import shift_length
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.meshing.boundary_entries import facet_entries, is_between_entries
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import facet_measures
 from barrier_gui.meshing.topology import local_faces
 from barrier_gui.model import Model, ModelError
 from barrier_gui.model.manufactured import CASES
-from barrier_gui.model.outline import entries_at
 
 _TRANSPARENT = 0.05  # of one cell's resistance
 
@@ -29,8 +29,8 @@ class Contacts(NamedTuple):
 class Held(NamedTuple):
     """The unknowns with a given pressure; one row for each contact that holds one.
 
-    `share` is the row's part of its unknown's outflow. `ignored` are contacts too small to count,
-    and `unheld` those that have no unknown on their own side to hold.
+    `share` is the row's part of its unknown's outflow. `contacts` are all that hold a pressure,
+    `ignored` those too small to count, and `unheld` those with no unknown on their own side.
     """
 
     unknown: np.ndarray
@@ -38,6 +38,7 @@ class Held(NamedTuple):
     pressure: np.ndarray
     share: np.ndarray
     point: np.ndarray
+    contacts: Contacts
     ignored: Contacts
     unheld: Contacts
 
@@ -47,19 +48,16 @@ class Conditions:
 
     def __init__(self, model: Model, mesh: Mesh) -> None:
         self.mesh = mesh
-        corners = mesh.points[mesh.boundary_facets]
-        self.measures = facet_measures(corners)
-        self.entries = entries_at(model, corners.mean(axis=1) + mesh.origin)
+        self.measures = facet_measures(mesh.points[mesh.boundary_facets])
+        self.entries = facet_entries(model, mesh)
         self.pressures = np.array(
             [*(each.pressure for each in model.boundaries), None], dtype=float
         )
         self.inflows = np.array([*(each.inflow or 0.0 for each in model.boundaries), 0.0])
         self.entry_measures = np.bincount(self.entries + 1, self.measures, len(self.inflows))[1:]
-        some_entry = np.zeros(len(mesh.points), dtype=int)
-        some_entry[mesh.boundary_facets] = self.entries[:, None]
-        changes = np.zeros(len(mesh.points), dtype=bool)
-        changes[mesh.boundary_facets[some_entry[mesh.boundary_facets] != self.entries[:, None]]] = 1
-        self._is_at_change = changes[mesh.boundary_facets].any(axis=1)
+        self._is_at_change = is_between_entries(mesh, self.entries)[mesh.boundary_facets].any(
+            axis=1
+        )
 
     def contacts(self, cuts: CutCells) -> Contacts:
         mesh, rims = self.mesh, cuts.rims
@@ -111,7 +109,7 @@ class Conditions:
             pressure = exact.pressure(points + mesh.origin, exact.is_beyond(centres))
         share = measure / np.bincount(unknown, measure)[unknown]
         unheld = _where(contacts, owns.sum(axis=1) == 0)
-        return Held(unknown, entry, pressure, share, points, ignored, unheld)
+        return Held(unknown, entry, pressure, share, points, contacts, ignored, unheld)
 
     def positions(self, contacts: Contacts) -> np.ndarray:
         return self.mesh.position(self.mesh.boundary_cells[contacts.facet], contacts.centre)

@@ -10,7 +10,7 @@ from barrier_gui.cutting.facets import Facets
 from barrier_gui.darcy.batches import sum_by
 from barrier_gui.darcy.condensation import Condensation, condense
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
-from barrier_gui.darcy.stiffness import element_matrices, fracture_mobility
+from barrier_gui.darcy.stiffness import element_matrices
 from barrier_gui.meshing import Monitor
 
 # The shortcut is no energy that the solver's treatment of sealed compartments could follow.
@@ -90,7 +90,7 @@ def _arm_conductances(
     rows = np.flatnonzero(between < _GRAZING * size ** (dimension - 1))
     size, mobility = (
         size[rows],
-        np.einsum("nii->n", given.cell_mobility.energy[cell[rows]]) / dimension,
+        np.einsum("nii->n", given.cell_mobility[cell[rows]]) / dimension,
     )
     ratio = size / (mobility * resistances[rows])
     grazing = mobility * size ** (dimension - 2) * ratio / ((dimension - 1) * (3 + 1 / ratio))
@@ -125,7 +125,7 @@ def _discretise(
     """Assembles, and recovers by p̂ = Σᵢ (uᵢ − t at vertex i) φᵢ + t in the subregion."""
     cuts, mesh = given.cuts, given.cuts.mesh
     crossed = given.fractures.cell[keep]
-    fractures = fracture_mobility(mesh, given.fractures, given.fracture_conductances, keep)
+    fractures = given.fracture_mobility(keep)
     matrices = np.vstack([condensation.modified, element_matrices(mesh, crossed, fractures)])
     matrix = given.assembler.assemble(
         given.cell_entries, cuts.cells, np.append(cuts.cells, crossed), matrices

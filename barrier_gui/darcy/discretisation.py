@@ -10,7 +10,6 @@ from scipy import sparse
 from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.fractures import FracturePieces
 from barrier_gui.darcy.condensation import Condensation
-from barrier_gui.darcy.mobility import Mobility
 from barrier_gui.darcy.stiffness import Assembler, element_matrices
 from barrier_gui.model import Model
 
@@ -30,8 +29,8 @@ class Ingredients:
     cuts: CutCells
     fractures: FracturePieces
     assembler: Assembler
-    cell_mobility: Mobility
-    subregion_mobility: Mobility
+    cell_mobility: np.ndarray
+    subregion_mobility: np.ndarray
     cell_entries: np.ndarray
     loads: Loads
 
@@ -39,7 +38,7 @@ class Ingredients:
     def stiffness(self) -> np.ndarray:
         """K_T of the cut cells."""
         cells = self.cuts.cells
-        return element_matrices(self.cuts.mesh, cells, self.cell_mobility.energy[cells])
+        return element_matrices(self.cuts.mesh, cells, self.cell_mobility[cells])
 
     @cached_property
     def barrier_resistances(self) -> np.ndarray:
@@ -67,6 +66,13 @@ class Ingredients:
     def fracture_conductances(self) -> np.ndarray:
         return np.array([each.conductance(self.model.viscosity) for each in self.model.fractures])
 
+    def fracture_mobility(self, keep: np.ndarray) -> np.ndarray:
+        """Each kept piece as the mobility that it adds to its whole cell, along itself only."""
+        pieces, mesh = self.fractures, self.cuts.mesh
+        normal, share = pieces.normal[keep], pieces.measure[keep] / mesh.measures[pieces.cell[keep]]
+        along = np.eye(mesh.dimension) - normal[:, :, None] * normal[:, None, :]
+        return (self.fracture_conductances[pieces.owner[keep]] * share)[:, None, None] * along
+
 
 @dataclass(frozen=True, eq=False)
 class Discretisation:
@@ -92,3 +98,6 @@ class Discretisation:
     surrogate: sparse.csr_array | None = None
     # The unknowns among which the two differ too much for that.
     band: np.ndarray | None = None
+    # From 0 to 1, how far each unknown is a pressure. One that only slivers use is their linear
+    # function's value at a far vertex, which rounding errors may move without harm.
+    relevance: np.ndarray | float = 1.0

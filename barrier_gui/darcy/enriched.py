@@ -11,13 +11,14 @@ from scipy.sparse.csgraph import connected_components
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.darcy.batches import sum_by
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
-from barrier_gui.darcy.stiffness import element_matrices, fracture_mobility
+from barrier_gui.darcy.stiffness import element_matrices
 from barrier_gui.meshing.topology import local_faces
 
 # An arm this much stiffer than the rock is as good as absent; a stiffer one would only cost digits.
 _STIFFEST_ARM = 1e7
 # A sliver keeps this share of the stiffness around it, so that its unknowns stay determined.
 _LEAST_SHARE = 1e-13
+_SLIVER = 1e-2  # of a cell
 # Where arms are this stiff against the rock, multigrid needs help. In 2D that help is cheap.
 _STIFF_BAND = {2: 0.0, 3: 2.0}
 
@@ -32,14 +33,14 @@ def enriched_method(given: Ingredients) -> Discretisation:
     stiffness_ratio = np.tile(conductances / given.arm_scale, 2)
     around = 0.01 + sum_by(np.append(arms.behind, arms.ahead), stiffness_ratio, count)
     shares = np.maximum(cuts.subregion_shares, _LEAST_SHARE * around)
-    mobility = shares[:, None, None] * given.subregion_mobility.energy
+    mobility = shares[:, None, None] * given.subregion_mobility
     pieces, is_cut = given.fractures, given.fractures.subregion != UNCUT
-    inner = fracture_mobility(mesh, pieces, given.fracture_conductances, is_cut)
+    inner = given.fracture_mobility(is_cut)
     mobility += sum_by(pieces.subregion[is_cut], inner, count)
     blocks = element_matrices(mesh, cuts.subregion_cell, mobility)
 
     crossed = pieces.cell[~is_cut]
-    outer = fracture_mobility(mesh, pieces, given.fracture_conductances, ~is_cut)
+    outer = given.fracture_mobility(~is_cut)
     bulk = given.assembler.assemble(
         given.cell_entries, cuts.cells, crossed, element_matrices(mesh, crossed, outer)
     )
@@ -62,7 +63,14 @@ def enriched_method(given: Ingredients) -> Discretisation:
         is_fracture_kept=np.ones(len(pieces.cell), dtype=bool),
         surrogate=bulk + lumped,
         band=np.unique(unknowns[(around > _STIFF_BAND[mesh.dimension])]),
+        relevance=_relevance(cuts, unknowns, size),
     )
+
+
+def _relevance(cuts: CutCells, unknowns: np.ndarray, size: int) -> np.ndarray:
+    support = sum_by(unknowns.ravel(), cuts.subregion_shares.repeat(unknowns.shape[1]), size)
+    support[cuts.mesh.cells[cuts.rank == UNCUT]] = 1
+    return np.minimum(support / _SLIVER, 1)
 
 
 def _number_unknowns(cuts: CutCells) -> tuple[np.ndarray, int]:

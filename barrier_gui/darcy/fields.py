@@ -70,17 +70,13 @@ class CellDetail(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """`in_subregions` holds each subregion's linear pressure at the vertices of its cell.
-
-    `cell_flux` and `subregion_flux` are the tensors that turn a pressure gradient into a flux.
-    """
+    """`in_subregions` holds each subregion's linear pressure at the vertices of its cell."""
 
     cuts: CutCells
     nodal: np.ndarray
     in_subregions: np.ndarray
     cell_mobility: np.ndarray
-    cell_flux: np.ndarray
-    subregion_flux: np.ndarray
+    subregion_mobility: np.ndarray
     stiffness: np.ndarray
     modified: np.ndarray | None
     offsets: np.ndarray | None
@@ -101,9 +97,8 @@ class Fields:
             cuts=cuts,
             nodal=unknowns[: len(cuts.mesh.points)],
             in_subregions=in_subregions + method.loaded,
-            cell_mobility=given.cell_mobility.energy,
-            cell_flux=given.cell_mobility.flux,
-            subregion_flux=given.subregion_mobility.flux,
+            cell_mobility=given.cell_mobility,
+            subregion_mobility=given.subregion_mobility,
             stiffness=given.stiffness,
             modified=None if condensation is None else condensation.modified,
             offsets=offsets,
@@ -125,10 +120,10 @@ class Fields:
 
     def velocity(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
         slopes, cut = self.slope(cells, subregions), np.flatnonzero(subregions != UNCUT)
-        if self.cell_flux.strides[0] == 0:  # one tensor throughout
-            return np.einsum("ij,jn->in", -self.cell_flux[0], slopes.T.copy()).T
-        velocity = _darcy(self.cell_flux, cells, slopes)
-        velocity[cut] = _darcy(self.subregion_flux, subregions[cut], slopes.take(cut, axis=0))
+        if self.cell_mobility.strides[0] == 0:  # one tensor throughout
+            return np.einsum("ij,jn->in", -self.cell_mobility[0], slopes.T.copy()).T
+        velocity = _darcy(self.cell_mobility, cells, slopes)
+        velocity[cut] = _darcy(self.subregion_mobility, subregions[cut], slopes.take(cut, axis=0))
         return velocity
 
     @cached_property

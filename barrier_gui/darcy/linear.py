@@ -14,8 +14,17 @@ from barrier_gui.model import SolveError
 DIRECT_LIMIT = {2: 60_000, 3: 2_500}
 
 
-def is_worth_factorising(unknowns: int, dimension: int) -> bool:
-    return unknowns <= DIRECT_LIMIT[dimension]
+class NotConverged(SolveError):
+    """`unknown` is where the answer is worst, if that is known; `steps` are multigrid's."""
+
+    def __init__(self, unknown: int | None = None, steps: int | None = None) -> None:
+        super().__init__("a linear system could not be solved")
+        self.unknown, self.steps = unknown, steps
+
+
+def is_worth_factorising(unknowns: int, dimension: int, loads: int = 1) -> bool:
+    """Each further load costs multigrid a whole solve, and a factorisation next to nothing."""
+    return unknowns <= loads * DIRECT_LIMIT[dimension]
 
 
 def without_unknowns(matrix: sparse.csr_array, is_known: np.ndarray) -> sparse.csr_array:
@@ -56,7 +65,7 @@ class Direct:
                     self._factors = Refactoriser(upper, factor, order)
                 self._factors.update(upper.data)
         except (RuntimeError, ValueError) as error:
-            raise SolveError(f"the linear system is singular ({error})") from error
+            raise NotConverged from error
         self._upper = upper
 
     def solve(self, load: np.ndarray, tolerance: float = 0.0) -> np.ndarray:

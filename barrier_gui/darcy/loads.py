@@ -1,5 +1,7 @@
 """Inflows, wells and sources as loads, each on its own side of the barriers."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
@@ -12,6 +14,20 @@ from barrier_gui.model import Model
 from barrier_gui.model.manufactured import CASES
 
 
+class AppliedLoad(NamedTuple):
+    """Flows into cells or subregions, each about a barycentric `centre`.
+
+    Each covers `share` of its cell, or of that cell's `face` if this is not −1. A point has none.
+    """
+
+    cell: np.ndarray
+    subregion: np.ndarray
+    centre: np.ndarray
+    flow: np.ndarray
+    share: np.ndarray
+    face: np.ndarray
+
+
 class LoadBuilder:
     """Loads are per unit thickness. Each `add_` method returns the totals that it applied."""
 
@@ -19,12 +35,13 @@ class LoadBuilder:
         self._model, self._cuts, self._mesh = model, cuts, cuts.mesh
         subregions = np.zeros((len(cuts.subregion_cell), cuts.mesh.dimension + 1))
         self.loads = Loads(np.zeros(len(cuts.mesh.points)), subregions)
+        self.applied: list[AppliedLoad] = []
 
     def add_inflows(self, conditions: Conditions, contacts: Contacts) -> np.ndarray:
         flows = conditions.inflows[conditions.entries[contacts.facet]] * contacts.measure
-        self._add(
-            self._mesh.boundary_cells[contacts.facet], contacts.subregion, contacts.centre, flows
-        )
+        mesh, facet = self._mesh, contacts.facet
+        extent = contacts.measure / conditions.measures[facet], mesh.boundary_faces[facet]
+        self._add(mesh.boundary_cells[facet], contacts.subregion, contacts.centre, flows, *extent)
         return conditions.inflows[:-1] * conditions.entry_measures * self._model.thickness
 
     def add_wells(self) -> np.ndarray:
@@ -48,7 +65,7 @@ class LoadBuilder:
                 np.append(self._cuts.holds_vertex, 0)[subregions], subregions, UNCUT
             )
         flows = (parcels.inside @ rates) * measures / self._model.thickness
-        self._add(parcels.cell, subregions, parcels.centre, flows)
+        self._add(parcels.cell, subregions, parcels.centre, flows, parcels.share)
         return rates * (measures @ parcels.inside)
 
     def add_manufactured_source(self) -> np.ndarray:
@@ -63,8 +80,16 @@ class LoadBuilder:
         return np.array([total * self._model.thickness])
 
     def _add(
-        self, cells: np.ndarray, subregions: np.ndarray, barycentric: np.ndarray, flows: np.ndarray
+        self,
+        cells: np.ndarray,
+        subregions: np.ndarray,
+        barycentric: np.ndarray,
+        flows: np.ndarray,
+        shares: np.ndarray | float = 0.0,
+        faces: np.ndarray | int = -1,
     ) -> None:
+        extent = (np.broadcast_to(each, len(cells)) for each in (shares, faces))
+        self.applied.append(AppliedLoad(cells, subregions, barycentric, flows, *extent))
         nodes, in_subregions = self.loads
         tested, cut = barycentric * flows[:, None], subregions != UNCUT
         nodes += np.bincount(

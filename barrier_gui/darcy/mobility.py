@@ -1,83 +1,50 @@
 """The mobility k/μ of every cell and subregion, as tensors."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.quadrature import quadrature
-from barrier_gui.cutting.regions import Overlay, Parcels
-from barrier_gui.darcy.averaging import harmonic, immersed, laminate
+from barrier_gui.cutting.regions import Parcels
 from barrier_gui.darcy.batches import sum_by
+from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model
 from barrier_gui.model.manufactured import CASES
 from barrier_gui.model.values import permeability_tensor
 
-_SEAL = 50  # contrast from which a zone that is thinner than a cell is averaged harmonically
 
-
-@dataclass(frozen=True, eq=False)
-class Mobility:
-    """`energy` makes the stiffness and `flux` the velocity. They differ only between zones."""
-
-    energy: np.ndarray
-    flux: np.ndarray
-
-    def of(self, rows: np.ndarray) -> "Mobility":
-        return Mobility(self.energy[rows], self.flux[rows])
-
-
-def uniform_mobility(model: Model, cell_count: int) -> Mobility:
-    tensor = permeability_tensor(model.permeability, model.dimension) / model.viscosity
-    everywhere = np.broadcast_to(tensor, (cell_count, *tensor.shape))
-    return Mobility(everywhere, everywhere)
-
-
-def zoned_mobility(
-    model: Model, overlay: Overlay, parcels: Parcels, groups: np.ndarray, fallback: Mobility
-) -> Mobility:
-    """One for each group of parcels; a group without parcels keeps its `fallback`."""
+def material_mobilities(model: Model) -> np.ndarray:
+    """Of the rock, and then of each zone: (1 + zones, d, d)."""
     materials = [model.permeability, *(zone.permeability for zone in model.zones)]
-    tensors = np.array([permeability_tensor(k, model.dimension) for k in materials])
-    tensors /= model.viscosity
-    material = np.max(parcels.inside * np.arange(1, len(materials), dtype=np.int32), axis=1)
-    mobility = Mobility(np.array(fallback.energy), np.array(fallback.flux))
-    mobility.energy[groups] = mobility.flux[groups] = tensors[material]
-
-    is_layer = _is_mixed(groups, material, len(mobility.energy))[groups]
-    layers, material = parcels.where(is_layer), material[is_layer]
-    mixed, first, stack = np.unique(groups[is_layer], return_index=True, return_inverse=True)
-    mesh, cells = overlay.mesh, layers.cell[first]
-    planes = overlay.planes(cells)
-    normals = planes[:, : mesh.dimension]
-    layered = laminate(tensors[material], normals[stack], layers.share, stack)
-    # A laminate conducts along its layers, and on a slanted cell that bridges a tight one.
-    topmost = np.zeros(len(mixed), dtype=int)
-    np.maximum.at(topmost, stack, material)
-    is_seal = _SEAL * np.einsum("nii->n", tensors[topmost]) < np.einsum("nii->n", layered)
-    layered[is_seal] = harmonic(tensors[material], layers.share, stack)[is_seal]
-    mobility.energy[mixed] = mobility.flux[mixed] = layered
-
-    # Where one flat interface parts just two materials, there is a better average.
-    heights = np.einsum("nvd,nd->nv", mesh.points[mesh.cells[cells]], normals) - planes[:, 3:]
-    side = 2 * stack + (np.sum(heights[stack] * layers.centre, axis=1) > 0)
-    on_side = np.zeros(2 * len(mixed), dtype=int)
-    on_side[side] = material
-    shares = np.bincount(side, layers.share, len(on_side)).reshape(-1, 2)
-    pairs = tensors[on_side.reshape(-1, 2)]
-    energy, flux = immersed(pairs, shares, normals, heights, mesh.gradients[cells])
-    applies = ~_is_mixed(side, material, len(on_side)).reshape(-1, 2).any(axis=1)
-    mobility.energy[mixed[applies]], mobility.flux[mixed[applies]] = energy[applies], flux[applies]
-    return mobility
+    return np.array([permeability_tensor(k, model.dimension) for k in materials]) / model.viscosity
 
 
-def _is_mixed(groups: np.ndarray, material: np.ndarray, count: int) -> np.ndarray:
-    some_material = np.zeros(count, dtype=int)
-    some_material[groups] = material
-    return np.bincount(groups[material != some_material[groups]], minlength=count) > 0
+def cell_materials(model: Model, mesh: Mesh) -> np.ndarray:
+    """At each cell's centre: 0 in the rock, and 1 + its position in a zone."""
+    materials = np.zeros(len(mesh.cells), dtype=int)
+    centres = mesh.centres + mesh.origin
+    for position, zone in enumerate(model.zones):
+        near = np.flatnonzero(zone.region.bounds.contains(centres))
+        materials[near[zone.region.contains(centres[near])]] = 1 + position
+    return materials
 
 
-def manufactured_mobility(model: Model, cuts: CutCells) -> tuple[Mobility, Mobility]:
+def fitted_mobility(model: Model, mesh: Mesh) -> np.ndarray:
+    """On a mesh that follows the zones, where each cell lies in one material."""
+    tensors = material_mobilities(model)
+    if not model.zones:
+        return np.broadcast_to(tensors, (len(mesh.cells), *tensors.shape[1:]))
+    return tensors[cell_materials(model, mesh)]
+
+
+def averaged_mobility(model: Model, parcels: Parcels, cell_count: int) -> np.ndarray:
+    """The harmonic mean over each cell, which cannot open a leak through a tight zone."""
+    resistivities = np.linalg.inv(material_mobilities(model))
+    material = np.max(parcels.inside * np.arange(1, len(resistivities), dtype=np.int32), axis=1)
+    parts = parcels.share[:, None, None] * resistivities[material]
+    return np.linalg.inv(sum_by(parcels.cell, parts, cell_count))
+
+
+def manufactured_mobility(model: Model, cuts: CutCells) -> tuple[np.ndarray, np.ndarray]:
     """The means over each cell, and over each subregion."""
     exact, mesh = CASES[str(model.manufactured)], cuts.mesh
     cells = np.zeros((len(mesh.cells), mesh.dimension, mesh.dimension))
@@ -90,4 +57,4 @@ def manufactured_mobility(model: Model, cuts: CutCells) -> tuple[Mobility, Mobil
     cells /= mesh.measures[:, None, None]
     measures = (cuts.subregion_shares * mesh.measures[cuts.subregion_cell])[:, None, None]
     means = np.divide(subregions, measures, out=cells[cuts.subregion_cell], where=measures > 0)
-    return Mobility(cells, cells), Mobility(means, means)
+    return cells, means

@@ -7,10 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from barrier_gui.darcy.coarsening import coarsen
-from barrier_gui.darcy.linear import Direct, same_pattern
+from barrier_gui.darcy.linear import Direct, NotConverged, same_pattern
 from barrier_gui.meshing import Monitor
 from barrier_gui.meshing.kernels import kernel
-from barrier_gui.model import SolveError
 
 MOST_ITERATIONS = 1000
 _STALE_ITERATIONS = 30
@@ -58,10 +57,8 @@ class Multigrid:
             self._surrogate, self._dimension, self.monitor
         )
         if not self._iterate(self._hierarchy, answer, load, tolerance, MOST_ITERATIONS):
-            raise SolveError(
-                f"the iterative solver did not converge in {MOST_ITERATIONS} steps; "
-                "try a coarser mesh, or smaller contrasts of permeability"
-            )
+            left = (load - self._matrix @ answer) / self._matrix.diagonal()
+            raise NotConverged(int(np.abs(left).argmax()), MOST_ITERATIONS)
         return answer
 
     def _iterate(
@@ -130,7 +127,7 @@ def _by_triangles(matrix: sparse.csr_array) -> tuple[np.ndarray, ...]:
     rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
     diagonal = np.flatnonzero(matrix.indices == rows)
     if len(diagonal) != matrix.shape[0]:
-        raise SolveError("the linear system is singular")
+        raise NotConverged
     # Unsigned numbers spare the compiled loops a check for negative indices.
     places = (each.astype(np.uint32) for each in (matrix.indptr, diagonal, matrix.indices))
     return *places, matrix.data

@@ -58,6 +58,12 @@ class Solution:
         """The net outflow through each boundary entry."""
         return tuple(np.subtract(self.leaving, self.entering).tolist())
 
+    @property
+    def total_flow(self) -> float:
+        """All that enters the domain, which is also all that leaves it."""
+        terms = [*self.entering, *self.leaving, *self.well_rates, *self.source_totals]
+        return float(np.abs(terms).sum() / 2)
+
     @cached_property
     def warnings(self) -> list[str]:
         return [notice.text for notice in self.notices]

@@ -7,7 +7,6 @@ Only those are assembled, and the diagonal is made from them: rounding then crea
 import numpy as np
 from scipy import sparse
 
-from barrier_gui.cutting.fractures import FracturePieces
 from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.topology import local_edges
@@ -18,16 +17,6 @@ def element_matrices(mesh: Mesh, cells: np.ndarray, mobility: np.ndarray) -> np.
     return _element_matrices(
         mesh.gradients, mesh.measures, cells.astype(np.int64), np.array(mobility)
     )
-
-
-def fracture_mobility(
-    mesh: Mesh, pieces: FracturePieces, conductances: np.ndarray, keep: np.ndarray
-) -> np.ndarray:
-    """Each kept piece as the mobility that it adds to its whole cell, along itself only."""
-    normal, cell = pieces.normal[keep], pieces.cell[keep]
-    along = np.eye(mesh.dimension) - normal[:, :, None] * normal[:, None, :]
-    strength = conductances[pieces.owner[keep]] * pieces.measure[keep] / mesh.measures[cell]
-    return strength[:, None, None] * along
 
 
 def edge_entries(matrices: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.monitor import Monitor
 from barrier_gui.meshing.simplices import lengths
-from barrier_gui.meshing.topology import local_edges, number_edges
+from barrier_gui.meshing.topology import edge_keys, local_edges, number_edges
 from barrier_gui.model import ModelError
 from barrier_gui.model.limits import MAX_NODES
 
@@ -21,27 +21,81 @@ def refine_mesh(
     while True:
         monitor.check()
         edges, cell_edges = number_edges(cells)
-        edge_lengths = lengths(points[edges[:, 1]] - points[edges[:, 0]])
         fresh = np.flatnonzero(is_new)
+        ends = points[edges[cell_edges[fresh]]]
         wanted = wanted_size(points[cells[fresh]].mean(axis=1))
         # Halving an edge shortens the mean by this factor's square, so sizes centre on the wish.
         slack = 2 ** (0.5 / mesh.dimension)
-        too_large = fresh[edge_lengths[cell_edges[fresh]].mean(axis=1) > slack * wanted]
+        too_large = fresh[lengths(ends[:, :, 1] - ends[:, :, 0]).mean(axis=1) > slack * wanted]
         if len(too_large) == 0:
             return Mesh.from_simplices(mesh.origin, points, cells)
-        rank = np.empty(len(edges), dtype=np.int32)
-        rank[np.argsort(edge_lengths.astype(np.float32), kind="stable")] = np.arange(len(edges))
-        marked = _marked_edges(cell_edges, rank, too_large)
-        check_node_count(len(points) + marked.sum(), mesh.dimension)
-        midpoint = np.where(marked, len(points) - 1 + np.cumsum(marked), -1)
-        points = np.vstack([points, points[edges[marked]].mean(axis=1)])
-        cells, is_new = _bisect(cells, midpoint[cell_edges], rank[cell_edges])
+        points, cells, parents = _halve(points, cells, edges, cell_edges, too_large)
+        check_node_count(len(points), mesh.dimension)
+        is_new = np.bincount(parents)[parents] > 1
+
+
+def bisect_cells(mesh: Mesh, generations: np.ndarray, monitor: Monitor) -> Mesh:
+    """Halves each cell's measure `generations` times, and its neighbours as often as they need."""
+    points, cells, owed = mesh.points, mesh.cells, generations.astype(float)
+    edges, cell_edges = mesh.edges, mesh.cell_edges
+    while True:
+        monitor.check()
+        points, cells, parents = _halve(points, cells, edges, cell_edges, np.flatnonzero(owed > 0))
+        owed = (owed - np.log2(np.bincount(parents)))[parents]
+        if not np.any(owed > 0):
+            return Mesh.from_simplices(mesh.origin, points, cells)
+        edges, cell_edges = number_edges(cells)
+
+
+def split_edges(
+    points: np.ndarray, cells: np.ndarray, edges: np.ndarray, shares: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Puts a node on each of the distinct `edges` (n, 2), at that share of the way along it.
+
+    Returns the points, with the new ones last and in the order of `edges`, and the cells.
+    """
+    is_end = np.zeros(len(points), dtype=bool)
+    is_end[edges] = True
+    is_near = is_end[cells].sum(axis=1) >= 2
+    keys = edge_keys(edges)
+    wanted = edge_keys(cells[is_near][:, local_edges(points.shape[1])])
+    order = np.argsort(keys)
+    row = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+    along = points[edges[:, 1]] - points[edges[:, 0]]
+    new_nodes = np.where(keys[row] == wanted, len(points) + row, -1)
+    # The most even splits go first, which leaves the fewest wide angles.
+    ranks = _ranks(lengths(along) * np.minimum(shares, 1 - shares))
+    split = _bisect(cells[is_near], new_nodes, ranks[row])[0]
+    added = points[edges[:, 0]] + shares[:, None] * along
+    return np.vstack([points, added]), np.vstack([cells[~is_near], split])
 
 
 def check_node_count(nodes: float, dimension: int) -> None:
     if nodes > (limit := MAX_NODES[dimension]):
         cause = f"needs more than the limit of {limit:,} nodes; use fewer levels"
         raise ModelError("mesh.refine", cause)
+
+
+def _halve(
+    points: np.ndarray,
+    cells: np.ndarray,
+    edges: np.ndarray,
+    cell_edges: np.ndarray,
+    chosen: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Bisects the chosen cells once. Returns the points, the cells, and each cell's parent."""
+    rank = _ranks(lengths(points[edges[:, 1]] - points[edges[:, 0]]))
+    marked = _marked_edges(cell_edges, rank, chosen)
+    midpoint = np.where(marked, len(points) - 1 + np.cumsum(marked), -1)
+    points = np.vstack([points, points[edges[marked]].mean(axis=1)])
+    return points, *_bisect(cells, midpoint[cell_edges], rank[cell_edges])
+
+
+def _ranks(sizes: np.ndarray) -> np.ndarray:
+    """Single precision, so that the rounding errors of a moved model decide no tie."""
+    rank = np.empty(len(sizes), dtype=np.int32)
+    rank[np.argsort(sizes.astype(np.float32), kind="stable")] = np.arange(len(sizes))
+    return rank
 
 
 def _marked_edges(cell_edges: np.ndarray, rank: np.ndarray, cells: np.ndarray) -> np.ndarray:
@@ -59,14 +113,16 @@ def _bisect(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Splits every edge that has a midpoint, the longest first, so that neighbours agree.
 
-    Returns the cells, and which of them are new.
+    Returns the cells, and the row that each comes from.
     """
     pairs = local_edges(cells.shape[1] - 1)
-    finished = []
+    finished, origins, parents = [], [], np.arange(len(cells))
     while len(cells):
         is_split = np.any(midpoints >= 0, axis=1)
         finished.append(cells[~is_split])
+        origins.append(parents[~is_split])
         cells, midpoints, ranks = cells[is_split], midpoints[is_split], ranks[is_split]
+        parents = np.tile(parents[is_split], 2)
         rows, edge = np.arange(len(cells)), np.where(midpoints >= 0, ranks, -1).argmax(axis=1)
         halves, remaining = [], []
         for replaced in pairs[edge].T:
@@ -75,5 +131,4 @@ def _bisect(
             is_lost = np.any(pairs == replaced[:, None, None], axis=2)
             remaining.append(np.where(is_lost, -1, midpoints))
         cells, midpoints, ranks = np.vstack(halves), np.vstack(remaining), np.vstack([ranks] * 2)
-    cells = np.vstack(finished)
-    return cells, np.arange(len(cells)) >= len(finished[0])
+    return np.vstack(finished).astype(np.int32, copy=False), np.concatenate(origins)

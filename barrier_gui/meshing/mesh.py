@@ -7,7 +7,7 @@ import numpy as np
 
 from barrier_gui.meshing.search import CellTree, spatial_order
 from barrier_gui.meshing.simplices import lengths, measures_and_gradients, unit
-from barrier_gui.meshing.topology import find_neighbours, local_faces, number_edges
+from barrier_gui.meshing.topology import find_neighbours, local_edges, local_faces, number_edges
 from barrier_gui.model import SolveError
 
 _ON_BOUNDARY = 1e-7  # of the span: a point this little outside the mesh still counts as inside
@@ -75,6 +75,10 @@ class Mesh:
     def mean_edge_length(self) -> float:
         return float(lengths(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).mean())
 
+    @property
+    def centres(self) -> np.ndarray:
+        return sum(self.points[corner] for corner in self.cells.T) / (self.dimension + 1)
+
     @cached_property
     def boundary_facets(self) -> np.ndarray:
         corners = local_faces(self.dimension)[self.boundary_faces]
@@ -92,6 +96,11 @@ class Mesh:
         """The edge length of a regular simplex with the same measure."""
         regular = 3**0.5 / 4 if self.dimension == 2 else 2**0.5 / 12
         return (self.measures[cells] / regular) ** (1 / self.dimension)
+
+    def cell_diameters(self, cells: np.ndarray) -> np.ndarray:
+        """The longest edge of each."""
+        ends = self.points[self.cells[cells][:, local_edges(self.dimension)]]
+        return lengths(ends[:, :, 1] - ends[:, :, 0]).max(axis=1)
 
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The cell of each local point (-1 outside), and its barycentric coordinates there."""

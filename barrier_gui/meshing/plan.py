@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from barrier_gui.model import Box, Model, ModelError, Point, Points
+from barrier_gui.model import Box, Model, ModelError, Point, Points, Region
 from barrier_gui.model.limits import MAX_NODES
 from barrier_gui.model.outline import axis_breaks, split_rings
 
@@ -16,7 +16,8 @@ _NODE_DENSITY = {2: 1.2, 3: 1.7}
 class MeshPlan:
     """A box is described by `breaks` along each axis, and a triangulated 2D domain by `rings`.
 
-    Both hold a node wherever a boundary condition begins or ends.
+    Both hold a node wherever a boundary condition begins or ends. A structured mesh also has
+    grid lines along the zones; any other is fitted to them afterwards.
     """
 
     origin: Point
@@ -35,14 +36,29 @@ class MeshPlan:
             )
             raise ModelError("mesh.size", cause)
         origin, size = model.domain.bounds.low, min(model.mesh_size, model.span)
-        if model.mesh.kind == "structured" and isinstance(model.domain, Box):
-            return cls(origin, size, 0, True, breaks=axis_breaks(model))
+        if model.has_structured_mesh:
+            corners = [point for zone in model.zones for point in _corners_on_grid(zone.region)]
+            return cls(origin, size, 0, True, breaks=axis_breaks(model, tuple(corners)))
         if model.dimension == 2:
             return cls(origin, size, model.mesh.seed, False, rings=split_rings(model))
         return cls(origin, size, model.mesh.seed, False, breaks=axis_breaks(model))
 
     def local_breaks(self) -> list[np.ndarray]:
         return [np.subtract(axis, low) for axis, low in zip(self.breaks, self.origin, strict=True)]
+
+
+def unfollowed_zones(model: Model) -> list[int]:
+    """The positions of the zones that a structured mesh cannot follow."""
+    zones = model.zones if model.has_structured_mesh else ()
+    return [position for position, zone in enumerate(zones) if not _corners_on_grid(zone.region)]
+
+
+def _corners_on_grid(region: Region) -> Points:
+    """The corners of a region whose edges all run along the axes; of any other, none."""
+    if isinstance(region, Box):
+        return region.low, region.high
+    steps = np.vstack([np.subtract(ring, np.roll(ring, 1, axis=0)) for ring in region.rings])
+    return () if steps.all(axis=1).any() else sum(region.rings, ())
 
 
 def estimate_nodes(model: Model) -> int:

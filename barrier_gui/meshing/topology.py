@@ -17,6 +17,12 @@ def local_faces(dimension: int) -> np.ndarray:
     return np.array([np.delete(np.arange(dimension + 1), i) for i in range(dimension + 1)])
 
 
+def edge_keys(ends: np.ndarray) -> np.ndarray:
+    """One whole number for each pair of nodes (..., 2), whichever way round it is given."""
+    one, other = ends[..., 0].astype(np.int64), ends[..., 1].astype(np.int64)
+    return np.minimum(one, other) << 32 | np.maximum(one, other)
+
+
 def number_edges(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The edges as ascending pairs of nodes, and each cell's edges in `local_edges` order."""
     pairs = local_edges(cells.shape[1] - 1)

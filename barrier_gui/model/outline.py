@@ -85,15 +85,17 @@ def stretches(model: Model) -> list[Stretch]:
     return [Stretch(*edge, entry) for edge, entry in zip(edges, entries, strict=True)]
 
 
-def axis_breaks(model: Model) -> tuple[Point, ...]:
-    """Along each axis of a box domain: its ends, and where a boundary entry begins or ends."""
+def axis_breaks(model: Model, more: Points = ()) -> tuple[Point, ...]:
+    """Along each axis of a box: its ends, where a boundary entry begins or ends, and `more`."""
     bounds = model.domain.bounds
     if model.dimension == 2:
         corners = list(split_rings(model)[0])
     else:
         corners = [corner for _, box in patch_boxes(model) for corner in (box.low, box.high)]
     return tuple(
-        _distinct(low, [corner[axis] for corner in corners], high, _TOLERANCE * model.span)
+        _distinct(
+            low, [corner[axis] for corner in (*corners, *more)], high, _TOLERANCE * model.span
+        )
         for axis, (low, high) in enumerate(zip(bounds.low, bounds.high, strict=True))
     )
 

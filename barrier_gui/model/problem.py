@@ -19,7 +19,7 @@ from barrier_gui.model.parts import (
     Well,
     Zone,
 )
-from barrier_gui.model.regions import Region, check_region
+from barrier_gui.model.regions import Box, Region, check_region
 from barrier_gui.model.units import Quantities, Units
 from barrier_gui.model.values import (
     Permeability,
@@ -124,6 +124,11 @@ class Model:
         """`mesh.size`, or a size that gives a quick, fair answer."""
         across = _DEFAULT_CELLS_ACROSS[self.dimension]
         return self.mesh.size or self.domain.measure ** (1 / self.dimension) / across
+
+    @property
+    def has_structured_mesh(self) -> bool:
+        """Only a box can have one."""
+        return self.mesh.kind == "structured" and isinstance(self.domain, Box)
 
     @property
     def node_limit(self) -> int:

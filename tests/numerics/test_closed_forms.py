@@ -20,7 +20,6 @@ from barrier_gui.analysis.budget import flow_budget, jump_profile
 from barrier_gui.analysis.norms import PAPER_ERRORS, exact_errors, manufactured_model
 from barrier_gui.analysis.profiles import exact_profile
 from barrier_gui.darcy import Solver
-from barrier_gui.darcy.averaging import laminate
 from barrier_gui.model import Boundary, Box, Polygon, Source, Well, Zone
 from barrier_gui.model.exactness import has_exact_solution
 
@@ -124,30 +123,11 @@ def test_zones_in_series_and_in_parallel(dimension):
     for permeability in (1e-10, 1e-4, 0.1, 1e3, 1e10):
         solution = solve(unit_model(dimension, size, zones=[layer(0, 0.31, 0.72, permeability)]))
         flow = 1 / (0.59 + 0.41 / permeability)
-        assert solution.outflow == pytest.approx((-flow, flow), rel=0.01, abs=0)
+        assert solution.outflow == pytest.approx((-flow, flow), rel=1e-6, abs=0)
         assert solution.warnings == []
     along = [layer(1, 0.2, 0.9, 5), layer(1, 0.33, 0.34, 100)]  # the later overrides the earlier
     flow = total_flow(solve(unit_model(dimension, size, zones=along)))
-    assert flow == pytest.approx(0.3 + 0.69 * 5 + 1, rel=0.002)
-
-
-def test_velocity_across_layers_is_kept_in_the_cells_that_straddle_them():
-    solution = solve(unit_model(size=0.05, zones=[Zone(Box((0.31, 0), (0.72, 1)), 1e-3)]))
-    speeds = np.linalg.norm(solution.split.velocity, axis=1)
-    straddling = (
-        np.abs(solution.split.points[solution.split.simplices, 0].mean(axis=1) - 0.31) < 0.02
-    )
-    assert np.median(np.abs(speeds[straddling] * (0.59 + 410) - 1)) < 0.05
-
-
-def test_zone_thinner_than_a_cell_warns_until_it_is_refined():
-    layer = [Zone(Box((0.5, 0), (0.53, 1)), 1e-4)]
-    coarse = solve(unit_model(size=0.04, zones=layer))
-    assert notices_of(coarse, "thin-zone")
-    assert total_flow(coarse) == pytest.approx(1 / (0.97 + 300), rel=0.3)
-    refined = solve(unit_model(size=0.04, zones=layer, refine=3))
-    assert total_flow(refined) == pytest.approx(1 / (0.97 + 300), rel=0.01)
-    assert refined.warnings == []
+    assert flow == pytest.approx(0.3 + 0.69 * 5 + 1, rel=1e-8)
 
 
 @dimensions
@@ -175,12 +155,6 @@ def test_enriched_method_is_exact_where_a_fault_bounds_a_zone(dimension):
         dimension, 0.2, zones=[zone], barriers=[wall(dimension, 0.43)], method="enriched"
     )
     assert total_flow(solve(model)) == pytest.approx(1 / (0.43 + 1 + 5.7), rel=1e-8)
-
-
-def test_laminate_of_two_isotropic_layers():
-    tensors, normals = np.array([np.eye(2), 4 * np.eye(2)]), np.array([[0.0, 1.0]] * 2)
-    mixed = laminate(tensors, normals, np.array([0.5, 0.5]), np.array([0, 0]))
-    np.testing.assert_allclose(mixed[0], np.diag([2.5, 1.6]))
 
 
 def test_fracture_plane_adds_its_conductance():

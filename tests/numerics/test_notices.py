@@ -66,7 +66,7 @@ def test_a_flood_of_alike_notices_is_counted():
 
 
 def test_flows_that_do_not_balance_are_reported():
-    assert balance_notices(np.array([1.0, -1.0 + 1e-9])) == ()
+    assert balance_notices(np.array([1.0, -1.0 + 1e-9])) == []
     assert "0.01 of the total" in balance_notices(np.array([1.0, -0.99]))[0].text
 
 

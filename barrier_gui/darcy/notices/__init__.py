@@ -1,37 +1,47 @@
 """Everything that a solve dropped, clipped, snapped or left unresolved, each with its place."""
 
-from barrier_gui.cutting.facets import Facets
-from barrier_gui.cutting.gaps import Network
-from barrier_gui.darcy.boundary import Conditions, Held
-from barrier_gui.darcy.discretisation import Discretisation, Ingredients
-from barrier_gui.darcy.notices import barriers, features, setting
-from barrier_gui.darcy.notices.setting import balance_notices, probe_notices
+from typing import TYPE_CHECKING
+
+from barrier_gui.darcy.notices import answer, barriers, features, fractures, setting
+from barrier_gui.darcy.notices.answer import balance_notices
+from barrier_gui.darcy.notices.setting import probe_notices
 from barrier_gui.model import Notice
-from barrier_gui.model.notices import worst_first
 
-__all__ = ["balance_notices", "probe_notices", "solve_notices"]
+if TYPE_CHECKING:
+    from barrier_gui.darcy.fields import Fields
+    from barrier_gui.darcy.system import FlowSystem
+
+__all__ = ["balance_notices", "model_notices", "probe_notices", "weak_case_notices"]
 
 
-def solve_notices(
-    given: Ingredients,
-    method: Discretisation,
-    network: Network,
-    fractures: Facets,
-    conditions: Conditions,
-    held: Held,
-) -> tuple[Notice, ...]:
+def model_notices(system: "FlowSystem") -> list[Notice]:
+    """What holds on any mesh."""
+    given, network = system.given, system.barriers
     model, cuts = given.model, given.cuts
-    notices = [
+    return [
         *setting.choices(model),
-        *setting.boundaries(model, conditions, held),
+        *setting.boundaries(model, system.conditions, system.held),
         *setting.wells(model, cuts, network.drawn),
-        *setting.regions(model),
-        *setting.unresolved_zones(model, cuts.mesh),
-        *features.lost_barriers(model, cuts, method, network.drawn),
-        *features.lost_fractures(given, method, fractures),
+        *setting.regions(model, cuts.mesh),
+        *features.lost_features(given, network.drawn, system.fractures),
         *barriers.overlaps(model, cuts, network),
+        *barriers.closed_gaps(model, cuts.mesh, network, "barriers"),
+    ]
+
+
+def weak_case_notices(system: "FlowSystem", fields: "Fields") -> list[Notice]:
+    """What a mesh of a given size leaves unresolved. Solving to a tolerance overcomes these."""
+    given, method, network = system.given, system.method, system.barriers
+    model, cuts = given.model, given.cuts
+    return [
+        *answer.range_notices(model, fields),
+        *setting.unheld_boundaries(system.conditions, system.held),
+        *setting.averaged_zones(model),
+        *features.unseen_barriers(model, cuts, method, network.drawn),
+        *features.dropped_fractures(given, method),
+        *fractures.jumped_gaps(given, system.fractures),
+        *fractures.leaky_cuts(given, system.fractures, network.sealed),
         *barriers.strips(model, cuts),
-        *barriers.gaps(model, cuts.mesh, network),
+        *barriers.narrow_gaps(model, cuts.mesh, network),
         *barriers.tips(model, cuts.mesh, network),
     ]
-    return worst_first(notices)

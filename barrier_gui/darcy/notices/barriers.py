@@ -5,7 +5,7 @@ import numpy as np
 from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.gaps import Gaps, Network
 from barrier_gui.cutting.tolerances import shift_length
-from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, format_point
 
@@ -54,8 +54,7 @@ def strips(model: Model, cuts: CutCells) -> list[Notice]:
         parts, names = _name_pair(model, *pairs[pair])
         text = (
             f"{names[0]} runs closer than a cell to {names[1]} near {format_point(place)}. The "
-            "strip between them is not resolved, so too little flows along it; use the enriched "
-            "method or a finer mesh."
+            f"strip between them is not resolved, so too little flows along it. {REMEDY}"
         )
         return Notice("strip", sentence(text), place, parts, is_weak_case=True)
 
@@ -63,37 +62,27 @@ def strips(model: Model, cuts: CutCells) -> list[Notice]:
     return listed(order[totals[order] > _STRIP_CELLS], describe)
 
 
-def gaps(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
-    length = model.quantities.length
-
-    def name(found: Gaps, row: int) -> tuple[str, tuple[float, ...], tuple[PartRef, ...]]:
-        place = mesh.world((found.start[row] + found.end[row]) / 2)
-        parts, names = _name_pair(model, found.owner[row], found.other[row])
-        width = length.format(found.width[row], 2)
-        return (
-            f"gap of {width} between {names[0]} and {names[1]} at {format_point(place)}",
-            place,
-            parts,
-        )
-
-    def describe_closed(row: int) -> Notice:
-        gap, place, parts = name(network.closed, row)
-        text = f"Closed a {gap}; the snap distance is {length.format(model.snap_distance, 2)}."
+def closed_gaps(model: Model, mesh: Mesh, network: Network, collection: str) -> list[Notice]:
+    def describe(row: int) -> Notice:
+        gap, place, parts = _name_gap(model, mesh, network.closed, row, collection)
+        snap = model.quantities.length.format(model.snap_distance, 2)
+        text = f"Closed a {gap}; the snap distance is {snap}."
         return Notice("closed-gap", text, place, parts, is_note=True)
 
-    def describe_narrow(row: int) -> Notice:
-        gap, place, parts = name(network.narrow, row)
+    return listed(_one_per_place(network.closed, network.closed.width > 0, model), describe)
+
+
+def narrow_gaps(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
+    def describe(row: int) -> Notice:
+        gap, place, parts = _name_gap(model, mesh, network.narrow, row, "barriers")
         text = (
             f"The {gap} is narrower than a cell, so the flow through it is unresolved. Close the "
-            "gap, or refine the mesh."
+            "gap if it is not meant, or solve to a tolerance."
         )
         return Notice("narrow-gap", text, place, parts, is_weak_case=True)
 
-    narrow = network.narrow
-    cell_size = model.mesh_size / 2**model.mesh.refine
-    return listed(
-        _one_per_place(narrow, narrow.width < cell_size, model), describe_narrow
-    ) + listed(_one_per_place(network.closed, network.closed.width > 0, model), describe_closed)
+    is_unresolved = network.narrow.width < model.mesh_size / 2**model.mesh.refine
+    return listed(_one_per_place(network.narrow, is_unresolved, model), describe)
 
 
 def tips(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
@@ -107,12 +96,13 @@ def tips(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
         subject = f"{len(owners):,} barriers have a free {end}, as at {format_point(place)}"
     text = (
         f"{subject}. The mesh knows where a barrier ends only to within a cell, which can change "
-        "the flow by several percent; refining the mesh reduces that."
+        "the flow by several percent."
     )
     is_enriched = model.method == "enriched"
     if is_enriched:
         text += " Unrefined, the enriched method is worse there than the paper's."
-    return [Notice("free-tip", sentence(text), place, parts, not is_enriched, is_weak_case=True)]
+    text = sentence(f"{text} {REMEDY}")
+    return [Notice("free-tip", text, place, parts, not is_enriched, is_weak_case=True)]
 
 
 def _one_per_place(found: Gaps, keep: np.ndarray, model: Model) -> np.ndarray:
@@ -139,9 +129,24 @@ def _by_pair(
     return np.column_stack(np.divmod(keys, 2**32)), np.bincount(pair, amounts), largest
 
 
-def _name_pair(model: Model, owner: int, other: int) -> tuple[tuple[PartRef, ...], list[str]]:
+def _name_gap(
+    model: Model, mesh: Mesh, gaps: Gaps, row: int, collection: str
+) -> tuple[str, tuple[float, ...], tuple[PartRef, ...]]:
+    place = mesh.world((gaps.start[row] + gaps.end[row]) / 2)
+    parts, names = _name_pair(model, gaps.owner[row], gaps.other[row], collection)
+    width = model.quantities.length.format(gaps.width[row], 2)
+    return (
+        f"gap of {width} between {names[0]} and {names[1]} at {format_point(place)}",
+        place,
+        parts,
+    )
+
+
+def _name_pair(
+    model: Model, owner: int, other: int, collection: str = "barriers"
+) -> tuple[tuple[PartRef, ...], list[str]]:
     parts = tuple(
-        PartRef("barriers", int(each)) for each in dict.fromkeys([owner, other]) if each >= 0
+        PartRef(collection, int(each)) for each in dict.fromkeys([owner, other]) if each >= 0
     )
     return parts, [*map(model.label, parts), "the boundary" if other < 0 else "itself"]
 

@@ -5,10 +5,10 @@ import shapely
 
 from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.facets import Facets
-from barrier_gui.cutting.tolerances import shift_length
+from barrier_gui.cutting.tolerances import fit_tolerance
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
 from barrier_gui.darcy.notices.barriers import PARALLEL
-from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, Point, format_point
 from barrier_gui.model.facets import crosses_itself, warp
@@ -18,12 +18,22 @@ _CELLS_BESIDE = 2
 _ROUNDING = 1e-6
 
 
-def lost_barriers(
+def lost_features(given: Ingredients, barriers: Facets, fractures: Facets) -> list[Notice]:
+    """On what lies outside the domain, has no size, or is warped."""
+    model, mesh, pieces = given.model, given.cuts.mesh, given.fractures
+    of_barriers = given.cuts.measures_inside(len(model.barriers))
+    of_fractures = np.bincount(pieces.owner, pieces.measure, len(model.fractures))
+    return [
+        *_outside(model, mesh, "barriers", barriers, of_barriers),
+        *_outside(model, mesh, "fractures", fractures, of_fractures),
+    ]
+
+
+def unseen_barriers(
     model: Model, cuts: CutCells, method: Discretisation, facets: Facets
 ) -> list[Notice]:
     count, arms = len(model.barriers), cuts.arms
-    inside = cuts.measures_inside(count)
-    notices, is_absent = _outside(model, cuts.mesh, "barriers", facets, inside)
+    is_absent = _is_absent(cuts.mesh, facets, cuts.measures_inside(count))
     acts = np.ones(len(arms.owner), dtype=bool)
     if model.method == "enriched":
         acts = np.any(method.unknowns[arms.behind] != method.unknowns[arms.ahead], axis=1)
@@ -34,20 +44,19 @@ def lost_barriers(
         place = _middle(model, ref)
         text = (
             f"{model.label(ref)} near {format_point(place)} is too small for this mesh to see, and "
-            "has no effect. Use a finer mesh."
+            f"has no effect. {REMEDY}"
         )
         return Notice("unseen", sentence(text), place, (ref,), is_weak_case=True)
 
-    return notices + listed(np.flatnonzero(is_unseen), describe)
+    return listed(np.flatnonzero(is_unseen), describe)
 
 
-def lost_fractures(given: Ingredients, method: Discretisation, facets: Facets) -> list[Notice]:
+def dropped_fractures(given: Ingredients, method: Discretisation) -> list[Notice]:
     model, mesh, pieces = given.model, given.cuts.mesh, given.fractures
     count, dropped = len(model.fractures), np.flatnonzero(~method.is_fracture_kept)
     inside = np.bincount(pieces.owner, pieces.measure, count)
-    notices, is_absent = _outside(model, mesh, "fractures", facets, inside)
     lost = np.bincount(pieces.owner[dropped], pieces.measure[dropped], count)
-    shares = lost / np.where(is_absent, np.inf, inside)
+    shares = lost / np.maximum(inside, _rounding(mesh))
     # However long a fracture is, a few cells beside a barrier are enough to break it in two.
     cuts, cells = given.cuts, pieces.cell[dropped]
     normals = np.zeros((len(cuts.cells), mesh.dimension))
@@ -64,22 +73,20 @@ def lost_fractures(given: Ingredients, method: Discretisation, facets: Facets) -
         text = (
             f"{shares[position]:.0%} of {model.label(ref)} is dropped, as at "
             f"{format_point(place)}, because it shares cells with a barrier. The flow may be much "
-            "too low; the enriched method keeps the whole fracture."
+            f"too low. {REMEDY}"
         )
         return Notice("dropped-fracture", text, place, (ref,), is_weak_case=True)
 
     order = np.argsort(-shares, kind="stable")
-    return notices + listed(order[((shares > _REAL_SHARE) | runs_beside)[order]], describe)
+    return listed(order[((shares > _REAL_SHARE) | runs_beside)[order]], describe)
 
 
 def _outside(
     model: Model, mesh: Mesh, collection: str, facets: Facets, inside: np.ndarray
-) -> tuple[list[Notice], np.ndarray]:
-    """Notices on what lies outside the mesh or has no size, and which features are wholly lost."""
+) -> list[Notice]:
     drawn = np.bincount(facets.owners, facets.measures, len(inside))
-    rounding = 1000 * shift_length(mesh) * mesh.span ** (mesh.dimension - 2)
-    is_absent = inside <= np.minimum(_ROUNDING * drawn, rounding)
-    is_clipped = ~is_absent & (drawn - inside > _ROUNDING * drawn + rounding)
+    is_absent = _is_absent(mesh, facets, inside)
+    is_clipped = ~is_absent & (drawn - inside > _ROUNDING * drawn + _rounding(mesh))
 
     def describe_absent(position: int) -> Notice:
         ref = PartRef(collection, position)
@@ -106,7 +113,17 @@ def _outside(
 
     notices = listed(np.flatnonzero(is_absent), describe_absent)
     notices += listed(np.flatnonzero(is_clipped), describe_clipped)
-    return notices + _warped(model, collection), is_absent
+    return notices + _warped(model, collection)
+
+
+def _is_absent(mesh: Mesh, facets: Facets, inside: np.ndarray) -> np.ndarray:
+    drawn = np.bincount(facets.owners, facets.measures, len(inside))
+    return inside <= np.minimum(_ROUNDING * drawn, _rounding(mesh))
+
+
+def _rounding(mesh: Mesh) -> float:
+    """The length or area by which a feature's two ends, or its rim, may be off."""
+    return 4 * fit_tolerance(mesh.span, mesh.origin) * mesh.span ** (mesh.dimension - 2)
 
 
 def _warped(model: Model, collection: str) -> list[Notice]:

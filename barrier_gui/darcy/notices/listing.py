@@ -6,6 +6,7 @@ from dataclasses import replace
 from barrier_gui.model import Notice
 
 _MOST_LISTED = 50
+REMEDY = "Solve to a tolerance (Accuracy, or --tolerance)."
 
 
 def listed(rows: Iterable[int], describe: Callable[[int], Notice]) -> list[Notice]:

@@ -9,16 +9,17 @@ import shapely
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.gaps import closest_points
+from barrier_gui.cutting.tolerances import fit_tolerance
 from barrier_gui.darcy.boundary import Conditions, Held
-from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.meshing.plan import unfollowed_zones
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format_point
 from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.outline import is_rough_side, side_box
-from barrier_gui.model.thin_zones import RESOLVING_CELLS, thickness, thin_zones
 
-_BALANCED = 1e-5
+_THINNEST_ZONE = 4  # times the distance within which a node counts as on its outline
 _LESSER_METHODS = {
     "plain": "Plain FEM ignores every barrier. It is here for comparison only.",
     "chords": "The independent-chord shortcut leaks at T junctions; it is for comparison only.",
@@ -75,11 +76,11 @@ def boundaries(model: Model, conditions: Conditions, held: Held) -> Iterator[Not
             text = (
                 f"{model.label(refs[0])} and {model.label(refs[1])} hold different pressures, and "
                 f"meet at {format_point(place)} with no barrier between them. The flow from one to "
-                "the other grows without limit as the mesh is refined."
+                "the other grows without limit as the mesh is refined. Leave a stretch of "
+                "impermeable boundary between them, or draw a barrier from that point."
             )
             yield Notice("pressure-step", sentence(text), place, refs)
 
-    # In 3D such contacts are the everyday corners of facets, and their neighbours hold instead.
     if mesh.dimension == 2:
         for point in conditions.positions(held.ignored):
             place = mesh.world(point)
@@ -88,17 +89,21 @@ def boundaries(model: Model, conditions: Conditions, held: Held) -> Iterator[Not
                 f"{format_point(place)}. The gap was closed."
             )
             yield Notice("closed-gap", text, place, is_note=True)
-        unheld = conditions.positions(held.unheld)
 
-        def describe(row: int) -> Notice:
-            place = mesh.world(unheld[row])
-            text = (
-                f"Two barriers reach the boundary less than a cell apart at {format_point(place)}, "
-                "so its pressure is not held between them. Use the enriched method or a finer mesh."
-            )
-            return Notice("unheld", text, place, is_weak_case=True)
 
-        yield from listed(range(len(unheld)), describe)
+def unheld_boundaries(conditions: Conditions, held: Held) -> list[Notice]:
+    mesh, unheld = conditions.mesh, conditions.positions(held.unheld)
+
+    def describe(row: int) -> Notice:
+        place = mesh.world(unheld[row])
+        text = (
+            f"Two barriers reach the boundary less than a cell apart at {format_point(place)}, "
+            f"so its pressure is not held between them. {REMEDY}"
+        )
+        return Notice("unheld", text, place, is_weak_case=True)
+
+    # In 3D such contacts are the everyday corners of facets, and their neighbours hold instead.
+    return listed(range(len(unheld) if mesh.dimension == 2 else 0), describe)
 
 
 def wells(model: Model, cuts: CutCells, barriers: Facets) -> Iterator[Notice]:
@@ -119,12 +124,20 @@ def wells(model: Model, cuts: CutCells, barriers: Facets) -> Iterator[Notice]:
         elif subregion != UNCUT and not cuts.holds_vertex[subregion] and model.method != "enriched":
             text = (
                 f"{subject} lies between barriers less than a cell apart, and its flow is forced "
-                "through them. Use the enriched method or a finer mesh."
+                f"through them. {REMEDY}"
             )
             yield Notice("well-in-strip", text, place, (ref,), is_weak_case=True)
 
 
-def regions(model: Model) -> Iterator[Notice]:
+def regions(model: Model, mesh: Mesh) -> Iterator[Notice]:
+    for position, zone in enumerate(model.zones):
+        if _thickness(zone.region) < _THINNEST_ZONE * fit_tolerance(mesh.span, mesh.origin):
+            ref, place = PartRef("zones", position), _centre(zone.region.bounds)
+            text = (
+                f"{model.label(ref)} near {format_point(place)} is too thin for any mesh, and may "
+                "be lost. Draw it as a barrier or a fracture."
+            )
+            yield Notice("ignored", sentence(text), place, (ref,))
     for collection in ("zones", "sources"):
         for position, part in enumerate(getattr(model, collection)):
             if part.region is not None and not _overlaps(part.region, model.domain):
@@ -134,29 +147,18 @@ def regions(model: Model) -> Iterator[Notice]:
                 yield Notice("ignored", sentence(text), place, (ref,))
 
 
-def unresolved_zones(model: Model, mesh: Mesh) -> Iterator[Notice]:
-    for position, zone in thin_zones(model).items():
-        ref, place = PartRef("zones", position), _centre(zone.region.bounds)
-        cell = mesh.locate(np.array([place]) - mesh.origin)[0]
-        size = mesh.cell_sizes(cell)[0] if model.mesh.refine and cell[0] >= 0 else np.inf
-        if thickness(zone) < RESOLVING_CELLS * size and _overlaps(zone.region, model.domain):
-            text = (
-                f"{model.label(ref)} near {format_point(place)} is too thin for the mesh, and the "
-                "flow may be far off. Refine the mesh, or draw it as a barrier or a fracture."
-            )
-            yield Notice("thin-zone", sentence(text), place, (ref,), is_weak_case=True)
+def averaged_zones(model: Model) -> list[Notice]:
+    def describe(position: int) -> Notice:
+        ref, place = PartRef("zones", position), model.zones[position].region.rings[0][0]
+        text = (
+            f"A structured mesh cannot follow the slanted outline of {model.label(ref)}, as at "
+            f"{format_point(place)}. The cells across it take the harmonic mean, which lets too "
+            "little flow along it. Use an unstructured mesh, or solve to a tolerance."
+        )
+        return Notice("averaged-zone", text, place, (ref,), is_weak_case=True)
 
-
-def balance_notices(gains: np.ndarray) -> tuple[Notice, ...]:
-    """`gains` are the flows into the domain, which the method balances but for rounding."""
-    imbalance, throughflow = abs(gains.sum()), np.abs(gains).sum() / 2
-    if imbalance <= _BALANCED * throughflow:
-        return ()
-    text = (
-        f"The flows in and out differ by {imbalance / throughflow:.2g} of the total. They are at "
-        "the limit of the arithmetic; reduce the contrasts of permeability or resistance."
-    )
-    return (Notice("imbalance", text),)
+    zones = [z for z in unfollowed_zones(model) if _overlaps(model.zones[z].region, model.domain)]
+    return listed(zones, describe)
 
 
 def probe_notices(model: Model, mesh: Mesh) -> tuple[Notice, ...]:
@@ -175,6 +177,12 @@ def _lies_on(facets: Facets, point: np.ndarray, distance: float) -> bool:
     near = np.flatnonzero(np.abs(facets.normals @ point - facets.planes[:, 0, 3]) <= distance)
     nearest = closest_points(facets, near, np.tile(point, (len(near), 1)))
     return bool(np.any(lengths(nearest - point) <= distance))
+
+
+def _thickness(region: Region) -> float:
+    if isinstance(region, Box):
+        return min(region.extent)
+    return 2 * region.measure / float(region.shape.length)
 
 
 def _centre(box: Box) -> Point:

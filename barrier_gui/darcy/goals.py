@@ -1,0 +1,138 @@
+"""The errors that a tolerance bounds: of each boundary's flows, and of the mean pressure.
+
+The error of a goal is Σ η(u) η(z), where z solves its adjoint problem. For the flow through an
+entry, z is 1 there and 0 on the other pressure boundaries. For the mean pressure, z answers a
+uniform source, or one with the sign of the pressure's last change.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from barrier_gui.darcy.indicator import ErrorIndicator
+from barrier_gui.darcy.solution import Solution
+from barrier_gui.darcy.system import FlowSystem
+from barrier_gui.meshing import Monitor
+
+_ADJOINT_TOLERANCE = 1e-3
+_SMALL_COUNTERFLOW = 0.25  # of the tolerance; it can be all wrong, and still within it
+# The bubbles catch most of the error, but not all. These factors on what they catch were chosen on
+# random models against the reference solver; see docs/validation.md.
+_LEAST_FACTOR = 1.4
+_SAFETY = 1.15
+_MOST_FACTOR = 5.0
+
+PRESSURE = "pressure", 0
+
+
+class Goal(NamedTuple):
+    """`indicated` is by cell, and `scale` is what it is to be a share of."""
+
+    value: float
+    indicated: np.ndarray
+    scale: float
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One solution on the way to a tolerance, with its goals and their estimated errors."""
+
+    solution: Solution
+    goals: dict[tuple[str, int], Goal]
+    estimates: dict[tuple[str, int], float]
+
+    @property
+    def pressure_error(self) -> float:
+        return self.estimates[PRESSURE]
+
+    @property
+    def flow_error(self) -> float:
+        return max((error for key, error in self.estimates.items() if key != PRESSURE), default=0.0)
+
+
+def assess(
+    system: FlowSystem,
+    solution: Solution,
+    unknowns: np.ndarray,
+    leaving: np.ndarray,
+    last: Step | None,
+    monitor: Monitor,
+) -> Step:
+    indicator = ErrorIndicator(system)
+    own = indicator(unknowns, indicator.bubble_load(system.loads))
+
+    def indicated(fixed: np.ndarray, flows: np.ndarray | None = None) -> np.ndarray:
+        monitor.check()
+        load, on_bubbles = (0 * unknowns, 0.0) if flows is None else indicator.spread_load(flows)
+        adjoint = system.pressure.solve(load, fixed, tolerance=_ADJOINT_TOLERANCE)[0]
+        return indicator.by_cell(own * indicator(adjoint, on_bubbles))
+
+    goals, changes = {}, {}
+    if not any(notice.kind == "pressure-step" for notice in solution.notices):
+        thickness, total = solution.model.thickness, solution.total_flow
+        for key, (value, fixed) in _flow_goals(system, solution, leaving).items():
+            goals[key] = Goal(value, thickness * indicated(fixed), total)
+            if last is not None and key in last.goals:
+                changes[key] = abs(value - last.goals[key].value)
+
+    shares = indicator.element_measures / indicator.element_measures.sum()
+    zero = np.zeros(len(system.held.unknown))
+    by_cell = indicated(zero, shares)
+    if last is not None:
+        before = last.solution.sample(indicator.element_centres + solution.mesh.origin).recovered
+        change = np.nan_to_num(indicator.element_means(unknowns) - before)
+        changes[PRESSURE] = float(shares @ np.abs(change))
+        by_cell = max(by_cell, indicated(zero, shares * np.sign(change)), key=np.sum)
+    goals[PRESSURE] = Goal(0.0, by_cell, _pressure_range(solution))
+
+    estimates = {}
+    for key, goal in goals.items():
+        now, factor = float(goal.indicated.sum()), _MOST_FACTOR
+        if last is not None and key in changes:
+            # The goal's change over the indicator's fall shows how much the indicator misses.
+            fall = float(last.goals[key].indicated.sum()) - now
+            missed = _SAFETY * changes[key] / max(fall, 0.2 * now, np.finfo(float).tiny)
+            factor = min(max(missed, _LEAST_FACTOR), _MOST_FACTOR)
+        estimates[key] = min(factor * now / goal.scale, 1.0) if goal.scale else 0.0
+    return Step(solution, goals, estimates)
+
+
+def expected_errors(step: Step, tolerance: float, is_first: bool) -> np.ndarray:
+    """By cell, shares of the tolerance that add up to the worst goal's estimate, or to more."""
+    errors = np.zeros(len(step.solution.mesh.cells))
+    for key, goal in step.goals.items():
+        if (total := goal.indicated.sum()) and goal.scale:
+            # The first estimate is a cautious one, and would ask for too much.
+            estimate = _LEAST_FACTOR * total / goal.scale if is_first else step.estimates[key]
+            errors = np.maximum(errors, goal.indicated * (estimate / total / tolerance))
+    return errors
+
+
+def _flow_goals(
+    system: FlowSystem, solution: Solution, leaving: np.ndarray
+) -> dict[tuple[str, int], tuple[float, np.ndarray]]:
+    """Each goal's value, and its adjoint's values on the pressure boundaries."""
+    held, goals = system.held, {}
+    entries = np.unique(held.entry).tolist()
+    # Of two net flows, either one gives the other.
+    for entry in entries if len(entries) > 2 else entries[1:]:
+        goals["net", entry] = solution.outflow[entry], 1.0 * (held.entry == entry)
+    least = _SMALL_COUNTERFLOW * (solution.model.tolerance or 0) * solution.total_flow
+    for entry in entries:
+        if min(solution.entering[entry], solution.leaving[entry]) > least:
+            for name, sign, flows in ("in", -1, solution.entering), ("out", 1, solution.leaving):
+                is_part = (held.entry == entry) & (sign * leaving[held.unknown] > 0)
+                goals[name, entry] = flows[entry], 1.0 * is_part
+    return goals
+
+
+def _pressure_range(solution: Solution) -> float:
+    """The pressure at a point well has no limit, so a mesh size round each is left out."""
+    model, pressure = solution.model, solution.nodal_pressure
+    if model.wells:
+        wells = KDTree([well.point for well in model.wells])
+        distance = wells.query(solution.mesh.points + solution.mesh.origin)[0]
+        pressure = pressure[distance >= min(model.mesh_size, np.median(distance))]
+    return float(np.ptp(pressure))

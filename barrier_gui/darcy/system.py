@@ -1,0 +1,67 @@
+"""An assembled and factorised flow problem, and the solution that is recovered from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from barrier_gui.cutting.facets import Facets
+from barrier_gui.cutting.gaps import Network
+from barrier_gui.darcy.boundary import Conditions, Held
+from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.darcy.fields import Fields
+from barrier_gui.darcy.loads import AppliedLoad
+from barrier_gui.darcy.notices import balance_notices, model_notices, weak_case_notices
+from barrier_gui.darcy.pressure import PressureSolver
+from barrier_gui.darcy.solution import Solution
+from barrier_gui.model.notices import worst_first
+
+# Of all that crosses one entry. A smaller counterflow is the discretisation's, not the model's.
+_LEAST_COUNTERFLOW = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class FlowSystem:
+    """`inflows`, `well_rates` and `source_totals` are what `loads` apply, over the thickness."""
+
+    given: Ingredients
+    method: Discretisation
+    conditions: Conditions
+    held: Held
+    pressure: PressureSolver
+    barriers: Network
+    fractures: Facets
+    loads: list[AppliedLoad]
+    inflows: np.ndarray
+    well_rates: np.ndarray
+    source_totals: np.ndarray
+
+    def boundary_flows(self, leaving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What enters and what leaves through each entry, from the outflow at each unknown."""
+        held, inflows = self.held, self.inflows
+        flows = held.share * leaving[held.unknown] * self.given.model.thickness
+        inward = np.bincount(held.entry, (-flows).clip(min=0), len(inflows)) + inflows.clip(min=0)
+        outward = np.bincount(held.entry, flows.clip(min=0), len(inflows)) - inflows.clip(max=0)
+        counterflow = np.minimum(inward, outward)
+        noise = counterflow * (counterflow < _LEAST_COUNTERFLOW * (inward + outward))
+        return inward - noise, outward - noise
+
+    def recover(self, unknowns: np.ndarray, leaving: np.ndarray, is_adapted: bool) -> Solution:
+        """On an adapted mesh, the error estimate stands in for the warnings of weak cases."""
+        given, method = self.given, self.method
+        inward, outward = self.boundary_flows(leaving)
+        fields = Fields.recover(given, method, unknowns)
+        gains = np.concatenate([inward, -outward, self.well_rates, self.source_totals])
+        notices = balance_notices(gains) + model_notices(self)
+        if not is_adapted:
+            notices += weak_case_notices(self, fields)
+        return Solution(
+            model=given.model,
+            fields=fields,
+            facets={"barriers": self.barriers.sealed, "fractures": self.fractures},
+            unknowns=len(unknowns),
+            entering=tuple(inward.tolist()),
+            leaving=tuple(outward.tolist()),
+            well_rates=tuple(self.well_rates.tolist()),
+            source_totals=tuple(self.source_totals.tolist()),
+            notices=worst_first(notices),
+        )

@@ -64,6 +64,7 @@ class StartingMesh(NamedTuple):
 
     mesh: Mesh
     fractures: FittedFractures
+    tips: np.ndarray
     unresolved: Places
     open_crossings: Crossings
 
@@ -98,12 +99,13 @@ def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor)
     floor = _affordable_size(places, model.node_limit * _SHARE_FOR_GAPS - len(mesh.points))
     mesh = _refine_towards(mesh, places._replace(size=places.size.clip(min=floor)), monitor)
     tips = barriers.tips - _TIP_SETBACK * shift_length(mesh) * barriers.tip_directions
+    tips = tips if dimension == 2 else tips[:0]
     is_fitted = np.full(len(fractures), can_fit)
     followed = _numbered(fractures[is_fitted], zones)
-    mesh = _fit(model, mesh, followed, tips if dimension == 2 else tips[:0], monitor)
+    mesh = _fit(model, mesh, followed, tips, monitor)
     faces = _own_faces(mesh, fractures[is_fitted])
     fitted = FittedFractures(faces, fractures[~is_fitted], network)
-    return StartingMesh(mesh, fitted, places.where(2 * places.size < floor), open_crossings)
+    return StartingMesh(mesh, fitted, tips, places.where(2 * places.size < floor), open_crossings)
 
 
 def _fit(model: Model, mesh: Mesh, facets: Facets, points: np.ndarray, monitor: Monitor) -> Mesh:

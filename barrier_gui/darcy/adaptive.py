@@ -29,6 +29,7 @@ _AIM = 0.8  # of the tolerance, so that one more small step is seldom needed
 _BOLDEST, _MOST_TIMID = 0.3, 0.7
 # A cell's error falls as its size to this power: between 2 where smooth, and 1 at a tip.
 _ORDER = 1.5
+_AT_TIP, _BESIDE_TIP = 1.5, 0.7  # times the bisections that a smooth error would get
 _MOST_HALVINGS = 3  # of a cell's size, in one step
 _SMALLEST_CELL = 500  # displacements of the cut mesh
 _LEAST_GROWTH = 1.1  # at the node limit, a smaller step is not worth its solve
@@ -68,7 +69,7 @@ def solve_to_tolerance(
             obstacle = None
             break
         monitor.on_stage("meshing")
-        refined = _refined(mesh, errors, model.node_limit, monitor)
+        refined = _refined(mesh, errors, start.tips, model.node_limit, monitor)
         if isinstance(refined, accuracy.Obstacle):
             obstacle = refined
             break
@@ -105,7 +106,7 @@ def _with_estimate(
 
 
 def _refined(
-    mesh: Mesh, errors: np.ndarray, node_limit: int, monitor: Monitor
+    mesh: Mesh, errors: np.ndarray, tips: np.ndarray, node_limit: int, monitor: Monitor
 ) -> Mesh | accuracy.Obstacle:
     """Spreads the error evenly over the cells. `errors` are shares of the tolerance."""
     dimension, cells = mesh.dimension, np.arange(len(mesh.cells))
@@ -132,15 +133,36 @@ def _refined(
     elif left(threshold) < wanted:
         threshold = brentq(lambda each: left(each) - wanted, threshold, highest, xtol=0.02)
     # Bisecting a cell also bisects some of its neighbours; how many is known only afterwards.
+    is_tip = _is_at(mesh, tips)
     nodes, spill, is_cut_short = len(mesh.points), 1.0, False
     while threshold <= highest:
         added = nodes * (np.mean(2 ** generations(threshold)) - 1)
         if nodes + spill * added <= node_limit:
             if is_cut_short and nodes + spill * added < _LEAST_GROWTH * nodes:
                 break
-            refined = bisect_cells(mesh, generations(threshold), monitor)
+            refined = _bisected(mesh, generations(threshold), is_tip, room, monitor)
             if len(refined.points) <= node_limit:
                 return refined
             spill = 1.02 * (len(refined.points) - nodes) / added
         threshold, is_cut_short = threshold + 0.05, True
     return accuracy.Obstacle.NODE_LIMIT
+
+
+def _is_at(mesh: Mesh, points: np.ndarray) -> np.ndarray:
+    """For each node, whether it is the nearest one to any of the points."""
+    cells, barycentric = mesh.locate(points)
+    is_at = np.zeros(len(mesh.points), dtype=bool)
+    is_at[mesh.cells[cells, barycentric.argmax(axis=1)]] = True
+    return is_at
+
+
+def _bisected(
+    mesh: Mesh, generations: np.ndarray, is_tip: np.ndarray, room: np.ndarray, monitor: Monitor
+) -> Mesh:
+    """A cell at a tip has its error at that node, so it is graded and not divided evenly."""
+    cell, corner = np.nonzero(is_tip[mesh.cells])
+    deepest = np.minimum(np.ceil(_AT_TIP * generations[cell]), np.floor(room[cell]))
+    at_nodes = np.zeros(len(mesh.points))
+    np.maximum.at(at_nodes, mesh.cells[cell, corner], deepest)
+    generations[cell] = np.floor(_BESIDE_TIP * generations[cell])
+    return bisect_cells(mesh, generations, at_nodes, monitor)

@@ -17,6 +17,7 @@ from barrier_gui.darcy.system import FlowSystem
 from barrier_gui.meshing import Monitor
 
 _ADJOINT_TOLERANCE = 1e-3
+_SAMPLES = 10_000  # of the pressure's change, evenly over the domain
 _SMALL_COUNTERFLOW = 0.25  # of the tolerance; it can be all wrong, and still within it
 # The bubbles catch most of the error, but not all. These factors on what they catch were chosen on
 # random models against the reference solver; see docs/validation.md.
@@ -81,8 +82,7 @@ def assess(
     zero = np.zeros(len(system.held.unknown))
     by_cell = indicated(zero, shares)
     if last is not None:
-        before = last.solution.sample(indicator.element_centres + solution.mesh.origin).recovered
-        change = np.nan_to_num(indicator.element_means(unknowns) - before)
+        change = _pressure_change(indicator, shares, solution, last.solution)
         changes[PRESSURE] = float(shares @ np.abs(change))
         by_cell = max(by_cell, indicated(zero, shares * np.sign(change)), key=np.sum)
     goals[PRESSURE] = Goal(0.0, by_cell, _pressure_range(solution))
@@ -108,6 +108,17 @@ def expected_errors(step: Step, tolerance: float, is_first: bool) -> np.ndarray:
             estimate = _LEAST_FACTOR * total / goal.scale if is_first else step.estimates[key]
             errors = np.maximum(errors, goal.indicated * (estimate / total / tolerance))
     return errors
+
+
+def _pressure_change(
+    indicator: ErrorIndicator, shares: np.ndarray, solution: Solution, last: Solution
+) -> np.ndarray:
+    """By element. They are in spatial order, so a run of small ones can share one sample."""
+    runs = (np.cumsum(shares) - shares / 2) * _SAMPLES
+    _, first, run = np.unique(runs.astype(int), return_index=True, return_inverse=True)
+    order = np.lexsort([-shares, run])
+    points = indicator.element_centres[order[first]] + solution.mesh.origin
+    return np.nan_to_num(solution.sample(points).recovered - last.sample(points).recovered)[run]
 
 
 def _flow_goals(

@@ -71,10 +71,6 @@ class ErrorIndicator:
         inner = self._mesh.position(self._cuts.subregion_cell, self._conductors[1].mean)
         return np.vstack([self._mesh.centres[self._whole], inner])
 
-    def element_means(self, unknowns: np.ndarray) -> np.ndarray:
-        elements = self._conductors[:2]
-        return np.concatenate([np.sum(unknowns[e.unknowns] * e.mean, axis=1) for e in elements])
-
     def spread_load(self, flows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A flow into each element, tested with the hat functions and with the bubbles."""
         size = len(self._system.method.load)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.monitor import Monitor
 from barrier_gui.meshing.simplices import lengths
@@ -34,17 +35,27 @@ def refine_mesh(
         is_new = np.bincount(parents)[parents] > 1
 
 
-def bisect_cells(mesh: Mesh, generations: np.ndarray, monitor: Monitor) -> Mesh:
-    """Halves each cell's measure `generations` times, and its neighbours as often as they need."""
+def bisect_cells(
+    mesh: Mesh, generations: np.ndarray, at_nodes: np.ndarray, monitor: Monitor
+) -> Mesh:
+    """Halves each cell's measure `generations` times, and its neighbours as often as they need.
+
+    The parts of a cell that keep one of its nodes are halved at least `at_nodes` times. That
+    grades the mesh towards a singular point.
+    """
     points, cells, owed = mesh.points, mesh.cells, generations.astype(float)
-    edges, cell_edges = mesh.edges, mesh.cell_edges
+    edges, cell_edges, done = mesh.edges, mesh.cell_edges, np.zeros(len(cells))
     while True:
         monitor.check()
-        points, cells, parents = _halve(points, cells, edges, cell_edges, np.flatnonzero(owed > 0))
-        owed = (owed - np.log2(np.bincount(parents)))[parents]
-        if not np.any(owed > 0):
+        at_nodes = np.pad(at_nodes, (0, len(points) - len(at_nodes)))
+        wanted = np.maximum.reduce([owed, *(at_nodes.take(corner) for corner in cells.T)])
+        chosen = np.flatnonzero(wanted > done)
+        if len(chosen) == 0:
             return Mesh.from_simplices(mesh.origin, points, cells)
-        edges, cell_edges = number_edges(cells)
+        if cells is not mesh.cells:
+            edges, cell_edges = number_edges(cells)
+        points, cells, parents = _halve(points, cells, edges, cell_edges, chosen)
+        owed, done = owed[parents], (done + np.log2(np.bincount(parents)))[parents]
 
 
 def split_edges(
@@ -84,27 +95,44 @@ def _halve(
     chosen: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Bisects the chosen cells once. Returns the points, the cells, and each cell's parent."""
-    rank = _ranks(lengths(points[edges[:, 1]] - points[edges[:, 0]]))
+    starts, ends = points.take(edges[:, 0], axis=0), points.take(edges[:, 1], axis=0)
+    rank = _ranks(lengths(ends - starts))
     marked = _marked_edges(cell_edges, rank, chosen)
     midpoint = np.where(marked, len(points) - 1 + np.cumsum(marked), -1)
-    points = np.vstack([points, points[edges[marked]].mean(axis=1)])
-    return points, *_bisect(cells, midpoint[cell_edges], rank[cell_edges])
+    points = np.vstack([points, (starts[marked] + ends[marked]) / 2])
+    is_split = np.logical_or.reduce([marked.take(column) for column in cell_edges.T])
+    whole, split = np.flatnonzero(~is_split), np.flatnonzero(is_split)
+    parts, parents = _bisect(cells[split], midpoint[cell_edges[split]], rank[cell_edges[split]])
+    return points, np.vstack([cells.take(whole, axis=0), parts]), np.append(whole, split[parents])
 
 
 def _ranks(sizes: np.ndarray) -> np.ndarray:
-    """Single precision, so that the rounding errors of a moved model decide no tie."""
-    rank = np.empty(len(sizes), dtype=np.int32)
-    rank[np.argsort(sizes.astype(np.float32), kind="stable")] = np.arange(len(sizes))
-    return rank
+    """Distinct whole numbers in the order of the sizes.
+
+    They are compared in single precision, so that the rounding errors of a moved model decide no
+    tie. The bits of a positive number are in the same order as the number.
+    """
+    return sizes.astype(np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(len(sizes))
 
 
-def _marked_edges(cell_edges: np.ndarray, rank: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    """The longest edges of `cells`, and of every cell that shares a marked edge."""
-    longest = cell_edges[np.arange(len(cell_edges)), rank[cell_edges].argmax(axis=1)]
-    marked = np.zeros(len(rank), dtype=bool)
-    while len(cells):
-        marked[longest[cells]] = True
-        cells = np.flatnonzero(marked[cell_edges].any(axis=1) & ~marked[longest])
+@kernel
+def _marked_edges(cell_edges: np.ndarray, rank: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """The longest edges of the chosen cells, and of every cell that shares a marked edge."""
+    longest = cell_edges[:, 0].copy()
+    for cell in range(len(cell_edges)):
+        for k in range(1, cell_edges.shape[1]):
+            if rank[cell_edges[cell, k]] > rank[longest[cell]]:
+                longest[cell] = cell_edges[cell, k]
+    marked = np.zeros(len(rank), np.bool_)
+    for cell in chosen:
+        marked[longest[cell]] = True
+    has_spread = True
+    while has_spread:
+        has_spread = False
+        for cell in range(len(cell_edges)):
+            for k in range(0 if marked[longest[cell]] else cell_edges.shape[1]):
+                if marked[cell_edges[cell, k]]:
+                    marked[longest[cell]] = has_spread = True
     return marked
 
 

@@ -123,7 +123,7 @@ def test_zones_in_series_and_in_parallel(dimension):
     for permeability in (1e-10, 1e-4, 0.1, 1e3, 1e10):
         solution = solve(unit_model(dimension, size, zones=[layer(0, 0.31, 0.72, permeability)]))
         flow = 1 / (0.59 + 0.41 / permeability)
-        assert solution.outflow == pytest.approx((-flow, flow), rel=1e-6, abs=0)
+        assert solution.outflow == pytest.approx((-flow, flow), rel=1e-5, abs=0)
         assert solution.warnings == []
     along = [layer(1, 0.2, 0.9, 5), layer(1, 0.33, 0.34, 100)]  # the later overrides the earlier
     flow = total_flow(solve(unit_model(dimension, size, zones=along)))

@@ -1,0 +1,218 @@
+"""A model as a planar graph whose segments and faces carry the coefficients.
+
+Coordinates are local: about the centre of the domain, in units of its longer side. Coefficients
+are scaled to match, and include the thickness, so that flows are the model's own totals.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from .noding import node_segments
+
+# A side's outward direction, and those of the corners between which it runs counter-clockwise.
+_SIDES = {
+    "bottom": ((0, -1), (-1, -1), (1, -1)),
+    "right": ((1, 0), (1, -1), (1, 1)),
+    "top": ((0, 1), (1, 1), (-1, 1)),
+    "left": ((-1, 0), (-1, 1), (-1, -1)),
+}
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Local coordinates, which keep the digits that a UTM offset would take."""
+
+    origin: np.ndarray
+    span: float
+
+    @classmethod
+    def of(cls, document):
+        domain = document["domain"]
+        corners = np.array(domain.get("box") or domain["polygon"], float)
+        return cls((corners.min(0) + corners.max(0)) / 2, float(np.ptp(corners, axis=0).max()))
+
+    def local(self, points):
+        return (np.asarray(points, float) - self.origin) / self.span
+
+    def world(self, points):
+        return np.asarray(points) * self.span + self.origin
+
+    def region(self, entry):
+        if "box" in entry:
+            return shapely.box(*np.sort(self.local(entry["box"]), axis=0).ravel())
+        holes = [self.local(hole) for hole in entry.get("holes", [])]
+        return shapely.Polygon(self.local(entry["polygon"]), holes)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The graph that the mesh must follow."""
+
+    frame: Frame
+    domain: shapely.Polygon
+    snap: float
+    points: np.ndarray
+    segments: np.ndarray  # (segments, 2), positions in `points`
+    resistance: np.ndarray  # by segment; 0 without a barrier
+    conductance: np.ndarray  # by segment; 0 without a fracture
+    entry: np.ndarray  # by segment: the position in `boundaries`, or -1
+    inflow: np.ndarray  # by segment, per unit length
+    pressure: np.ndarray  # by entry; NaN for an inflow
+    face_points: np.ndarray  # a point in each face of the domain
+    hole_points: np.ndarray
+    transmissivity: np.ndarray  # (faces, 2, 2)
+    recharge: np.ndarray  # (faces, sources), per unit area
+    wells: np.ndarray  # positions in `points`
+    well_rates: np.ndarray
+
+
+def lay_out(document):
+    frame = Frame.of(document)
+    domain = frame.region(document["domain"])
+    least_extent = np.ptp(shapely.get_coordinates(domain), axis=0).min()
+    snap = document["snap"] / frame.span if "snap" in document else 1e-4 * least_extent
+    # Lines closer than this are one line. It is far below any gap that must stay open.
+    tolerance = np.clip(snap / 20, 10 * _ROUNDING, 5e-6)
+    thickness, viscosity = document.get("thickness", 1), document.get("viscosity", 1)
+    zones, sources = document.get("zones", []), document.get("sources", [])
+    boundaries = document.get("boundaries", [])
+    zone_shapes = [frame.region(zone) for zone in zones]
+    source_shapes = [
+        frame.region(source) if {"box", "polygon"} & source.keys() else domain for source in sources
+    ]
+    selectors = [_selector(entry, frame, domain) for entry in boundaries]
+    wells = [
+        well
+        for well in document.get("wells", [])
+        if domain.dwithin(shapely.Point(frame.local(well["point"])), _ROUNDING)
+    ]
+    well_points = frame.local(np.reshape([well["point"] for well in wells], (-1, 2)))
+
+    # Each line has three numbers: whether it is the outline, its resistance, its conductance.
+    lines = [(ring, (1, 0, 0)) for ring in shapely.get_rings(domain)]
+    lines += [(ring, (0, 0, 0)) for ring in shapely.get_rings([*zone_shapes, *source_shapes, None])]
+    for line, part in _closed_lines(document.get("barriers", []), frame, domain, snap, tolerance):
+        resistance = viscosity * part["aperture"] / part["permeability"]
+        lines.append((line, (0, resistance / (thickness * frame.span), 0)))
+    for line, part in _closed_lines(document.get("fractures", []), frame, domain, snap, tolerance):
+        conductance = part["aperture"] * part["permeability"] / viscosity
+        lines.append((line, (0, 0, conductance * thickness / frame.span)))
+    loose = np.vstack([*(_entry_ends(selector, domain) for selector in selectors), well_points])
+    points, segments, (on_outline, resistance, conductance) = _graph(lines, loose, tolerance)
+
+    on_outline = on_outline > 0
+    inside = on_outline | shapely.contains_xy(domain, points[segments].mean(axis=1))
+    well_nodes = [np.hypot(*(points - well).T).argmin() for well in well_points]
+    well_nodes = np.array(well_nodes, int)
+    used = np.union1d(segments[inside], well_nodes)
+    points, segments = points[used], np.searchsorted(used, segments[inside])
+    on_outline = on_outline[inside]
+
+    entry = np.full(len(segments), -1)
+    ends = points[segments[on_outline]]
+    samples = shapely.points(np.concatenate([ends, ends.mean(axis=1, keepdims=True)], axis=1))
+    for position, selector in enumerate(selectors):
+        selected = shapely.dwithin(selector, samples, 2 * tolerance).all(axis=1)
+        entry[np.flatnonzero(on_outline)[selected]] = position
+    inflows = np.array([*(boundary.get("inflow", 0) for boundary in boundaries), 0.0])
+
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(points[segments])))
+    face_points = shapely.get_coordinates(shapely.point_on_surface(faces))
+    in_domain = shapely.contains_xy(domain, face_points)
+    face_points, hole_points = face_points[in_domain], face_points[~in_domain]
+    permeability = np.tile(_tensor(document.get("permeability", 1)), (len(face_points), 1, 1))
+    for zone, shape in zip(zones, zone_shapes, strict=True):
+        permeability[shapely.contains_xy(shape, face_points)] = _tensor(zone["permeability"])
+    recharge = np.zeros((len(face_points), len(sources)))
+    for column, source, shape in zip(recharge.T, sources, source_shapes, strict=True):
+        column[shapely.contains_xy(shape, face_points)] = source["rate"] * frame.span**2
+
+    return Layout(
+        frame=frame,
+        domain=domain,
+        snap=snap,
+        points=points,
+        segments=segments,
+        resistance=np.where(on_outline, 0, resistance[inside]),
+        conductance=conductance[inside],
+        entry=entry,
+        inflow=inflows[entry] * thickness * frame.span,
+        pressure=np.array([boundary.get("pressure", np.nan) for boundary in boundaries], float),
+        face_points=face_points,
+        hole_points=hole_points,
+        transmissivity=permeability * thickness / viscosity,
+        recharge=recharge,
+        wells=np.searchsorted(used, well_nodes),
+        well_rates=np.array([well["rate"] for well in wells], float),
+    )
+
+
+def _tensor(permeability):
+    return np.eye(2) * permeability if np.isscalar(permeability) else np.array(permeability, float)
+
+
+def _graph(lines, loose_points, tolerance):
+    """The points and distinct segments, with the summed numbers of the lines along each."""
+    points, line = shapely.get_coordinates([shape for shape, _ in lines], return_index=True)
+    starts = np.flatnonzero(line[:-1] == line[1:])
+    points, pieces, owners = node_segments(
+        np.vstack([points, loose_points]),
+        np.column_stack([starts, starts + 1]),
+        line[starts],
+        tolerance,
+    )
+    segments, segment = np.unique(pieces, axis=0, return_inverse=True)
+    sums = np.zeros((len(segments), 3))
+    np.add.at(sums, segment.ravel(), np.array([numbers for _, numbers in lines])[owners])
+    return points, segments, sums.T
+
+
+def _closed_lines(parts, frame, domain, snap, tolerance):
+    """Each part's line, and a bridge over each gap at its ends that is within the snap distance."""
+    lines = [shapely.LineString(frame.local(part["points"])) for part in parts]
+    tree = shapely.STRtree([*lines, *shapely.get_rings(domain)])
+    for position, (line, part) in enumerate(zip(lines, parts, strict=True)):
+        yield line, part
+        for path in (line, line.reverse()):
+            end = shapely.get_point(path, 0)
+            near = tree.query(end, "dwithin", distance=snap)
+            targets = list(tree.geometries[near[near != position]])
+            if shapely.get_num_points(path) > 3 and path.length > 3 * snap:
+                targets.append(substring(path, 3 * snap, path.length))  # a loop closes on itself
+            for target in targets:
+                if tolerance < end.distance(target) <= snap:
+                    yield shapely.shortest_line(end, target), part
+
+
+def _selector(entry, frame, domain):
+    """A shape that covers the part of the outline to which a boundary entry applies."""
+    if "line" in entry:
+        return shapely.LineString(frame.local(entry["line"]))
+    if "box" in entry:
+        (x0, y0), (x1, y1) = frame.local(entry["box"])
+        return shapely.MultiPoint([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]).convex_hull
+    outward, *towards = _SIDES[entry["side"]]
+    ring = shapely.get_coordinates(shapely.orient_polygons(domain).exterior)[:-1]
+    on_side = ring @ outward > (ring @ outward).max() - _ROUNDING
+    edges = np.stack([ring, np.roll(ring, -1, axis=0)], axis=1)[on_side & np.roll(on_side, -1)]
+    if len(edges):
+        return shapely.multilinestrings(edges)
+    first, last = np.argmax(ring / np.ptp(ring, axis=0) @ np.transpose(towards), axis=0)
+    steps = np.arange((last - first) % len(ring) + 1)
+    return shapely.LineString(ring[(first + steps) % len(ring)]) if last != first else None
+
+
+def _entry_ends(selector, domain):
+    """The points of the outline at which a boundary entry may begin or end."""
+    if selector is None:
+        return np.empty((0, 2))
+    if selector.geom_type == "LineString":
+        corners = shapely.points(shapely.get_coordinates(selector))
+        feet = shapely.get_point(shapely.shortest_line(domain.boundary, corners), 0)
+        return shapely.get_coordinates([*feet, domain.boundary & selector])
+    widened = selector.buffer(_ROUNDING, cap_style="square", join_style="mitre")
+    return shapely.get_coordinates(domain.boundary & widened)

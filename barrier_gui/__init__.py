@@ -26,7 +26,10 @@ def load(path: str | PathLike[str]) -> Model:
 
 
 def solve(model: Model) -> "Solution":
-    """Mesh, cut, solve and recover. Raises `SolveError` rather than return a doubtful answer."""
+    """To the model's tolerance if it has one, and otherwise by its own mesh and method.
+
+    Raises `SolveError` rather than return a doubtful answer.
+    """
     from barrier_gui import darcy
 
     return darcy.solve(model)

@@ -18,8 +18,8 @@ from barrier_gui.files.importing.numbers import DECIMAL_MARKS
 from barrier_gui.files.importing.plan import TARGETS
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import ModelError, SolveError
-from barrier_gui.model.limits import MAX_REFINE, MAX_SAMPLES
-from barrier_gui.model.values import as_positive
+from barrier_gui.model.limits import MAX_NODES, MAX_REFINE, MAX_SAMPLES
+from barrier_gui.model.values import as_positive, as_tolerance
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _COMMANDS = {
@@ -127,6 +127,18 @@ def _add_solve_arguments(parser: _Parser) -> None:
         metavar="N",
         help="sample each probe at the midpoints of N equal pieces (default: the exact profile)",
     )
+    add(
+        "--tolerance",
+        type=_tolerance,
+        metavar="T",
+        help="refine until the estimated error is below this share, such as 0.01",
+    )
+    add(
+        "--max-nodes",
+        type=_whole(1, MAX_NODES[2]),
+        metavar="N",
+        help="give up the tolerance at this many nodes",
+    )
     add("--method", choices=("condensed", "enriched"), help="in place of the model's method")
     add(
         "--refine",
@@ -170,8 +182,16 @@ def _version() -> str:
 
 
 def _positive(text: str) -> float:
+    return _number(text, as_positive)
+
+
+def _tolerance(text: str) -> float:
+    return _number(text, as_tolerance)
+
+
+def _number(text: str, check: Callable[[float, str], float]) -> float:
     try:
-        return as_positive(float(text), "")
+        return check(float(text), "")
     except ModelError as error:
         raise argparse.ArgumentTypeError(error.cause) from None
     except ValueError:

@@ -9,9 +9,10 @@ from barrier_gui.files.atomic import make_folder
 from barrier_gui.files.examples import load_model
 from barrier_gui.files.reading import naming_file
 from barrier_gui.meshing import MeshPlan, Monitor
-from barrier_gui.model import Model, PartRef, SolveError
+from barrier_gui.model import Model, Notice, PartRef, SolveError, format_share
+from barrier_gui.model.notices import group_notices
 
-_MOST_WARNINGS = 10
+_MOST_OF_A_KIND = 3
 
 
 def run(options: Namespace) -> int:
@@ -37,19 +38,27 @@ def run(options: Namespace) -> int:
         with naming_file(options.model):
             written += write_figures(solution, options.out)
 
-    mesh, warnings = solution.mesh, solution.warnings
+    mesh, flow = solution.mesh, model.quantities.flow
     say(
         f"{model.name or options.model}: {len(mesh.points):,} nodes, {len(mesh.cells):,} cells, "
-        f"{len(solution.cuts.cells):,} cut; {solution.unknowns:,} unknowns, {model.method} method, "
-        f"{sum(solution.seconds.values()):.2f} s"
+        f"{len(solution.cuts.cells):,} cut; {solution.unknowns:,} unknowns, "
+        f"{solution.model.method} method, {sum(solution.seconds.values()):.2f} s"
     )
-    for position, outflow in enumerate(solution.outflow):
+    if (error := solution.error) is not None:
+        say(
+            f"The tolerance of {format_share(model.tolerance or 0)} was "
+            f"{'reached' if error.reached else 'not reached'}. Estimated errors: flow "
+            f"{format_share(error.flow)}, {model.quantities.pressure.name.lower()} "
+            f"{format_share(error.pressure)}"
+        )
+    for position, (inward, outward) in enumerate(
+        zip(solution.entering, solution.leaving, strict=True)
+    ):
         label = model.label(PartRef("boundaries", position))
-        say(f"Outflow through {label}: {model.quantities.flow.format(outflow, 6)}")
-    for text in warnings[:_MOST_WARNINGS]:
-        say(f"Warning: {text}")
-    if len(warnings) > _MOST_WARNINGS:
-        say(f"{len(warnings) - _MOST_WARNINGS:,} more warnings are in summary.json.")
+        both = f" ({flow.format(inward, 6)} in, {flow.format(outward, 6)} out)"
+        net = flow.format(solution.outflow[position], 6)
+        say(f"Outflow through {label}: {net}{both if inward and outward else ''}")
+    _say_warnings(solution.notices)
     say(f"Wrote {', '.join(path.name for path in written)} in {options.out}")
     return 0
 
@@ -59,8 +68,24 @@ def _overridden(model: Model, options: Namespace) -> Model:
         model.mesh,
         size=options.mesh_size or model.mesh.size,
         refine=model.mesh.refine if options.refine is None else options.refine,
+        max_nodes=options.max_nodes or model.mesh.max_nodes,
     )
-    return replace(model, mesh=mesh, method=options.method or model.method)
+    # A script that names a method or a refinement gets just that.
+    is_by_hand = options.method is not None or options.refine is not None
+    if is_by_hand and options.tolerance:
+        say("Note: a tolerance chooses its own method and refinement.")
+    tolerance = options.tolerance or (None if is_by_hand else model.tolerance)
+    return replace(model, mesh=mesh, method=options.method or model.method, tolerance=tolerance)
+
+
+def _say_warnings(notices: tuple[Notice, ...]) -> None:
+    """The worst few of each kind."""
+    for group in group_notices(notices):
+        shown = group.notices[:_MOST_OF_A_KIND]
+        for notice in shown:
+            say(f"Warning: {notice.text}")
+        if more := group.count - sum(notice.places for notice in shown):
+            say(f"{group.title}: {more:,} more; see summary.json.")
 
 
 def _explain_first_run(stage: str) -> None:

@@ -3,10 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from barrier_gui.cutting.facets import Facets, outer_rims
-from barrier_gui.cutting.gaps import closest_points
+from barrier_gui.cutting.facets import Facets, closest_points, outer_rims, overlapping_boxes
 from barrier_gui.meshing.simplices import lengths
 
 _MOST_SAMPLES = 400_000
@@ -41,7 +39,7 @@ def near_misses(
     facet, corner = np.nonzero(outer_rims(sources))
     starts = sources.corners[facet, corner]
     ends = sources.corners[facet, (corner + dimension - 2) % dimension]
-    rim, target = _overlapping_boxes(np.stack([starts, ends], axis=1), targets.corners, reach)
+    rim, target = overlapping_boxes(np.stack([starts, ends], axis=1), targets.corners, reach)
     start, end = starts[rim], ends[rim]
     tried = [start] if dimension == 2 else [start, end, _piercing(targets, target, start, end)]
     least = np.min([_distances(targets, target, point) for point in tried], axis=0)
@@ -70,7 +68,7 @@ def near_misses(
 def crossings(facets: Facets, others: Facets, touching: float) -> Crossings:
     """Where facets cross or end on the others. Those that lie along each other do not count."""
     dimension = facets.corners.shape[1]
-    one, other = _overlapping_boxes(facets.corners, others.corners, touching)
+    one, other = overlapping_boxes(facets.corners, others.corners, touching)
     corners, planes = facets.corners[one], others.planes[other]
     rises = np.einsum("nkd,nd->nk", corners, planes[:, 0, :dimension]) - planes[:, :1, 3]
     rises[np.abs(rises) <= touching] = 0
@@ -94,18 +92,6 @@ def crossings(facets: Facets, others: Facets, touching: float) -> Crossings:
     keep = (low <= high).ravel()
     ends = (start + low * along)[keep], (start + high * along)[keep]
     return Crossings(*ends, facets.owners[one[keep]], others.owners[other[keep]])
-
-
-def _overlapping_boxes(
-    these: np.ndarray, those: np.ndarray, margin: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of simplices, each given by its corners, whose bounding boxes are within `margin`."""
-    low, high = these.min(axis=1) - margin, these.max(axis=1) + margin
-    other_low, other_high = those.min(axis=1), those.max(axis=1)
-    tree = shapely.STRtree(shapely.box(*other_low.T[:2], *other_high.T[:2]))
-    one, other = tree.query(shapely.box(*low.T[:2], *high.T[:2]))
-    keep = (low[one, -1] <= other_high[other, -1]) & (other_low[other, -1] <= high[one, -1])
-    return one[keep], other[keep]
 
 
 def _distances(facets: Facets, which: np.ndarray, points: np.ndarray) -> np.ndarray:

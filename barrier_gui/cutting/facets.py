@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from itertools import chain, product
 
 import numpy as np
+import shapely
 
 from barrier_gui.cutting.tolerances import HAIRLINE
 from barrier_gui.meshing.simplices import facet_measures, facet_normals, lengths, unit
@@ -113,6 +114,30 @@ def outer_rims(facets: Facets) -> np.ndarray:
     outward = facets.planes[:, 1:, :3].reshape(-1, 3)
     total = np.column_stack([np.bincount(side, column) for column in outward.T])
     return (lengths(total)[side] > 1e-7).reshape(count, 3)
+
+
+def closest_points(facets: Facets, which: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """For each point, the nearest point of the facet that `which` pairs it with."""
+    corners, planes, dimension = facets.corners[which], facets.planes[which], points.shape[1]
+    sides = np.roll(corners, -1, axis=1) - corners
+    shares = np.sum((points[:, None] - corners) * sides, axis=2) / np.sum(sides * sides, axis=2)
+    on_sides = corners + np.clip(shares, 0, 1)[..., None] * sides
+    nearest = on_sides[np.arange(len(points)), lengths(on_sides - points[:, None]).argmin(axis=1)]
+    heights = np.einsum("npd,nd->np", planes[..., :dimension], points) - planes[..., 3]
+    is_over = np.all(heights[:, 1:] <= 0, axis=1)
+    return np.where(is_over[:, None], points - heights[:, :1] * planes[:, 0, :dimension], nearest)
+
+
+def overlapping_boxes(
+    these: np.ndarray, those: np.ndarray, margin: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs of simplices, each given by its corners, whose bounding boxes are within `margin`."""
+    low, high = these.min(axis=1) - margin, these.max(axis=1) + margin
+    other_low, other_high = those.min(axis=1), those.max(axis=1)
+    tree = shapely.STRtree(shapely.box(*other_low.T[:2], *other_high.T[:2]))
+    one, other = tree.query(shapely.box(*low.T[:2], *high.T[:2]))
+    keep = (low[one, -1] <= other_high[other, -1]) & (other_low[other, -1] <= high[one, -1])
+    return one[keep], other[keep]
 
 
 def side_lengths(corners: np.ndarray) -> np.ndarray:

@@ -11,7 +11,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from barrier_gui.cutting.encounters import Crossings, crossings, near_misses
-from barrier_gui.cutting.facets import Facets, region_facets, trimmed, wall_facets
+from barrier_gui.cutting.facets import (
+    Facets,
+    closest_points,
+    overlapping_boxes,
+    region_facets,
+    trimmed,
+    wall_facets,
+)
 from barrier_gui.cutting.fitting import faces_on, fit_mesh
 from barrier_gui.cutting.gaps import Network, fracture_network
 from barrier_gui.cutting.tolerances import fit_tolerance, shift_length
@@ -84,16 +91,23 @@ def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor)
     zones, fractures = _zone_facets(model, mesh), network.sealed
     can_fit = dimension == 2 or len(fractures) <= _MOST_FITTED_TRIANGLES
     ratio = _FITTED_GAP if can_fit else _UNFITTED_GAP
-    conductors = [_by_segment(fractures), _by_segment(zones)]
-    everything = _numbered(*conductors, barriers.sealed, wall_facets(model, mesh.origin))
-    is_conductor = np.arange(len(everything)) < len(fractures) + len(zones)
-    searches = [(everything, everything)]
-    if dimension == 3:
-        # Between two barriers the indicator does see the flow, and an edge is costly to refine.
-        some, others = everything[is_conductor], everything[~is_conductor]
-        searches = [(some, everything), (others, some)]
+    walls = wall_facets(model, mesh.origin)
+    groups = [_by_segment(fractures), _by_segment(zones), walls, barriers.sealed]
+    parts, group = _numbered(*groups), np.repeat(np.arange(4), [len(each) for each in groups])
+    conductors, are_fitted, unfitted = parts[group < 2], parts[group < 3], parts[group == 3]
+    searches = [
+        (conductors, are_fitted, ratio),
+        (parts[group == 2], conductors, ratio),
+        # A node near a barrier's tip or bend serves both sides, and so reaches round it.
+        (conductors, unfitted, _UNFITTED_GAP),
+        (unfitted, conductors, _UNFITTED_GAP),
+    ]
+    if dimension == 2:
+        # The indicator does see these gaps, but it would take several steps to reach them.
+        searches.append((unfitted, parts[group >= 2], _FITTED_GAP))
     cuts, open_crossings = _crossing_places(model, mesh, fractures, barriers.sealed)
-    found = [cuts, *(_gap_places(model, mesh, *search, ratio) for search in searches)]
+    found = [cuts, *(_gap_places(model, mesh, *search) for search in searches)]
+    found.append(_well_places(model, mesh, walls))
     places = Places(*map(np.concatenate, zip(*found, strict=True)))
 
     floor = _affordable_size(places, model.node_limit * _SHARE_FOR_GAPS - len(mesh.points))
@@ -136,6 +150,14 @@ def _gap_places(model: Model, mesh: Mesh, sources: Facets, targets: Facets, rati
     misses = near_misses(sources, targets, mesh.mean_edge_length / ratio, touching, ratio)
     places = Places(misses.point, ratio * misses.width)
     return places.where(model.domain.contains(places.point + mesh.origin, touching))
+
+
+def _well_places(model: Model, mesh: Mesh, walls: Facets) -> Places:
+    """In a boundary cell, a well's flow would cancel against whatever else crosses there."""
+    points = np.reshape([well.point for well in model.wells], (-1, mesh.dimension)) - mesh.origin
+    well, wall = overlapping_boxes(points[:, None], walls.corners, 2 * mesh.mean_edge_length)
+    distances = lengths(closest_points(walls, wall, points[well]) - points[well])
+    return Places(points[well], _UNFITTED_GAP * distances).where(distances > model.snap_distance)
 
 
 def _crossing_places(

@@ -10,8 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from barrier_gui.cutting.facets import Facets, feature_facets, region_facets, side_lengths, trimmed
-from barrier_gui.cutting.tolerances import ON_PLANE
+from barrier_gui.cutting.facets import (
+    Facets,
+    closest_points,
+    feature_facets,
+    overlapping_boxes,
+    region_facets,
+    side_lengths,
+    trimmed,
+)
+from barrier_gui.cutting.tolerances import ON_PLANE, fit_tolerance
 from barrier_gui.meshing.simplices import lengths, unit
 from barrier_gui.model import Feature, Model
 
@@ -75,9 +83,11 @@ def _network(model: Model, features: Sequence[Feature], spacing: float) -> Netwo
     rounding = 1e-10 * model.span + 20 * float(np.spacing(np.abs(origin).max()))
     snap = max(model.snap_distance, rounding)
     drawn, seams = _close_seams(drawn, snap if dimension == 3 else 0)
-    walls = region_facets([model.domain], origin).corners
+    corners = region_facets([model.domain], origin).corners
     # In 3D two triangles make one wall.
-    targets = drawn + Facets(walls, -1 - np.arange(len(walls)) // (dimension - 1))
+    walls = Facets(corners, -1 - np.arange(len(corners)) // (dimension - 1))
+    drawn = _onto_walls(drawn, walls, fit_tolerance(model.span, origin))
+    targets = drawn + walls
     vertex = _weld(drawn)
     ends = _polyline_ends(drawn, vertex) if dimension == 2 else _edges(drawn, vertex, spacing)
     is_inside = model.domain.contains(ends.point + origin)
@@ -150,6 +160,20 @@ def _close_seams(facets: Facets, snap: float) -> tuple[Facets, Gaps]:
     return Facets(points[source].reshape(facets.corners.shape), facets.owners), seams
 
 
+def _onto_walls(facets: Facets, walls: Facets, touching: float) -> Facets:
+    """A facet that follows the boundary but for rounding is put on it, or it would seal in part."""
+    facet, wall = overlapping_boxes(facets.corners, walls.corners, touching)
+    normals = walls.normals[wall]
+    rises = np.einsum("nkd,nd->nk", facets.corners[facet], normals) - walls.planes[wall, :1, 3]
+    is_long = side_lengths(facets.corners[facet]).min(axis=1) > 10 * touching
+    is_along = np.all(np.abs(rises) <= touching, axis=1) & is_long
+    if not rises[is_along].any():
+        return facets
+    corners = facets.corners.copy()
+    corners[facet[is_along]] -= (rises[..., None] * normals[:, None])[is_along]
+    return Facets(corners, facets.owners)
+
+
 def _weld(facets: Facets) -> np.ndarray:
     """Numbers the corners, (facets, d), so that a feature's equal corners have one number."""
     dimension = facets.corners.shape[1]
@@ -206,18 +230,6 @@ def _nearest_of_each_owner(
     keys = np.column_stack([end, targets.owners[target]])[order]
     order = order[np.any(np.diff(keys, axis=0, prepend=-1 - len(targets)) != 0, axis=1)]
     return end[order], target[order], nearest[order]
-
-
-def closest_points(facets: Facets, which: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """For each point, the nearest point of the facet that `which` pairs it with."""
-    corners, planes, dimension = facets.corners[which], facets.planes[which], points.shape[1]
-    sides = np.roll(corners, -1, axis=1) - corners
-    shares = np.sum((points[:, None] - corners) * sides, axis=2) / np.sum(sides * sides, axis=2)
-    on_sides = corners + np.clip(shares, 0, 1)[..., None] * sides
-    nearest = on_sides[np.arange(len(points)), lengths(on_sides - points[:, None]).argmin(axis=1)]
-    heights = np.einsum("npd,nd->np", planes[..., :dimension], points) - planes[..., 3]
-    is_over = np.all(heights[:, 1:] <= 0, axis=1)
-    return np.where(is_over[:, None], points - heights[:, :1] * planes[:, 0, :dimension], nearest)
 
 
 def _passes(

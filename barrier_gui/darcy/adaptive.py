@@ -94,7 +94,7 @@ def _with_estimate(
         notice.kind == "pressure-step" for notice in solution.notices
     )
     flow = 1.0 if is_unknown else step.flow_error
-    is_reached = max(flow, step.pressure_error) <= (model.tolerance or 0)
+    is_reached = bool(max(flow, step.pressure_error) <= (model.tolerance or 0))
     error = ErrorEstimate(flow, step.pressure_error, is_reached)
     notices = [
         *(accuracy.not_reached(solution, error, errors, obstacle) if obstacle else ()),

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from barrier_gui.cutting.facets import Facets
-from barrier_gui.cutting.gaps import closest_points
+from barrier_gui.cutting.facets import Facets, closest_points
 from barrier_gui.darcy.discretisation import Discretisation, Ingredients
 from barrier_gui.darcy.linear import NotConverged
 from barrier_gui.darcy.mobility import material_mobilities

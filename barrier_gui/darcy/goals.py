@@ -11,17 +11,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.darcy.indicator import ErrorIndicator
 from barrier_gui.darcy.solution import Solution
 from barrier_gui.darcy.system import FlowSystem
 from barrier_gui.meshing import Monitor
+from barrier_gui.meshing.topology import local_faces
 
 _ADJOINT_TOLERANCE = 1e-3
 _SAMPLES = 10_000  # of the pressure's change, evenly over the domain
 _SMALL_COUNTERFLOW = 0.25  # of the tolerance; it can be all wrong, and still within it
 # The bubbles catch most of the error, but not all. These factors on what they catch were chosen on
 # random models against the reference solver; see docs/validation.md.
-_LEAST_FACTOR = 1.4
+_LEAST_FACTOR = 1.7
+_SCATTER = 3.0  # what one cell alone may miss; over n cells, that evens out as 1/√n
 _SAFETY = 1.15
 _MOST_FACTOR = 5.0
 
@@ -74,7 +77,8 @@ def assess(
     if not any(notice.kind == "pressure-step" for notice in solution.notices):
         thickness, total = solution.model.thickness, solution.total_flow
         for key, (value, fixed) in _flow_goals(system, solution, leaving).items():
-            goals[key] = Goal(value, thickness * indicated(fixed), total)
+            by_cell = indicated(fixed) + (key[0] != "net") * _cancelled_flows(system, leaving)
+            goals[key] = Goal(value, thickness * by_cell, total)
             if last is not None and key in last.goals:
                 changes[key] = abs(value - last.goals[key].value)
 
@@ -94,7 +98,7 @@ def assess(
             # The goal's change over the indicator's fall shows how much the indicator misses.
             fall = float(last.goals[key].indicated.sum()) - now
             missed = _SAFETY * changes[key] / max(fall, 0.2 * now, np.finfo(float).tiny)
-            factor = min(max(missed, _LEAST_FACTOR), _MOST_FACTOR)
+            factor = min(max(missed, _least_factor(goal.indicated)), _MOST_FACTOR)
         estimates[key] = min(factor * now / goal.scale, 1.0) if goal.scale else 0.0
     return Step(solution, goals, estimates)
 
@@ -108,6 +112,11 @@ def expected_errors(step: Step, tolerance: float, is_first: bool) -> np.ndarray:
             estimate = _LEAST_FACTOR * total / goal.scale if is_first else step.estimates[key]
             errors = np.maximum(errors, goal.indicated * (estimate / total / tolerance))
     return errors
+
+
+def _least_factor(indicated: np.ndarray) -> float:
+    shares = indicated / max(indicated.sum(), np.finfo(float).tiny)
+    return _LEAST_FACTOR + _SCATTER * float(np.sqrt(shares @ shares))
 
 
 def _pressure_change(
@@ -137,6 +146,18 @@ def _flow_goals(
                 is_part = (held.entry == entry) & (sign * leaving[held.unknown] > 0)
                 goals[name, entry] = flows[entry], 1.0 * is_part
     return goals
+
+
+def _cancelled_flows(system: FlowSystem, leaving: np.ndarray) -> np.ndarray:
+    """By cell. Where the flow through a boundary turns round, a node shows only the net of both."""
+    mesh, contacts = system.given.cuts.mesh, system.held.contacts
+    cells, is_cut = mesh.boundary_cells[contacts.facet], contacts.subregion != UNCUT
+    unknowns = mesh.cells[cells]
+    unknowns[is_cut] = system.method.unknowns[contacts.subregion[is_cut]]
+    on_face = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet]]
+    flows = leaving[np.take_along_axis(unknowns, on_face, axis=1)]
+    lesser = np.minimum(flows.max(axis=1), -flows.min(axis=1)).clip(min=0)
+    return np.bincount(cells, lesser, len(mesh.cells)) / _LEAST_FACTOR
 
 
 def _pressure_range(solution: Solution) -> float:

@@ -44,6 +44,7 @@ def _marker() -> Path:
 
 
 def _exercise_kernels() -> None:
+    from barrier_gui.darcy.adaptive import solve_to_tolerance
     from barrier_gui.darcy.solver import Solver
 
     solver = Solver()
@@ -62,6 +63,7 @@ def _exercise_kernels() -> None:
         solver.solve(replace(model, viscosity=2))
         moved = replace(model, barriers=(Feature(((0.3, 0), (0.6, 1)), 1, 1),))
         solver.solve_on(moved, solver.mesh(model)).sample([(0.5, 0.5)])
+    solve_to_tolerance(replace(model, barriers=(Feature(((0.4, 0), (0.6, 0.7)), 1, 1),)))
     size, multigrid = 1000, Multigrid(2)
     chain = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(size, size)).tocsr()
     multigrid.prepare(chain, chain, None)

@@ -39,6 +39,7 @@ def summary(solution: Solution) -> dict[str, Any]:
         "unknowns": int(solution.unknowns),
         "method": model.method,
         "outflow": [value / flow for value in solution.outflow],
+        **({} if solution.error is None else {"error": solution.error._asdict()}),
         "warnings": list(solution.warnings),
         "seconds": dict(solution.seconds),
         "units": _unit_names(model, "length", "pressure", "flow", "velocity"),

@@ -1,6 +1,13 @@
 """The immutable, validated description of a problem."""
 
-from barrier_gui.model.errors import ModelError, Notice, PartRef, SolveError, format_point
+from barrier_gui.model.errors import (
+    ModelError,
+    Notice,
+    PartRef,
+    SolveError,
+    format_point,
+    format_share,
+)
 from barrier_gui.model.parts import (
     MESH_KINDS,
     SIDES,
@@ -48,4 +55,5 @@ __all__ = [
     "Well",
     "Zone",
     "format_point",
+    "format_share",
 ]

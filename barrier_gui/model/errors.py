@@ -55,3 +55,8 @@ def format_point(point: tuple[float, ...]) -> str:
     digits = 9 if max(map(abs, point)) >= 1e4 else 5
     tiny = 1e-8 * max(map(abs, point))
     return "(" + ", ".join(f"{x if abs(x) > tiny else 0:.{digits}g}" for x in point) + ")"
+
+
+def format_share(share: float) -> str:
+    """As a percentage, to two digits."""
+    return "0%" if abs(share) < 1e-9 else f"{float(f'{100 * share:.2g}'):g}%"

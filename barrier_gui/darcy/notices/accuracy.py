@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from barrier_gui.cutting.facets import closest_points
 from barrier_gui.cutting.fitted_meshes import StartingMesh
-from barrier_gui.cutting.gaps import closest_points
 from barrier_gui.darcy.notices.barriers import closed_gaps
 from barrier_gui.darcy.notices.listing import listed, sentence
 from barrier_gui.meshing.simplices import lengths
-from barrier_gui.model import Model, Notice, PartRef, format_point
+from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
 
 if TYPE_CHECKING:
     from barrier_gui.darcy.solution import ErrorEstimate, Solution
@@ -39,9 +39,9 @@ def not_reached(
             "there are. Make the parts at that place overlap, or move them apart."
         )
     text = (
-        f"The tolerance of {percent(model.tolerance or 0)} was not reached: the flow may be off by "
-        f"{percent(error.flow)}, and the {model.quantities.pressure.name.lower()} by "
-        f"{percent(error.pressure)}. {reason}"
+        f"The tolerance of {format_share(model.tolerance or 0)} was not reached: the flow may be off by "
+        f"{format_share(error.flow)}, and the {model.quantities.pressure.name.lower()} by "
+        f"{format_share(error.pressure)}. {reason}"
     )
     centres, left, notices = mesh.centres, errors / errors.sum(), []
     while len(notices) < _MOST_BLAMED and left.any():
@@ -53,9 +53,7 @@ def not_reached(
     def blame(share: float, point: np.ndarray) -> Notice:
         place, parts = mesh.world(point), _parts_near(solution, point)
         beside = f", beside {' and '.join(map(model.label, parts))}" if parts else ""
-        text = (
-            f"{percent(share)} of the error that is left lies near {format_point(place)}{beside}."
-        )
+        text = f"{format_share(share)} of the error that is left lies near {format_point(place)}{beside}."
         return Notice("not-reached", text, place, parts)
 
     blamed = [blame(*each) for each in sorted(notices, key=lambda each: -each[0])]
@@ -94,11 +92,6 @@ def starting_mesh_notices(model: Model, start: StartingMesh) -> list[Notice]:
         *listed(np.unique(pairs, axis=0, return_index=True)[1], describe_crossing),
         *closed_gaps(model, mesh, start.fractures.network, "fractures"),
     ]
-
-
-def percent(share: float) -> str:
-    """To two digits."""
-    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def _parts_near(solution: "Solution", point: np.ndarray) -> tuple[PartRef, ...]:

@@ -35,8 +35,8 @@ def range_notices(model: Model, fields: Fields) -> list[Notice]:
     at_corners = np.einsum("nkv,nv->nk", pieces.corners, fields.in_subregions[pieces.subregion])
     values = np.append(fields.nodal, at_corners)
     excess = np.maximum(low - values, values - high)
-    excess[len(mesh.points) :] *= (pieces.share > _SLIVER).repeat(mesh.dimension + 1)
-    worst = int(np.nan_to_num(excess).argmax())
+    excess[len(mesh.points) :][(pieces.share < _SLIVER).repeat(mesh.dimension + 1)] = 0
+    worst = int(excess.argmax())
     spread = high - low if np.isfinite(high - low) else np.ptp(fields.nodal)
     if model.manufactured or not excess[worst] > _OVERSHOOT * spread > 0:
         return []

@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
-from barrier_gui.cutting.facets import Facets
-from barrier_gui.cutting.gaps import closest_points
+from barrier_gui.cutting.facets import Facets, closest_points
 from barrier_gui.cutting.tolerances import fit_tolerance
 from barrier_gui.darcy.boundary import Conditions, Held
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence

@@ -1,0 +1,76 @@
+"""How far the product's answers to a random model are from the reference's."""
+
+import json
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui import solve
+from barrier_gui.files.model_file import parse_model
+
+from .answers import reference_answer
+from .random_models import random_model
+
+
+class Comparison(NamedTuple):
+    """Errors are shares, as a tolerance defines them; `uncertainty` is the reference's own.
+
+    `overshoot` is how far the quick answer lies outside its boundary pressures, over their range,
+    if nothing else adds or takes water. `quick_warnings` are the kinds, without mere notes.
+    """
+
+    seed: int
+    uncertainty: float
+    flow: float
+    pressure: float
+    estimated_flow: float
+    estimated_pressure: float
+    reached: bool
+    nodes: int
+    quick_flow: float
+    overshoot: float
+    quick_warnings: tuple[str, ...]
+
+    @property
+    def error(self):
+        return max(self.flow, self.pressure)
+
+    @property
+    def is_quick_answer_wrong_in_silence(self):
+        return (self.quick_flow > 0.2 or self.overshoot > 0.05) and not self.quick_warnings
+
+
+def compare(seed, tolerance, cache=None):
+    model = parse_model(json.dumps(random_model(seed)))
+    expected = reference_answer(seed, cache)
+    accurate, quick = solve(replace(model, tolerance=tolerance)), solve(model)
+    distance = np.abs(accurate.sample(expected.points).recovered - expected.pressure)
+    return Comparison(
+        seed=seed,
+        uncertainty=expected.uncertainty,
+        flow=_flow_error(accurate, expected),
+        pressure=distance.mean() / expected.pressure_range if expected.pressure_range else 0.0,
+        estimated_flow=accurate.error.flow,
+        estimated_pressure=accurate.error.pressure,
+        reached=accurate.error.reached,
+        nodes=len(accurate.mesh.points),
+        quick_flow=_flow_error(quick, expected),
+        overshoot=_overshoot(quick),
+        quick_warnings=tuple(sorted({each.kind for each in quick.notices if not each.is_note})),
+    )
+
+
+def _flow_error(solution, expected):
+    terms = ("outflow", "entering", "leaving")
+    error = max(np.abs(getattr(solution, term) - getattr(expected, term)).max() for term in terms)
+    return error / expected.total_flow if expected.total_flow else float(error > 0)
+
+
+def _overshoot(solution):
+    model = solution.model
+    fixed = [entry.pressure for entry in model.boundaries]
+    if model.wells or model.sources or None in fixed or np.ptp(fixed) == 0:
+        return 0.0
+    pressure = np.append(solution.nodal_pressure, solution.split.recovered)
+    return max(min(fixed) - pressure.min(), pressure.max() - max(fixed), 0) / np.ptp(fixed)

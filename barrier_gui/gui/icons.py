@@ -43,7 +43,6 @@ _DRAWINGS = {
     "snap": '<path d="M5 4v8a7 7 0 0 0 14 0V4h-4v8a3 3 0 0 1-6 0V4zM5 8h4M15 8h4"/>',
     "solve": '<path d="M7 4l13 8-13 8z" stroke="{inflow}" fill="{inflow}"/>',
     "automatic": '<path d="M13 2L5 14h6l-1 8 9-13h-6z"/>',
-    "check": '<circle cx="12" cy="12" r="9"/><path d="M8 12l3 3 5-6" stroke="{inflow}"/>',
     "warning": '<path d="M12 4l9.5 16h-19zM12 10v4.5M12 17.3v.1" stroke="{warning}"/>',
     "note": '<g stroke="{muted}"><circle cx="12" cy="12" r="9"/><path d="M12 11v6M12 7.5v.1"/></g>',
     "error": '<g stroke="{error}"><circle cx="12" cy="12" r="9"/>'

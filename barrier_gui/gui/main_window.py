@@ -53,6 +53,7 @@ class MainWindow(QMainWindow):
         if not workbench.confirm_discard():
             event.ignore()
             return
+        workbench.accurate.shut_down()
         workbench.closing.emit()
         self._layout.save()
         # A library call cannot be interrupted, and the user need not watch it end.

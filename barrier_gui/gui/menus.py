@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 
 from barrier_gui.gui import dialogs, part_edits
+from barrier_gui.gui.accuracy_control import AccuracyControl
 from barrier_gui.gui.actions import choice_menu, command
 from barrier_gui.gui.icons import set_icon
 from barrier_gui.gui.model_edits import METHOD_TITLES, REFINEMENTS, with_new_seed, with_refinement
 from barrier_gui.gui.new_parts import new_source
 from barrier_gui.gui.templates import TEMPLATES, new_model
 from barrier_gui.gui.theme import THEMES
-from barrier_gui.gui.widgets import Choice, PlainLabel, enter_typed_value, plain_menu_text
+from barrier_gui.gui.widgets import PlainLabel, enter_typed_value, plain_menu_text
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.scenes.marks import FEATURES
 
@@ -150,13 +150,14 @@ def add_solve_commands(workbench: Workbench, toolbar: QToolBar) -> None:
     def solve_now() -> None:
         enter_typed_value()
         solving.solve_now()
+        workbench.accurate.try_again()
 
     def reseed() -> None:
         document.edit(with_new_seed(document.model), "New mesh seed")
 
     solving.is_automatic = bool(workbench.settings.value("solve/automatic", True, bool))
     solve = command(menu, "&Solve now", solve_now, keys="F5", icon="solve")
-    cancel = command(menu, "&Cancel", solving.cancel, keys="Shift+F5")
+    cancel = command(menu, "&Cancel", workbench.cancel_solves, keys="Shift+F5")
     automatic = command(
         menu,
         "Solve after each &edit",
@@ -173,25 +174,16 @@ def add_solve_commands(workbench: Workbench, toolbar: QToolBar) -> None:
 
     toolbar.addSeparator()
     toolbar.addActions([solve, automatic])
-    method, refinement = Choice(METHOD_TITLES), Choice(REFINEMENTS)
-    for caption, choice in (("Method", method), ("Refinement", refinement)):
-        label = PlainLabel(caption, tone="muted")
-        label.setContentsMargins(8, 0, 3, 0)
-        choice.setAccessibleName(caption)
-        toolbar.addWidget(label)
-        toolbar.addWidget(choice)
-    method.chosen.connect(choose_method)
-    refinement.chosen.connect(choose_refinement)
-    toolbar.addSeparator()
-    _add_check_button(workbench, toolbar)
+    label = PlainLabel("Accuracy", tone="muted")
+    label.setContentsMargins(8, 0, 3, 0)
+    toolbar.addWidget(label)
+    toolbar.addWidget(AccuracyControl(document))
 
     def follow() -> None:
-        method.set_value(document.model.method)
-        refinement.set_value(document.model.mesh.refine)
         seed.setEnabled(document.model.mesh.kind == "unstructured")
-        cancel.setEnabled(solving.is_busy)
+        cancel.setEnabled(solving.is_busy or workbench.accurate.is_busy)
 
-    solving.state_changed.connect(follow)
+    workbench.answer.state_changed.connect(follow)
     follow()
 
 
@@ -201,16 +193,3 @@ def add_last_commands(workbench: Workbench) -> None:
         workbench.menu(title).addSeparator()
     command(workbench.menu("File"), "&Quit", workbench.window.close, keys="Ctrl+Q")
     command(workbench.menu("Help"), "&About", partial(dialogs.show_about, workbench.window))
-
-
-def _add_check_button(workbench: Workbench, toolbar: QToolBar) -> None:
-    tip = "Measure how far off this picture is, against a much finer solution"
-    check = command(
-        toolbar, "Check accuracy", workbench.check_requested.emit, icon="check", tip=tip
-    )
-    button = QToolButton()
-    button.setDefaultAction(check)
-    button.setAutoRaise(True)
-    button.setIconSize(QSize(20, 20))
-    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    toolbar.addWidget(button)

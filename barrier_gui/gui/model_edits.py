@@ -1,4 +1,4 @@
-"""Choices about the whole model, which both the menus and the editor offer."""
+"""Choices about the whole model, which the menus and the editor offer."""
 
 from dataclasses import replace
 

@@ -106,6 +106,7 @@ class LatestJob(QObject):
 
     finished = Signal(object)
     failed = Signal(str)
+    progress = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -136,6 +137,7 @@ class LatestJob(QObject):
             self._task = BackgroundTask(work)
             self._task.finished.connect(self._finish)
             self._task.failed.connect(self._fail)
+            self._task.progress.connect(self.progress)
             self._task.cancelled.connect(self._start_next)
             self._task.start()
 

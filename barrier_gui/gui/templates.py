@@ -1,6 +1,7 @@
 """The models that File > New starts from. Each solves as it is."""
 
 from barrier_gui.model import Boundary, Box, Model, Probe, Units
+from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY
 
 TEMPLATES = {
@@ -26,7 +27,7 @@ def new_model(template: str) -> Model:
 def _left_to_right(
     domain: Box, units: Units, permeability: float, left: float, right: float, thickness: float = 1
 ) -> Model:
-    """The values are in the units shown."""
+    """The values are in the units shown. A site, which has real units, gets a tolerance."""
     viscosity = 1.0 if units.system == "none" else WATER_VISCOSITY
     quantities = units.quantities(viscosity, domain.dimension)
     middle = [size / 2 for size in domain.high[1:]]
@@ -40,5 +41,6 @@ def _left_to_right(
             Boundary(side="right", pressure=right * quantities.pressure.factor),
         ),
         probes=(Probe(((0, *middle), (domain.high[0], *middle))),),
+        tolerance=None if units.system == "none" else DEFAULT_TOLERANCE,
         units=units,
     )

@@ -6,8 +6,10 @@ from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSplitter, QWidget
 
 from barrier_gui.gui import messages, theme
+from barrier_gui.gui.accurate_solving import AccurateController
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.document_files import DocumentFiles
+from barrier_gui.gui.shown_answer import ShownAnswer
 from barrier_gui.gui.solving import SolveController
 from barrier_gui.model import Model
 
@@ -25,7 +27,6 @@ class Workbench(QObject):
 
     closing = Signal()
     theme_changed = Signal()
-    check_requested = Signal()
     presenting_changed = Signal(bool)
     picking_changed = Signal()
     point_picked = Signal(object)
@@ -40,6 +41,8 @@ class Workbench(QObject):
         self.settings = settings
         self.document = Document(model, self)
         self.solving = SolveController(self.document, self)
+        self.accurate = AccurateController(self.document, self.solving)
+        self.answer = ShownAnswer(self.document, self.solving, self.accurate)
         self.files = DocumentFiles(window, self.document, settings)
         self.panels: dict[str, QDockWidget] = {}
         self.centre = QSplitter(window)
@@ -92,6 +95,10 @@ class Workbench(QObject):
 
     def set_viewport_widget(self, widget: QWidget) -> None:
         self.centre.addWidget(widget)
+
+    def cancel_solves(self) -> None:
+        self.solving.cancel()
+        self.accurate.cancel()
 
     def confirm_discard(self) -> bool:
         return self.files.confirm_discard()

@@ -1,27 +1,60 @@
-"""Which edits can change the answer, and which the mesh."""
+"""Which edits can change the quick answer, which the accurate one, and which the mesh."""
 
 from dataclasses import fields, replace
 from typing import Any
 
 from barrier_gui.model import COLLECTIONS, Model
+from barrier_gui.model.limits import DEFAULT_TOLERANCE
 
 _PRESENTATION = {"name", "description", "probes", "particles", "units", "crs", "background"}
-_PHYSICS = [field.name for field in fields(Model) if field.name not in _PRESENTATION]
+_NUMERICS = {"mesh", "method", "tolerance"}
+_PROBLEM = [field.name for field in fields(Model) if field.name not in _PRESENTATION | _NUMERICS]
 
 
 def same_physics(one: Model, other: Model) -> bool:
-    """True if the models differ at most in names, probes, particles, units and the like."""
-    return one is other or all(
-        _same_parts(getattr(one, name), getattr(other, name))
-        if name in COLLECTIONS
-        else getattr(one, name) == getattr(other, name)
-        for name in _PHYSICS
+    """True if the models have the same quick answer.
+
+    They may differ in names, probes, particles, units, the tolerance and the like.
+    """
+    return one is other or (one.method == other.method and _same_problem(one, other))
+
+
+def same_accurate_answer(one: Model, other: Model) -> bool:
+    """Like `same_physics`, but the tolerance and the node limit count, and the method does not."""
+    return one is other or (
+        (tolerance_of(one), one.node_limit) == (tolerance_of(other), other.node_limit)
+        and _same_problem(one, other)
     )
 
 
+def tolerance_of(model: Model) -> float:
+    """What an accurate answer aims at, also for a model that has no tolerance of its own."""
+    return model.tolerance or DEFAULT_TOLERANCE
+
+
 def same_base_mesh(one: Model, other: Model) -> bool:
+    """True if both have the same mesh before it is fitted to zones and refined."""
+    is_same_outline = (one.domain, one.boundaries) == (other.domain, other.boundaries)
+    return is_same_outline and _same_mesh_settings(one, other)
+
+
+def same_unrefined_mesh(one: Model, other: Model) -> bool:
     """True if both have the same mesh before refinement, which alone follows the features."""
-    return (one.domain, one.mesh, one.boundaries) == (other.domain, other.mesh, other.boundaries)
+    these, those = ([zone.region for zone in model.zones] for model in (one, other))
+    return same_base_mesh(one, other) and these == those
+
+
+def _same_problem(one: Model, other: Model) -> bool:
+    return _same_mesh_settings(one, other) and all(
+        _same_parts(getattr(one, name), getattr(other, name))
+        if name in COLLECTIONS
+        else getattr(one, name) == getattr(other, name)
+        for name in _PROBLEM
+    )
+
+
+def _same_mesh_settings(one: Model, other: Model) -> bool:
+    return one.mesh is other.mesh or replace(one.mesh, max_nodes=other.mesh.max_nodes) == other.mesh
 
 
 def _same_parts(these: tuple[Any, ...], those: tuple[Any, ...]) -> bool:

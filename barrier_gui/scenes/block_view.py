@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from barrier_gui.analysis.contours import contour_levels, contour_segments, is_still
+from barrier_gui.analysis.verdict import with_answer
 from barrier_gui.scenes.arrows import arrow_segments
 from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.fields import Field, chosen_fields, jump_unit
@@ -42,7 +43,7 @@ def block_picture(solution: Solution, options: ViewOptions) -> Picture:
         jumps, jump_scale = _jump_sheet(solution)
     if options.inside == "jumps":
         note = "" if len(jumps.triangles) else "No barrier separates any cell."
-        alone = (Pane(INSIDE_VIEWS["jumps"]),)
+        alone = (Pane(with_answer(INSIDE_VIEWS["jumps"], solution)),)
         return Picture(solution, options, alone, None, None, jumps, jump_scale, note)
 
     extent = solution.model.domain.bounds.extent

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from barrier_gui.analysis.budget import Budget, flow_budget
+from barrier_gui.analysis.verdict import answer_title, needs_title
 from barrier_gui.model import Model, PartRef, Point
 
 if TYPE_CHECKING:
@@ -55,6 +56,8 @@ def budget_tables(solution: Solution) -> BudgetTables:
         summary += (
             f" Flows are for a thickness of {model.quantities.length.format(model.thickness)}."
         )
+    if needs_title(solution):
+        summary = f"{answer_title(solution)}. {summary}"
     return BudgetTables(solution, balance, _barriers(model, budget), summary)
 
 
@@ -65,13 +68,16 @@ def _balance(model: Model, budget: Budget) -> Table:
         for collection in ("boundaries", "wells", "sources")
         for position in range(len(getattr(model, collection)))
     ]
-    gains = np.concatenate([np.negative(budget.boundaries), budget.wells, budget.sources])
+    gains = np.array([*budget.wells, *budget.sources])
     flows = np.column_stack(
-        [np.where(gains >= 0, gains + 0.0, np.nan), np.where(gains < 0, -gains, np.nan)]
+        [
+            [*budget.entering, *np.where(gains >= 0, gains + 0.0, np.nan)],
+            [*budget.leaving, *np.where(gains < 0, -gains, np.nan)],
+        ]
     )
     return Table(
         ["Part", unit.label("In"), unit.label("Out")],
-        ["A boundary, a well or a source", "Net flow into the domain", "Net flow out of it"],
+        ["A boundary, a well or a source", "All that enters there", "All that leaves there"],
         [*(_name(model, ref) for ref in parts), "Total"],
         np.vstack([flows, np.nansum(flows, axis=0)]) / unit.factor,
         parts,

@@ -10,6 +10,7 @@ import numpy as np
 
 from barrier_gui.analysis.budget import jump_profile
 from barrier_gui.analysis.profiles import Polyline, exact_profile
+from barrier_gui.analysis.verdict import short_title, with_answer
 from barrier_gui.files.examples import reference_profiles
 from barrier_gui.model import Model, PartRef, Points
 from barrier_gui.model.exactness import has_exact_solution
@@ -35,13 +36,16 @@ def probe_plots(
     references = reference_profiles(replace(solved, probes=model.probes))
     length, pressure = model.quantities.length, model.quantities.pressure
     has_exact = has_exact_solution(solved)
+    labels = {name: FIELDS[name] for name in ("continuous", "recovered")}
+    if solution.error is not None:
+        labels = {"recovered": short_title(solution)}
     plots = []
     for position in positions:
         line = model.probes[position].points
         profile = exact_profile(solution, np.array(line))
         curves = [
-            Curve(FIELDS[name], name, profile.distance, getattr(profile, name))
-            for name in ("continuous", "recovered")
+            Curve(label, name, profile.distance, getattr(profile, name))
+            for name, label in labels.items()
         ]
         if position in references:
             curves.append(Curve("Reference", "reference", *references[position]))
@@ -71,7 +75,8 @@ def jump_plot(solution: Solution, selection: Sequence[PartRef]) -> Plot:
     distance, jump = jump_profile(solution, position)
     curve = Curve(unit.name, "recovered", distance, np.abs(jump) / unit.factor)
     along = model.quantities.length._replace(name="Distance")
-    return Plot(model.label(PartRef("barriers", position)), along, unit, [curve], [], True)
+    title = with_answer(model.label(PartRef("barriers", position)), solution)
+    return Plot(title, along, unit, [curve], [], True)
 
 
 def _exact_curve(model: Model, line: Points) -> tuple[np.ndarray, np.ndarray]:

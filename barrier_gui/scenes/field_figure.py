@@ -40,7 +40,7 @@ def natural_height(solution: Solution, options: ViewOptions, width: int) -> int:
     """The height in pixels that the fields fill at this width."""
     extent, line = model_extent(solution.model), _LINE * width / _INCHES
     shows_jumps = extent[2] > 0 and options.inside == "jumps"
-    count = 2 if options.field == "both" and not options.custom and not shows_jumps else 1
+    count = 2 if options.field == "both" and not shows_jumps else 1
     if extent[2] or options.height:
         return round(width * (0.52 if count == 2 else 0.72))
     left, top, right, bottom = margins_for(True, line)

@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 
 from barrier_gui.analysis.contours import contour_lines
 from barrier_gui.analysis.paths import FlowPath, trace_paths
+from barrier_gui.analysis.verdict import answer_title
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import write_lines
-from barrier_gui.model import Model, ModelError
+from barrier_gui.model import ModelError
 from barrier_gui.scenes.curves import probe_plots
 from barrier_gui.scenes.field_figure import field_figure, natural_height
 from barrier_gui.scenes.options import ViewOptions
@@ -31,9 +32,10 @@ def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
     model, folder, written = solution.model, Path(folder), []
     folder.mkdir(parents=True, exist_ok=True)
     paths = trace_paths(solution)
-    views = {"fields": ViewOptions()}
+    field = "both" if solution.error is None else "accurate"
+    views = {"fields": ViewOptions(field)}
     if model.dimension == 3:
-        views["slices"] = ViewOptions(inside="three slices")
+        views["slices"] = ViewOptions(field, inside="three slices")
         if model.barriers:
             views["jumps"] = ViewOptions(inside="jumps")
     for name, options in views.items():
@@ -48,7 +50,7 @@ def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
     write_contours(solution, written[-1])
     if paths:
         written.append(folder / "paths.gpkg")
-        write_paths(model, paths, written[-1])
+        write_paths(solution, paths, written[-1])
     return written
 
 
@@ -66,12 +68,14 @@ def write_contours(solution: Solution, path: Path) -> None:
     attributes: dict[str, list[object]] = {
         unit.name.lower(): [float(f"{contour.level / unit.factor:.12g}") for contour in contours],
         "unit": [unit.symbol] * len(contours),
+        "answer": [answer_title(solution)] * len(contours),
     }
     write_lines(path, [contour.points for contour in contours], attributes, model.crs)
 
 
-def write_paths(model: Model, paths: Sequence[FlowPath], path: Path) -> None:
+def write_paths(solution: Solution, paths: Sequence[FlowPath], path: Path) -> None:
     """`paths` are those of the model's particles, in order."""
+    model = solution.model
     attributes: dict[str, list[object]] = {
         "particle": list(range(1, len(paths) + 1)),
         "name": [particle.name for particle in model.particles],
@@ -80,5 +84,6 @@ def write_paths(model: Model, paths: Sequence[FlowPath], path: Path) -> None:
         "caution": [each.caution for each in paths],
         "length": [each.length for each in paths],
         "unit": [model.quantities.length.symbol] * len(paths),
+        "answer": [answer_title(solution)] * len(paths),
     }
     write_lines(path, [each.points for each in paths], attributes, model.crs)

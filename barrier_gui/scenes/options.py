@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.model import Point, Unit
+from barrier_gui.analysis.accuracy import QuickError
+from barrier_gui.model import Point
 
 FIELDS = {
+    "accurate": "Accurate answer",
     "both": "p_h and p̂_h",
     "continuous": "Continuous p_h",
     "recovered": "Recovered p̂_h",
     "difference": "Difference p̂_h − p_h",
+    "error": "Error of p̂_h",
     "speed": "Speed",
 }
 INSIDE_VIEWS = {
@@ -39,20 +42,12 @@ class Plane(NamedTuple):
         return Plane(self.point, tuple(-x for x in self.normal))
 
 
-@dataclass(frozen=True, eq=False)
-class CustomField:
-    """Values on the points of a solution's split field."""
-
-    title: str
-    values: np.ndarray
-    unit: Unit
-
-
 @dataclass(frozen=True)
 class ViewOptions:
     """`height` is for 2D; `inside`, `plane` and `jumps` are for 3D.
 
     `window` is the local rectangle in sight, in which a huge 2D field is drawn more finely.
+    The field "error" maps `quick_error`, which must be that of the solution that is drawn.
     """
 
     field: str = "both"
@@ -65,7 +60,7 @@ class ViewOptions:
     plane: Plane | None = None
     jumps: bool = False
     window: tuple[Point, Point] | None = None
-    custom: CustomField | None = None
+    quick_error: QuickError | None = None
 
     def slice_plane(self, extent: Point) -> Plane:
         """The chosen plane, or a vertical section just off the middle, where barriers often lie."""

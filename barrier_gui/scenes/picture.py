@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from barrier_gui.analysis.verdict import roughly
+from barrier_gui.model import format_point
 from barrier_gui.scenes.block_view import block_picture
 from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.plan_view import MOST_TRIANGLES, plan_picture
@@ -27,6 +29,13 @@ def build_picture(
         picture = block_picture(solution, options)
     else:
         picture = plan_picture(solution, options, most_triangles)
-    return replace(
-        picture, note=f"{picture.note} {_METHOD_NOTES.get(solution.model.method, '')}".strip()
-    )
+    return replace(picture, note=f"{picture.note} {_note(solution, options)}".strip())
+
+
+def _note(solution: Solution, options: ViewOptions) -> str:
+    error, model = options.quick_error, solution.model
+    if error is not None and error.largest:
+        size = roughly(error.largest, model.quantities.pressure)
+        where = "Away from wells, the" if model.wells else "The"
+        return f"{where} largest error is {size}, at {format_point(error.largest_place)}."
+    return _METHOD_NOTES.get(model.method, "") if solution.error is None else ""

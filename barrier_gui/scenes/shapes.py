@@ -88,7 +88,7 @@ class Picture:
 
     @property
     def is_signed(self) -> bool:
-        return self.options.custom is not None or self.options.field == "difference"
+        return self.options.quick_error is not None or self.options.field == "difference"
 
     @property
     def scales(self) -> list[ColourScale]:

@@ -44,6 +44,8 @@ def test_every_step_loads_its_model_and_view(qtbot, workbench, classroom, hand, 
                 assert classroom.panels.inspector.cell.is_singly_cut == (step.cell[1] != "junction")
             if step.comparison is not None:
                 qtbot.waitUntil(lambda: bool(workbench.probe_plot.comparisons), timeout=60_000)
+            if step.field == "error":
+                qtbot.waitUntil(lambda: workbench.answer.quick_error is not None, timeout=180_000)
             hand.push(card.next)
         assert open_panels(workbench) == usual and not workbench.document.is_modified
     qtbot.waitUntil(lambda: abs(workbench.centre.height() - height) <= 4)

@@ -43,10 +43,6 @@ def finish(qtbot, panel):
     qtbot.waitUntil(lambda: not panel.bar.is_running, timeout=PATIENCE)
 
 
-def overlays(workbench):
-    return [comparison.label for comparison in workbench.probe_plot.comparisons]
-
-
 def test_the_inspector_follows_clicks_the_slider_and_drags(
     qtbot, window, workbench, panels, walled, solved, hand
 ):
@@ -154,40 +150,6 @@ def test_a_study_can_be_cancelled_and_the_window_closed_during_one(
     assert study.bar.status.text() == "Cancelled." and 2 <= study.table.rowCount() < 6
     hand.push(study.bar.button)
     assert study.bar.is_running and window.close()
-
-
-def test_the_check_reports_and_is_outdated_by_edits(qtbot, workbench, panels, walled, solved):
-    solved(replace(walled, method="plain"))
-    document = workbench.document
-    workbench.check_requested.emit()
-    check = panels.check
-    finish(qtbot, check)
-    assert check.headlines[1].text() == "The total flow is 100% too high"
-    assert overlays(workbench) == ["Accuracy check"]
-    assert workbench.viewport.director.options.custom is not None
-
-    document.edit(replace(document.model, name="Renamed"), "Rename")
-    assert check.is_current
-    document.edit(replace(document.model, permeability=2), "Change permeability")
-    assert check.bar.status.text().startswith("Out of date")
-    assert overlays(workbench) == [] and not check.adopt.isEnabled()
-    document.undo_stack.undo()
-    assert overlays(workbench) == ["Accuracy check"]
-
-    check.adopt.click()
-    assert solved().outflow[1] == pytest.approx(0.5)
-
-
-def test_a_check_stops_at_an_edit_and_says_why_it_cannot_run(qtbot, workbench, panels, walled):
-    document = workbench.document
-    document.reset(walled)
-    panels.run_check()
-    document.edit(replace(walled, boundaries=()), "Delete")
-    assert not panels.check.bar.is_running and "changed" in panels.check.bar.status.text()
-    panels.run_check()
-    finish(qtbot, panels.check)
-    assert "no boundary holds a pressure" in panels.check.bar.status.text()
-    assert panels.check.accuracy is None
 
 
 def test_the_inspector_has_its_room_only_while_it_is_in_front(qtbot, window, workbench, hand):

@@ -15,7 +15,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from barrier_gui.files.examples import load_example
 from barrier_gui.gui.exchange import saving
 from barrier_gui.gui.lettering import typeset
-from barrier_gui.model import Box, Feature, MeshSettings, Particle, PartRef, Probe, Unit
+from barrier_gui.model import Box, Feature, MeshSettings, Particle, PartRef, Probe
 from barrier_gui.model.construct import attitude_of
 from barrier_gui.scenes.picture import build_picture
 
@@ -191,16 +191,6 @@ def test_references_pins_overlays_and_the_plots_readout(viewer, workbench, hand,
     assert float(probes.readout.text().rpartition("Wall = ")[2]) == pytest.approx(0.9, abs=0.005)
     probes.clear_pins()
     assert len(probes.view.panels[1].lines) == 2
-
-
-def test_a_custom_field_lasts_until_a_view_is_chosen(viewer, hand, walled):
-    solution = viewer.settle(walled)
-    values = solution.split.points[:, 1] - 0.25
-    viewer.viewport.show_custom_field("Departure", solution, values, Unit("Pressure"))
-    assert [pane.title for pane in viewer.panes.shown] == ["Departure"]
-    assert viewer.viewport.colour_bar.scales[0][1:3] == pytest.approx((-0.75, 0.75))
-    hand.choose(viewer.viewport.toolbar.field, "Speed")
-    assert viewer.drawn(0)[1] == pytest.approx(0.5, abs=1e-5)
 
 
 def test_the_slice_moves_and_turns_in_both_panes(viewer, hand, block):

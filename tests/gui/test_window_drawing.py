@@ -222,20 +222,6 @@ def test_the_mesh_and_the_background_are_drawn(hand, qtbot, workbench, solved, s
     assert color_at(workbench, (0.12, 0.12)).hue() == pytest.approx(240, abs=3)
 
 
-def test_a_warning_shows_its_place_and_offers_the_check(
-    hand, qtbot, window, workbench, solved, square
-):
-    solved(square.with_added("barriers", Feature(((0.5, 0), (0.5, 0.975)), 1, 1e-8)))
-    hand.push(window.status.warnings_button)
-    warnings = window.warnings
-    qtbot.waitUntil(lambda: not warnings.view.visualRect(warnings.model.index(0)).isEmpty())
-    hand.click((40, 8), warnings.view.viewport())
-    assert workbench.document.selection == (FIRST_BARRIER,)
-    assert workbench.canvas.area.camera.centre == pytest.approx((0.5, 0.99), abs=0.02)
-    with qtbot.waitSignal(workbench.check_requested):
-        hand.push(warnings.check_button)
-
-
 def test_while_picking_a_click_picks_and_a_drag_still_moves(hand, qtbot, workbench, square):
     workbench.document.reset(square.with_added("barriers", WALL))
     hand.take("wells")

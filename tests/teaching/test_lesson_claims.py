@@ -1,12 +1,14 @@
 """What the lessons say, held against what the solver gives for their own models."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from barrier_gui.analysis.accuracy import check_accuracy
+from barrier_gui.analysis.accuracy import quick_error
 from barrier_gui.analysis.convergence import run_study
 from barrier_gui.analysis.inspection import cut_cells_of_kind, inspect_cell
-from barrier_gui.darcy import solve
+from barrier_gui.darcy import solve, solve_to_tolerance
 from barrier_gui.gui.teaching.lessons import LESSONS
 
 STEPS = {step.heading: step for make in LESSONS.values() for step in make()}
@@ -60,7 +62,9 @@ def test_the_stated_orders():
 def test_the_weak_cases_are_weak_and_the_cure_cures():
     tip, zone = solved("A free tip"), solved("A fracture beside a barrier")
     assert [notice.is_weak_case for notice in tip.notices] == [True]
-    place = check_accuracy(tip, 5000).largest_place
+    accurate = solve_to_tolerance(replace(tip.model, tolerance=0.01))
+    place = quick_error(tip, accurate).largest_place
+    assert accurate.error.reached
     assert np.hypot(*np.subtract(place, (0.5, 0.5))) < 0.15
     assert zone.outflow[1] < 1.5 and any("dropped" in text for text in zone.warnings)
     assert solved("The cure").outflow[1] == pytest.approx(2)

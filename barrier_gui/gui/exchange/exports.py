@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QInputDialog
 
 from barrier_gui.files.gis_out import GIS_FILTER, write_features
-from barrier_gui.gui.exchange.saving import export_in_background
+from barrier_gui.gui.exchange.saving import export_in_background, name_for
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import PartRef
 
@@ -21,43 +21,51 @@ class DataExports(QObject):
         self._probe = menu.addAction("Probe profile (&CSV)…", self._export_probe)
         self._summary = menu.addAction("Summary and budget (&JSON)…", self._export_summary)
         self._features = menu.addAction("Barriers and fractures (GIS)…", self._export_features)
-        workbench.solving.state_changed.connect(self._enable)
-        workbench.solving.solution_changed.connect(self._enable)
+        workbench.answer.state_changed.connect(self._enable)
         workbench.document.model_changed.connect(self._enable)
         self._enable()
 
     def _enable(self) -> None:
-        model, solution = self._workbench.document.model, self._workbench.solving.current_solution
+        model, solution = self._workbench.document.model, self._workbench.answer.current_solution
         self._fields.setEnabled(solution is not None)
         self._summary.setEnabled(solution is not None)
         self._probe.setEnabled(solution is not None and bool(model.probes))
         self._features.setEnabled(model.dimension == 2 and bool(model.barriers or model.fractures))
 
     def _export_fields(self) -> None:
-        if (solution := self._workbench.solving.current_solution) is not None:
+        if (solution := self._workbench.answer.current_solution) is not None:
             from barrier_gui.files.results import write_vtu
 
             export_in_background(
-                self._workbench, "solution.vtu", "VTK grid (*.vtu)", partial(write_vtu, solution)
+                self._workbench,
+                name_for(solution, "solution.vtu"),
+                "VTK grid (*.vtu)",
+                partial(write_vtu, solution),
             )
 
     def _export_summary(self) -> None:
-        if (solution := self._workbench.solving.current_solution) is not None:
+        if (solution := self._workbench.answer.current_solution) is not None:
             from barrier_gui.files.results import write_summary
 
             export_in_background(
-                self._workbench, "summary.json", "JSON (*.json)", partial(write_summary, solution)
+                self._workbench,
+                name_for(solution, "summary.json"),
+                "JSON (*.json)",
+                partial(write_summary, solution),
             )
 
     def _export_probe(self) -> None:
-        solution = self._workbench.solving.current_solution
+        solution = self._workbench.answer.current_solution
         probes = self._workbench.document.model.probes
         if solution is not None and (position := self._choose_probe()) is not None:
             from barrier_gui.files.results import write_probe
 
             write = partial(write_probe, solution, probes[position])
             export_in_background(
-                self._workbench, f"probe-{position + 1}.csv", "CSV table (*.csv)", write
+                self._workbench,
+                name_for(solution, f"probe-{position + 1}.csv"),
+                "CSV table (*.csv)",
+                write,
             )
 
     def _export_features(self) -> None:

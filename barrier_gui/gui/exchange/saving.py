@@ -3,12 +3,22 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from barrier_gui.analysis.verdict import answer_kind, needs_title
 from barrier_gui.gui.save_dialog import choose_save_path
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.workbench import Workbench
 
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
 _FOLDER_SETTING = "files/export_folder"
+
+
+def name_for(solution: "Solution", name: str) -> str:
+    """A file name that says which answer the file holds, such as fields-accurate.png."""
+    return name.replace(".", f"-{answer_kind(solution)}.") if needs_title(solution) else name
 
 
 def export_in_background(

@@ -9,15 +9,16 @@ from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
 from barrier_gui.gui.lettering import typeset
-from barrier_gui.gui.model_edits import REFINEMENTS, UNIT_SYSTEMS, with_new_seed
+from barrier_gui.gui.model_edits import UNIT_SYSTEMS, with_new_seed
 from barrier_gui.gui.panels.form import Binding, Form, attribute
 from barrier_gui.gui.panels.shared_fields import add_permeability_fields, add_region_fields
 from barrier_gui.gui.widgets import NumberField, format_number
 from barrier_gui.meshing import MeshPlan, estimate_nodes
-from barrier_gui.model import Box, Model
+from barrier_gui.model import Box, Model, Unit
 from barrier_gui.model.reshaping import with_domain
 
 _NOTE_LINES = 5
+_NODE_DIGITS = 7
 _LONGEST_INTRODUCTION = 600
 
 
@@ -72,9 +73,12 @@ def _mesh_fields(form: Form) -> None:
     if isinstance(model.domain, Box):
         kinds = {"unstructured": "Unstructured", "structured": "Structured"}
         form.choice("Kind", kinds, attribute("mesh.kind"))
-    tip = "Halves the size this often towards tips, narrow gaps and wells"
-    form.choice("Refinement", REFINEMENTS, attribute("mesh.refine"), tip)
     form.note(lambda models: _describe_mesh(models[0]))
+    tip = "Refinement towards the chosen accuracy stops at this many nodes"
+    limit = form.number(
+        "Node limit", Unit(""), attribute("mesh.max_nodes"), tip, optional=True, digits=_NODE_DIGITS
+    )
+    _show_default(form, limit, "node_limit", _NODE_DIGITS)
     if model.mesh.kind == "unstructured":
         form.button("New mesh seed", lambda: form.change(with_new_seed, "New mesh seed"))
 
@@ -88,7 +92,8 @@ def _with_mesh_size(model: Model, size: float | None) -> Model:
 def _describe_mesh(model: Model) -> str:
     nodes = f"About {float(f'{estimate_nodes(model):.2g}'):,.0f} nodes"
     seed = f", seed {model.mesh.seed}" if model.mesh.kind == "unstructured" else ""
-    return f"{nodes}{' before refinement' if model.mesh.refine else ''}{seed}"
+    is_refined = model.mesh.refine > 0 or model.tolerance is not None
+    return f"{nodes}{' before refinement' * is_refined}{seed}"
 
 
 def _unit_fields(form: Form) -> None:
@@ -103,9 +108,9 @@ def _unit_fields(form: Form) -> None:
         form.choice("Time in", {"s": "seconds", "d": "days"}, attribute("units.time"))
 
 
-def _show_default(form: Form, field: NumberField, name: str) -> None:
+def _show_default(form: Form, field: NumberField, name: str, digits: int = 3) -> None:
     def refresh(models: list[Any]) -> None:
-        field.setPlaceholderText(f"auto: {format_number(getattr(models[0], name), 3)}")
+        field.setPlaceholderText(f"auto: {format_number(getattr(models[0], name), digits)}")
 
     form.on_refresh(refresh)
 

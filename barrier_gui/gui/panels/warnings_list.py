@@ -1,99 +1,153 @@
-"""What the solver has to say about the result on screen."""
+"""What the solver has to say about the answer on screen, grouped by kind."""
 
-from typing import Any
+from functools import partial
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QListView, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QPushButton,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
+from barrier_gui.analysis.verdict import answer_title, needs_title
 from barrier_gui.gui.icons import icon
 from barrier_gui.gui.widgets import PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Notice
+from barrier_gui.model.notices import NoticeGroup, group_notices
 
-Index = QModelIndex | QPersistentModelIndex
-_FAILURE = "failure"
-_ROOT = QModelIndex()
+_FEW_NOTICES = 3  # so few fit in the panel unfolded
+_MARGIN = 3
 
 
-class NoticeModel(QAbstractListModel):
-    notices: tuple[Notice, ...] = ()
+class _WrappedRows(QStyledItemDelegate):
+    """A tree does not make room for wrapped text by itself."""
 
-    def show(self, notices: tuple[Notice, ...]) -> None:
-        self.beginResetModel()
-        self.notices = notices
-        self.endResetModel()
+    def __init__(self, tree: QTreeWidget) -> None:
+        super().__init__(tree)
+        self._tree = tree
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self.notices)
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        tree = self._tree
+        width = tree.viewport().width() - 2 * tree.indentation() - 4 * _MARGIN
+        text = tree.fontMetrics().boundingRect(
+            0, 0, width, 0, Qt.TextFlag.TextWordWrap, index.data()
+        )
+        return QSize(width, text.height() + 2 * _MARGIN)
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        notice = self.notices[index.row()]
-        if role == Qt.ItemDataRole.DisplayRole:
-            return notice.text
-        if role == Qt.ItemDataRole.DecorationRole:
-            return icon(
-                "error" if notice.kind == _FAILURE else "note" if notice.is_note else "warning"
-            )
-        return None
+
+class NoticeTree(QTreeWidget):
+    """Failures come first, and then a row for each of `groups`, which unfolds to its places."""
+
+    notice_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.groups: list[NoticeGroup] = []
+        self._failures: list[str] = []
+        self.setHeaderHidden(True)
+        self.setWordWrap(True)
+        self.setItemDelegate(_WrappedRows(self))
+        self.setIconSize(QSize(16, 16))
+        self.setExpandsOnDoubleClick(False)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
+        self.setMinimumHeight(40)
+        self.itemClicked.connect(self._choose)
+        self.itemActivated.connect(self._announce)
+
+    def show_groups(self, failures: list[str], groups: list[NoticeGroup]) -> None:
+        if (failures, groups) == (self._failures, self.groups):
+            return
+        self._failures, self.groups = failures, groups
+        self.clear()
+        for failure in failures:
+            QTreeWidgetItem(self, [failure]).setIcon(0, icon("error"))
+        is_short = sum(len(group.notices) for group in groups) <= _FEW_NOTICES
+        for group in groups:
+            row = QTreeWidgetItem(self, [f"{group.title} ({group.count:,})"])
+            row.setIcon(0, icon("note" if group.is_note else "warning"))
+            for notice in group.notices:
+                QTreeWidgetItem(row, [notice.text])
+            row.setExpanded(is_short)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.scheduleDelayedItemsLayout()
+
+    def _choose(self, row: QTreeWidgetItem) -> None:
+        row.setExpanded(not row.isExpanded())
+        self._announce(row)
+
+    def _announce(self, row: QTreeWidgetItem) -> None:
+        if (heading := row.parent()) is not None:
+            group = self.groups[self.indexOfTopLevelItem(heading) - len(self._failures)]
+            self.notice_chosen.emit(group.notices[heading.indexOfChild(row)])
 
 
 class WarningsList(QWidget):
-    """A failure comes first, then the warnings, then the notes."""
-
-    counted = Signal(int, int)  # warnings, notes
+    counted = Signal(int, int)  # kinds of warning, kinds of note
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._document, self._solving = workbench.document, workbench.solving
-        self.model = NoticeModel(self)
-        self.view = QListView()
-        self.view.setModel(self.model)
-        self.view.setWordWrap(True)
-        self.view.setSpacing(2)
-        self.view.setIconSize(QSize(16, 16))
-        self.view.setLayoutMode(QListView.LayoutMode.Batched)
-        self.view.setResizeMode(QListView.ResizeMode.Adjust)
-        self.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.view.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
-        self.view.setMinimumHeight(40)
+        self._accurate, self._answer = workbench.accurate, workbench.answer
+        self.tree = NoticeTree()
         self.advice = PlainLabel(tone="muted", wrap=True)
-        self.check_button = QPushButton("Check accuracy")
+        self.accurate_button = QPushButton("Show the accurate answer")
         footer = QHBoxLayout()
         footer.addWidget(self.advice, 1)
-        footer.addWidget(self.check_button)
+        footer.addWidget(self.accurate_button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
-        layout.addWidget(self.view)
+        layout.addWidget(self.tree)
         layout.addLayout(footer)
-        self.view.clicked.connect(self._show_place)
-        self.view.activated.connect(self._show_place)
-        self.check_button.clicked.connect(workbench.check_requested)
-        self._solving.state_changed.connect(self._refresh)
-        self._advise(())
+        self.tree.notice_chosen.connect(self._show_place)
+        self.accurate_button.clicked.connect(partial(self._answer.choose, "accurate"))
+        self._answer.state_changed.connect(self._refresh)
+        self._refresh()
 
     def _refresh(self) -> None:
-        solution, failure = self._solving.solution, self._solving.failure
-        if self._document.is_dragging or self._solving.is_preview:
-            return  # passing warnings would only flicker
-        notices = tuple(sorted(solution.notices if solution else (), key=lambda n: n.is_note))
-        if failure is not None:
-            notices = (Notice(_FAILURE, f"Not solved: {failure}"), *notices)
-        if notices != self.model.notices:
-            self.model.show(notices)
-            self._advise(notices)
-            notes = sum(notice.is_note for notice in notices)
-            self.counted.emit(len(notices) - notes, notes)
+        solution = self._answer.solution
+        is_passing = self._document.is_dragging or self._solving.is_preview
+        if not is_passing:  # else the warnings would only flicker
+            causes = {
+                "Not solved": self._solving.failure,
+                "No accurate answer": self._accurate.failure,
+            }
+            failures = [f"{what}: {cause}" for what, cause in causes.items() if cause is not None]
+            groups = group_notices(solution.notices if solution else ())
+            self.tree.show_groups(failures, groups)
+            notes = sum(group.is_note for group in groups)
+            self.counted.emit(len(failures) + len(groups) - notes, notes)
+        is_weak = any(n.is_weak_case for group in self.tree.groups for n in group.notices)
+        offers_accurate = is_weak and not self._answer.prefers_accurate
+        self.accurate_button.setVisible(offers_accurate)
+        weakness = " The quick answer is weak in such places." * offers_accurate
+        self.advice.setText("Solving…" if is_passing else self._advice() + weakness)
 
-    def _advise(self, notices: tuple[Notice, ...]) -> None:
-        is_weak = any(notice.is_weak_case for notice in notices)
-        self.check_button.setVisible(is_weak)
-        advice = "Click a line to see its place." if any(n.place for n in notices) else ""
-        if is_weak:
-            advice += " The method is weak in such places; a check measures how much that matters."
-        self.advice.setText(advice.strip() if notices else "The solver has nothing to warn of.")
+    def _advice(self) -> str:
+        solution, solving = self._answer.current_solution, self._solving
+        if solution is None:
+            return "Solving…" if solving.is_busy else "The model on screen has not been solved."
+        words = [f"{answer_title(solution)}."] if needs_title(solution) else []
+        if self._accurate.is_busy:
+            words.append("The accurate answer is on its way.")
+        elif not self.tree.topLevelItemCount():
+            words.append("The solver has nothing to warn of.")
+        if any(notice.place for group in self.tree.groups for notice in group.notices):
+            words.append("Click a kind to list its places, and a place to see it.")
+        return " ".join(words)
 
-    def _show_place(self, index: QModelIndex) -> None:
-        notice = self.model.notices[index.row()]
+    def _show_place(self, notice: Notice) -> None:
         if notice.parts and not self._solving.is_stale:  # else the parts may have other numbers
             self._document.select(notice.parts)
         if notice.place is not None:

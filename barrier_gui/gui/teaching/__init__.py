@@ -1,4 +1,4 @@
-"""The cell inspector, the convergence study, the accuracy check, lessons and presenting."""
+"""The cell inspector, the convergence study, lessons and presenting."""
 
 from barrier_gui.gui.teaching.classroom import Classroom
 from barrier_gui.gui.workbench import Workbench

@@ -24,13 +24,11 @@ class Classroom(QObject):
         self.panels = panels = StudyPanels(workbench, self._stage)
         self.presentation = Presentation(workbench, self._stage, panels, self._is_lesson_panel)
         menu = workbench.menu("Study")
-        command(menu, "Check &accuracy", workbench.check_requested.emit, keys="F7")
         command(menu, "&Convergence study", panels.run_study)
         command(menu, "&Inspect a cut cell", partial(panels.show, "Cell"), keys="F8")
         for number, title in enumerate(LESSONS, start=1):
             start = partial(self._start_lesson, title)
             command(workbench.menu("Help"), f"Lesson &{number}: {title}", start)
-        workbench.check_requested.connect(panels.run_check)
         workbench.closing.connect(self._tidy_up)
 
     @cached_property

@@ -130,7 +130,7 @@ class LessonCard(QWidget):
             self._document.select(PartRef("barriers", i) for i in range(len(step.model.barriers)))
         workbench.solving.solve_now()
         workbench.canvas.show_mesh(step.edges)
-        has_contours = not step.edges and step.panel != "Accuracy"
+        has_contours = not step.edges and step.field != "error"
         workbench.viewport.show_view(step.field, step.height, step.edges, has_contours)
         workbench.viewport.show_inside("surface")
         self._compare_with(step.comparison)
@@ -140,8 +140,6 @@ class LessonCard(QWidget):
             panels.inspector.show_example(*step.cell)
         elif step.panel == "Convergence":
             panels.study.start(step.model.method)
-        elif step.panel == "Accuracy":
-            panels.check.start()
 
     def _load(self, model: Model) -> bool:
         """What the user has made of the lesson's model stays within reach of Undo, or is saved."""

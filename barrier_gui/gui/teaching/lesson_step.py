@@ -13,7 +13,7 @@ class Step:
     """In `text`, an underscore starts a subscript, and a blank line a paragraph.
 
     `cell` holds the inspector's place, kind of cell and page. `comparison` is a labelled model
-    whose curve joins the probe plot. The Convergence and Accuracy panels start their work.
+    whose curve joins the probe plot. The Convergence panel starts its work.
     """
 
     heading: str

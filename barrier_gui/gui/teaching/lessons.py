@@ -209,26 +209,28 @@ def _weak_cases() -> tuple[Step, ...]:
         ),
         Step(
             "How wrong is it?",
-            "Check accuracy solves the model again, with the enriched method on a mesh refined "
-            "towards the tip.\n\nIts map shows that the error is largest round the tip. The "
-            "figures are below. Press F7 to do this for any model.",
+            "The accurate answer refines the mesh until its estimated error is within 1%. This "
+            "map is p̂_h less that answer: the error is largest round the tip.\n\nThe status bar "
+            "says how far off the flow is. Press Shift+F7 to map the error of any model.",
             tip,
-            "Accuracy",
+            field="error",
         ),
         Step(
             "A fracture beside a barrier",
             "This fracture carries as much as all the rock, so the total flow should be 2.\n\nBut "
             "it lies a fifth of a cell from a barrier, and the paper's method drops a fracture "
-            "from every cut cell. The check shows how much of the flow is lost, and the Warnings "
-            "panel names the cause.",
+            "from every cut cell. The status bar says how much of the flow is lost, and the "
+            "Warnings panel names the cause.",
             zone,
-            "Accuracy",
+            "Warnings",
+            field="error",
         ),
         Step(
             "The cure",
             "The enriched method keeps the fracture, on its own side of the barrier. On the same "
-            "mesh, the flow is now 2.\n\nFor free tips, it needs refinement too. Both are in the "
-            "Solve menu.",
+            "mesh, the flow is now 2.\n\nThe accurate answer is this method, on a mesh that it "
+            "refines where the error is. For a model of your own, set <b>Accuracy</b> on the "
+            "toolbar.",
             replace(zone, method="enriched"),
             "Budget",
         ),

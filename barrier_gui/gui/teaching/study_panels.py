@@ -1,4 +1,4 @@
-"""The inspector, the study and the check, each built when it is first asked for."""
+"""The inspector and the study, each built when it is first asked for."""
 
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -10,12 +10,11 @@ from barrier_gui.gui.widgets import enter_typed_value
 from barrier_gui.gui.workbench import Workbench
 
 if TYPE_CHECKING:
-    from barrier_gui.gui.teaching.check_panel import CheckPanel
     from barrier_gui.gui.teaching.inspector import Inspector
     from barrier_gui.gui.teaching.study_panel import StudyPanel
 
 # Each panel's title, its attribute here, and the share of the window's height that it needs.
-PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42), "Accuracy": ("check", 0.24)}
+PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42)}
 
 
 class StudyPanels:
@@ -38,13 +37,6 @@ class StudyPanels:
         self._add("Convergence", study := StudyPanel(self._workbench))
         return study
 
-    @cached_property
-    def check(self) -> "CheckPanel":
-        from barrier_gui.gui.teaching.check_panel import CheckPanel
-
-        self._add("Accuracy", check := CheckPanel(self._workbench))
-        return check
-
     def show(self, title: str) -> None:
         """One of ours, or any other panel below the pictures."""
         attribute, share = PANELS.get(title, ("", 0.0))
@@ -62,11 +54,6 @@ class StudyPanels:
         enter_typed_value()
         self.show("Convergence")
         self.study.start()
-
-    def run_check(self) -> None:
-        enter_typed_value()
-        self.show("Accuracy")
-        self.check.start()
 
     def _add(self, title: str, panel: QWidget) -> QDockWidget:
         dock = self._workbench.add_panel(title, panel)

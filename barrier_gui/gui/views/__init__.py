@@ -15,6 +15,8 @@ def install(workbench: Workbench) -> None:
     workbench.set_viewport_widget(viewport)
     workbench.menu("View").addMenu(viewport.toolbar.switch_menu)
     workbench.menu("Model").addMenu(viewport.toolbar.path_menu)
+    workbench.menu("Solve").addSeparator()
+    workbench.menu("Solve").addActions([viewport.toolbar.accurate, viewport.toolbar.error_map])
 
     below = Qt.DockWidgetArea.BottomDockWidgetArea
     workbench.probe_plot = ProbePlot(workbench)

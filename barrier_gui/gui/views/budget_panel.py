@@ -26,6 +26,7 @@ class BudgetPanel(QWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.window)
         self._document, self._solving = workbench.document, workbench.solving
+        self._answer = workbench.answer
         self._tables: BudgetTables | None = None
         self._is_in_sight = False
         self._budgeting, self._plotting = LatestJob(self), LatestJob(self)
@@ -58,7 +59,7 @@ class BudgetPanel(QWidget):
             workbench.closing.connect(job.cancel)
         for table in (self.balance, self.barriers):
             table.parts_chosen.connect(self._choose)
-        self._solving.solution_changed.connect(self._refresh)
+        self._answer.changed.connect(self._refresh)
         self._solving.state_changed.connect(self._summarise)
         self._document.selection_changed.connect(self._follow_selection)
         workbench.theme_changed.connect(self._follow_selection)
@@ -73,7 +74,7 @@ class BudgetPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        solution = self._solving.solution
+        solution = self._answer.solution
         if solution is None or not self._is_in_sight:
             self._budgeting.run(lambda monitor: None, is_heavy=False)
         else:

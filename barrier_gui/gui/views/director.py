@@ -1,4 +1,4 @@
-"""Keeps the panes in step with the document, the solution and the view's options."""
+"""Keeps the panes in step with the document, the shown answer and the view's options."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from barrier_gui.analysis.verdict import needs_title
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.flow_paths import FlowPaths
 from barrier_gui.gui.views.panes import Panes
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Model
 from barrier_gui.scenes.marks import Marks, build_marks
-from barrier_gui.scenes.options import CustomField, ViewOptions
+from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.picture import build_picture
 from barrier_gui.scenes.plan_view import MOST_TRIANGLES
 from barrier_gui.scenes.shapes import Picture
@@ -37,11 +38,9 @@ class Director(QObject):
         super().__init__(panes)
         self.options = ViewOptions()
         self._document, self._solving = workbench.document, workbench.solving
-        self._panes, self._paths = panes, paths
+        self._answer, self._panes, self._paths = workbench.answer, panes, paths
         self._picture: Picture | None = None
         self._marked: Model | None = None
-        self._solution: Solution | None = None
-        self._custom_solution: Solution | None = None
         self._pictures, self._marks = LatestJob(self), LatestJob(self)
         self._pictures.finished.connect(self._take_picture)
         self._marks.finished.connect(self._show)
@@ -52,7 +51,7 @@ class Director(QObject):
         self._settling.timeout.connect(self._follow_window)
         workbench.closing.connect(self._settling.stop)
         self._key = self._solving.add_preparation(self._prepare)
-        self._solving.solution_changed.connect(self._take_solution)
+        self._answer.changed.connect(self._take_answer)
         self._document.model_replaced.connect(self._start_afresh)
         self._document.model_changed.connect(self._follow_model)
         self._solving.state_changed.connect(self._follow_model)
@@ -66,47 +65,51 @@ class Director(QObject):
         return self._pictures.is_idle and self._marks.is_idle and not self._settling.isActive()
 
     def change(self, **changes: Any) -> None:
-        """Change some of the `ViewOptions`. Choosing a field ends a custom one."""
-        if "field" in changes:
-            changes["custom"] = None
-        options = replace(self.options, **changes)
-        if options != self.options:
-            self.options = options
-            self.options_changed.emit()
+        """Change some of the `ViewOptions`. The field is not among them: the answer sets it."""
+        if self._set_options(**changes):
             self._rebuild()
 
-    def show_custom(self, solution: Solution, field: CustomField) -> None:
-        self._custom_solution = solution
-        inside = "surface" if self.options.inside == "jumps" else self.options.inside
-        self.change(custom=field, inside=inside)
+    def _set_options(self, **changes: Any) -> bool:
+        options = replace(self.options, **changes)
+        if options == self.options:
+            return False
+        self.options = options
+        self.options_changed.emit()
+        return True
 
     def _prepare(self, solution: Solution) -> Picture:
         """On the solver's thread."""
         # Builds the search tables, which the first hover would otherwise wait for.
         solution.sample(solution.mesh.points[:1] + solution.mesh.origin)
-        last, options = self._picture, replace(self.options, custom=None)
-        if last is not None and last.options == options and _looks_same(last.solution, solution):
-            return replace(last, solution=solution)
-        return build_picture(solution, options)
+        options = replace(self.options, quick_error=None)
+        return self._reused(solution, options) or build_picture(solution, options)
 
-    def _take_solution(self) -> None:
-        solution, picture = self._solving.solution, self._solving.prepared(self._key)
-        last, self._solution = self._solution, solution
-        if self.options.custom is not None:
-            if last is not None and solution is not None and _looks_same(last, solution):
-                return  # only a probe or a name has changed
-            self.options = replace(self.options, custom=None)
-            self.options_changed.emit()
-        self._custom_solution = None
+    def _reused(self, solution: Solution, options: ViewOptions) -> Picture | None:
+        for picture in (self._picture, self._solving.prepared(self._key)):
+            if picture and picture.options == options and _looks_same(picture.solution, solution):
+                return replace(picture, solution=solution)
+        return None
+
+    def _take_answer(self) -> None:
+        answer, inside = self._answer, self.options.inside
+        if inside == "jumps" and answer.field != self.options.field:
+            inside = "surface"
+        self._set_options(field=answer.field, quick_error=answer.quick_error, inside=inside)
         self._pictures.cancel()
+        solution, shown = answer.solution, self._picture
+        picture = self._reused(solution, self.options) if solution else None
         if solution is None or picture is not None:
             self._take_picture(picture)
-        if picture is None or picture.options != self.options:
-            self._rebuild()
+            return
+        # An outdated picture must not stay while the right one is built.
+        if solution is self._solving.solution and not (
+            shown and _looks_same(shown.solution, solution)
+        ):
+            self._take_picture(self._solving.prepared(self._key))
+        self._rebuild()
 
     def _rebuild(self) -> None:
-        options = self.options
-        solution = self._custom_solution if options.custom else self._solving.solution
+        options, solution = self.options, self._answer.solution
         if solution is None:
             self._mark()
             return
@@ -182,4 +185,5 @@ def _is_crowded(model: Model) -> bool:
 
 
 def _looks_same(one: Solution, other: Solution) -> bool:
-    return one.split is other.split and one.model.units == other.model.units
+    is_same_field = one.fields is other.fields and one.model.units == other.model.units
+    return is_same_field and needs_title(one) == needs_title(other)

@@ -1,7 +1,6 @@
 """File > Export: figures for a report, and contours and flow paths for a GIS."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
 from barrier_gui.files.gis_out import GIS_FILTER
-from barrier_gui.gui.exchange.saving import export_in_background
+from barrier_gui.gui.exchange.saving import export_in_background, name_for
 from barrier_gui.gui.views.probe_plot import ProbePlot
 from barrier_gui.gui.views.viewport import Viewport
 from barrier_gui.gui.widgets import PlainLabel
@@ -71,13 +70,12 @@ class FigureExports(QObject):
         )
         self.contours = menu.addAction("C&ontours (GIS)…", self._export_contours)
         self.paths = menu.addAction("F&low paths (GIS)…", self._export_paths)
-        workbench.solving.state_changed.connect(self._enable)
-        workbench.solving.solution_changed.connect(self._enable)
+        workbench.answer.state_changed.connect(self._enable)
         self._enable()
 
     def _enable(self) -> None:
         model = self._workbench.document.model
-        is_ready = self._workbench.solving.current_solution is not None
+        is_ready = self._workbench.answer.current_solution is not None
         for action, has_content in (
             (self.fields, True),
             (self.probes, model.probes),
@@ -91,10 +89,9 @@ class FigureExports(QObject):
         from barrier_gui.scenes.field_figure import field_figure, natural_height
 
         panes, settings = self._viewport.panes, self._workbench.settings
-        if panes.picture is None:
+        if (solution := self._workbench.answer.current_solution) is None:
             return
-        solution, camera = panes.picture.solution, panes.camera
-        options = replace(self._viewport.director.options, custom=panes.picture.options.custom)
+        options, camera = self._viewport.director.options, panes.camera
         saved = str(settings.value(_WIDTH_SETTING))
         width = int(saved) if saved.isdecimal() and len(saved) < 6 else 2100
         dialog = SizeDialog(
@@ -112,18 +109,20 @@ class FigureExports(QObject):
 
             save_figure(field_figure(solution, options, size, camera, trace_paths(solution)), path)
 
-        export_in_background(self._workbench, "fields.png", "PNG image (*.png)", write)
+        export_in_background(
+            self._workbench, name_for(solution, "fields.png"), "PNG image (*.png)", write
+        )
 
     def _export_probes(self) -> None:
+        if (solution := self._workbench.answer.current_solution) is None:
+            return
+        plot, name = self._probes.plotter(solution), name_for(solution, "probes.svg")
         export_in_background(
-            self._workbench,
-            "probes.svg",
-            _PLOT_FILTER,
-            lambda path: _write_plots(self._probes.plots, path),
+            self._workbench, name, _PLOT_FILTER, lambda path: _write_plots(plot(), path)
         )
 
     def _export_jump(self) -> None:
-        if (solution := self._workbench.solving.current_solution) is None:
+        if (solution := self._workbench.answer.current_solution) is None:
             return
         selection = self._workbench.document.selection
 
@@ -132,10 +131,10 @@ class FigureExports(QObject):
 
             _write_plots([jump_plot(solution, selection)], path)
 
-        export_in_background(self._workbench, "jump.svg", _PLOT_FILTER, write)
+        export_in_background(self._workbench, name_for(solution, "jump.svg"), _PLOT_FILTER, write)
 
     def _export_contours(self) -> None:
-        if (solution := self._workbench.solving.current_solution) is None:
+        if (solution := self._workbench.answer.current_solution) is None:
             return
 
         def write(path: Path) -> None:
@@ -143,19 +142,21 @@ class FigureExports(QObject):
 
             write_contours(solution, path)
 
-        export_in_background(self._workbench, "contours.gpkg", GIS_FILTER, write)
+        export_in_background(
+            self._workbench, name_for(solution, "contours.gpkg"), GIS_FILTER, write
+        )
 
     def _export_paths(self) -> None:
-        if (solution := self._workbench.solving.current_solution) is None:
+        if (solution := self._workbench.answer.current_solution) is None:
             return
 
         def write(path: Path) -> None:
             from barrier_gui.analysis.paths import trace_paths
             from barrier_gui.scenes.figures import write_paths
 
-            write_paths(solution.model, trace_paths(solution), path)
+            write_paths(solution, trace_paths(solution), path)
 
-        export_in_background(self._workbench, "paths.gpkg", GIS_FILTER, write)
+        export_in_background(self._workbench, name_for(solution, "paths.gpkg"), GIS_FILTER, write)
 
 
 def _write_plots(plots: list[Plot], path: Path) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 
+from barrier_gui.analysis.verdict import answer_kind, needs_title
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor
@@ -45,7 +46,7 @@ class FlowPaths(QObject):
         self.remove.triggered.connect(self._remove)
         workbench.point_picked.connect(self._take_point)
         workbench.picking_changed.connect(self._show_state)
-        workbench.solving.solution_changed.connect(self._trace)
+        workbench.answer.changed.connect(self._trace)
         self._document.model_changed.connect(self._trace)
         self._document.model_replaced.connect(self._seeding.cancel)
         self._show_state()
@@ -56,7 +57,7 @@ class FlowPaths(QObject):
 
     def _trace(self) -> None:
         self._show_state()
-        solution, particles = self._workbench.solving.solution, self._document.model.particles
+        solution, particles = self._workbench.answer.solution, self._document.model.particles
         if solution is None or solution.model.dimension != self._document.model.dimension:
             solution, particles = None, ()
         field = solution.split if solution and particles else None
@@ -76,7 +77,8 @@ class FlowPaths(QObject):
             from barrier_gui.analysis.paths import summarise_paths, trace_paths
 
             paths = trace_paths(solution, [particle.point for particle in particles], monitor)
-            return paths, summarise_paths(solution.model, paths)
+            whose = f"{answer_kind(solution).capitalize()} answer: " * needs_title(solution)
+            return paths, whose + summarise_paths(solution.model, paths)
 
         self._tracing.run(trace)
 
@@ -86,7 +88,7 @@ class FlowPaths(QObject):
             self.changed.emit()
 
     def _seed(self) -> None:
-        solution = self._workbench.solving.solution
+        solution = self._workbench.answer.solution
 
         def seed(monitor: Monitor) -> list[Point]:
             from barrier_gui.analysis.inflow import inflow_points
@@ -119,5 +121,5 @@ class FlowPaths(QObject):
 
     def _show_state(self) -> None:
         self.by_click.setChecked(self._workbench.picking == _PURPOSE)
-        self.from_inflow.setEnabled(self._workbench.solving.solution is not None)
+        self.from_inflow.setEnabled(self._workbench.answer.solution is not None)
         self.remove.setEnabled(bool(self._document.model.particles))

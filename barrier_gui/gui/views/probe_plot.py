@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QPalette, QPen, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QWidget
 
+from barrier_gui.analysis.verdict import short_title
 from barrier_gui.gui import theme
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.legend import Legend
@@ -33,6 +35,7 @@ class ProbePlot(QWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.window)
         self._document, self._solving = workbench.document, workbench.solving
+        self._accurate, self._answer = workbench.accurate, workbench.answer
         self.plots: list[Plot] = []
         self.view: PlotView | None = None
         self.pins: list[Comparison] = []
@@ -65,7 +68,7 @@ class ProbePlot(QWidget):
         self._job.failed.connect(self._document.message)
         # The solver's thread loads the plotting code, which would hold up the window.
         self._solving.add_preparation(_load_libraries)
-        self._solving.solution_changed.connect(self._refresh)
+        self._answer.changed.connect(self._refresh)
         self._solving.state_changed.connect(self._read_out)
         self._document.model_replaced.connect(self._start_afresh)
         self._document.model_changed.connect(self._refresh)
@@ -76,7 +79,21 @@ class ProbePlot(QWidget):
 
     @property
     def comparisons(self) -> list[Comparison]:
-        return [*self.pins, *self._overlays.values()]
+        """Beside the map of the error, they include the accurate answer."""
+        accurate = self._accurate.solution if self._answer.quick_error else None
+        beside = [Comparison(short_title(accurate), accurate)] if accurate else []
+        return [*self.pins, *self._overlays.values(), *beside]
+
+    def plotter(self, solution: Solution) -> Callable[[], list[Plot]]:
+        """What plots this solution as the panel would now. It may run on any thread."""
+        model, positions, comparisons = self._document.model, self._positions(), self.comparisons
+
+        def plot() -> list[Plot]:
+            from barrier_gui.scenes.curves import probe_plots
+
+            return probe_plots(solution, model, positions, comparisons)
+
+        return plot
 
     def add_buttons(self, actions: list[QAction]) -> None:
         """Under the legend."""
@@ -129,7 +146,7 @@ class ProbePlot(QWidget):
         return sorted(list(ranked)[:_MOST_PLOTS])
 
     def _refresh(self) -> None:
-        model, solution = self._document.model, self._solving.solution
+        model, solution = self._document.model, self._answer.solution
         if solution is None or solution.model.dimension != model.dimension or not model.probes:
             self._plotted = ()
             self._job.run(lambda monitor: [], is_heavy=False)
@@ -139,17 +156,12 @@ class ProbePlot(QWidget):
         if self._plotted and plotted[0] is self._plotted[0] and plotted[1:] == self._plotted[1:]:
             return
         self._plotted = plotted
-
-        def plot(monitor: object) -> list[Plot]:
-            from barrier_gui.scenes.curves import probe_plots
-
-            return probe_plots(solution, model, positions, comparisons)
-
+        plot = self.plotter(solution)
         cells = sum(
             len(each.mesh.cells) + _CUT_CELL_WEIGHT * len(each.cuts.cells)
             for each in (solution, *(c.solution for c in comparisons))
         )
-        self._job.run(plot, cells > _LIGHT_CELLS)
+        self._job.run(lambda monitor: plot(), cells > _LIGHT_CELLS)
 
     def _show(self, plots: list[Plot]) -> None:
         self.plots = plots

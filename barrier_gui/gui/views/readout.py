@@ -54,11 +54,14 @@ def describe(picture: Picture, spot: Spot) -> str:
     sample = picture.solution.sample(np.array([spot.world]))
     if np.isnan(sample.recovered[0]):
         return parts[0]
-    parts += [
-        typeset(f"p_h = {pressure.format(sample.continuous[0], 6)}"),
-        typeset(f"p̂_h = {pressure.format(sample.recovered[0], 6)}"),
-        f"speed = {model.quantities.velocity.format(float(np.linalg.norm(sample.velocity[0])), 3)}",
-    ]
-    if (custom := picture.options.custom) is not None and spot.value is not None:
-        parts[-1] = f"shown = {custom.unit.format(spot.value)}"
+    continuous, recovered = (pressure.format(values[0], 6) for values in sample[:2])
+    if picture.solution.error is None:
+        parts += [typeset(f"p_h = {continuous}"), typeset(f"p̂_h = {recovered}")]
+    else:
+        parts.append(f"accurate {pressure.name.lower()} = {recovered}")
+    if picture.options.quick_error is not None and spot.value is not None:
+        parts.append(f"error = {pressure.format(spot.value, 3)}")
+    else:
+        speed = float(np.linalg.norm(sample.velocity[0]))
+        parts.append(f"speed = {model.quantities.velocity.format(speed, 3)}")
     return " · ".join(parts)

@@ -3,14 +3,16 @@
 from functools import partial
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 
+from barrier_gui.gui.actions import command
 from barrier_gui.gui.lettering import typeset
+from barrier_gui.gui.shown_answer import ShownAnswer
 from barrier_gui.gui.views.director import Director
 from barrier_gui.gui.views.flow_paths import FlowPaths
 from barrier_gui.gui.views.handles import Handles
 from barrier_gui.gui.views.panes import Panes
-from barrier_gui.gui.widgets import Choice
+from barrier_gui.gui.widgets import Choice, enter_typed_value
 from barrier_gui.scenes.options import AXES, FIELDS, INSIDE_VIEWS
 
 # Each switch's option, its caption, and what it shows.
@@ -28,15 +30,33 @@ class ViewToolBar(QToolBar):
     """In 3D the switches fold into a menu, to leave room for the slice's controls."""
 
     def __init__(
-        self, parent: QWidget, panes: Panes, director: Director, handles: Handles, paths: FlowPaths
+        self,
+        answer: ShownAnswer,
+        panes: Panes,
+        director: Director,
+        handles: Handles,
+        paths: FlowPaths,
     ) -> None:
-        super().__init__(parent)
+        super().__init__()
+        self._answer = answer
         self._panes, self._director, self._handles = panes, director, handles
         self.field = Choice({name: typeset(caption) for name, caption in FIELDS.items()})
         self.field.setToolTip("The field to show")
-        self.field.setPlaceholderText("Other field")
         self.field.chosen.connect(self._choose_field)
         self.addWidget(self.field)
+        tip = typeset("Switch between the accurate answer, and p_h beside p̂_h (F7)")
+        self.accurate = command(
+            self, "Show the &accurate answer", self._switch_answer, keys="F7", tip=tip
+        )
+        self.accurate.setCheckable(True)
+        self.accurate.setIconText("Accurate")
+        self.addAction(self.accurate)
+        self.error_map = command(
+            self,
+            "Map the quick answer's err&or",
+            partial(self._choose_field, "error"),
+            keys="Shift+F7",
+        )
         self.inside = Choice(INSIDE_VIEWS)
         self.inside.setToolTip("How to look into the block")
         self.inside.chosen.connect(self.choose_inside)
@@ -89,8 +109,13 @@ class ViewToolBar(QToolBar):
         return self.addWidget(button)
 
     def _choose_field(self, field: str) -> None:
-        inside = self._director.options.inside
-        self._director.change(field=field, inside="surface" if inside == "jumps" else inside)
+        enter_typed_value()
+        if self._director.options.inside == "jumps":
+            self._director.change(inside="surface")
+        self._answer.choose(field)
+
+    def _switch_answer(self) -> None:
+        self._choose_field("both" if self._answer.prefers_accurate else "accurate")
 
     def choose_inside(self, inside: str) -> None:
         self._director.change(inside=inside)
@@ -107,7 +132,8 @@ class ViewToolBar(QToolBar):
 
     def _show_options(self) -> None:
         options, is_block = self._director.options, self._panes.model.dimension == 3
-        self.field.set_value(None if options.custom else options.field)
+        self.field.set_value(options.field)
+        self.accurate.setChecked(self._answer.prefers_accurate)
         self.inside.set_value(options.inside)
         for option, action in self.switches.items():
             action.setChecked(getattr(options, option))

@@ -1,9 +1,6 @@
 """The viewport: its parts, wired together, and what the rest of the window may ask of it."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, Qt
@@ -21,15 +18,11 @@ from barrier_gui.gui.views.pointer import Pointer
 from barrier_gui.gui.views.toolbar import ViewToolBar
 from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import Point, Unit
+from barrier_gui.model import Point
 from barrier_gui.scenes.marks import local_points
-from barrier_gui.scenes.options import CustomField
 from barrier_gui.scenes.relief import drape, lift
 from barrier_gui.scenes.sections import nudged, section_outline
 from barrier_gui.scenes.shapes import NO_SEGMENTS, simplex_edges
-
-if TYPE_CHECKING:
-    from barrier_gui.darcy import Solution
 
 
 class Viewport(QWidget):
@@ -45,7 +38,9 @@ class Viewport(QWidget):
         self.paths = FlowPaths(workbench, self)
         self.director = Director(workbench, self.panes, self.paths)
         self.handles = Handles(self._document, self.panes, self.director)
-        self.toolbar = ViewToolBar(self, self.panes, self.director, self.handles, self.paths)
+        self.toolbar = ViewToolBar(
+            workbench.answer, self.panes, self.director, self.handles, self.paths
+        )
         self.colour_bar = ColourBar(self)
         self.readout = ElidedLabel(" ", self)
         self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -77,17 +72,12 @@ class Viewport(QWidget):
     def show_view(
         self, field: str = "both", height: bool = False, edges: bool = False, contours: bool = True
     ) -> None:
-        self.director.change(field=field, height=height, edges=edges, contours=contours)
+        self._workbench.answer.choose(field)
+        self.director.change(height=height, edges=edges, contours=contours)
 
     def show_inside(self, inside: str) -> None:
         """One of `INSIDE_VIEWS`, for a 3D model."""
         self.toolbar.choose_inside(inside)
-
-    def show_custom_field(
-        self, title: str, solution: Solution, point_values: np.ndarray, unit: Unit
-    ) -> None:
-        """Signed values on `solution.split.points`, until the next result or choice of field."""
-        self.director.show_custom(solution, CustomField(title, point_values, unit))
 
     def set_highlight(self, vertices: np.ndarray | None) -> None:
         """Outline the simplex with these world vertices."""

@@ -15,10 +15,14 @@ class Choice(QComboBox):
 
     def __init__(self, captions: Mapping[Any, str], parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._values = list(captions)
-        self.addItems(list(captions.values()))
+        self.set_captions(captions)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.activated.connect(self._announce)
+
+    def set_captions(self, captions: Mapping[Any, str]) -> None:
+        self._values = list(captions)
+        self.clear()
+        self.addItems(list(captions.values()))
 
     def value(self) -> Any:
         return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None

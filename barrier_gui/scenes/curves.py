@@ -10,7 +10,7 @@ import numpy as np
 
 from barrier_gui.analysis.budget import jump_profile
 from barrier_gui.analysis.profiles import Polyline, exact_profile
-from barrier_gui.analysis.verdict import short_title, with_answer
+from barrier_gui.analysis.verdict import short_title
 from barrier_gui.files.examples import reference_profiles
 from barrier_gui.model import Model, PartRef, Points
 from barrier_gui.model.exactness import has_exact_solution
@@ -75,8 +75,7 @@ def jump_plot(solution: Solution, selection: Sequence[PartRef]) -> Plot:
     distance, jump = jump_profile(solution, position)
     curve = Curve(unit.name, "recovered", distance, np.abs(jump) / unit.factor)
     along = model.quantities.length._replace(name="Distance")
-    title = with_answer(model.label(PartRef("barriers", position)), solution)
-    return Plot(title, along, unit, [curve], [], True)
+    return Plot(model.label(PartRef("barriers", position)), along, unit, [curve], [], True)
 
 
 def _exact_curve(model: Model, line: Points) -> tuple[np.ndarray, np.ndarray]:

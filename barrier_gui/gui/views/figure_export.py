@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
+from barrier_gui.analysis.verdict import with_answer
 from barrier_gui.files.gis_out import GIS_FILTER
 from barrier_gui.gui.exchange.saving import export_in_background, name_for
 from barrier_gui.gui.views.probe_plot import ProbePlot
@@ -129,7 +130,8 @@ class FigureExports(QObject):
         def write(path: Path) -> None:
             from barrier_gui.scenes.curves import jump_plot
 
-            _write_plots([jump_plot(solution, selection)], path)
+            plot = jump_plot(solution, selection)
+            _write_plots([plot._replace(part=with_answer(plot.part, solution))], path)
 
         export_in_background(self._workbench, name_for(solution, "jump.svg"), _PLOT_FILTER, write)
 

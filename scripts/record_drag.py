@@ -1,4 +1,4 @@
-"""Records the README's pictures by dragging a fault in the real window.
+"""Records the README's and the user guide's pictures in the real window.
 
     xvfb-run -a -s "-screen 0 1920x1080x24" .venv/bin/python scripts/record_drag.py
 
@@ -20,7 +20,23 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from barrier_gui.files.examples import load_example
-from barrier_gui.model import Boundary, Box, Feature, MeshSettings, Model, Probe
+from barrier_gui.model import (
+    Boundary,
+    Box,
+    Feature,
+    MeshSettings,
+    Model,
+    Particle,
+    PartRef,
+    Points,
+    Polygon,
+    Probe,
+    Source,
+    Units,
+    Well,
+    Zone,
+)
+from barrier_gui.model.units import WATER_VISCOSITY
 from barrier_gui.scenes.colours import colour_table
 
 FRAMES = 36
@@ -40,8 +56,47 @@ FAULTS = Model(
 )
 
 
+def valley() -> Model:
+    """An invented aquifer on a UTM map, in metres and days."""
+    units = Units("head", time="d")
+    shown = units.quantities(WATER_VISCOSITY, 2)
+    conductivity, head = shown.permeability.factor, shown.pressure.factor
+
+    def mapped(*points: tuple[float, float]) -> Points:
+        return tuple((615_000 + x, 5_846_000 + y) for x, y in points)
+
+    outline = mapped((0, 100), (900, 0), (1800, 200), (2000, 1200), (1200, 1700), (100, 1500))
+    fault = mapped((720, 20), (800, 600), (650, 1100), (760, 1620))
+    hole = mapped((1350, 1050), (1550, 1000), (1600, 1200), (1400, 1280))
+    silt = Polygon(mapped((1000, 150), (1600, 250), (1500, 600), (1050, 500)))
+    return Model(
+        Polygon(outline, (hole,)),
+        name="Valley aquifer",
+        permeability=10 * conductivity,
+        viscosity=WATER_VISCOSITY,
+        thickness=20,
+        barriers=(
+            Feature(fault, 2, 0.002 * conductivity, "Main fault"),
+            Feature(mapped((800, 600), (1400, 750)), 2, 0.002 * conductivity),
+        ),
+        fractures=(Feature(mapped((200, 500), (550, 900)), 0.5, 5000 * conductivity),),
+        zones=(Zone(silt, 0.5 * conductivity, "Silt"),),
+        sources=(Source(0.001 * shown.source.factor, Box(*mapped((200, 1050), (550, 1400)))),),
+        boundaries=(
+            Boundary(line=(outline[5], outline[0]), pressure=50 * head),
+            Boundary(line=outline[2:4], pressure=42 * head),
+            Boundary(line=outline[3:5], inflow=0.005 * shown.velocity.factor),
+        ),
+        wells=(Well(*mapped((1100, 1000)), -500 * shown.flow.factor, "Town well"),),
+        probes=(Probe(mapped((60, 800), (1920, 850))),),
+        particles=tuple(map(Particle, mapped((150, 300), (150, 700), (150, 1200)))),
+        tolerance=0.01,
+        units=units,
+    )
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Record drag.gif and window.png.")
+    parser = argparse.ArgumentParser(description="Record drag.gif, window.png and guide-site.png.")
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "images")
     folder = parser.parse_args().out
     folder.mkdir(parents=True, exist_ok=True)
@@ -66,13 +121,19 @@ def record(settings: QSettings, folder: Path) -> None:
     window.resize(1366, 768)
 
     def settle() -> None:
-        wait_until(lambda: workbench.solving.is_idle and workbench.viewport.is_idle)
+        workers = workbench.solving, workbench.accurate, workbench.viewport
+        wait_until(lambda: all(each.is_idle for each in workers))
         if workbench.solving.failure:
             raise SystemExit(workbench.solving.failure)
 
     workbench.document.reset(load_example("regular"))
     settle()
     grab(window, window.rect()).save(folder / "window.png", optimize=True)
+
+    workbench.document.reset(valley())
+    workbench.document.select([PartRef("barriers", 0)])
+    settle()
+    grab(window, window.rect()).save(folder / "guide-site.png", optimize=True)
 
     workbench.document.reset(FAULTS)
     settle()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barrier_gui.analysis.volumes import Centres, sample_in_batches, split_centres
+from barrier_gui.analysis.volumes import sample_in_batches, split_centres
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import Point
 
@@ -17,7 +17,8 @@ _ROUND_OFF = 1e-9  # of the pressure's size
 _NO_FLOW = 1e-6  # of what the pressure's range would drive through the least permeable rock
 _WELL_CELLS = 2  # the pressure at a point well is unbounded, so this many cells are left out
 _INWARD = 1e-3  # a corner on a barrier is read this far towards the middle of its own piece
-_SLIVER = 1e-4  # of a cell
+_SLIVER = 1e-4  # of a cell: a smaller piece is too thin to be read on its own side
+_VISIBLE = 0.02  # of a cell: the largest error is sought where the map can show it
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,11 @@ def quick_error(
 ) -> QuickError:
     assert accurate.error is not None
     monitor, centres = monitor or Monitor(), split_centres(quick)
-    drawn, corners = _corners(quick, centres)
+    mesh = quick.mesh
+    of_cell = centres.shares * mesh.measures.sum() / mesh.measures[quick.split.cell]
+    drawn, owners = _largest_pieces(quick, of_cell)
+    corners = quick.split.points[drawn] + mesh.origin
+    corners += _INWARD * (centres.points[owners] - corners)
     points = np.concatenate([centres.points, corners])
     found, expected = (sample_in_batches(s, points, monitor).recovered for s in (quick, accurate))
     is_counted = _is_far_from_wells(quick, points) & np.isfinite(found - expected)
@@ -66,6 +71,7 @@ def quick_error(
     shares = centres.shares * is_counted[:count]
     difference = np.zeros(len(quick.split.points))
     difference[drawn] = errors[count:]
+    worst = np.argmax(sizes * (np.concatenate([of_cell, of_cell[owners]]) > _VISIBLE))
 
     ours, theirs = _budget_terms(quick), _budget_terms(accurate)
     flow, true_flow = (float(np.abs(terms).sum() / 2) for terms in (ours, theirs))
@@ -82,8 +88,8 @@ def quick_error(
         usual=float(
             np.quantile(sizes[:count], _MOST_OF_DOMAIN, weights=shares, method="inverted_cdf")
         ),
-        largest=float(sizes.max()),
-        largest_place=tuple(points[sizes.argmax()].tolist()),
+        largest=float(sizes[worst]),
+        largest_place=tuple(points[worst].tolist()),
     )
 
 
@@ -112,12 +118,10 @@ def _is_far_from_wells(solution: "Solution", points: np.ndarray) -> np.ndarray:
     return np.asarray(distance >= min(reach, np.median(distance)))
 
 
-def _corners(solution: "Solution", centres: Centres) -> tuple[np.ndarray, np.ndarray]:
-    """The split points that can be seen, and for each a world point on its own side of barriers."""
-    split, mesh = solution.split, solution.mesh
-    is_solid = centres.shares * mesh.measures.sum() > _SLIVER * mesh.measures[split.cell]
-    owner = np.full(len(split.points), -1)
-    owner[split.simplices[is_solid]] = np.flatnonzero(is_solid)[:, None]
-    drawn = np.flatnonzero(owner >= 0)
-    points = split.points[drawn] + mesh.origin
-    return drawn, points + _INWARD * (centres.points[owner[drawn]] - points)
+def _largest_pieces(solution: "Solution", of_cell: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The split points that are corners of more than slivers, and the largest piece at each."""
+    pieces = np.argsort(of_cell)
+    pieces = pieces[of_cell[pieces] > _SLIVER]
+    owners = np.full(len(solution.split.points), -1)
+    owners[solution.split.simplices[pieces]] = pieces[:, None]
+    return np.flatnonzero(owners >= 0), owners[owners >= 0]

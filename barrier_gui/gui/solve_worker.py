@@ -2,7 +2,6 @@
 
 import math
 import time
-import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -10,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from barrier_gui.gui.tasks import describe_failure
 from barrier_gui.meshing import Cancelled, Monitor, estimate_nodes
 from barrier_gui.model import Model
+from barrier_gui.model.physics import same_base_mesh
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution, Solver
-    from barrier_gui.meshing import Mesh
 
 Preparation = Callable[["Solution"], Any]
 
@@ -55,7 +54,7 @@ class SolveWorker:
     def __init__(self) -> None:
         self._solvers: dict[bool, Solver] = {}
         self._last_seconds = 0.0
-        self._last_mesh: weakref.ref[Mesh] | None = None
+        self._last_model: Model | None = None
 
     def run(self, job: Job, on_stage: Callable[[str], None]) -> None:
         started = time.perf_counter()
@@ -97,13 +96,16 @@ class SolveWorker:
         job.solution = solution
 
     def _drag_seconds(self, solution: "Solution", drawing: float) -> float:
-        is_refined = solution.model.mesh.refine > 0  # only then does the mesh follow the features
-        once = ("preparing",) if is_refined else ("preparing", "meshing")
+        last, self._last_model = self._last_model, solution.model
+        # A drag keeps the base mesh, but fits it to zones and refines it again.
+        is_fresh = not solution.model.mesh.refine and not (
+            last and same_base_mesh(last, solution.model)
+        )
+        once = ("preparing", "meshing") if is_fresh else ("preparing",)
         seconds = drawing + sum(t for stage, t in solution.seconds.items() if stage not in once)
-        last, self._last_mesh = self._last_mesh, weakref.ref(solution.mesh)
         if last is None:
             seconds -= _WARM_UP_SECONDS
-        if not is_refined and (last is None or last() is not solution.mesh):
+        if is_fresh:
             seconds /= _FRESH_SPEEDUP
         # One slowish solve may be a hiccup of the machine; two in a row are the model.
         before, self._last_seconds = self._last_seconds, seconds

@@ -78,8 +78,9 @@ def test_layers_are_in_world_coordinates_and_shown_units(channel, tmp_path):
         crs="EPSG:32611",
     )
     write_figures(solve(model), tmp_path)
-    meta, _, lines, (heads, units) = pyogrio.raw.read(tmp_path / "contours.gpkg")
+    meta, _, lines, (heads, units, answers) = pyogrio.raw.read(tmp_path / "contours.gpkg")
     assert (meta["crs"], meta["fields"][0], set(units)) == ("EPSG:32611", "head", {"m"})
+    assert set(answers) == {"Quick answer"}
     bounds = shapely.bounds(shapely.from_wkb(lines))
     assert bounds[:, 0] - east == pytest.approx(100 - 10 * heads, abs=1e-5)
     assert sorted(set(heads)) == list(np.arange(0.5, 10, 0.5))
@@ -120,7 +121,7 @@ def test_budget_tables_and_the_jump_plot_are_in_shown_units(stepped):
     _, balance, barriers, _ = budget_tables(solution)
     flow = 0.5 * 86400
     assert balance.headings[1:] == ["In (m³/d)", "Out (m³/d)"]
-    expected = np.array([[flow, np.nan], [np.nan, flow], [flow, flow]])
-    assert balance.values == pytest.approx(expected, nan_ok=True)
+    expected = np.array([[flow, 0], [0, flow], [flow, flow]])
+    assert balance.values == pytest.approx(expected)
     assert barriers.values[0] == pytest.approx([flow, flow, 0.5e-5])
     assert jump_plot(solution, [PartRef("barriers", 0)]).curves[0].y == pytest.approx(0.5e-5)

@@ -32,7 +32,7 @@ class StatusBar(QStatusBar):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._document, self._solving = workbench.document, workbench.solving
-        self._accurate = workbench.accurate
+        self._accurate, self._answer = workbench.accurate, workbench.answer
         self._hint = ""
         self._failure: str | None = None
         self._has_waited = False
@@ -157,7 +157,9 @@ class StatusBar(QStatusBar):
     def _describe_accuracy(self) -> tuple[str, str] | None:
         accurate, solution = self._accurate, self._accurate.solution
         if solution is not None and solution.error is not None:
-            text = f"{answer_title(solution)} · {len(solution.mesh.points):,} nodes"
+            nodes = f"{len(solution.mesh.points):,} nodes"
+            detail = nodes if self._answer.prefers_accurate else "not shown"
+            text = f"{answer_title(solution)} · {detail}"
             return text, "" if solution.error.reached else "warning"
         if accurate.is_busy:
             aim = f"Refining to {tolerance_percent(tolerance_of(self._document.model))}"

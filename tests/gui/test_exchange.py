@@ -117,6 +117,7 @@ def test_a_map_from_elsewhere_makes_a_new_model_in_real_units(qtbot, workbench, 
     model = solution.model
     assert (model.units, model.crs) == (Units("head", time="d"), "EPSG:32632")
     assert workbench.document.path is None and workbench.document.is_modified
+    assert (model.tolerance, workbench.answer.field) == (0.01, "accurate")
     # 10 m of head, over rock of 1 m/d and a wall of 1 m at 0.001 m/d.
     width, height = model.domain.extent
     assert solution.outflow[1] * 86400 == pytest.approx(10 * height / (width + 1000), rel=0.03)

@@ -96,8 +96,9 @@ def test_a_lesson_never_writes_over_a_model_saved_during_it(workbench, classroom
 def test_opening_another_model_ends_the_lesson(workbench, hand, square):
     usual = open_panels(workbench)
     start(hand, 2)
-    workbench.document.reset(square)
+    workbench.document.reset(replace(square, tolerance=0.01))
     assert open_panels(workbench) == usual and workbench.picking is None
+    assert workbench.answer.field == "accurate"
 
 
 def test_presenting_enlarges_the_type_and_hides_the_panels(qtbot, window, workbench, hand):

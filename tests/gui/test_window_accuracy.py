@@ -120,7 +120,7 @@ def test_choosing_an_accuracy_brings_its_answer_to_every_view(
 
     hand.push(switch_button(workbench))
     assert rest() == curves(workbench) == BOTH and budget()[0][-1] == ["Total", "1", "1"]
-    assert budget()[1].startswith("Quick answer")
+    assert budget()[1].startswith("Quick answer") and "not shown" in window.status.state.text()
     hand.push(window.status.error_button)
     assert rest()[0].startswith("Quick p̂_h less the accurate answer")
     assert viewport.colour_bar.scales[0].high == pytest.approx(0.27, abs=0.02)

@@ -131,8 +131,8 @@ class WarningsList(QWidget):
         is_weak = any(n.is_weak_case for group in self.tree.groups for n in group.notices)
         offers_accurate = is_weak and not self._answer.prefers_accurate
         self.accurate_button.setVisible(offers_accurate)
-        weakness = " The quick answer is weak in such places." * offers_accurate
-        self.advice.setText("Solving…" if is_passing else self._advice() + weakness)
+        weakness = "The quick answer is weak in some of these places. " * offers_accurate
+        self.advice.setText("Solving…" if is_passing else weakness + self._advice())
 
     def _advice(self) -> str:
         solution, solving = self._answer.current_solution, self._solving

@@ -83,7 +83,8 @@ class LessonCard(QWidget):
             self._stage.release(self)
             self._panels.put_away()
             self._workbench.canvas.show_mesh(self._showed_mesh)
-            self._workbench.viewport.show_view()
+            is_site = self._document.model.tolerance is not None
+            self._workbench.viewport.show_view("accurate" if is_site else "both")
 
     def uses(self, dock: QWidget) -> bool:
         titles = ("Lesson", self.steps[self.position].panel) if self.steps else ()

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import ErrorEstimate, Solution
 
 _NEGLIGIBLE = 1e-4  # as a share of the pressure's range, or of the flow
+_UNKNOWN = 1.0  # an estimate this large says only that the answer cannot be trusted
 
 
 def percent(share: float) -> str:
@@ -60,7 +61,8 @@ def with_answer(caption: str, solution: "Solution") -> str:
 
 
 def how_far_off(estimate: "ErrorEstimate") -> str:
-    return f"about {percent(max(estimate.flow, estimate.pressure))} off"
+    share = max(estimate.flow, estimate.pressure)
+    return f"about {percent(share)} off" if share < _UNKNOWN else "error unknown"
 
 
 def describe_quick_error(error: QuickError, model: Model) -> str:
@@ -75,6 +77,8 @@ def _describe_flow(error: QuickError) -> str:
         return "true flow unbounded"
     if total is None or worst is None:
         return "leaks through a seal" if error.leaks else "flow about zero"
+    if error.estimate.flow >= _UNKNOWN:
+        return "flow error unknown"
     if worst <= max(error.estimate.flow, _NEGLIGIBLE):
         return f"flow {_within(worst + error.estimate.flow)}"
     # Wells or inflows may fix the total, while its division among the boundaries is wrong.

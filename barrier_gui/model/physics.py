@@ -16,11 +16,14 @@ def same_physics(one: Model, other: Model) -> bool:
 
     They may differ in names, probes, particles, units, the tolerance and the like.
     """
-    return one is other or (one.method == other.method and _same_problem(one, other))
+    return one is other or (
+        (one.method, one.mesh.refine) == (other.method, other.mesh.refine)
+        and _same_problem(one, other)
+    )
 
 
 def same_accurate_answer(one: Model, other: Model) -> bool:
-    """Like `same_physics`, but the tolerance and the node limit count, and the method does not."""
+    """The tolerance and the node limit count here, and the method and the refinement do not."""
     return one is other or (
         (tolerance_of(one), one.node_limit) == (tolerance_of(other), other.node_limit)
         and _same_problem(one, other)
@@ -35,17 +38,17 @@ def tolerance_of(model: Model) -> float:
 def same_base_mesh(one: Model, other: Model) -> bool:
     """True if both have the same mesh before it is fitted to zones and refined."""
     is_same_outline = (one.domain, one.boundaries) == (other.domain, other.boundaries)
-    return is_same_outline and _same_mesh_settings(one, other)
+    return is_same_outline and _same_base_settings(one, other)
 
 
-def same_unrefined_mesh(one: Model, other: Model) -> bool:
-    """True if both have the same mesh before refinement, which alone follows the features."""
+def same_mesh_ignoring_features(one: Model, other: Model) -> bool:
+    """True if the quick answers' meshes differ at most in where refinement follows the features."""
     these, those = ([zone.region for zone in model.zones] for model in (one, other))
-    return same_base_mesh(one, other) and these == those
+    return same_base_mesh(one, other) and (one.mesh.refine, these) == (other.mesh.refine, those)
 
 
 def _same_problem(one: Model, other: Model) -> bool:
-    return _same_mesh_settings(one, other) and all(
+    return _same_base_settings(one, other) and all(
         _same_parts(getattr(one, name), getattr(other, name))
         if name in COLLECTIONS
         else getattr(one, name) == getattr(other, name)
@@ -53,8 +56,9 @@ def _same_problem(one: Model, other: Model) -> bool:
     )
 
 
-def _same_mesh_settings(one: Model, other: Model) -> bool:
-    return one.mesh is other.mesh or replace(one.mesh, max_nodes=other.mesh.max_nodes) == other.mesh
+def _same_base_settings(one: Model, other: Model) -> bool:
+    these, those = one.mesh, other.mesh
+    return these is those or replace(these, refine=those.refine, max_nodes=those.max_nodes) == those
 
 
 def _same_parts(these: tuple[Any, ...], those: tuple[Any, ...]) -> bool:

@@ -171,6 +171,7 @@ def test_only_physics_outdates_the_accurate_answer(window, workbench, hand, rest
     assert document.model.probes != site.probes
     document.edit(replace(document.model, name="Renamed", units=Units("head")), "Edit")
     hand.menu("Solve", "Method", "Enriched")
+    hand.menu("Solve", "Refinement", "1 level")
     assert rest() == ACCURATE and workbench.answer.solution.fields is fields
     assert workbench.viewport.colour_bar.scales[0].unit.name == "Head"
     assert "flow within" in window.status.error_button.text()

@@ -76,6 +76,9 @@ def test_the_words_claim_no_more_than_the_accurate_answer_knows():
     words = describe_quick_error(quick_error(quick, rough), model)
     assert words == "flow within 4%, pressure within 2%"
     assert answer_title(rough) == "Accurate answer, 1% not reached: about 4% off"
+    blind = replace(quick, error=ErrorEstimate(1, 0.02, False))
+    assert describe_quick_error(quick_error(quick, blind), model).startswith("flow error unknown,")
+    assert answer_title(blind).endswith("not reached: error unknown")
 
 
 def test_the_figures_do_not_depend_on_position_or_scale():

@@ -14,7 +14,7 @@ from barrier_gui.gui.painting import CachedLayer, draw_label, draw_segments, fad
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import SIDES, Model
-from barrier_gui.model.physics import same_unrefined_mesh
+from barrier_gui.model.physics import same_mesh_ignoring_features
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Monitor, Solution
@@ -97,7 +97,7 @@ class MeshLayer(QObject):
         known = (self._tried, self.picture.model if self.picture else None)
         if not self.is_shown or not self._solving.is_idle or self._document.is_dragging:
             return
-        if any(other and same_unrefined_mesh(other, model) for other in known):
+        if any(other and same_mesh_ignoring_features(other, model) for other in known):
             return
         self._tried = model
         self._meshing.cancel()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
 from barrier_gui.analysis.verdict import answer_title, describe_quick_error, tolerance_percent
 from barrier_gui.gui.icons import icon
 from barrier_gui.gui.model_edits import method_name
-from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
+from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model.physics import tolerance_of
 
@@ -38,7 +38,8 @@ class StatusBar(QStatusBar):
         self._has_waited = False
         self.message = ElidedLabel(tone="muted")
         self.message.setContentsMargins(4, 0, 0, 0)
-        self.state = PlainLabel()
+        self.state = ElidedLabel()
+        self.state.setIndent(2)  # or rounding would elide a text that just fits
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(110, 12)
         self.cancel_button = QToolButton()

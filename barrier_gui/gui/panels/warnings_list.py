@@ -77,7 +77,7 @@ class NoticeTree(QTreeWidget):
             row.setIcon(0, icon("note" if group.is_note else "warning"))
             for notice in group.notices:
                 QTreeWidgetItem(row, [notice.text])
-            row.setExpanded(is_short)
+            row.setExpanded(is_short or (group is groups[0] and len(group.notices) == 1))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -129,10 +129,8 @@ class WarningsList(QWidget):
             notes = sum(group.is_note for group in groups)
             self.counted.emit(len(failures) + len(groups) - notes, notes)
         is_weak = any(n.is_weak_case for group in self.tree.groups for n in group.notices)
-        offers_accurate = is_weak and not self._answer.prefers_accurate
-        self.accurate_button.setVisible(offers_accurate)
-        weakness = "The quick answer is weak in some of these places. " * offers_accurate
-        self.advice.setText("Solving…" if is_passing else weakness + self._advice())
+        self.accurate_button.setVisible(is_weak and not self._answer.prefers_accurate)
+        self.advice.setText("The warnings follow after the drag." if is_passing else self._advice())
 
     def _advice(self) -> str:
         solution, solving = self._answer.current_solution, self._solving

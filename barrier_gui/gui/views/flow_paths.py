@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 
-from barrier_gui.analysis.verdict import answer_kind, needs_title
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor
@@ -77,7 +76,7 @@ class FlowPaths(QObject):
             from barrier_gui.analysis.paths import summarise_paths, trace_paths
 
             paths = trace_paths(solution, [particle.point for particle in particles], monitor)
-            whose = f"{answer_kind(solution).capitalize()} answer: " * needs_title(solution)
+            whose = "" if solution.error is None else "Accurate answer. "
             return paths, whose + summarise_paths(solution.model, paths)
 
         self._tracing.run(trace)

@@ -280,7 +280,8 @@ def test_warnings_are_grouped_and_the_accurate_answer_overcomes_them(
 
     walls = [Feature(((x, 0), (x, 0.975)), 1, 1e-8) for x in (0.2, 0.4, 0.6, 0.8)]
     warnings, tree = window.warnings, window.warnings.tree
-    workbench.document.reset(square.with_added("barriers", *walls))
+    outside = Well((2, 2), 1)
+    workbench.document.reset(replace(square, barriers=walls, wells=(outside,)))
     assert warnings.advice.text() == "Solving…"
     rest()
     hand.push(window.status.warnings_button)

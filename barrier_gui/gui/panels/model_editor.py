@@ -91,7 +91,7 @@ def _with_mesh_size(model: Model, size: float | None) -> Model:
 
 def _describe_mesh(model: Model) -> str:
     nodes = f"About {float(f'{estimate_nodes(model):.2g}'):,.0f} nodes"
-    seed = f", seed {model.mesh.seed}" if model.mesh.kind == "unstructured" else ""
+    seed = f", seed\N{NO-BREAK SPACE}{model.mesh.seed}" if model.mesh.kind == "unstructured" else ""
     is_refined = model.mesh.refine > 0 or model.tolerance is not None
     return f"{nodes}{' before refinement' * is_refined}{seed}"
 

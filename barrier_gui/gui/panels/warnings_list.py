@@ -72,12 +72,13 @@ class NoticeTree(QTreeWidget):
         for failure in failures:
             QTreeWidgetItem(self, [failure]).setIcon(0, icon("error"))
         is_short = sum(len(group.notices) for group in groups) <= _FEW_NOTICES
+        warnings = [group for group in groups if not group.is_note]
         for group in groups:
             row = QTreeWidgetItem(self, [f"{group.title} ({group.count:,})"])
             row.setIcon(0, icon("note" if group.is_note else "warning"))
             for notice in group.notices:
                 QTreeWidgetItem(row, [notice.text])
-            row.setExpanded(is_short or (group is groups[0] and len(group.notices) == 1))
+            row.setExpanded(is_short or warnings == [group])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

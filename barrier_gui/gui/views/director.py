@@ -129,6 +129,9 @@ class Director(QObject):
         model, selection = self._document.model, self._document.selection
         self._marked = model
         picture, options, paths = self._picture, self.options, self._paths.paths
+        traced = self._answer.solution
+        if picture is not None and traced and picture.solution.fields is not traced.fields:
+            paths = []  # they belong to the picture that is still being built
         if picture is not None and picture.solution.model.domain != model.domain:
             model, selection = picture.solution.model, ()  # the parts must match the old field
 

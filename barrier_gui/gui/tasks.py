@@ -21,7 +21,7 @@ def describe_failure(error: BaseException) -> str:
     if isinstance(error, OSError):
         return describe_os_error(error)
     if isinstance(error, MemoryError):
-        return "There is not enough memory. Try a larger mesh size or less refinement."
+        return "There is not enough memory. Try a larger mesh size or a lower node limit."
     logging.getLogger("barrier_gui").error("Unexpected error", exc_info=error)
     return f"Unexpected {type(error).__name__}: {error}"
 

@@ -113,7 +113,7 @@ def test_the_inspector_draws_every_method_and_no_barrier(qtbot, panels, square, 
 def test_the_study_fills_its_table_and_exports(
     qtbot, workbench, panels, solved, hand, tmp_path, monkeypatch, shown_errors
 ):
-    solved(load_example("convergence-a"))
+    solved(replace(load_example("convergence-a"), tolerance=0.05))  # which the study must ignore
     study = panels.study
     study.count.set_value(3)
     hand.menu("Study", "Convergence study")

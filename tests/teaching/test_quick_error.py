@@ -70,7 +70,7 @@ def test_a_well_is_left_out_of_the_pressure_and_its_division_is_reported():
 
 
 def test_the_words_claim_no_more_than_the_accurate_answer_knows():
-    model = wall(1, method="enriched", tolerance=0.01)
+    model = wall(1, method="enriched")
     quick = solve(model)
     rough = replace(quick, error=ErrorEstimate(0.04, 0.02, False))
     words = describe_quick_error(quick_error(quick, rough), model)

@@ -62,7 +62,8 @@ class StudyPanel(QWidget):
 
     def start(self, method: str = "") -> None:
         self.method.set_value(method or self.method.value())
-        model, count = replace(self._document.model, method=self.method.value()), self.count.value()
+        model = replace(self._document.model, method=self.method.value(), tolerance=None)
+        count = self.count.value()
         steps = self._steps = []
 
         def study(monitor: Monitor) -> None:

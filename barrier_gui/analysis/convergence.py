@@ -97,14 +97,15 @@ def finest_nodes(model: Model, count: int) -> int:
 
 def run_study(model: Model, count: int, monitor: Monitor | None = None) -> Iterator[Study]:
     """Yields the study so far after each mesh, so that one cut short is still whole."""
-    from barrier_gui.darcy import solve
+    from barrier_gui.darcy import Solver
 
     monitor = monitor or Monitor()
     rows: list[StudyRow] = []
     coarser: list[Solution] = []
     for number, (mesh, divisions) in enumerate(study_meshes(model, count), start=1):
         monitor.on_stage(f"Solving on mesh {number} of {count}")
-        solution = solve(replace(model, mesh=mesh), Monitor(is_cancelled=monitor.is_cancelled))
+        quiet = Monitor(is_cancelled=monitor.is_cancelled)
+        solution = Solver().solve(replace(model, mesh=mesh), quiet)
         nodes = len(solution.mesh.points)
         if divisions is not None:
             paper = PAPER_ERRORS.get(str(model.manufactured), {}).get(divisions)

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 
 _MOST_MISMATCH = 0.25
 _CAUTION = (
-    "These paths are rough: the flow depends on details smaller than a cell. Refine the mesh."
+    "These paths are rough: the flow depends on details smaller than a cell. "
+    "Solve to a tolerance, or to a smaller one."
 )
 _MOST_NAMED = 2
 _MOST_VISITS = 5  # to one cell; more is an eddy of rounding errors in still water

@@ -44,12 +44,12 @@ def run(options: Namespace) -> int:
         f"{len(solution.cuts.cells):,} cut; {solution.unknowns:,} unknowns, "
         f"{solution.model.method} method, {sum(solution.seconds.values()):.2f} s"
     )
-    if (error := solution.error) is not None:
+    if (estimate := solution.error) is not None:
         say(
             f"The tolerance of {format_share(model.tolerance or 0)} was "
-            f"{'reached' if error.reached else 'not reached'}. Estimated errors: flow "
-            f"{format_share(error.flow)}, {model.quantities.pressure.name.lower()} "
-            f"{format_share(error.pressure)}"
+            f"{'reached' if estimate.reached else 'not reached'}. Estimated errors: flow "
+            f"{format_share(estimate.flow)}, {model.quantities.pressure.name.lower()} "
+            f"{format_share(estimate.pressure)}"
         )
     for position, (inward, outward) in enumerate(
         zip(solution.entering, solution.leaving, strict=True)

@@ -38,7 +38,7 @@ _FITTED_GAP, _UNFITTED_GAP = 4.0, 0.5
 _MOST_FITTED_TRIANGLES = 300
 # Measured: the nodes that one more place adds, with cells that grow as fast as their distance.
 _NODES_PER_PLACE = {2: 8, 3: 12}
-_SHARE_FOR_GAPS = 0.5  # of the node limit
+_SHARE_FOR_GAPS = 0.5  # of the nodes that the limit leaves
 _TIP_SETBACK = 50  # displacements of the cut mesh; the barrier must reach past its tip's node
 _MOST_PIECES = 20_000  # of one line along which a fracture crosses a barrier
 
@@ -102,15 +102,16 @@ def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor)
         (conductors, unfitted, _UNFITTED_GAP),
         (unfitted, conductors, _UNFITTED_GAP),
     ]
-    if dimension == 2:
-        # The indicator does see these gaps, but it would take several steps to reach them.
-        searches.append((unfitted, parts[group >= 2], _FITTED_GAP))
     cuts, open_crossings = _crossing_places(model, mesh, fractures, barriers.sealed)
     found = [cuts, *(_gap_places(model, mesh, *search) for search in searches)]
     found.append(_well_places(model, mesh, walls))
-    places = Places(*map(np.concatenate, zip(*found, strict=True)))
-
-    floor = _affordable_size(places, model.node_limit * _SHARE_FOR_GAPS - len(mesh.points))
+    needed = places = _joined(found)
+    if dimension == 2:
+        # The indicator does see the gaps between barriers, but would take several steps to them.
+        places = _joined(
+            [needed, _gap_places(model, mesh, unfitted, parts[group >= 2], _FITTED_GAP)]
+        )
+    floor = _affordable_size(places, _SHARE_FOR_GAPS * (model.node_limit - len(mesh.points)))
     mesh = _refine_towards(mesh, places._replace(size=places.size.clip(min=floor)), monitor)
     tips = barriers.tips - _TIP_SETBACK * shift_length(mesh) * barriers.tip_directions
     tips = tips if dimension == 2 else tips[:0]
@@ -119,7 +120,7 @@ def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor)
     mesh = _fit(model, mesh, followed, tips, monitor)
     faces = _own_faces(mesh, fractures[is_fitted])
     fitted = FittedFractures(faces, fractures[~is_fitted], network)
-    return StartingMesh(mesh, fitted, tips, places.where(2 * places.size < floor), open_crossings)
+    return StartingMesh(mesh, fitted, tips, needed.where(2 * needed.size < floor), open_crossings)
 
 
 def _fit(model: Model, mesh: Mesh, facets: Facets, points: np.ndarray, monitor: Monitor) -> Mesh:
@@ -129,6 +130,10 @@ def _fit(model: Model, mesh: Mesh, facets: Facets, points: np.ndarray, monitor: 
 
 def _zone_facets(model: Model, mesh: Mesh) -> Facets:
     return trimmed(region_facets([zone.region for zone in model.zones], mesh.origin), mesh.span)
+
+
+def _joined(places: list[Places]) -> Places:
+    return Places(*map(np.concatenate, zip(*places, strict=True)))
 
 
 def _by_segment(facets: Facets) -> Facets:

@@ -47,13 +47,11 @@ class ErrorIndicator:
         self._number_bubbles()
         self._whole = np.flatnonzero(self._cuts.rank == UNCUT)
         self._conductors = [self._whole_cells(), self._subregions(), self._fractures()]
-        self._energy = sum(
-            self._sum(each.bubbles, self._energies(each)) for each in self._conductors
-        )
+        energy = sum(self._sum(each.bubbles, self._energies(each)) for each in self._conductors)
         self._arm_weights, jump_energy = self._arms()
         is_fixed = self._is_fixed()
-        self._edge_energy = np.bincount(self._edge_of, np.where(is_fixed, np.inf, self._energy))
-        self._energy = np.where(is_fixed, np.inf, self._energy + jump_energy)
+        self._edge_energy = np.bincount(self._edge_of, np.where(is_fixed, np.inf, energy))
+        self._energy = np.where(is_fixed, np.inf, energy + jump_energy)
         self._closed_cells, self._closed_probes = self._closed_barriers()
 
     @property

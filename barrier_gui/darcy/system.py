@@ -15,9 +15,6 @@ from barrier_gui.darcy.pressure import PressureSolver
 from barrier_gui.darcy.solution import Solution
 from barrier_gui.model.notices import worst_first
 
-# Of all that crosses one entry. A smaller counterflow is the discretisation's, not the model's.
-_LEAST_COUNTERFLOW = 1e-5
-
 
 @dataclass(frozen=True, eq=False)
 class FlowSystem:
@@ -41,9 +38,11 @@ class FlowSystem:
         flows = held.share * leaving[held.unknown] * self.given.model.thickness
         inward = np.bincount(held.entry, (-flows).clip(min=0), len(inflows)) + inflows.clip(min=0)
         outward = np.bincount(held.entry, flows.clip(min=0), len(inflows)) - inflows.clip(max=0)
-        counterflow = np.minimum(inward, outward)
-        noise = counterflow * (counterflow < _LEAST_COUNTERFLOW * (inward + outward))
-        return inward - noise, outward - noise
+        # No water can leave at the highest pressure, nor enter at the lowest. What seems to is the
+        # discretisation's error, which cancels in the net flow.
+        is_extreme = np.isin(self.conditions.pressures[:-1], self.given.model.pressure_bounds)
+        counterflow = is_extreme * np.minimum(inward, outward)
+        return inward - counterflow, outward - counterflow
 
     def recover(self, unknowns: np.ndarray, leaving: np.ndarray, is_adapted: bool) -> Solution:
         """On an adapted mesh, the error estimate stands in for the warnings of weak cases."""

@@ -77,7 +77,8 @@ class Mesh:
 
     @property
     def centres(self) -> np.ndarray:
-        return sum(self.points[corner] for corner in self.cells.T) / (self.dimension + 1)
+        corners = (self.points.take(corner, axis=0) for corner in self.cells.T)
+        return np.asarray(sum(corners)) / (self.dimension + 1)
 
     @cached_property
     def boundary_facets(self) -> np.ndarray:

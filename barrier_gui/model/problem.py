@@ -1,5 +1,6 @@
 """The immutable, validated description of one flow problem."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -141,6 +142,18 @@ class Model:
         """Gaps up to this wide at the ends of barriers are closed."""
         default = _DEFAULT_SNAP_SHARE * min(self.domain.bounds.extent)
         return default if self.snap is None else self.snap
+
+    @property
+    def pressure_bounds(self) -> tuple[float, float]:
+        """By the maximum principle. Adding water lifts the upper one, and taking it the lower."""
+        rates = [well.rate for well in self.wells] + [source.rate for source in self.sources]
+        rates += [entry.inflow or 0.0 for entry in self.boundaries]
+        fixed = [entry.pressure for entry in self.boundaries if entry.pressure is not None]
+        if self.manufactured or not fixed:
+            return -math.inf, math.inf
+        return min(fixed) if min(rates) >= 0 else -math.inf, max(fixed) if max(
+            rates
+        ) <= 0 else math.inf
 
     @property
     def quantities(self) -> Quantities:

@@ -38,7 +38,7 @@ class Answer:
 
 
 def reference_answer(seed: int, folder: str | Path | None = None) -> Answer:
-    """The answer to `random_model(seed)`. A `folder` keeps it for as long as the model is the same."""
+    """The answer to `random_model(seed)`. A `folder` keeps it while the model stays the same."""
     document = random_model(seed)
     model_hash = hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
     path = None if folder is None else Path(folder) / f"{seed}.npz"

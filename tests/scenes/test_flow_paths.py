@@ -124,7 +124,7 @@ def test_paths_that_miss_the_solutions_flow_carry_a_caution(channel):
     solution = solve(channel())
     assert trace_paths(solution, [(0.2, 0.3)])[0].caution == ""
     doubled = replace(solve(channel()), entering=(2, 0), leaving=(0, 2))
-    assert "Refine the mesh" in summarise_paths(doubled.model, trace_paths(doubled, [(0.2, 0.3)]))
+    assert "paths are rough" in summarise_paths(doubled.model, trace_paths(doubled, [(0.2, 0.3)]))
 
 
 def test_a_path_with_no_way_round_is_said_to_have_stalled(channel):

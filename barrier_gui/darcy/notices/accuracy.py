@@ -9,6 +9,7 @@ from barrier_gui.cutting.facets import closest_points
 from barrier_gui.cutting.fitted_meshes import StartingMesh
 from barrier_gui.darcy.notices.barriers import closed_gaps
 from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
 
@@ -38,26 +39,18 @@ def not_reached(
             "The flow is concentrated in a point, and converges too slowly however small the cells "
             "there are. Make the parts at that place overlap, or move them apart."
         )
-    text = (
-        f"The tolerance of {format_share(model.tolerance or 0)} was not reached: the flow may be off by "
-        f"{format_share(error.flow)}, and the {model.quantities.pressure.name.lower()} by "
-        f"{format_share(error.pressure)}. {reason}"
+    asked, flow, pressure = map(format_share, (model.tolerance or 0, error.flow, error.pressure))
+    verdict = (
+        f"The tolerance of {asked} was not reached: the flow may be off by {flow}, and the "
+        f"{model.quantities.pressure.name.lower()} by {pressure}. {reason}"
     )
-    centres, left, notices = mesh.centres, errors / errors.sum(), []
-    while len(notices) < _MOST_BLAMED and left.any():
-        point = centres[left.argmax()]
-        is_near = lengths(centres - point) < _NEIGHBOURHOOD * mesh.span
-        notices.append((left[is_near].sum(), point))
-        left = left * ~is_near
-
-    def blame(share: float, point: np.ndarray) -> Notice:
+    blamed = []
+    for share, point in _worst_places(mesh, errors):
         place, parts = mesh.world(point), _parts_near(solution, point)
         beside = f", beside {' and '.join(map(model.label, parts))}" if parts else ""
-        text = f"{format_share(share)} of the error that is left lies near {format_point(place)}{beside}."
-        return Notice("not-reached", text, place, parts)
-
-    blamed = [blame(*each) for each in sorted(notices, key=lambda each: -each[0])]
-    return [Notice("not-reached", text, blamed[0].place, places=0), *blamed]
+        text = f"{format_share(share)} of the remaining error lies near {format_point(place)}"
+        blamed.append(Notice("not-reached", f"{text}{beside}.", place, parts))
+    return [Notice("not-reached", verdict, blamed[0].place, places=0), *blamed]
 
 
 def starting_mesh_notices(model: Model, start: StartingMesh) -> list[Notice]:
@@ -92,6 +85,18 @@ def starting_mesh_notices(model: Model, start: StartingMesh) -> list[Notice]:
         *listed(np.unique(pairs, axis=0, return_index=True)[1], describe_crossing),
         *closed_gaps(model, mesh, start.fractures.network, "fractures"),
     ]
+
+
+def _worst_places(mesh: Mesh, errors: np.ndarray) -> list[tuple[float, np.ndarray]]:
+    """The share of the errors round each of the worst cells, and its centre."""
+    centres, left = mesh.centres, errors / errors.sum()
+    found: list[tuple[float, np.ndarray]] = []
+    while len(found) < _MOST_BLAMED and left.any():
+        point = centres[left.argmax()]
+        is_near = lengths(centres - point) < _NEIGHBOURHOOD * mesh.span
+        found.append((left[is_near].sum(), point))
+        left = left * ~is_near
+    return sorted(found, key=lambda each: -each[0])
 
 
 def _parts_near(solution: "Solution", point: np.ndarray) -> tuple[PartRef, ...]:

@@ -24,13 +24,7 @@ def balance_notices(gains: np.ndarray) -> list[Notice]:
 
 
 def range_notices(model: Model, fields: Fields) -> list[Notice]:
-    """The pressure can exceed its boundary values only if water is added, and vice versa."""
-    cuts, mesh = fields.cuts, fields.cuts.mesh
-    rates = [part.rate for part in (*model.wells, *model.sources)]
-    rates += [entry.inflow or 0.0 for entry in model.boundaries]
-    fixed = [entry.pressure for entry in model.boundaries if entry.pressure is not None]
-    low = min(fixed) if min(rates) >= 0 else -np.inf
-    high = max(fixed) if max(rates) <= 0 else np.inf
+    cuts, mesh, (low, high) = fields.cuts, fields.cuts.mesh, model.pressure_bounds
     pieces = cuts.pieces
     at_corners = np.einsum("nkv,nv->nk", pieces.corners, fields.in_subregions[pieces.subregion])
     values = np.append(fields.nodal, at_corners)
@@ -38,7 +32,7 @@ def range_notices(model: Model, fields: Fields) -> list[Notice]:
     excess[len(mesh.points) :][(pieces.share < _SLIVER).repeat(mesh.dimension + 1)] = 0
     worst = int(excess.argmax())
     spread = high - low if np.isfinite(high - low) else np.ptp(fields.nodal)
-    if model.manufactured or not excess[worst] > _OVERSHOOT * spread > 0:
+    if not excess[worst] > _OVERSHOOT * spread > 0:
         return []
     if worst < len(mesh.points):
         place = mesh.world(mesh.points[worst])

@@ -42,7 +42,7 @@ def jumped_gaps(given: Ingredients, fractures: Facets) -> list[Notice]:
             joined = np.append(met.owner << 32 | met.other, np.empty(0, dtype=int))
             matters &= ~np.isin(misses.owner << 32 | misses.other, joined)
             matters &= misses.width > model.snap_distance
-        for row in np.flatnonzero(matters):
+        for row in np.flatnonzero(matters).tolist():
             parts = (
                 PartRef("fractures", int(misses.owner[row])),
                 PartRef(collection, int(misses.other[row])),

@@ -62,7 +62,7 @@ class StudyPanel(QWidget):
 
     def start(self, method: str = "") -> None:
         self.method.set_value(method or self.method.value())
-        model = replace(self._document.model, method=self.method.value(), tolerance=None)
+        model = replace(self._document.model, method=self.method.value())
         count = self.count.value()
         steps = self._steps = []
 

@@ -19,6 +19,8 @@ from .random_models import random_model
 from .solver import solve_reference
 
 _SAMPLES = 2000
+# Far enough below any tolerance under test that the comparison can take it as exact.
+_ACCURACY = 3e-4
 _MOST_SECONDS = 300
 
 
@@ -38,7 +40,7 @@ class Answer:
 
 
 def reference_answer(seed: int, folder: str | Path | None = None) -> Answer:
-    """The answer to `random_model(seed)`. A `folder` keeps it while the model stays the same."""
+    """The answer to `random_model(seed)`. A `folder` keeps it until the model changes."""
     document = random_model(seed)
     model_hash = hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
     path = None if folder is None else Path(folder) / f"{seed}.npz"
@@ -47,7 +49,7 @@ def reference_answer(seed: int, folder: str | Path | None = None) -> Answer:
             if saved["model_hash"] == model_hash:
                 return Answer(**{k: v if v.ndim else v.item() for k, v in saved.items()})
 
-    reference = solve_reference(document)
+    reference = solve_reference(document, _ACCURACY)
     points = sample_points(document, seed)
     answer = Answer(
         outflow=reference.outflow,

@@ -69,6 +69,15 @@ class Layout:
     wells: np.ndarray  # positions in `points`
     well_rates: np.ndarray
 
+    @property
+    def has_pressure(self):
+        """Whether the pressure is fixed, by segment."""
+        return np.isfinite(np.append(self.pressure, np.nan)[self.entry])
+
+    def degree(self, selected):
+        """How many of the selected segments meet at each point."""
+        return np.bincount(self.segments[selected].ravel(), minlength=len(self.points))
+
 
 def lay_out(document):
     frame = Frame.of(document)

@@ -16,7 +16,7 @@ class Solution:
         self.mesh = mesh
         self.space = space = Space(mesh)
         entry = layout.entry[mesh.segment]
-        self._fixed_edges = np.isfinite(np.append(layout.pressure, np.nan)[entry])
+        self._fixed_edges = layout.has_pressure[mesh.segment]
         if not self._fixed_edges.any():
             raise ValueError("No part of the boundary has a pressure")
 
@@ -28,7 +28,7 @@ class Solution:
         shares[:, fixed] /= shares[:, fixed].sum(axis=0)
 
         # Solving about one of the given pressures keeps the digits of small differences.
-        self.level = layout.pressure[entry[on][0]]
+        self.level = layout.pressure[entry[on].min()]
         given = np.where(fixed, (layout.pressure - self.level)[shares.argmax(axis=0)], 0.0)
         self._system = System(space, fixed)
         self._load = sum(term(space) for term in terms.LOADS)
@@ -104,4 +104,14 @@ class Solution:
         # The bubbles' own mean size, which cancels in the averages but not point by point.
         wiggles = amplitudes[bubbles].sum(axis=1) / 50 * self.mesh.areas / self.mesh.areas.sum()
         by_triangle[-len(self._averages) :] += wiggles / self._pressure_scale
-        return by_triangle.sum(axis=1).max(), by_triangle.max(axis=0)
+        reversals = self._reversal_errors()
+        worst = max(by_triangle[: -len(self._averages)].sum(axis=1), default=0) + reversals.sum()
+        return max(worst, by_triangle.sum(axis=1).max()), by_triangle.max(axis=0) + reversals
+
+    def _reversal_errors(self):
+        """By triangle: inflow and outflow that cancel on an edge where the flow turns round."""
+        space, on = self.space, self._fixed_edges
+        first, second = self._nodal_outflow[space.left[on, :2].T]
+        cancelled = np.where(first * second < 0, np.minimum(abs(first), abs(second)) / 4, 0)
+        triangles = space.fans.left[on] // 3
+        return np.bincount(triangles, cancelled, len(self.mesh.areas)) / self._flow_scale

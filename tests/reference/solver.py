@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .fitted_mesh import FittedMesh
+from .grading import first_mesh, next_mesh
 from .layout import lay_out
 from .solution import Solution
 
@@ -32,13 +32,13 @@ class Reference:
 def solve_reference(document: dict, accuracy: float = 0.001) -> Reference:
     """Solve a 2D model. If `accuracy` cannot be reached, the result's `uncertainty` says so."""
     layout = lay_out(document)
-    solution = Solution(FittedMesh.first(layout))
+    solution = Solution(first_mesh(layout))
     estimate, indicators = solution.estimate_error()
     safety = _SAFETY
     for _ in range(_MOST_STEPS):
         reduction = np.clip(0.6 * accuracy / max(safety * estimate, 1e-300), 0.04, 0.4)
         coarser, coarser_estimate = solution, estimate
-        solution = Solution(_refine(coarser.mesh, indicators, reduction))
+        solution = Solution(next_mesh(coarser.mesh, indicators, reduction))
         estimate, indicators = solution.estimate_error()
         # A change beyond what the estimates foresaw shows by how much they fall short.
         foreseen = max(coarser_estimate - estimate, 0.1 * coarser_estimate, 1e-9)
@@ -57,18 +57,3 @@ def solve_reference(document: dict, accuracy: float = 0.001) -> Reference:
         uncertainty=float(safety * estimate + solution.imbalance),
         unknowns=space.size,
     )
-
-
-def _refine(mesh, indicators, reduction):
-    """A mesh that should have `reduction` times the error, spread evenly over its triangles."""
-    # Where the pressure is smooth, each of n pieces of a triangle keeps 1/n³ of its error.
-    shares = np.maximum(indicators / max(indicators.max(), 1e-300), 1e-30)
-    for threshold in 0.5 ** np.arange(1, 60):
-        pieces = np.maximum(np.cbrt(shares / threshold), 1)
-        if np.sum(shares / pieces**2) <= reduction * shares.sum():
-            break
-    # At a tip it falls only in proportion to the size, and any point of the layout may be one.
-    at_vertex = np.zeros(len(mesh.vertices))
-    np.maximum.at(at_vertex, mesh.triangles, shares[:, None])
-    shrink = np.clip((at_vertex[: len(mesh.layout.points)] / threshold) ** 0.6, 1, 64)
-    return mesh.refined(np.where(pieces > 1.3, np.minimum(pieces, 8), 1), shrink)

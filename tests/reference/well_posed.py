@@ -26,19 +26,15 @@ def _doubtful_gaps(layout):
     return np.concatenate([missing, bridges.ravel()])
 
 
-def _degree(layout, selected):
-    return np.bincount(layout.segments[selected].ravel(), minlength=len(layout.points))
-
-
 def _wells_on_lines(layout):
-    return layout.wells[_degree(layout, slice(None))[layout.wells] > 0]
+    return layout.wells[layout.degree(slice(None))[layout.wells] > 0]
 
 
 def _tips_on_fractures(layout):
     """A barrier that ends on a fracture cuts it if it is longer by any amount at all."""
     barrier, fracture = layout.resistance > 0, layout.conductance > 0
-    tip = _degree(layout, barrier) == 1
-    return np.flatnonzero(tip & (_degree(layout, fracture & ~barrier) > 1))
+    tip = layout.degree(barrier) == 1
+    return np.flatnonzero(tip & (layout.degree(fracture & ~barrier) > 1))
 
 
 def _point_contacts(layout):
@@ -47,12 +43,11 @@ def _point_contacts(layout):
     The flow through such a point changes with the logarithm of any gap there. The conductors are
     zones, fractures and pressure boundaries; only the last two truly join at a point.
     """
-    mesh = FittedMesh.coarsest(layout)
+    mesh = FittedMesh.of(layout)
     fans = Fans(mesh)
     count = len(fans.of_corner)
     strength = np.repeat(np.linalg.det(layout.transmissivity)[mesh.face], 3)
-    pressure = np.append(layout.pressure, np.nan)[layout.entry[mesh.segment]]
-    fixed, fracture = np.isfinite(pressure), layout.conductance[mesh.segment] > 0
+    fixed, fracture = layout.has_pressure[mesh.segment], layout.conductance[mesh.segment] > 0
 
     def corners_on(edges):
         return fans.corners(np.concatenate([fans.left[edges], fans.right[edges]])).ravel()

@@ -59,7 +59,7 @@ class FittedMesh:
         return reduced[: len(self.layout.points)]
 
     def refined(self, areas, areas_at_points):
-        """Bisect down to an area within each triangle, and to one at each of the layout's points."""
+        """Bisect down to an area in each triangle, and to one at each of the layout's points."""
         mesh, at_points = self, np.append(areas_at_points, np.inf)
         while True:
             limit = at_points[np.minimum(mesh.triangles, len(at_points) - 1)].min(axis=1)

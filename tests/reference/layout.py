@@ -184,6 +184,7 @@ def _closed_lines(parts, frame, domain, snap, tolerance):
     """Each part's line, and a bridge over each gap at its ends that is within the snap distance."""
     lines = [shapely.LineString(frame.local(part["points"])) for part in parts]
     tree = shapely.STRtree([*lines, *shapely.get_rings(domain)])
+    bridges = {}  # by their ends, since two ends that face each other need only one
     for position, (line, part) in enumerate(zip(lines, parts, strict=True)):
         yield line, part
         for path in (line, line.reverse()):
@@ -194,7 +195,9 @@ def _closed_lines(parts, frame, domain, snap, tolerance):
                 targets.append(substring(path, 3 * snap, path.length))  # a loop closes on itself
             for target in targets:
                 if tolerance < end.distance(target) <= snap:
-                    yield shapely.shortest_line(end, target), part
+                    bridge = shapely.shortest_line(end, target)
+                    bridges.setdefault(frozenset(bridge.coords), (bridge, part))
+    yield from bridges.values()
 
 
 def _selector(entry, frame, domain):

@@ -1,9 +1,9 @@
 """Recompute the 2D profiles of resources/references/ with the fitted solver of tests/reference/.
 
-    python scripts/make_references.py [--traces FILE] [--write]
+    python scripts/make_references.py [--write]
 
-Reports how far each is from the shipped file, and fails if that is beyond their accuracy. FILE
-holds the traces of Example 5, which are third-party and do not ship; it is skipped without them.
+Reports how far each is from the shipped file, and fails if that is beyond their accuracy. The
+traces of Example 5 are third-party, and it is skipped without them.
 """
 
 import argparse
@@ -18,6 +18,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 
 from reference import solve_reference  # noqa: E402
 from reference.profiles import profile, profile_errors, read_profile  # noqa: E402
+from third_party import third_party_file  # noqa: E402
 
 EXAMPLES, REFERENCES = ROOT / "resources/examples", ROOT / "resources/references"
 # The shipped profiles differ from the published ones by about this share of their range.
@@ -25,10 +26,12 @@ SHIPPED_ACCURACY = 1e-3
 ACCURACY = 5e-5
 
 
-def read_model(name: str, traces: Path | None) -> dict | None:
+def read_model(name: str) -> dict | None:
     if name != "realistic":
         return json.loads((EXAMPLES / f"{name}.json").read_text(encoding="utf-8"))
-    if traces is None:
+    try:
+        traces = third_party_file("benchmarks/realistic_traces.csv")
+    except FileNotFoundError:
         return None
     setup = json.loads((EXAMPLES / "realistic-setup.json").read_text(encoding="utf-8"))
     ends = np.loadtxt(traces, delimiter=",", skiprows=1)[:, 1:].reshape(-1, 2, 2)
@@ -38,15 +41,14 @@ def read_model(name: str, traces: Path | None) -> dict | None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--traces", type=Path, metavar="FILE", help="Example 5's traces, as CSV")
     parser.add_argument("--write", action="store_true", help="overwrite the shipped files")
     arguments = parser.parse_args()
 
     worst = 0.0
     for name in sorted({path.name.split(".")[0] for path in REFERENCES.glob("*.csv")}):
-        model = read_model(name, arguments.traces)
+        model = read_model(name)
         if model is None or len(model["domain"]["box"][0]) != 2:
-            print(f"{name}: skipped, {'it needs --traces' if model is None else 'it is 3D'}")
+            print(f"{name}: skipped, {'its traces are absent' if model is None else 'it is 3D'}")
             continue
         reference = solve_reference(model, ACCURACY)
         profiles = [profile(reference, probe) for probe in model["probes"]]

@@ -1,17 +1,15 @@
-from pathlib import Path
-
 import pytest
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+from third_party import third_party_file
 
 
 @pytest.fixture
 def shared_file():
-    """Finds a reference file that is kept outside the project, or skips the test."""
+    """Finds a file that is kept outside the project, or skips the test."""
 
     def find(name):
-        if not (SHARED / name).exists():
-            pytest.skip(f"../shared/{name} is not here; it does not ship with the project")
-        return SHARED / name
+        try:
+            return third_party_file(name)
+        except FileNotFoundError as absent:
+            pytest.skip(str(absent))
 
     return find

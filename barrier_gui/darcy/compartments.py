@@ -34,7 +34,9 @@ def find_compartments(given: Ingredients, method: Discretisation) -> Compartment
     conductances = method.conductances
     seals = mesh.span ** (mesh.dimension - 1) / method.resistances < _SEALING * given.arm_scale
     seals |= conductances < _NEGLIGIBLE * given.arm_scale
-    if given.model.method in ("plain", "chords") or not seals.any():
+    # Rounding at a joint can wall off a speck with arms too short to be kept.
+    has_speck = not np.bincount(np.append(arms.behind, arms.ahead), minlength=count).all()
+    if given.model.method in ("plain", "chords") or not (seals.any() or has_speck):
         return Compartments(np.zeros(size, dtype=int), sparse.csr_array((size, 1)))
 
     whole = mesh.cells[cuts.rank == UNCUT]

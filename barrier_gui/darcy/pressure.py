@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from barrier_gui.darcy.boundary import Held
 from barrier_gui.darcy.compartments import Compartments
@@ -43,8 +44,11 @@ class PressureSolver:
             anchors[labels[order]] = order
         self._is_known = np.zeros(size, dtype=bool)
         self._is_known[held.unknown] = self._is_known[anchors[is_floating]] = True
-        # A speck left by rounding may touch no arm at all. Its level is of no account.
-        self._floating = np.flatnonzero(is_floating & (self._between.diagonal() > 0))
+        self._floating = np.flatnonzero(is_floating)
+        if len(self._floating):
+            # A speck left by rounding may leak to nothing. Its level is of no account.
+            cluster = connected_components(self._between, directed=False)[1]
+            self._floating = np.flatnonzero(is_floating & np.isin(cluster, cluster[~is_floating]))
         self._anchors = anchors[self._floating]
 
         matrix = without_unknowns(method.matrix, self._is_known)

@@ -1,25 +1,23 @@
 """The models that are timed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
+from validation.paper import benchmark
 
-from barrier_gui.files.examples import load_example, realistic_model
+from barrier_gui.files.examples import load_example
 from barrier_gui.model import MeshSettings, Model
 
 _NODES_AT_UNIT_SIZE = 504_000  # of the 700 by 600 domain
 _CELLS_AT_UNIT_SIZE = 10.4  # of the unit cube
 
 
-@dataclass(frozen=True)
 class Problems:
-    traces: str
-
     def network(self, nodes: int) -> Model:
-        model = load_example("synthetic")
-        if self.traces:
-            table = np.loadtxt(self.traces, delimiter=",", skiprows=1)
-            model = realistic_model(table[:, 1:].reshape(-1, 2, 2))
+        try:
+            model = benchmark("realistic")
+        except FileNotFoundError:
+            model = load_example("synthetic")
         return replace(model, mesh=MeshSettings((_NODES_AT_UNIT_SIZE / nodes) ** 0.5))
 
     def cube(self, cells: int) -> Model:

@@ -1,12 +1,14 @@
 """The rows that need no window."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
 
 import numpy as np
+from validation.tolerance import real_map
 
 from barrier_gui.model import Model, PartRef
 from benchmarks.measuring import limit_row, medians, peak_bytes, ratio_row
@@ -90,6 +92,21 @@ def enriched(problems: Problems) -> Iterator[str]:
         yield ratio_row(f"Enriched against the paper's method, {name}", *times, 3, peak_bytes())
 
 
+def to_tolerance(problems: Problems) -> Iterator[str]:
+    """Here meshing is timed on our side, and not on the yardstick's."""
+    from barrier_gui.darcy import Solver, solve
+
+    plain = problems.network(100_000)
+    yardstick = baseline(plain, Solver().mesh(plain))
+    cases = {"The 63 barriers": (problems.network(10_000), 0.5)}
+    with suppress(FileNotFoundError):
+        cases["leftsideFaults"] = real_map("leftsideFaults.txt"), 4
+    for name, (model, most) in cases.items():
+        ours = partial(solve, replace(model, tolerance=0.01))
+        work = f"{name} to 1%, ending on {len(ours().mesh.points):,} nodes; against 100,000"
+        yield ratio_row(work, *medians(5, ours, yardstick), most, peak_bytes())
+
+
 def moved_slice(problems: Problems) -> Iterator[str]:
     from barrier_gui.darcy import solve
     from barrier_gui.scenes.options import Plane, ViewOptions
@@ -137,5 +154,6 @@ ROWS = {
     "slice": moved_slice,
     "crowd": crowd,
     "enriched": enriched,
+    "tolerance": to_tolerance,
     "solvers": linear_solvers,
 }

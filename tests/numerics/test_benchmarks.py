@@ -1,23 +1,26 @@
 """The benchmarks of scripts/validate.py, but for those on the finest meshes."""
 
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pytest
+from validation import paper, tolerance
 
 from barrier_gui import load, solve
 from barrier_gui.analysis.profiles import exact_profile
 from barrier_gui.files.examples import reference_profiles
 
-CHECKS = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "validate.py"))["CHECKS"]
+CHECKS = paper.CHECKS | tolerance.CHECKS
+QUICK = [
+    title for title in CHECKS if "manufactured" not in title and title not in tolerance.SLOW_CHECKS
+]
 
 
-@pytest.mark.parametrize("title", [title for title in CHECKS if "manufactured" not in title])
-def test_benchmark_reaches_its_limits(title, shared_file):
-    needs_data = "published" in title or "realistic" in title
+@pytest.mark.parametrize("title", QUICK)
+def test_benchmark_reaches_its_limits(title):
     options = {"finer": False} if title == "cube, published" else {}
-    figures = list(CHECKS[title](shared_file("benchmarks") if needs_data else None, **options))
+    try:
+        figures = list(CHECKS[title](**options))
+    except FileNotFoundError as absent:
+        pytest.skip(str(absent))
     assert figures
     assert [figure for figure in figures if not figure.holds] == []
 

@@ -37,8 +37,12 @@ class Comparison(NamedTuple):
         return max(self.flow, self.pressure)
 
     @property
+    def is_quick_answer_far_off(self):
+        return self.quick_flow > 0.2 or self.overshoot > 0.05
+
+    @property
     def is_quick_answer_wrong_in_silence(self):
-        return (self.quick_flow > 0.2 or self.overshoot > 0.05) and not self.quick_warnings
+        return self.is_quick_answer_far_off and not self.quick_warnings
 
 
 def compare(seed, tolerance, cache=None):

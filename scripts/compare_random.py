@@ -1,0 +1,57 @@
+"""Compares the program with the reference solver on seeded random models.
+
+    .venv/bin/python scripts/compare_random.py --seeds 2000 --cache FOLDER
+
+It fails if a model is refused, if more than 1% of the answers that say "reached" are outside the
+tolerance or any is outside twice that, or if a quick answer is far off without a warning.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+
+from reference.comparison import compare
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, default=2000, help="how many")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--tolerance", type=float, default=0.01)
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the reference's answers")
+    options = parser.parse_args()
+    tolerance, results, refused = options.tolerance, [], 0
+    for seed in range(options.first, options.first + options.seeds):
+        try:
+            result = compare(seed, tolerance, options.cache)
+        except Exception as error:
+            print(f"Seed {seed} failed: {error!r}", flush=True)
+            refused += 1
+            continue
+        results.append(result)
+        if (
+            result.error > tolerance
+            or not result.reached
+            or result.is_quick_answer_wrong_in_silence
+        ):
+            print(result, flush=True)
+
+    errors = np.array([each.error for each in results if each.reached]) / tolerance
+    far_off = [each for each in results if each.is_quick_answer_far_off]
+    silent = sum(each.is_quick_answer_wrong_in_silence for each in results)
+    print(
+        f"{options.seeds:,} models: {refused} refused, and {len(errors):,} reached. Of those, "
+        f"{np.sum(errors > 1)} are outside the tolerance; the median error is "
+        f"{np.median(errors):.2f} of it, and the worst {errors.max():.2f}. "
+        f"{len(far_off):,} quick answers are far off, {silent} of them without a warning; "
+        f"{sum(bool(each.quick_warnings) for each in results):,} in all have a warning."
+    )
+    return 1 if refused or silent or np.mean(errors > 1) > 0.01 or errors.max() > 2 else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The checks behind docs/validation.md. Each yields figures, with their limits."""

@@ -1,0 +1,118 @@
+"""Joints that miss by rounding, damage zones, and what the paper's method says of fractures."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from problems import barrier, fracture, notices_of, total_flow, unit_model, upright, wall
+from reference import solve_reference
+
+from barrier_gui import SolveError, load, solve
+from barrier_gui.model import Boundary, Box, Zone
+
+CASES = Path(__file__).parent / "cases"
+
+
+@pytest.mark.parametrize("path", sorted((CASES / "refused").iterdir()), ids=lambda path: path.stem)
+def test_drawing_that_was_refused_solves(path):
+    expected = solve_reference(json.loads(path.read_text())).outflow[1]
+    # The enriched method is conforming, so between two pressures its flow is an upper bound.
+    assert 0.999 * expected < total_flow(solve(load(path))) < 1.2 * expected
+    assert total_flow(solve(replace(load(path), tolerance=0.01))) == pytest.approx(
+        expected, rel=0.01
+    )
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_joint_that_misses_by_rounding_acts_as_an_exact_one(dimension):
+    random = np.random.default_rng(0)
+    for _ in range({2: 60, 3: 6}[dimension]):
+        start, joint, end = random.uniform(0.1, 0.9, (3, 2))
+        miss, resistance = (
+            10 ** random.uniform(-14, -8) * random.normal(size=2),
+            10 ** random.uniform(-2, 8),
+        )
+        flows = []
+        for second in (joint, joint + miss):
+            legs = [upright(dimension, *leg, resistance) for leg in ((start, joint), (second, end))]
+            model = unit_model(dimension, 0.11, "structured", barriers=legs, method="enriched")
+            flows.append(total_flow(solve(model)))
+        assert flows[1] == pytest.approx(flows[0], rel=1e-5)
+
+
+@pytest.mark.parametrize("offset", [0, 3e-7, -3e-7])
+def test_barrier_along_the_boundary_but_for_rounding_is_ignored(offset):
+    solution = solve(unit_model(barriers=[barrier((0, 0), (offset, 1), resistance=1e6)]))
+    assert total_flow(solution) == pytest.approx(1)
+    assert "along the boundary" in notices_of(solution, "ignored")[0].text
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("tolerance", [None, 0.01])
+@pytest.mark.parametrize("side", [(0, 0.5), (0.5, 1)])
+def test_each_side_of_a_barrier_gets_half_of_its_damage_zone(dimension, side, tolerance):
+    held = [
+        Boundary(box=Box((x, side[0], 0)[:dimension], (x, side[1], 1)[:dimension]), pressure=1 - x)
+        for x in (0, 1)
+    ]
+    core = upright(dimension, (0, 0.5), (1, 0.5), resistance=1e9)
+    parts = {"barriers": [core], "fractures": [replace(core, permeability=1e5)], "boundaries": held}
+    solution = solve(unit_model(dimension, 0.15, method="enriched", tolerance=tolerance, **parts))
+    assert total_flow(solution) == pytest.approx(0.5 + 10 / 2, rel=1e-4)
+
+
+def test_damage_zone_keeps_to_both_sides_at_a_bend():
+    """With p = 1 − x, the rock carries 1 and the fracture C over its length: an upper bound."""
+    flow = total_flow(solve(load(CASES / "contrasts" / "bent-damage-zone.json")))
+    assert flow == pytest.approx(1 + 100 / (2 * np.hypot(0.5, 0.6)), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "place"),
+    [
+        ("fracture-short-of-the-side", "fracture-gap", (0.985, 0.5)),
+        ("fractures-nearly-meeting", "fracture-gap", (0.5, 0.5)),
+        ("fracture-through-a-weak-barrier", "cut-fracture", (0.5, 0.5)),
+    ],
+)
+def test_papers_method_warns_of_what_it_does_to_fractures(name, kind, place):
+    model = load(CASES / "contrasts" / f"{name}.json")
+    (notice,) = notices_of(solve(model), kind)
+    assert not notice.is_note
+    assert notice.place == pytest.approx(place, abs=0.011)
+    assert solve(replace(model, tolerance=0.01)).warnings == []
+
+
+def test_fracture_that_jumps_a_gap_in_3d_warns():
+    sheet = replace(upright(3, (0, 0.5), (0.95, 0.5)), permeability=1e8)
+    (notice,) = notices_of(solve(unit_model(3, 0.2, fractures=[sheet])), "fracture-gap")
+    assert notice.place[:2] == pytest.approx((0.95, 0.5), abs=0.05)
+
+
+def test_pressure_far_outside_its_boundary_values_warns():
+    solution = solve(load(CASES / "contrasts" / "fracture-short-of-the-side.json"))
+    (notice,) = notices_of(solution, "out-of-range")
+    assert not -0.05 < solution.sample([notice.place]).recovered[0] < 1.05
+
+
+def test_fractures_far_apart_or_joined_give_no_warning():
+    lines = [((0, 0.2), (0.6, 0.5)), ((0.59, 0.3), (0.59, 0.8)), ((0.8, 0.2), (1, 0.2))]
+    assert solve(unit_model(fractures=[fracture(*line) for line in lines])).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("parts", "cause"),
+    [
+        (
+            {"fractures": [fracture((0.2, 0.3), (0.8, 0.6), conductance=1e18)]},
+            "fracture 1 conducts",
+        ),
+        ({"zones": [Zone(Box((0.2, 0.3), (0.8, 0.6)), 1e18)]}, "zone 1 conducts 1e+18 times"),
+    ],
+)
+def test_failure_names_its_cause_and_its_place(parts, cause):
+    with pytest.raises(SolveError, match=r"near \(0\.\d+, 0\.\d+\) did not converge") as failure:
+        solve(unit_model(barriers=[wall(2, 0.1)], **parts))
+    assert cause in str(failure.value)

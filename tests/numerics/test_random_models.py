@@ -1,0 +1,16 @@
+"""Random drawings against the independent reference solver. scripts/compare_random.py runs more."""
+
+import pytest
+from reference.comparison import compare
+
+TOLERANCE = 0.01
+# Each of these once gave a wrong answer that said "reached".
+ONCE_WRONG = [139, 195, 289]
+
+
+@pytest.mark.parametrize("seed", [*range(33), *ONCE_WRONG])
+def test_accurate_answer_keeps_its_tolerance_and_a_wrong_quick_one_warns(seed):
+    result = compare(seed, TOLERANCE)
+    assert result.reached
+    assert result.error < TOLERANCE
+    assert not result.is_quick_answer_wrong_in_silence

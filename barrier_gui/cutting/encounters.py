@@ -19,6 +19,14 @@ class NearMisses(NamedTuple):
     other: np.ndarray
 
 
+class FeatureRims(NamedTuple):
+    """Where `owner` ends: from `start` to `end` in 3D, which are the same point in 2D."""
+
+    start: np.ndarray
+    end: np.ndarray
+    owner: np.ndarray
+
+
 class Crossings(NamedTuple):
     """`owner` meets `other` from `start` to `end`, which are the same point in 2D."""
 
@@ -28,17 +36,24 @@ class Crossings(NamedTuple):
     other: np.ndarray
 
 
-def near_misses(
-    sources: Facets, targets: Facets, reach: float, touching: float, spacing: float
-) -> NearMisses:
-    """Where a rim of the sources comes within `reach` of an owner that it does not touch.
+def rims_of(facets: Facets) -> FeatureRims:
+    """Every corner in 2D, and in 3D every edge but those within a flat surface."""
+    dimension = facets.corners.shape[1]
+    facet, corner = np.nonzero(outer_rims(facets))
+    following = (corner + dimension - 2) % dimension
+    return FeatureRims(
+        facets.corners[facet, corner], facets.corners[facet, following], facets.owners[facet]
+    )
 
-    A rim is a corner in 2D. In 3D it is an edge, and is sampled `spacing` times the width apart.
+
+def near_misses(
+    rims: FeatureRims | Crossings, targets: Facets, reach: float, touching: float, spacing: float
+) -> NearMisses:
+    """Where a rim comes within `reach` of an owner that it does not touch.
+
+    In 3D the points along it are at most `spacing` times the width apart.
     """
-    dimension = sources.corners.shape[1]
-    facet, corner = np.nonzero(outer_rims(sources))
-    starts = sources.corners[facet, corner]
-    ends = sources.corners[facet, (corner + dimension - 2) % dimension]
+    starts, ends, dimension = rims.start, rims.end, rims.start.shape[1]
     rim, target = overlapping_boxes(np.stack([starts, ends], axis=1), targets.corners, reach)
     start, end = starts[rim], ends[rim]
     tried = [start] if dimension == 2 else [start, end, _piercing(targets, target, start, end)]
@@ -54,7 +69,7 @@ def near_misses(
         is_long = length > np.clip(spacing * width, 10 * touching, reach)
         is_long &= (width - length / 2 < reach) & (len(rim) < _MOST_SAMPLES)
         done = ~is_long & (touching < width) & (width < reach)
-        owners = sources.owners[facet[rim[done]]], targets.owners[target[done]]
+        owners = rims.owner[rim[done]], targets.owners[target[done]]
         found.append((middle[done], width[done], *owners))
         if not is_long.any():
             return NearMisses(*map(np.concatenate, zip(*found, strict=True)))

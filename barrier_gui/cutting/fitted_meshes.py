@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from barrier_gui.cutting.encounters import Crossings, crossings, near_misses
+from barrier_gui.cutting.encounters import Crossings, FeatureRims, crossings, near_misses, rims_of
 from barrier_gui.cutting.facets import (
     Facets,
     closest_points,
@@ -80,7 +80,7 @@ def fit_to_zones(model: Model, mesh: Mesh, monitor: Monitor) -> Mesh:
     zones = _zone_facets(model, mesh)
     if mesh.dimension == 2:
         outlines = _numbered(_by_segment(zones), wall_facets(model, mesh.origin))
-        gaps = _gap_places(model, mesh, outlines, outlines, _FITTED_GAP)
+        gaps = _gap_places(model, mesh, rims_of(outlines), outlines, _FITTED_GAP)
         mesh = _refine_towards(mesh, gaps, monitor)
     return _fit(model, mesh, zones, mesh.points[:0], monitor)
 
@@ -95,12 +95,15 @@ def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor)
     groups = [_by_segment(fractures), _by_segment(zones), walls, barriers.sealed]
     parts, group = _numbered(*groups), np.repeat(np.arange(4), [len(each) for each in groups])
     conductors, are_fitted, unfitted = parts[group < 2], parts[group < 3], parts[group == 3]
+    touching = fit_tolerance(mesh.span, mesh.origin)
     searches = [
-        (conductors, are_fitted, ratio),
-        (parts[group == 2], conductors, ratio),
-        # A node near a barrier's tip or bend serves both sides, and so reaches round it.
-        (conductors, unfitted, _UNFITTED_GAP),
-        (unfitted, conductors, _UNFITTED_GAP),
+        (rims_of(conductors), are_fitted, ratio),
+        (rims_of(walls), conductors, ratio),
+        # A node beside a barrier serves both its sides, and so reaches round a tip or a bend.
+        (rims_of(conductors), unfitted, _UNFITTED_GAP),
+        (rims_of(unfitted), conductors, _UNFITTED_GAP),
+        # Where a barrier cuts a conductor, each half ends.
+        (crossings(conductors, unfitted, touching), are_fitted, _UNFITTED_GAP),
     ]
     cuts, open_crossings = _crossing_places(model, mesh, fractures, barriers.sealed)
     found = [cuts, *(_gap_places(model, mesh, *search) for search in searches)]
@@ -109,7 +112,7 @@ def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor)
     if dimension == 2:
         # The indicator does see the gaps between barriers, but would take several steps to them.
         places = _joined(
-            [needed, _gap_places(model, mesh, unfitted, parts[group >= 2], _FITTED_GAP)]
+            [needed, _gap_places(model, mesh, rims_of(unfitted), parts[group >= 2], _FITTED_GAP)]
         )
     floor = _affordable_size(places, _SHARE_FOR_GAPS * (model.node_limit - len(mesh.points)))
     mesh = _refine_towards(mesh, places._replace(size=places.size.clip(min=floor)), monitor)
@@ -150,9 +153,11 @@ def _numbered(*groups: Facets) -> Facets:
     return joined
 
 
-def _gap_places(model: Model, mesh: Mesh, sources: Facets, targets: Facets, ratio: float) -> Places:
+def _gap_places(
+    model: Model, mesh: Mesh, rims: FeatureRims | Crossings, targets: Facets, ratio: float
+) -> Places:
     touching = fit_tolerance(mesh.span, mesh.origin)
-    misses = near_misses(sources, targets, mesh.mean_edge_length / ratio, touching, ratio)
+    misses = near_misses(rims, targets, mesh.mean_edge_length / ratio, touching, ratio)
     places = Places(misses.point, ratio * misses.width)
     return places.where(model.domain.contains(places.point + mesh.origin, touching))
 

@@ -23,6 +23,7 @@ from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.notices import worst_first
 
 _MOST_STEPS = 40
+_UNCONFIRMED = 0.1  # of the tolerance: a larger first estimate is checked by a second solve
 _AIM = 0.8  # of the tolerance, so that one more small step is seldom needed
 # What a step aims to leave of the error. Too bold a step wastes nodes on a rough indicator, and a
 # timid one changes too little to show what the indicator misses.
@@ -65,13 +66,13 @@ def solve_to_tolerance(
         solution = _with_estimate(step, start, errors, None)
         if on_step is not None:
             on_step(solution)
-        if max(step.flow_error, step.pressure_error) <= tolerance:
-            obstacle = None
+        error, obstacle = max(step.flow_error, step.pressure_error), None
+        if error <= tolerance * (_UNCONFIRMED if is_first else 1):
             break
         monitor.on_stage("meshing")
         refined = _refined(mesh, errors, start.tips, model.node_limit, monitor)
         if isinstance(refined, accuracy.Obstacle):
-            obstacle = refined
+            obstacle = refined if error > tolerance else None
             break
         mesh = refined
     else:

@@ -93,8 +93,13 @@ def _number_unknowns(cuts: CutCells) -> tuple[np.ndarray, int]:
     other = cuts.subregion_at(beyond, centres / centres.sum(axis=1, keepdims=True))[:, None]
     joined = np.where(other == UNCUT, nodes, copies[other, there])
 
-    first = [copies[subregion[:, None], on_face], copies[cuts.vertex_subregion, np.arange(corners)]]
-    second = [joined, mesh.cells[cuts.cells]]
+    # A node keeps its own number in the uncut cells round it. If it has none, one subregion that
+    # holds it does. Asking them all could join two sides, where a barrier grazes the node.
+    holders = copies[cuts.vertex_subregion, np.arange(corners)].ravel()
+    held, one = np.unique(mesh.cells[cuts.cells], return_index=True)
+    is_enclosed = ~np.isin(held, nodes[other[:, 0] == UNCUT])
+    first = [copies[subregion[:, None], on_face], holders[one[is_enclosed]]]
+    second = [joined, held[is_enclosed]]
     links = tuple(np.concatenate([part.ravel() for part in ends]) for ends in (first, second))
     total = node_count + copies.size
     graph = sparse.coo_array((np.ones(len(links[0]), dtype=bool), links), shape=(total, total))

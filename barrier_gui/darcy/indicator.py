@@ -95,7 +95,7 @@ class ErrorIndicator:
             i, j = self._first, self._second
             work = each.mean[:, i] * forces[:, j] + each.mean[:, j] * forces[:, i]
             residual -= self._sum(each.bubbles, work)
-        # Across a leaky barrier only the edge's whole bubble is cheap, and it has no jump.
+        # Across a leaky barrier a bubble on one side is costly, so the whole one counts as well.
         on_edges = _gain(np.bincount(self._edge_of, residual), self._edge_energy)
         arms, in_subregions = self._cuts.arms, unknowns[self._system.method.unknowns]
         jumps = in_subregions[arms.behind] - in_subregions[arms.ahead]
@@ -103,9 +103,10 @@ class ErrorIndicator:
         residual -= self._sum(self._bubbles[arms.behind], work)
         residual += self._sum(self._bubbles[arms.ahead], work)
         on_sides = np.bincount(self._edge_of, _gain(residual, self._energy))
+        on_sides += on_edges * (np.bincount(self._edge_of) > 1)
         values = self._mean_values(unknowns, self._closed_cells)
         through = np.einsum("nv,nv->n", self._closed_probes, values - values[:, :1])
-        return np.append(np.sqrt(np.maximum(on_edges, on_sides)), np.abs(through))
+        return np.append(np.sqrt(on_sides), np.abs(through))
 
     def by_cell(self, at_sites: np.ndarray) -> np.ndarray:
         """Shares out a value at each site among the cells there."""

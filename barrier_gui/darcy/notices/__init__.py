@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from barrier_gui.darcy.notices import answer, barriers, features, fractures, setting
 from barrier_gui.darcy.notices.answer import balance_notices
 from barrier_gui.darcy.notices.setting import probe_notices
@@ -29,12 +31,19 @@ def model_notices(system: "FlowSystem") -> list[Notice]:
     ]
 
 
-def weak_case_notices(system: "FlowSystem", fields: "Fields") -> list[Notice]:
+def weak_case_notices(
+    system: "FlowSystem", fields: "Fields", unknowns: np.ndarray, flow: float
+) -> list[Notice]:
     """What a mesh of a given size leaves unresolved. Solving to a tolerance overcomes these."""
     given, method, network = system.given, system.method, system.barriers
     model, cuts = given.model, given.cuts
     return [
         *answer.range_notices(model, fields),
+        *(
+            ()
+            if model.manufactured
+            else answer.concentration_notices(fields, method.matrix, unknowns, system.held, flow)
+        ),
         *setting.unheld_boundaries(system.conditions, system.held),
         *setting.averaged_zones(model),
         *features.unseen_barriers(model, cuts, method, network.drawn),

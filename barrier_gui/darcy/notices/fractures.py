@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from barrier_gui.cutting.encounters import crossings, near_misses
+from barrier_gui.cutting.encounters import NearMisses, crossings, near_misses, rims_of
 from barrier_gui.cutting.facets import Facets, region_facets, wall_entries, wall_facets
 from barrier_gui.cutting.tolerances import fit_tolerance
 from barrier_gui.darcy.discretisation import Ingredients
@@ -32,7 +32,10 @@ def jumped_gaps(given: Ingredients, fractures: Facets) -> list[Notice]:
     }
     found = []
     for collection, facets in targets.items():
-        misses = near_misses(fractures, facets, reach, touching, _JUMP)
+        ends = near_misses(rims_of(fractures), facets, reach, touching, _JUMP)
+        point, width, other, owner = near_misses(rims_of(facets), fractures, reach, touching, _JUMP)
+        passes = point, width, owner, other
+        misses = NearMisses(*map(np.concatenate, zip(ends, passes, strict=True)))
         sizes, rock = _surroundings(given, misses.point)
         matters = misses.width < _JUMP * sizes
         matters &= given.fracture_conductances[misses.owner] > rock * sizes

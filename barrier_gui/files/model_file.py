@@ -11,36 +11,20 @@ from typing import Any
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.reading import check_size, decode, naming_file, suggestion, unicode_encoding
 from barrier_gui.model import (
+    KINDS,
     Background,
-    Boundary,
     Box,
-    Feature,
     MeshSettings,
     Model,
     ModelError,
-    Particle,
     Polygon,
-    Probe,
     Region,
-    Source,
     Units,
-    Well,
-    Zone,
 )
 from barrier_gui.model.limits import MAX_FEATURES
 from barrier_gui.model.values import as_list
 
 VERSION = 1
-_LISTS = {
-    "zones": Zone,
-    "barriers": Feature,
-    "fractures": Feature,
-    "boundaries": Boundary,
-    "wells": Well,
-    "sources": Source,
-    "probes": Probe,
-    "particles": Particle,
-}
 _SETTINGS = {"mesh": MeshSettings, "units": Units, "background": Background}
 _REGION_KEYS = ("box", "polygon", "holes")
 
@@ -86,11 +70,12 @@ def parse_model(text: str) -> Model:
         values["domain"] = _read_part(None, values["domain"], "domain")
     for key in [key for key in values if key in _SETTINGS]:
         values[key] = _read_part(_SETTINGS[key], values[key], key)
-    for key in [key for key in values if key in _LISTS]:
+    for key in [key for key in values if key in KINDS]:
         entries = as_list(values[key], key, "objects")
         if len(entries) > MAX_FEATURES:
             raise ModelError(key, f"{len(entries):,} entries exceed the limit of {MAX_FEATURES:,}")
-        values[key] = [_read_part(_LISTS[key], x, f"{key}[{i}]") for i, x in enumerate(entries)]
+        part_class = KINDS[key].part_class
+        values[key] = [_read_part(part_class, x, f"{key}[{i}]") for i, x in enumerate(entries)]
     return _build(Model, values)
 
 
@@ -98,7 +83,7 @@ def format_model(model: Model) -> str:
     """One part a line, so that the file diffs well. Defaults are left out."""
     lines = [f'  "version": {VERSION}']
     for key, value in _given_values(model).items():
-        if key in _LISTS:
+        if key in KINDS:
             entries = ",\n".join(f"    {_to_json(part)}" for part in value)
             lines.append(f'  "{key}": [\n{entries}\n  ]')
         else:
@@ -146,8 +131,8 @@ def _check_version(document: Any) -> None:
 
 
 @cache
-def _fields(kind: type) -> dict[str, Field[Any]]:
-    return {field.name: field for field in fields(kind)}
+def _fields(cls: type) -> dict[str, Field[Any]]:
+    return {field.name: field for field in fields(cls)}
 
 
 def _checked_keys(value: Any, known: tuple[str, ...]) -> dict[str, Any]:
@@ -161,21 +146,21 @@ def _checked_keys(value: Any, known: tuple[str, ...]) -> dict[str, Any]:
     return dict(value)
 
 
-def _read_part(kind: type | None, value: Any, place: str) -> Any:
-    """One part of a model; with no `kind`, a bare region."""
+def _read_part(cls: type | None, value: Any, place: str) -> Any:
+    """One part of a model; with no `cls`, a bare region."""
     try:
-        if kind is None:
+        if cls is None:
             return _read_region(_checked_keys(value, _REGION_KEYS))
-        keys = tuple(key for key in _fields(kind) if key != "region")
-        has_region = "region" in _fields(kind)
+        keys = tuple(key for key in _fields(cls) if key != "region")
+        has_region = "region" in _fields(cls)
         values = _checked_keys(value, keys + _REGION_KEYS * has_region)
         if has_region:
             shape = {key: values.pop(key) for key in _REGION_KEYS if key in values}
-            if shape or kind is Zone:
+            if shape or _default(_fields(cls)["region"]) is MISSING:
                 values["region"] = _read_region(shape)
         elif "box" in values:
             values["box"] = _read_box(values["box"])
-        return _build(kind, values)
+        return _build(cls, values)
     except ModelError as error:
         raise error.within(place) from None
 
@@ -197,11 +182,11 @@ def _read_box(value: Any) -> Box:
     return Box(*corners)
 
 
-def _build(kind: type, values: dict[str, Any]) -> Any:
-    for key, field in _fields(kind).items():
+def _build(cls: type, values: dict[str, Any]) -> Any:
+    for key, field in _fields(cls).items():
         if key not in values and _default(field) is MISSING:
             raise ModelError(key, "is missing")
-    return kind(**values)
+    return cls(**values)
 
 
 def _default(field: Field[Any]) -> Any:
@@ -215,8 +200,8 @@ def _given_values(part: Any) -> dict[str, Any]:
     if isinstance(part, Polygon):
         return {"polygon": part.points} | ({"holes": part.holes} if part.holes else {})
     values: dict[str, Any] = {}
-    kind: type = type(part)
-    for key, field in _fields(kind).items():
+    cls: type = type(part)
+    for key, field in _fields(cls).items():
         if (value := getattr(part, key)) != _default(field):
             values |= _given_values(value) if key in ("region", "box") else {key: value}
     return {key: values[key] for key in ("name", "description") if key in values} | values

@@ -8,7 +8,7 @@ import numpy as np
 
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.new_parts import new_feature
-from barrier_gui.model import COLLECTIONS, Model, ModelError, PartRef
+from barrier_gui.model import KINDS, Model, ModelError, PartRef
 from barrier_gui.model.construct import moved
 from barrier_gui.scenes.marks import FEATURES
 
@@ -20,7 +20,7 @@ def describe_selection(document: Document) -> str:
     selection = document.selection
     collections = {ref.collection for ref in selection}
     if len(selection) == 1:
-        return COLLECTIONS[selection[0].collection]
+        return KINDS[selection[0].collection].noun
     return f"{len(selection):,} {collections.pop() if len(collections) == 1 else 'parts'}"
 
 
@@ -28,7 +28,7 @@ def add_part(document: Document, collection: str, make: Callable[[Model], Any]) 
     model = document.model
     ref = PartRef(collection, len(getattr(model, collection)))
     return document.try_edit(
-        lambda: model.with_added(collection, make(model)), f"Add {COLLECTIONS[collection]}", [ref]
+        lambda: model.with_added(collection, make(model)), f"Add {KINDS[collection].noun}", [ref]
     )
 
 
@@ -36,7 +36,7 @@ def select_all(document: Document) -> None:
     """All that is drawn inside the domain; the boundary conditions stay out of it."""
     document.select(
         PartRef(collection, i)
-        for collection in COLLECTIONS
+        for collection in KINDS
         if collection != "boundaries"
         for i in range(len(getattr(document.model, collection)))
     )
@@ -48,7 +48,7 @@ def select_namesakes(document: Document) -> None:
     names = {(ref.collection, model.part(ref).name) for ref in document.selection}
     namesakes = [
         PartRef(collection, i)
-        for collection in COLLECTIONS
+        for collection in KINDS
         for i, part in enumerate(getattr(model, collection))
         if part.name and (collection, part.name) in names
     ]
@@ -88,7 +88,7 @@ def swap_feature_kind(document: Document) -> None:
 def _append(document: Document, model: Model, parts: list[tuple[str, Any]], label: str) -> None:
     refs: list[PartRef] = []
     try:
-        for collection in COLLECTIONS:
+        for collection in KINDS:
             added = [part for name, part in parts if name == collection]
             first = len(getattr(model, collection))
             refs += [PartRef(collection, first + i) for i in range(len(added))]

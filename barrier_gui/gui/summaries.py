@@ -1,7 +1,7 @@
 """A few words on a part, for lists, labels and readouts."""
 
 from barrier_gui.gui.widgets import format_number
-from barrier_gui.model import COLLECTIONS, Boundary, Model, PartRef, Unit
+from barrier_gui.model import KINDS, Boundary, Model, PartRef, Unit
 
 
 def amount(stored: float, unit: Unit, digits: int = 3) -> str:
@@ -31,7 +31,7 @@ def part_title(model: Model, ref: PartRef) -> str:
     if ref.collection == "boundaries" and part.side:
         return f"{part.side.capitalize()} side"
     noun = (
-        model.quantities.source.name if ref.collection == "sources" else COLLECTIONS[ref.collection]
+        model.quantities.source.name if ref.collection == "sources" else KINDS[ref.collection].noun
     )
     return f"{noun.capitalize()} {ref.position + 1}"
 

@@ -8,37 +8,32 @@ from barrier_gui.model.errors import (
     format_point,
     format_share,
 )
-from barrier_gui.model.parts import (
-    MESH_KINDS,
-    SIDES,
-    Background,
-    Boundary,
-    Feature,
-    MeshSettings,
-    Particle,
-    Probe,
-    Source,
-    Well,
-    Zone,
-)
-from barrier_gui.model.problem import COLLECTIONS, METHODS, Model
+from barrier_gui.model.kind import DerivedValue, Kind
+from barrier_gui.model.kinds import KINDS, Boundary, Feature, Particle, Probe, Source, Well, Zone
+from barrier_gui.model.parts import SIDES, Location, Part, TriangulatedSurface, Value
+from barrier_gui.model.problem import METHODS, Model
 from barrier_gui.model.regions import Box, Polygon, Region
+from barrier_gui.model.settings import MESH_KINDS, Background, MeshSettings
 from barrier_gui.model.units import Quantities, Unit, Units
 from barrier_gui.model.values import Permeability, Point, Points
 
 __all__ = [
-    "COLLECTIONS",
+    "KINDS",
     "MESH_KINDS",
     "METHODS",
     "SIDES",
     "Background",
     "Boundary",
     "Box",
+    "DerivedValue",
     "Feature",
+    "Kind",
+    "Location",
     "MeshSettings",
     "Model",
     "ModelError",
     "Notice",
+    "Part",
     "PartRef",
     "Particle",
     "Permeability",
@@ -50,8 +45,10 @@ __all__ = [
     "Region",
     "SolveError",
     "Source",
+    "TriangulatedSurface",
     "Unit",
     "Units",
+    "Value",
     "Well",
     "Zone",
     "format_point",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from barrier_gui.model.errors import ModelError, PartRef
 from barrier_gui.model.facets import crosses_itself, without_repeats
-from barrier_gui.model.parts import Boundary, Feature, Particle, Probe, Source, Well, Zone
+from barrier_gui.model.kinds import Boundary, Feature, Particle, Probe, Source, Well, Zone
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Polygon
 from barrier_gui.model.values import Point, Points, as_positive

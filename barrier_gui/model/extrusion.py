@@ -8,8 +8,8 @@ import numpy as np
 
 from barrier_gui.model.construct import swept, vertices, with_vertices
 from barrier_gui.model.errors import ModelError, PartRef
+from barrier_gui.model.kinds import Boundary, Feature
 from barrier_gui.model.outline import stretches
-from barrier_gui.model.parts import Boundary, Feature
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Region
 from barrier_gui.model.values import Permeability

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from barrier_gui.model.parts import Feature
+from barrier_gui.model.kinds import Feature
 
 _FLAT = 2e-3  # of a polygon's width; allows for rounded coordinates
 

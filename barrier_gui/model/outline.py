@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from barrier_gui.model.parts import SIDES, Boundary
+from barrier_gui.model.kinds import Boundary
+from barrier_gui.model.parts import SIDES
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Region
 from barrier_gui.model.values import Point, Points

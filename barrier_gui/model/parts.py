@@ -1,14 +1,21 @@
-"""The entries of a model's lists. Each checks itself when it is made."""
+"""The base classes of a model's parts: one for each geometry that a part can have.
 
-from dataclasses import dataclass
+A part is a frozen dataclass with the fields of its geometry, its values and a `name`. It checks
+all of them when it is made. `kinds.py` declares the parts themselves.
+"""
+
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields, replace
+from functools import cache
+from typing import Any, ClassVar, Literal, NamedTuple, Self, get_type_hints
 
 from barrier_gui.model.errors import ModelError
-from barrier_gui.model.limits import MAX_NODES, MAX_REFINE
 from barrier_gui.model.regions import Box, Region, check_region
+from barrier_gui.model.units import Quantities, Unit
 from barrier_gui.model.values import (
-    Permeability,
     Point,
     Points,
+    Triangles,
     as_choice,
     as_list,
     as_number,
@@ -33,24 +40,171 @@ SIDES = {
         "top": (2, True),
     },
 }
-MESH_KINDS = ("unstructured", "structured")
+
+Geometry = Literal["point", "line", "region", "outline"]
+
+
+class TriangulatedSurface(NamedTuple):
+    """`triangles` are triples of positions in `points`."""
+
+    points: Points
+    triangles: Triangles
+
+
+# Where a part lies. None is the whole domain, and a string is one of its sides.
+Location = Point | Points | TriangulatedSurface | Region | str | None
 
 
 @dataclass(frozen=True)
-class Feature:
-    """A barrier or a fracture.
+class Value:
+    """Describes one value of a part, as in ``rate: Annotated[float, Value("flow", "Rate")]``.
 
-    `points` are a polyline in 2D. In 3D they are a polygon, or, with `triangles` (triples of
-    positions in `points`), the vertices of a triangulated surface.
+    `quantity` is the field of `Quantities` that gives its unit. Without a `label` it is called
+    after that quantity, such as Head or Pressure. `check` takes the input and its key, and returns
+    what to store or raises ModelError. `key` and `is_required` are filled in from the field.
     """
 
-    points: Points
-    aperture: float
-    permeability: float
-    name: str = ""
-    triangles: tuple[tuple[int, ...], ...] = ()
+    quantity: str
+    label: str = ""
+    check: Callable[[Any, str], Any] = as_number
+    hint: str = ""
+    key: str = ""
+    is_required: bool = True
+
+    @property
+    def is_positive(self) -> bool:
+        return self.check in (as_positive, as_permeability)
+
+    @property
+    def may_be_tensor(self) -> bool:
+        return self.check is as_permeability
+
+    @property
+    def is_inflow(self) -> bool:
+        """True for a rate at which water is added: in total, per volume or per boundary area."""
+        return self.quantity in ("flow", "source", "velocity")
+
+    def unit(self, quantities: Quantities) -> Unit:
+        """Its unit, which also carries its label."""
+        unit: Unit = getattr(quantities, self.quantity)
+        return unit._replace(name=self.label or unit.name)
+
+
+@cache
+def declared_values(part_class: type) -> dict[str, Value]:
+    """The fields that are annotated with a `Value`, by key."""
+    hints = get_type_hints(part_class, include_extras=True)
+    return {
+        field.name: replace(value, key=field.name, is_required=field.default is MISSING)
+        for field in fields(part_class)
+        for value in getattr(hints[field.name], "__metadata__", ())
+    }
+
+
+class Part:
+    """An entry of one of a model's lists."""
+
+    geometry: ClassVar[Geometry]
+    name: str
 
     def __post_init__(self) -> None:
+        self._check_location()
+        self._set_values(vars(self))
+        assign(self, name=as_text(self.name, "name"))
+        self.check_together()
+
+    @property
+    def location(self) -> Location:
+        raise NotImplementedError
+
+    @classmethod
+    def location_fields(cls, location: Any) -> dict[str, Any]:
+        """The constructor's arguments that put a part at this location."""
+        raise NotImplementedError
+
+    def check_dimension(self, dimension: int) -> None:
+        """Raise ModelError unless the location suits a domain of this dimension."""
+        raise NotImplementedError
+
+    def check_together(self) -> None:
+        """Override this to check a rule of its own, such as one between two values."""
+
+    def with_values(self, **values: Any) -> Self:
+        """Like `replace`, but several times quicker, because the location is not checked again."""
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self))
+        changed._set_values(values)
+        changed.check_together()
+        return changed
+
+    def _check_location(self) -> None:
+        raise NotImplementedError
+
+    def _set_values(self, given: dict[str, Any]) -> None:
+        part_class: type = type(self)
+        for key, value in declared_values(part_class).items():
+            if key in given:
+                is_absent = given[key] is None and not value.is_required
+                vars(self)[key] = None if is_absent else value.check(given[key], key)
+
+
+class PointPart(Part):
+    geometry = "point"
+    point: Point
+
+    @property
+    def location(self) -> Point:
+        return self.point
+
+    @classmethod
+    def location_fields(cls, location: Any) -> dict[str, Any]:
+        return {"point": location}
+
+    def check_dimension(self, dimension: int) -> None:
+        require_dimension("point", len(self.point), dimension)
+
+    def _check_location(self) -> None:
+        assign(self, point=as_point(self.point, "point"))
+
+
+class LinePart(Part):
+    """A polyline."""
+
+    geometry = "line"
+    points: Points
+
+    @property
+    def location(self) -> Points | TriangulatedSurface:
+        return self.points
+
+    @classmethod
+    def location_fields(cls, location: Any) -> dict[str, Any]:
+        return {"points": location}
+
+    def check_dimension(self, dimension: int) -> None:
+        if (found := len(self.points[0])) != dimension:
+            raise ModelError("points", f"are {found}D, but the domain is {dimension}D")
+
+    def _check_location(self) -> None:
+        assign(self, points=as_points(self.points, "points", 2))
+
+
+class SurfacePart(LinePart):
+    """A polyline in 2D. In 3D a polygon or, with `triangles`, a triangulated surface."""
+
+    triangles: Triangles
+
+    @property
+    def location(self) -> Points | TriangulatedSurface:
+        return TriangulatedSurface(self.points, self.triangles) if self.triangles else self.points
+
+    @classmethod
+    def location_fields(cls, location: Any) -> dict[str, Any]:
+        if isinstance(location, TriangulatedSurface):
+            return location._asdict()
+        return {"points": location, "triangles": ()}
+
+    def _check_location(self) -> None:
         points = as_points(self.points, "points", 2)
         if len(points[0]) == 3 and len(points) < 3:
             raise ModelError("points", "a polygon in 3D needs at least 3 points")
@@ -60,166 +214,73 @@ class Feature:
         )
         if triangles and len(points[0]) == 2:
             raise ModelError("triangles", "a triangulated surface needs points in 3D")
-        assign(
-            self,
-            points=points,
-            aperture=as_positive(self.aperture, "aperture"),
-            permeability=as_positive(self.permeability, "permeability"),
-            name=as_text(self.name, "name"),
-            triangles=triangles,
-        )
-
-    def resistance(self, viscosity: float) -> float:
-        """R = μa/k: the pressure jump per unit flux across it, as a barrier."""
-        return viscosity * self.aperture / self.permeability
-
-    def conductance(self, viscosity: float) -> float:
-        """ak/μ: the flow along it per unit pressure gradient, as a fracture."""
-        return self.aperture * self.permeability / viscosity
+        assign(self, points=points, triangles=triangles)
 
 
-@dataclass(frozen=True)
-class Zone:
-    """A region with its own permeability. A later zone overrides an earlier one."""
+class RegionPart(Part):
+    """A box or a polygon. If `region` defaults to None, a part without one holds everywhere."""
 
-    region: Region
-    permeability: Permeability
-    name: str = ""
+    geometry = "region"
+    region: Region | None
 
-    def __post_init__(self) -> None:
-        check_region(self.region)
-        assign(
-            self,
-            permeability=as_permeability(self.permeability, "permeability"),
-            name=as_text(self.name, "name"),
-        )
+    @classmethod
+    def is_region_optional(cls) -> bool:
+        return hasattr(cls, "region")  # a dataclass keeps its defaults as class attributes
 
+    @property
+    def location(self) -> Region | None:
+        return self.region
 
-@dataclass(frozen=True)
-class Source:
-    """Recharge: flow added per unit area (2D) or volume (3D), in a region or everywhere."""
+    @classmethod
+    def location_fields(cls, location: Any) -> dict[str, Any]:
+        return {"region": location}
 
-    rate: float
-    region: Region | None = None
-    name: str = ""
-
-    def __post_init__(self) -> None:
+    def check_dimension(self, dimension: int) -> None:
         if self.region is not None:
+            require_dimension("", self.region.dimension, dimension)
+
+    def _check_location(self) -> None:
+        if self.region is not None or not self.is_region_optional():
             check_region(self.region)
-        assign(self, rate=as_number(self.rate, "rate"), name=as_text(self.name, "name"))
 
 
-@dataclass(frozen=True)
-class Boundary:
-    """A pressure or an inflow on a side, within a box, or along a line that follows the outline.
+class OutlinePart(Part):
+    """A stretch of the domain's outline: a side, all within a box, or that along a line."""
 
-    Where two entries select the same stretch, the later one holds.
-    """
+    geometry = "outline"
+    side: str | None
+    box: Box | None
+    line: Points | None
 
-    side: str | None = None
-    box: Box | None = None
-    line: Points | None = None
-    pressure: float | None = None
-    inflow: float | None = None
-    name: str = ""
+    @property
+    def location(self) -> str | Box | Points | None:
+        return self.side or self.box or self.line
 
-    def __post_init__(self) -> None:
+    @classmethod
+    def location_fields(cls, location: Any) -> dict[str, Any]:
+        key = {str: "side", Box: "box"}.get(type(location), "line")
+        return {"side": None, "box": None, "line": None, key: location}
+
+    def check_dimension(self, dimension: int) -> None:
+        if self.side is not None:
+            as_choice(self.side, "side", tuple(SIDES[dimension]))
+        if self.box is not None:
+            require_dimension("box", self.box.dimension, dimension)
+        if self.line is not None and (dimension, len(self.line[0])) != (2, 2):
+            raise ModelError("line", "is for 2D; use a side or a box in 3D")
+
+    def _check_location(self) -> None:
         if sum(where is not None for where in (self.side, self.box, self.line)) != 1:
             raise ModelError("", "needs exactly one of side, box and line")
-        if (self.pressure is None) == (self.inflow is None):
-            raise ModelError("", "needs exactly one of pressure and inflow")
         if self.side is not None:
             as_choice(self.side, "side", tuple(SIDES[3]))
         if self.line is not None:
             assign(self, line=as_points(self.line, "line", 2))
-        held = "inflow" if self.pressure is None else "pressure"
-        assign(
-            self, name=as_text(self.name, "name"), **{held: as_number(getattr(self, held), held)}
-        )
 
 
-@dataclass(frozen=True)
-class Well:
-    """A point source; `rate` is positive for injection."""
-
-    point: Point
-    rate: float
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        assign(
-            self,
-            point=as_point(self.point, "point"),
-            rate=as_number(self.rate, "rate"),
-            name=as_text(self.name, "name"),
-        )
-
-
-@dataclass(frozen=True)
-class Probe:
-    """A polyline along which the pressure is plotted."""
-
-    points: Points
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        assign(self, points=as_points(self.points, "points", 2), name=as_text(self.name, "name"))
-        if len(set(self.points)) == 1:
-            raise ModelError("points", "a probe needs two different points")
-
-
-@dataclass(frozen=True)
-class Particle:
-    """The point from which a flow path is traced."""
-
-    point: Point
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        assign(self, point=as_point(self.point, "point"), name=as_text(self.name, "name"))
-
-
-@dataclass(frozen=True)
-class MeshSettings:
-    """`size` is the mean edge length; `refine` halves it that often where it matters.
-
-    `max_nodes` is where refinement towards a tolerance gives up.
-    """
-
-    size: float | None = None
-    kind: str = "unstructured"
-    seed: int = 0
-    refine: int = 0
-    max_nodes: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.max_nodes is not None:
-            assign(self, max_nodes=as_whole(self.max_nodes, "max_nodes", MAX_NODES[2], least=1))
-        assign(
-            self,
-            size=None if self.size is None else as_positive(self.size, "size"),
-            kind=as_choice(self.kind, "kind", MESH_KINDS),
-            seed=as_whole(self.seed, "seed", 2**31 - 1),
-            refine=as_whole(self.refine, "refine", MAX_REFINE),
-        )
-
-
-@dataclass(frozen=True)
-class Background:
-    """An image to trace over. `transform` holds a world file's six numbers, in its order."""
-
-    path: str
-    transform: tuple[float, ...]
-
-    def __post_init__(self) -> None:
-        numbers = as_list(self.transform, "transform", "six numbers")
-        if len(numbers) != 6:
-            raise ModelError("transform", f"must have six numbers, not {len(numbers)}")
-        assign(
-            self,
-            path=as_text(self.path, "path"),
-            transform=tuple(as_number(x, "transform") for x in numbers),
-        )
+def require_dimension(place: str, found: int, dimension: int) -> None:
+    if found != dimension:
+        raise ModelError(place, f"is {found}D, but the domain is {dimension}D")
 
 
 def _as_triangle(value: object, place: str, point_count: int) -> tuple[int, ...]:

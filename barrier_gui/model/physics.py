@@ -3,10 +3,13 @@
 from dataclasses import fields, replace
 from typing import Any
 
-from barrier_gui.model import COLLECTIONS, Model
+from barrier_gui.model.kinds import KINDS
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
+from barrier_gui.model.problem import Model
 
-_PRESENTATION = {"name", "description", "probes", "particles", "units", "crs", "background"}
+_PRESENTATION = {"name", "description", "units", "crs", "background"} | {
+    collection for collection, kind in KINDS.items() if not kind.changes_physics
+}
 _NUMERICS = {"mesh", "method", "tolerance"}
 _PROBLEM = [field.name for field in fields(Model) if field.name not in _PRESENTATION | _NUMERICS]
 
@@ -50,7 +53,7 @@ def same_mesh_ignoring_features(one: Model, other: Model) -> bool:
 def _same_problem(one: Model, other: Model) -> bool:
     return _same_base_settings(one, other) and all(
         _same_parts(getattr(one, name), getattr(other, name))
-        if name in COLLECTIONS
+        if name in KINDS
         else getattr(one, name) == getattr(other, name)
         for name in _PROBLEM
     )

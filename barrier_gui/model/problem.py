@@ -1,26 +1,17 @@
 """The immutable, validated description of one flow problem."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from barrier_gui.model.errors import ModelError, PartRef
+from barrier_gui.model.kinds import KINDS, Boundary, Feature, Particle, Probe, Source, Well, Zone
 from barrier_gui.model.limits import DEFAULT_NODE_LIMIT, MAX_FEATURES, MAX_NODES
 from barrier_gui.model.manufactured import CASES
-from barrier_gui.model.parts import (
-    SIDES,
-    Background,
-    Boundary,
-    Feature,
-    MeshSettings,
-    Particle,
-    Probe,
-    Source,
-    Well,
-    Zone,
-)
+from barrier_gui.model.parts import Value, require_dimension
 from barrier_gui.model.regions import Box, Region, check_region
+from barrier_gui.model.settings import Background, MeshSettings
 from barrier_gui.model.units import Quantities, Units
 from barrier_gui.model.values import (
     Permeability,
@@ -35,17 +26,6 @@ from barrier_gui.model.values import (
 
 # The last two exist to teach why the paper's method is as it is.
 METHODS = ("condensed", "enriched", "plain", "chords")
-# Each list of a model, and what one of its entries is called.
-COLLECTIONS = {
-    "zones": "zone",
-    "barriers": "barrier",
-    "fractures": "fracture",
-    "boundaries": "boundary",
-    "wells": "well",
-    "sources": "source",
-    "probes": "probe",
-    "particles": "particle",
-}
 _DEFAULT_CELLS_ACROSS = {2: 50, 3: 20}
 _DEFAULT_SNAP_SHARE = 1e-4
 
@@ -97,7 +77,7 @@ class Model:
             thickness=as_positive(self.thickness, "thickness"),
             method=as_choice(self.method, "method", METHODS),
             snap=None if self.snap is None else as_number(self.snap, "snap"),
-            **{collection: tuple(getattr(self, collection)) for collection in COLLECTIONS},
+            **{collection: tuple(getattr(self, collection)) for collection in KINDS},
         )
         if self.tolerance is not None:
             assign(self, tolerance=as_tolerance(self.tolerance, "tolerance"))
@@ -146,14 +126,13 @@ class Model:
     @property
     def pressure_bounds(self) -> tuple[float, float]:
         """By the maximum principle. Adding water lifts the upper one, and taking it the lower."""
-        rates = [well.rate for well in self.wells] + [source.rate for source in self.sources]
-        rates += [entry.inflow or 0.0 for entry in self.boundaries]
-        fixed = [entry.pressure for entry in self.boundaries if entry.pressure is not None]
+        rates = self._given(lambda value: value.is_inflow)
+        fixed = self._given(lambda value: value.quantity == "pressure")
         if self.manufactured or not fixed:
             return -math.inf, math.inf
-        return min(fixed) if min(rates) >= 0 else -math.inf, max(fixed) if max(
-            rates
-        ) <= 0 else math.inf
+        lower = min(fixed) if min(rates, default=0) >= 0 else -math.inf
+        upper = max(fixed) if max(rates, default=0) <= 0 else math.inf
+        return lower, upper
 
     @property
     def quantities(self) -> Quantities:
@@ -162,9 +141,12 @@ class Model:
     def part(self, ref: PartRef) -> Any:
         return getattr(self, ref.collection)[ref.position]
 
+    def refs(self, collection: str) -> list[PartRef]:
+        return [PartRef(collection, i) for i in range(len(getattr(self, collection)))]
+
     def label(self, ref: PartRef) -> str:
         """What messages call a part: ``barrier 3``, or ``barrier 3 "Main fault"``."""
-        label, name = f"{COLLECTIONS[ref.collection]} {ref.position + 1}", self.part(ref).name
+        label, name = f"{KINDS[ref.collection].noun} {ref.position + 1}", self.part(ref).name
         return f'{label} "{name}"' if name else label
 
     def with_added(self, collection: str, *parts: Any) -> "Model":
@@ -194,37 +176,22 @@ class Model:
                 "boundaries", "no boundary holds a pressure, so the pressure level is undetermined"
             )
 
+    def _given(self, is_wanted: Callable[[Value], bool]) -> list[float]:
+        """The numbers that the parts which change the physics hold for the wanted values."""
+        return [
+            number
+            for kind in KINDS.values()
+            if kind.changes_physics
+            for value in filter(is_wanted, kind.values)
+            for part in getattr(self, kind.collection)
+            if (number := getattr(part, value.key)) is not None
+        ]
+
     def _check_dimensions(self) -> None:
         dimension = self.dimension
-        for place, found in self._dimensions():
-            if found != dimension:
-                raise ModelError(place, f"is {found}D, but the domain is {dimension}D")
-        for collection in ("barriers", "fractures", "probes"):
-            for i, part in enumerate(getattr(self, collection)):
-                if len(part.points[0]) != dimension:
-                    cause = f"are {len(part.points[0])}D, but the domain is {dimension}D"
-                    raise ModelError(f"{collection}[{i}].points", cause)
-        for i, entry in enumerate(self.boundaries):
-            if entry.side is not None:
-                as_choice(entry.side, f"boundaries[{i}].side", tuple(SIDES[dimension]))
-            if entry.line is not None and (dimension, len(entry.line[0])) != (2, 2):
-                raise ModelError(f"boundaries[{i}].line", "is for 2D; use a side or a box in 3D")
-
-    def _dimensions(self) -> Iterator[tuple[str, int]]:
         if isinstance(self.permeability, tuple):
-            yield "permeability", len(self.permeability)
+            require_dimension("permeability", len(self.permeability), dimension)
         if self.manufactured is not None:
-            yield "manufactured", CASES[self.manufactured].dimension
-        for i, zone in enumerate(self.zones):
-            yield f"zones[{i}]", zone.region.dimension
-            if isinstance(zone.permeability, tuple):
-                yield f"zones[{i}].permeability", len(zone.permeability)
-        for i, source in enumerate(self.sources):
-            if source.region is not None:
-                yield f"sources[{i}]", source.region.dimension
-        for i, entry in enumerate(self.boundaries):
-            if entry.box is not None:
-                yield f"boundaries[{i}].box", entry.box.dimension
-        for collection in ("wells", "particles"):
-            for i, part in enumerate(getattr(self, collection)):
-                yield f"{collection}[{i}].point", len(part.point)
+            require_dimension("manufactured", CASES[self.manufactured].dimension, dimension)
+        for collection, kind in KINDS.items():
+            kind.check_dimension(getattr(self, collection), dimension)

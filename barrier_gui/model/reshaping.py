@@ -8,7 +8,7 @@ import shapely
 
 from barrier_gui.model.construct import vertices, with_vertices
 from barrier_gui.model.errors import ModelError
-from barrier_gui.model.parts import Boundary, Feature, Probe, Source, Zone
+from barrier_gui.model.kinds import Boundary, Feature, Probe, Source, Zone
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Polygon, Region
 from barrier_gui.model.values import Point, Points

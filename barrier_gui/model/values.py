@@ -19,6 +19,7 @@ from barrier_gui.model.limits import (
 
 Point = tuple[float, ...]
 Points = tuple[Point, ...]
+Triangles = tuple[tuple[int, ...], ...]
 Permeability = float | tuple[tuple[float, ...], ...]
 
 

@@ -16,7 +16,7 @@ from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import naming_file
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import (
-    COLLECTIONS,
+    KINDS,
     Box,
     Feature,
     MeshSettings,
@@ -130,7 +130,7 @@ def _with_shapes(
 ) -> tuple[Model, dict[PartRef, str]]:
     """The model with the new parts, and where the file has each of them."""
     properties = Properties(drawing, plan, model, report)
-    lists: dict[str, Any] = {name: list(getattr(model, name)) for name in COLLECTIONS}
+    lists: dict[str, Any] = {name: list(getattr(model, name)) for name in KINDS}
     seen = {
         (kind, duplicate_key(part)) for kind in ("barriers", "fractures") for part in lists[kind]
     }
@@ -192,8 +192,8 @@ def _check_some_inside(
 
 
 def _summary(model: Model, places: dict[PartRef, str]) -> str:
-    counts = Counter(COLLECTIONS[ref.collection] for ref in places)
-    text = " and ".join(_count(count, noun) for noun, count in counts.items())
+    counts = Counter(ref.collection for ref in places)
+    text = " and ".join(KINDS[name].count(count) for name, count in counts.items())
     sources = len({place.partition(" part ")[0] for place in places.values()})
     if sources < len(places):
         return f"{text} (the parts of {_count(sources, 'feature')})"

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from barrier_gui.gui.canvas.camera import Projection
-from barrier_gui.model import COLLECTIONS, Box, Feature, Model, PartRef, Source, Zone
+from barrier_gui.model import KINDS, Box, Feature, Model, PartRef, Source, Zone
 from barrier_gui.model.construct import vertices
 from barrier_gui.model.outline import patch_boxes, side_box, stretches
 from barrier_gui.model.reshaping import edges
@@ -78,7 +78,7 @@ class Sketch:
         if old is None or (old.domain, old.boundaries) != (model.domain, model.boundaries):
             self.outline = self._gather([shape_segments(model.domain)])
             self.strokes["boundaries"] = self._gather(_condition_segments(model))
-        for name in COLLECTIONS.keys() - {"boundaries"}:
+        for name in KINDS.keys() - {"boundaries"}:
             parts = getattr(model, name)
             if old is None or not self._patch(name, getattr(old, name), parts):
                 self.strokes[name] = self._build(parts)
@@ -99,7 +99,7 @@ class Sketch:
         """The parts, other than boundary conditions, that a rectangle touches."""
         low, high = corners.min(axis=0), corners.max(axis=0)
         found = []
-        for name in (name for name in COLLECTIONS if name != "boundaries"):
+        for name in (name for name in KINDS if name != "boundaries"):
             near = self.strokes[name].touching(low, high)
             hit = np.all((near.segments[:, 0] >= low) & (near.segments[:, 0] <= high), axis=1)
             lines = shapely.linestrings(near.segments[~hit])
@@ -147,7 +147,7 @@ class Sketch:
 
 
 def positions_by_collection(refs: Iterable[PartRef]) -> dict[str, list[int]]:
-    positions: dict[str, list[int]] = {name: [] for name in COLLECTIONS}
+    positions: dict[str, list[int]] = {name: [] for name in KINDS}
     for collection, position in refs:
         positions[collection].append(position)
     return positions

@@ -14,7 +14,7 @@ from barrier_gui.files.importing.plan import ImportPlan, NewModel, guess_fields
 from barrier_gui.files.importing.suggestions import Survey, telling_properties
 from barrier_gui.gui.exchange.reading_form import narrow_box
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
-from barrier_gui.model import COLLECTIONS, Model, Quantities, Units
+from barrier_gui.model import KINDS, Model, Quantities, Units
 from barrier_gui.model.values import permeability_tensor
 
 NEW, CURRENT, PUBLISHED = "new", "current", "published"
@@ -151,7 +151,7 @@ class PlanForm(QGroupBox):
         self._show_rows()
         quantities, base, target = self._quantities(), self.base(), self.target.value()
         permeability, pressure = quantities.permeability, quantities.pressure
-        owner = COLLECTIONS.get(target, "").capitalize()
+        owner = KINDS[target].noun.capitalize() if target in KINDS else ""
         for name, text in {
             "rock": permeability.label(f"Rock {permeability.name.lower()}"),
             "sides": pressure.label(f"{pressure.name} left, right"),

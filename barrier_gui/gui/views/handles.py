@@ -11,7 +11,7 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.views.director import Director
 from barrier_gui.gui.views.overlay import KNOB_RADIUS
 from barrier_gui.gui.views.panes import Panes
-from barrier_gui.model import COLLECTIONS, Model, ModelError, PartRef, format_point
+from barrier_gui.model import KINDS, Model, ModelError, PartRef, format_point
 from barrier_gui.model.construct import attitude_of, moved, turned
 from barrier_gui.scenes.knobs import Knob, axis_knobs, plane_knobs
 from barrier_gui.scenes.marks import FEATURES, local_points
@@ -102,7 +102,7 @@ class Handles:
         grip, self._grip = self._grip, None
         if grip is not None and grip.handle.part is not None:
             verb = "Turn" if grip.handle.knob.kind == "turn" else "Move"
-            self._document.end_drag(f"{verb} {COLLECTIONS[grip.handle.part.collection]}")
+            self._document.end_drag(f"{verb} {KINDS[grip.handle.part.collection].noun}")
         self.face_viewer()
 
     def cancel(self) -> None:

@@ -106,7 +106,7 @@ def add_model_commands(workbench: Workbench, toolbar: QToolBar) -> None:
             owner.addAction(action)
     menu.addSeparator()
     everywhere = partial(part_edits.add_part, document, "sources", lambda m: new_source(m, None))
-    command(menu, "Add recharge &everywhere", everywhere)
+    command(menu, "Add a source (recharge) &everywhere", everywhere)
     plane = command(
         menu, "&Add a plane by strike and dip…", partial(dialogs.ask_for_plane, window, document)
     )

@@ -1,7 +1,7 @@
 """A few words on a part, for lists, labels and readouts."""
 
 from barrier_gui.gui.widgets import format_number
-from barrier_gui.model import KINDS, Boundary, Model, PartRef, Unit
+from barrier_gui.model import Boundary, Model, PartRef, Unit
 
 
 def amount(stored: float, unit: Unit, digits: int = 3) -> str:
@@ -22,18 +22,6 @@ def condition_text(model: Model, entry: Boundary) -> str:
         return "no flow"
     direction = "inflow" if entry.inflow > 0 else "outflow"
     return f"{direction} {amount(abs(entry.inflow), quantities.velocity)}"
-
-
-def part_title(model: Model, ref: PartRef) -> str:
-    part = model.part(ref)
-    if part.name:
-        return f"{ref.position + 1} · {' '.join(part.name.split())}"
-    if ref.collection == "boundaries" and part.side:
-        return f"{part.side.capitalize()} side"
-    noun = (
-        model.quantities.source.name if ref.collection == "sources" else KINDS[ref.collection].noun
-    )
-    return f"{noun.capitalize()} {ref.position + 1}"
 
 
 def part_summary(model: Model, ref: PartRef) -> str:

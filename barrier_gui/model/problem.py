@@ -9,7 +9,7 @@ from barrier_gui.model.errors import ModelError, PartRef
 from barrier_gui.model.kinds import KINDS, Boundary, Feature, Particle, Probe, Source, Well, Zone
 from barrier_gui.model.limits import DEFAULT_NODE_LIMIT, MAX_FEATURES, MAX_NODES
 from barrier_gui.model.manufactured import CASES
-from barrier_gui.model.parts import Value, require_dimension
+from barrier_gui.model.parts import OutlinePart, Value, require_dimension
 from barrier_gui.model.regions import Box, Region, check_region
 from barrier_gui.model.settings import Background, MeshSettings
 from barrier_gui.model.units import Quantities, Units
@@ -145,9 +145,15 @@ class Model:
         return [PartRef(collection, i) for i in range(len(getattr(self, collection)))]
 
     def label(self, ref: PartRef) -> str:
-        """What messages call a part: ``barrier 3``, or ``barrier 3 "Main fault"``."""
+        """The one name of a part, as in a sentence: ``barrier 3``, or ``barrier 3 "Main fault"``."""
         label, name = f"{KINDS[ref.collection].noun} {ref.position + 1}", self.part(ref).name
         return f'{label} "{name}"' if name else label
+
+    def title(self, ref: PartRef) -> str:
+        """The label as a heading or a row, on one line: ``Boundary 2 (right)``, with its side."""
+        part, label = self.part(ref), " ".join(self.label(ref).split())
+        side = part.side if isinstance(part, OutlinePart) and not part.name else None
+        return label[0].upper() + label[1:] + (f" ({side})" if side else "")
 
     def with_added(self, collection: str, *parts: Any) -> "Model":
         changes: dict[str, Any] = {collection: getattr(self, collection) + parts}

@@ -33,8 +33,11 @@ _MOST_PLANES = 50
 def build_part_editor(form: Form) -> None:
     collections = {ref.collection for ref in form.refs}
     is_single = len(form.refs) == 1
-    title = describe_selection(form.document).capitalize()
-    form.heading(f"{title} {form.refs[0].position + 1}" if is_single else title)
+    document = form.document
+    if is_single:
+        form.note(lambda _: document.model.title(form.refs[0]), tone="heading")
+    else:
+        form.heading(describe_selection(document).capitalize())
     form.text("Name", attribute("name"))
     if collections <= set(FEATURES):
         _feature_fields(form, collections, is_single)

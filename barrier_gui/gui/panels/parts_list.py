@@ -11,7 +11,7 @@ from barrier_gui.gui import theme
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.icons import icon
 from barrier_gui.gui.painting import faded
-from barrier_gui.gui.summaries import part_summary, part_title
+from barrier_gui.gui.summaries import part_summary
 from barrier_gui.gui.widgets import plain_tooltip
 from barrier_gui.model import PartRef
 
@@ -22,9 +22,9 @@ _GROUPS = {
     "boundaries": "Boundaries",
     "zones": "Zones",
     "wells": "Wells",
-    "sources": "Recharge and sources",
+    "sources": "Sources",
     "probes": "Probes",
-    "particles": "Flow paths",
+    "particles": "Particles",
 }
 _HEADING = -1  # in place of a position
 _MODEL = PartRef("", _HEADING)
@@ -124,9 +124,7 @@ class PartsModel(QAbstractTableModel):
         count = len(getattr(model, ref.collection))
         if ref.position == _HEADING:
             return _GROUPS[ref.collection], f"{count:,}"
-        return (
-            (part_title(model, ref), part_summary(model, ref)) if ref.position < count else ("", "")
-        )
+        return (model.title(ref), part_summary(model, ref)) if ref.position < count else ("", "")
 
 
 class PartsList(QTableView):

@@ -25,7 +25,7 @@ _WIDER_REACH = 2.5
 class ConditionTool(Tool):
     """A click takes a whole side or face; a drag takes a stretch in 2D and a patch in 3D."""
 
-    name, title, shortcut = "boundaries", "Boundary condition", "C"
+    name, title, shortcut = "boundaries", "Boundary", "C"
     cursor = Qt.CursorShape.PointingHandCursor
 
     def __init__(self, area: "DrawingArea") -> None:

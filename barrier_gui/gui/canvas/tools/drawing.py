@@ -133,7 +133,7 @@ class FractureTool(BarrierTool):
 
 
 class ProbeTool(LineTool):
-    name, title, shortcut = "probes", "Probe line", "P"
+    name, title, shortcut = "probes", "Probe", "P"
 
     def option_names(self) -> tuple[str, ...]:
         return ("level",) if self.is_3d else ()
@@ -179,7 +179,7 @@ class RegionTool(LineTool):
 
 
 class ZoneTool(RegionTool):
-    name, title, shortcut = "zones", "Permeability zone", "Z"
+    name, title, shortcut = "zones", "Zone", "Z"
 
     def create(self, points: np.ndarray) -> bool:
         return add_part(
@@ -188,7 +188,7 @@ class ZoneTool(RegionTool):
 
 
 class RechargeTool(RegionTool):
-    name, title, shortcut = "sources", "Recharge area", "R"
+    name, title, shortcut = "sources", "Source", "R"
 
     def create(self, points: np.ndarray) -> bool:
         return add_part(

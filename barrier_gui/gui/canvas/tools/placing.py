@@ -41,7 +41,7 @@ class WellTool(PointTool):
 
 
 class ParticleTool(PointTool):
-    name, title, shortcut = "particles", "Flow path", "K"
+    name, title, shortcut = "particles", "Particle", "K"
 
     def hint(self) -> str:
         return "Click to release a particle. Its path appears on the fields."

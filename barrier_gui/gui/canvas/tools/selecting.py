@@ -17,7 +17,6 @@ from barrier_gui.gui.canvas.tools.drags import Drag, MoveDrag, RubberBand, Verte
 from barrier_gui.gui.canvas.tools.handles import Handles
 from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
 from barrier_gui.gui.painting import draw_handles
-from barrier_gui.gui.summaries import part_title
 from barrier_gui.model import Model, PartRef
 from barrier_gui.model.construct import with_moved
 
@@ -51,7 +50,7 @@ class SelectTool(Tool):
     def readout(self) -> str:
         if self._hovered is None or self._drag is not None:
             return super().readout()
-        return part_title(self.document.model, self._hovered)
+        return self.document.model.title(self._hovered)
 
     def hover(self, pointer: Pointer) -> None:
         point, sketch = pointer.point, self.area.sketch

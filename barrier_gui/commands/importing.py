@@ -8,11 +8,9 @@ from barrier_gui.files.examples import REALISTIC, is_example_name, load_model, r
 from barrier_gui.files.importing.drawing import ReadOptions
 from barrier_gui.files.importing.formats import read_drawing
 from barrier_gui.files.importing.merge import merge
-from barrier_gui.files.importing.plan import ImportPlan, guess_fields
+from barrier_gui.files.importing.plan import ImportPlan, guess_fields, needed_values
 from barrier_gui.files.model_file import write_model
 from barrier_gui.model import Model, ModelError
-
-_NEEDED = {"domain": (), "zones": ("permeability",)}
 
 
 def run(options: Namespace) -> int:
@@ -31,7 +29,7 @@ def run(options: Namespace) -> int:
         raise ModelError(options.file, "is also the --out file, and would be overwritten")
     plan = ImportPlan(options.target, options.aperture, options.permeability, dict(options.field))
     fields = guess_fields(drawing) | dict(plan.fields)
-    for role in _NEEDED.get(plan.target, ("aperture", "permeability")):
+    for role in needed_values(plan.target):
         if getattr(plan, role) is None and not fields[role]:
             raise ModelError(options.file, f"no column gives the {role}, so --{role} is needed")
     imported = merge(drawing, plan, into)

@@ -13,7 +13,7 @@ import numpy as np
 from barrier_gui.files.model_file import read_model
 from barrier_gui.files.reading import suggestion
 from barrier_gui.files.resources import RESOURCES
-from barrier_gui.model import Feature, Model, ModelError, Points
+from barrier_gui.model import KINDS, Feature, Model, ModelError, Points
 from barrier_gui.model.values import permeability_tensor
 
 # Each example's name, and its title in the menu.
@@ -117,7 +117,7 @@ def reference_profiles(model: Model) -> dict[int, tuple[np.ndarray, np.ndarray]]
 
 
 def _find_benchmark(model: Model) -> tuple[str, Model | None]:
-    if model.wells or model.sources or model.manufactured:
+    if model.manufactured:
         return "", None
     candidates = {name: load_example(name) for name in _BENCHMARKS}
     if len(model.barriers) == _REALISTIC_COUNT:
@@ -130,7 +130,9 @@ def _find_benchmark(model: Model) -> tuple[str, Model | None]:
 
 
 def _counts(model: Model) -> tuple[int, ...]:
-    return model.dimension, len(model.barriers), len(model.fractures), len(model.zones)
+    """No benchmark has a kind of part that `_physics` leaves out, so these counts rule them out."""
+    kinds = [kind for kind in KINDS.values() if kind.changes_physics and kind.geometry != "outline"]
+    return model.dimension, *(len(getattr(model, kind.collection)) for kind in kinds)
 
 
 def _physics(model: Model) -> tuple[object, ...]:

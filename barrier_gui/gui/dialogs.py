@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
 )
 
 from barrier_gui.gui.document import Document
+from barrier_gui.gui.kind_table import new_part
 from barrier_gui.gui.messages import message_box
-from barrier_gui.gui.new_parts import new_feature
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
-from barrier_gui.model import ModelError, PartRef
+from barrier_gui.model import FEATURES, KINDS, ModelError, PartRef
 from barrier_gui.model.construct import Attitude, centre_of, rectangle
 from barrier_gui.model.extrusion import extruded
 
@@ -84,7 +84,7 @@ def ask_for_plane(parent: QWidget, document: Document) -> None:
     length, extent = model.quantities.length, model.domain.bounds.extent
     explanation = "The strike is clockwise from north (+y), and the plane dips to the right of it."
     dialog = NumbersDialog(parent, "Add a plane", explanation)
-    kind = Choice({"barriers": "Barrier", "fractures": "Fracture"})
+    kind = Choice({name: KINDS[name].noun.capitalize() for name in FEATURES})
     dialog.rows.addRow("Kind", kind)
     dialog.add(length.label("Centre x, y, z"), *centre_of(model.domain))
     dialog.add("Strike (°)", 0)
@@ -96,7 +96,7 @@ def ask_for_plane(parent: QWidget, document: Document) -> None:
         points = rectangle(Attitude((x, y, z), strike, dip, *size))
         collection = kind.value()
         ref = PartRef(collection, len(getattr(model, collection)))
-        added = model.with_added(collection, new_feature(model, collection, points))
+        added = model.with_added(collection, new_part(model, collection, points))
         document.edit(added, "Add a plane", [ref])
 
     dialog.ask(apply)

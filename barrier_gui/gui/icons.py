@@ -21,19 +21,6 @@ _DRAWINGS = {
     "delete": '<path d="M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13M10 11v5M14 11v5"/>',
     "select": '<path d="M6 3v15l4-3.5 3 6.5 2.5-1.2-3-6.3H18z"/>',
     "pan": '<path d="M12 3v18M3 12h18M9 6l3-3 3 3M9 18l3 3 3-3M6 9l-3 3 3 3M18 9l3 3-3 3"/>',
-    "barriers": '<path d="M4 20l6-10 5 3 5-9" stroke="{barrier}" stroke-width="3"/>',
-    "fractures": '<path d="M3 18L17 3M7 21L21 6" stroke="{fracture}" stroke-width="2"/>',
-    "probes": '<g stroke="{probe}"><path d="M5 19L19 5" stroke-dasharray="2 3.5"/>'
-    '<circle cx="5" cy="19" r="2" fill="{probe}"/><circle cx="19" cy="5" r="2"/></g>',
-    "boundaries": '<path d="M6 5h14v14H6" stroke="{muted}"/>'
-    '<path d="M5 4.5v15" stroke="{pressure}" stroke-width="4"/>',
-    "wells": '<circle cx="12" cy="12" r="7"/><circle cx="12" cy="12" r="2.5" fill="{text}"/>'
-    '<path d="M12 2v3M12 19v3M2 12h3M19 12h3"/>',
-    "zones": '<path d="M4 8l9-4 7 6-3 10-11-2z" stroke="{zone}" fill="{zone}" fill-opacity=".35"/>',
-    "sources": '<path d="M6 4v9M12 4v9M18 4v9M4 11l2 3 2-3M10 11l2 3 2-3M16 11l2 3 2-3"'
-    ' stroke="{inflow}"/><path d="M3 19h18"/>',
-    "particles": '<g stroke="{accent}"><circle cx="5" cy="17" r="2" fill="{accent}"/>'
-    '<path d="M5 17c9 2 4-11 15-10M17 4l3 3-3 3"/></g>',
     "domain": '<path d="M3 9l7-6 11 4-2 13-13-1z"/>',
     "hole": '<path d="M3 4h18v16H3zM9 9l6-1 2 5-4 3-5-2z" fill="{muted}" fill-opacity=".35"'
     ' fill-rule="evenodd"/>',
@@ -56,9 +43,11 @@ _drawn: dict[tuple[str, bool], QIcon] = {}
 
 
 def icon(name: str) -> QIcon:
+    """`name` is that of one of the drawings above, or else the SVG elements of another."""
     key = name, theme.is_dark()
     if key not in _drawn:
-        text = (_FRAME % _DRAWINGS[name]).format(**theme.colors()._asdict())
+        elements = name if name.startswith("<") else _DRAWINGS[name]
+        text = (_FRAME % elements).format(**theme.colors()._asdict())
         renderer, _drawn[key] = QSvgRenderer(QByteArray(text.encode())), QIcon()
         for size in _SIZES:
             picture = QPixmap(size, size)

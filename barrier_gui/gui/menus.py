@@ -12,15 +12,14 @@ from barrier_gui.gui.accuracy_control import AccuracyControl
 from barrier_gui.gui.actions import choice_menu, command
 from barrier_gui.gui.icons import set_icon
 from barrier_gui.gui.model_edits import METHOD_TITLES, REFINEMENTS, with_new_seed, with_refinement
-from barrier_gui.gui.new_parts import new_source
 from barrier_gui.gui.templates import TEMPLATES, new_model
 from barrier_gui.gui.theme import THEMES
 from barrier_gui.gui.widgets import PlainLabel, enter_typed_value, plain_menu_text
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.scenes.marks import FEATURES
+from barrier_gui.model import FEATURES, KINDS
 
 _Key = QKeySequence.StandardKey
-_TOOL_GROUP_STARTS = ("select", "barriers", "boundaries", "domain")
+_TOOL_GROUP_STARTS = ("select", "barriers", "probes", "domain")
 
 
 def add_file_commands(workbench: Workbench, toolbar: QToolBar) -> None:
@@ -105,8 +104,10 @@ def add_model_commands(workbench: Workbench, toolbar: QToolBar) -> None:
                 owner.addSeparator()
             owner.addAction(action)
     menu.addSeparator()
-    everywhere = partial(part_edits.add_part, document, "sources", lambda m: new_source(m, None))
-    command(menu, "Add a source (recharge) &everywhere", everywhere)
+    for collection, kind in KINDS.items():
+        if kind.is_region_optional:
+            everywhere = partial(part_edits.add_part, document, collection, lambda: None)
+            command(menu, f"Add a {kind.noun} &everywhere", everywhere)
     plane = command(
         menu, "&Add a plane by strike and dip…", partial(dialogs.ask_for_plane, window, document)
     )

@@ -1,12 +1,12 @@
 """Starting values for new parts, chosen so that each has a visible effect in any units."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from barrier_gui.model import Feature, Model, Point, Points, Region, Source, Unit, Well, Zone
-from barrier_gui.model.construct import Triangles
+from barrier_gui.model import Kind, Model, Unit
 from barrier_gui.model.values import permeability_tensor
 
 _APERTURE_SHARE = 1e-3  # of the domain's span
@@ -24,33 +24,37 @@ def domain_resistance(model: Model) -> float:
     return model.viscosity * model.span / mean_permeability(model)
 
 
-def new_feature(
-    model: Model, collection: str, points: Points, triangles: Triangles = ()
-) -> Feature:
-    """Like the last of its kind, if there is one."""
-    if existing := getattr(model, collection):
-        return replace(existing[-1], points=points, triangles=triangles, name="")
+def typical_values(model: Model, kind: Kind) -> dict[str, Any]:
+    """For each required value, one that suits its quantity."""
+    return {
+        value.key: _rounded(_TYPICAL[value.quantity](model), value.unit(model.quantities))
+        for value in kind.values
+        if value.is_required
+    }
+
+
+def barrier_values(model: Model, kind: Kind) -> dict[str, Any]:
+    return _feature_values(model, lambda share: share / _BARRIER_STRENGTH)
+
+
+def fracture_values(model: Model, kind: Kind) -> dict[str, Any]:
+    """It conducts as much as the whole domain does."""
+    return _feature_values(model, lambda share: 1 / share)
+
+
+def _feature_values(model: Model, contrast: Callable[[float], float]) -> dict[str, Any]:
+    """`contrast` turns the aperture's share of the span into the ratio of the permeabilities."""
     aperture = _rounded(_APERTURE_SHARE * model.span, model.quantities.length)
-    share = aperture / model.span
-    contrast = share / _BARRIER_STRENGTH if collection == "barriers" else 1 / share
-    permeability = _rounded(mean_permeability(model) * contrast, model.quantities.permeability)
-    return Feature(points, aperture, permeability, triangles=triangles)
+    permeability = mean_permeability(model) * contrast(aperture / model.span)
+    return {
+        "aperture": aperture,
+        "permeability": _rounded(permeability, model.quantities.permeability),
+    }
 
 
-def new_zone(model: Model, region: Region) -> Zone:
-    return Zone(region, _rounded(mean_permeability(model) / 10, model.quantities.permeability))
-
-
-def new_well(model: Model, point: Point) -> Well:
-    """A pumping well."""
-    reach = model.thickness if model.dimension == 2 else min(model.domain.bounds.extent) / 4
-    rate = _rounded(_typical_flux(model) * model.span * reach / 2, model.quantities.flow)
-    return Well(point, model.wells[-1].rate if model.wells else -rate)
-
-
-def new_source(model: Model, region: Region | None) -> Source:
-    rate = 2 * _typical_flux(model) * model.thickness / model.span
-    return Source(_rounded(rate, model.quantities.source), region)
+def _pumping_rate(model: Model) -> float:
+    height = model.thickness if model.dimension == 2 else min(model.domain.bounds.extent) / 4
+    return -_typical_flux(model) * model.span * height / 2
 
 
 def _typical_flux(model: Model) -> float:
@@ -64,4 +68,11 @@ def _typical_flux(model: Model) -> float:
 def _rounded(stored: float, unit: Unit) -> float:
     """To one digit, as the user will see it."""
     shown = stored / unit.factor
-    return round(shown, -math.floor(math.log10(shown))) * unit.factor
+    return round(shown, -math.floor(math.log10(abs(shown)))) * unit.factor
+
+
+_TYPICAL: dict[str, Callable[[Model], float]] = {
+    "permeability": lambda model: mean_permeability(model) / 10,
+    "flow": _pumping_rate,
+    "source": lambda model: 2 * _typical_flux(model) * model.thickness / model.span,
+}

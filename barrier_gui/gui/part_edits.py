@@ -1,16 +1,15 @@
 """Edits of whole parts, which the menus, the canvas and the parts list share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.new_parts import new_feature
-from barrier_gui.model import KINDS, Model, ModelError, PartRef
+from barrier_gui.gui.kind_table import new_part
+from barrier_gui.model import FEATURES, KINDS, Model, ModelError, PartRef
 from barrier_gui.model.construct import moved
-from barrier_gui.scenes.marks import FEATURES
 
 _DUPLICATE_SHIFT = 0.04  # of the domain
 
@@ -24,22 +23,24 @@ def describe_selection(document: Document) -> str:
     return f"{len(selection):,} {collections.pop() if len(collections) == 1 else 'parts'}"
 
 
-def add_part(document: Document, collection: str, make: Callable[[Model], Any]) -> bool:
+def add_part(document: Document, collection: str, locate: Callable[[], Any]) -> bool:
+    """Add and select a part at the location that `locate` returns. It may raise ModelError."""
     model = document.model
     ref = PartRef(collection, len(getattr(model, collection)))
     return document.try_edit(
-        lambda: model.with_added(collection, make(model)), f"Add {KINDS[collection].noun}", [ref]
+        lambda: model.with_added(collection, new_part(model, collection, locate())),
+        f"Add {KINDS[collection].noun}",
+        [ref],
     )
+
+
+def movable(refs: Iterable[PartRef]) -> list[PartRef]:
+    return [ref for ref in refs if KINDS[ref.collection].is_movable]
 
 
 def select_all(document: Document) -> None:
     """All that is drawn inside the domain; the boundary conditions stay out of it."""
-    document.select(
-        PartRef(collection, i)
-        for collection in KINDS
-        if collection != "boundaries"
-        for i in range(len(getattr(document.model, collection)))
-    )
+    document.select(movable(ref for name in KINDS for ref in document.model.refs(name)))
 
 
 def select_namesakes(document: Document) -> None:
@@ -66,7 +67,7 @@ def duplicate_selection(document: Document) -> None:
     shift = np.multiply(model.domain.bounds.extent, _DUPLICATE_SHIFT)
     shift[2:] = 0
     copies = [
-        (name, moved(model.part(ref), 0 * shift if name == "boundaries" else shift))
+        (name, moved(model.part(ref), shift if KINDS[name].is_movable else 0 * shift))
         for ref in document.selection
         for name in [ref.collection]
     ]
@@ -80,7 +81,7 @@ def swap_feature_kind(document: Document) -> None:
     swapped = []
     for ref in refs:
         old, other = model.part(ref), FEATURES[1 - FEATURES.index(ref.collection)]
-        new = new_feature(model, other, old.points, old.triangles)
+        new = new_part(model, other, old.location)
         swapped.append((other, replace(new, name=old.name)))
     _append(document, model.without(refs), swapped, "Swap barriers and fractures")
 

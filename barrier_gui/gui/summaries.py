@@ -1,7 +1,9 @@
 """A few words on a part, for lists, labels and readouts."""
 
+from typing import Any
+
 from barrier_gui.gui.widgets import format_number
-from barrier_gui.model import Boundary, Model, PartRef, Unit
+from barrier_gui.model import Boundary, Kind, Model, Unit
 
 
 def amount(stored: float, unit: Unit, digits: int = 3) -> str:
@@ -24,22 +26,17 @@ def condition_text(model: Model, entry: Boundary) -> str:
     return f"{direction} {amount(abs(entry.inflow), quantities.velocity)}"
 
 
-def part_summary(model: Model, ref: PartRef) -> str:
-    """The value that matters most."""
-    part, quantities = model.part(ref), model.quantities
-    match ref.collection:
-        case "barriers":
-            return f"R = {amount(part.resistance(model.viscosity), quantities.resistance)}"
-        case "fractures":
-            return amount(part.conductance(model.viscosity), quantities.conductance)
-        case "boundaries":
-            return condition_text(model, part)
-        case "zones" if isinstance(part.permeability, tuple):
+def barrier_summary(model: Model, kind: Kind, barrier: Any) -> str:
+    return f"R = {main_value_text(model, kind, barrier)}"
+
+
+def main_value_text(model: Model, kind: Kind, part: Any) -> str:
+    """The kind's first derived value if it has one, and else the part's first stored value."""
+    for value, get, _ in kind.derived:
+        return amount(get(part, model.viscosity), value.unit(model.quantities))
+    for value in kind.values:
+        if isinstance(stored := getattr(part, value.key), tuple):
             return "anisotropic"
-        case "zones":
-            return amount(part.permeability, quantities.permeability)
-        case "wells":
-            return amount(part.rate, quantities.flow)
-        case "sources":
-            return amount(part.rate, quantities.source)
+        if stored is not None:
+            return amount(stored, value.unit(model.quantities))
     return ""

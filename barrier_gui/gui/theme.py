@@ -1,4 +1,4 @@
-"""The light and dark looks, and the colours of a model's parts in each."""
+"""The light and dark looks, and their colours."""
 
 from typing import NamedTuple
 
@@ -83,19 +83,6 @@ def is_dark() -> bool:
 
 def colors() -> Colors:
     return DARK if is_dark() else LIGHT
-
-
-def part_color(collection: str) -> str:
-    chosen = colors()
-    return {
-        "barriers": chosen.barrier,
-        "fractures": chosen.fracture,
-        "probes": chosen.probe,
-        "zones": chosen.zone,
-        "sources": chosen.inflow,
-        "boundaries": chosen.pressure,
-        "particles": chosen.accent,
-    }.get(collection, chosen.text)
 
 
 def apply_theme(name: str) -> None:

@@ -9,7 +9,18 @@ from barrier_gui.model.errors import (
     format_share,
 )
 from barrier_gui.model.kind import DerivedValue, Kind
-from barrier_gui.model.kinds import KINDS, Boundary, Feature, Particle, Probe, Source, Well, Zone
+from barrier_gui.model.kinds import (
+    FEATURES,
+    KINDS,
+    Boundary,
+    Feature,
+    Particle,
+    Probe,
+    Source,
+    Well,
+    Zone,
+    collections_of,
+)
 from barrier_gui.model.parts import SIDES, Location, Part, TriangulatedSurface, Value
 from barrier_gui.model.problem import METHODS, Model
 from barrier_gui.model.regions import Box, Polygon, Region
@@ -18,6 +29,7 @@ from barrier_gui.model.units import Quantities, Unit, Units
 from barrier_gui.model.values import Permeability, Point, Points
 
 __all__ = [
+    "FEATURES",
     "KINDS",
     "MESH_KINDS",
     "METHODS",
@@ -51,6 +63,7 @@ __all__ = [
     "Value",
     "Well",
     "Zone",
+    "collections_of",
     "format_point",
     "format_share",
 ]

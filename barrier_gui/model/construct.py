@@ -10,27 +10,33 @@ from numpy.typing import ArrayLike
 
 from barrier_gui.model.errors import ModelError, PartRef
 from barrier_gui.model.facets import crosses_itself, without_repeats
-from barrier_gui.model.kinds import Boundary, Feature, Particle, Probe, Source, Well, Zone
+from barrier_gui.model.kinds import Feature
+from barrier_gui.model.parts import (
+    LinePart,
+    OutlinePart,
+    PointPart,
+    RegionPart,
+    SurfacePart,
+    TriangulatedSurface,
+)
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Polygon
-from barrier_gui.model.values import Point, Points, as_positive
+from barrier_gui.model.values import Point, Points, Triangles
 
 _FLATNESS = 1e-9  # relative to a shape's size
 _LEAST_SINE_TO_WALL = 0.2  # a plane that runs along a wall does not end on it
-
-Triangles = tuple[tuple[int, ...], ...]
 
 
 def vertices(part: Any) -> Points:
     """The points that place a part or a region: none for a whole side, two for a box."""
     match part:
-        case Feature() | Probe():
+        case LinePart():
             return part.points
-        case Well() | Particle():
+        case PointPart():
             return (part.point,)
-        case Zone() | Source():
+        case RegionPart():
             return vertices(part.region)
-        case Boundary():
+        case OutlinePart():
             return part.line or vertices(part.box)
         case Box():
             return (part.low, part.high)
@@ -42,16 +48,16 @@ def vertices(part: Any) -> Points:
 def with_vertices(part: Any, points: Any) -> Any:
     """The part with other `vertices`; a polygon's holes keep their numbers of corners."""
     match part:
-        case Feature() | Probe():
-            return replace(part, points=points)
-        case Well() | Particle():
-            return replace(part, point=points[0])
-        case Zone() | Source():
-            return replace(part, region=with_vertices(part.region, points))
-        case Boundary() if part.line:
-            return replace(part, line=points)
-        case Boundary():
-            return replace(part, box=with_vertices(part.box, points))
+        case SurfacePart():
+            return part.with_location(TriangulatedSurface(points, part.triangles))
+        case LinePart():
+            return part.with_location(points)
+        case PointPart():
+            return part.with_location(points[0])
+        case OutlinePart() if part.line:
+            return part.with_location(points)
+        case RegionPart() | OutlinePart():
+            return part.with_location(with_vertices(part.location, points))
         case Box():
             return Box(*points)
         case Polygon():
@@ -61,17 +67,6 @@ def with_vertices(part: Any, points: Any) -> Any:
                 end -= len(hole)
             return Polygon(points[:end], tuple(reversed(holes)))
     return part
-
-
-def with_material(feature: Feature, aperture: float, permeability: float) -> Feature:
-    """Like `replace`, but several times quicker, because the points need no second check."""
-    changed = object.__new__(Feature)
-    vars(changed).update(
-        vars(feature),
-        aperture=as_positive(aperture, "aperture"),
-        permeability=as_positive(permeability, "permeability"),
-    )
-    return changed
 
 
 def centre_of(part: Any) -> Point:

@@ -8,8 +8,9 @@ import numpy as np
 
 from barrier_gui.model.construct import swept, vertices, with_vertices
 from barrier_gui.model.errors import ModelError, PartRef
-from barrier_gui.model.kinds import Boundary, Feature
+from barrier_gui.model.kinds import KINDS, Boundary, collections_of
 from barrier_gui.model.outline import stretches
+from barrier_gui.model.parts import TriangulatedSurface
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Region
 from barrier_gui.model.values import Permeability
@@ -24,55 +25,60 @@ def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]
     if top <= bottom:
         raise ModelError("top", "must be above the bottom")
 
-    def block(region: Region, label: str) -> Box:
-        if not math.isclose(region.measure, region.bounds.measure, rel_tol=1e-9):
-            raise ModelError(label, "is a polygon, and a 3D model can only have boxes")
-        return Box((*region.bounds.low, bottom), (*region.bounds.high, top))
-
-    def regional(collection: str) -> list[Any]:
-        return [
-            replace(part, region=block(part.region, model.label(PartRef(collection, i))))
-            if part.region
-            else part
-            for i, part in enumerate(getattr(model, collection))
-        ]
-
-    def wall(feature: Feature) -> Feature:
-        points, triangles = swept(feature.points, 2, top, bottom)
-        return replace(feature, points=points, triangles=triangles)
-
-    def lifted(part: Any) -> Any:
-        return with_vertices(part, [(*point, (bottom + top) / 2) for point in vertices(part)])
-
-    domain = block(model.domain, "the domain")
+    domain = _block(model.domain, bottom, top, "the domain")
     # A size that suits a plane may give millions of cells in a block.
     size = max(model.mesh_size, Model(domain).mesh_size)
     share = (top - bottom) / model.thickness
+    lists: dict[str, Any] = {
+        collection: tuple(_extruded_part(model, ref, bottom, top) for ref in model.refs(collection))
+        for collection, kind in KINDS.items()
+        if kind.geometry != "outline"
+    }
     result = replace(
         model,
         domain=domain,
         thickness=1.0,
         permeability=_with_vertical(model.permeability),
-        zones=tuple(
-            replace(zone, permeability=_with_vertical(zone.permeability))
-            for zone in regional("zones")
-        ),
-        sources=tuple(replace(s, rate=s.rate / model.thickness) for s in regional("sources")),
-        barriers=tuple(map(wall, model.barriers)),
-        fractures=tuple(map(wall, model.fractures)),
         boundaries=_wall_conditions(model, bottom, top),
-        wells=tuple(replace(lifted(well), rate=well.rate * share) for well in model.wells),
-        probes=tuple(map(lifted, model.probes)),
-        particles=tuple(map(lifted, model.particles)),
         mesh=replace(model.mesh, size=size),
+        **lists,
     )
     notes = []
     if size > model.mesh_size:
         notes.append(f"The mesh size grew from {model.mesh_size:.3g} to {size:.3g}.")
-    if model.wells:
-        scaled = f", with {share:.3g} times its rate to match the height" if share != 1 else ""
-        notes.append(f"Each well became a point at mid-height{scaled}.")
+    for collection in collections_of("point"):
+        kind = KINDS[collection]
+        if lists[collection] and kind.changes_physics:
+            is_scaled = share != 1 and any(value.quantity == "flow" for value in kind.values)
+            scaled = f", with {share:.3g} times its rate to match the height" if is_scaled else ""
+            notes.append(f"Each {kind.noun} became a point at mid-height{scaled}.")
     return result, notes
+
+
+def _extruded_part(model: Model, ref: PartRef, bottom: float, top: float) -> Any:
+    """A region fills the height and a trace becomes a wall. The rest goes to mid-height."""
+    kind, part = KINDS[ref.collection], model.part(ref)
+    if kind.is_surface_in_3d:
+        part = part.with_location(TriangulatedSurface(*swept(part.points, 2, top, bottom)))
+    elif kind.geometry != "region":
+        part = with_vertices(part, [(*point, (bottom + top) / 2) for point in vertices(part)])
+    elif part.region is not None:
+        part = part.with_location(_block(part.region, bottom, top, model.label(ref)))
+    values = kind.values_of(part)
+    for value in (value for value in kind.values if value.key in values):
+        if value.may_be_tensor:
+            values[value.key] = _with_vertical(values[value.key])
+        elif value.quantity == "flow":  # a total over the thickness
+            values[value.key] *= (top - bottom) / model.thickness
+        elif value.quantity == "source":  # per area in 2D, and per volume in 3D
+            values[value.key] /= model.thickness
+    return part.with_values(**values)
+
+
+def _block(region: Region, bottom: float, top: float, label: str) -> Box:
+    if not math.isclose(region.measure, region.bounds.measure, rel_tol=1e-9):
+        raise ModelError(label, "is a polygon, and a 3D model can only have boxes")
+    return Box((*region.bounds.low, bottom), (*region.bounds.high, top))
 
 
 def _with_vertical(permeability: Permeability) -> Permeability:

@@ -54,6 +54,11 @@ class Kind:
         """True for a line that stands for a surface seen in section."""
         return issubclass(self.part_class, SurfacePart)
 
+    @property
+    def is_movable(self) -> bool:
+        """A stretch of the outline moves only with the domain."""
+        return self.geometry != "outline"
+
     @cached_property
     def values(self) -> tuple[Value, ...]:
         part_class: type = self.part_class

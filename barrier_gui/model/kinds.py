@@ -5,7 +5,15 @@ from typing import Annotated
 
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.kind import DerivedValue, Kind
-from barrier_gui.model.parts import LinePart, OutlinePart, PointPart, RegionPart, SurfacePart, Value
+from barrier_gui.model.parts import (
+    Geometry,
+    LinePart,
+    OutlinePart,
+    PointPart,
+    RegionPart,
+    SurfacePart,
+    Value,
+)
 from barrier_gui.model.regions import Box, Region
 from barrier_gui.model.values import (
     Permeability,
@@ -143,3 +151,8 @@ KINDS: dict[str, Kind] = {
         Kind("particles", "particle", Particle, changes_physics=False),
     )
 }
+FEATURES = tuple(name for name, kind in KINDS.items() if kind.part_class is Feature)
+
+
+def collections_of(geometry: Geometry) -> tuple[str, ...]:
+    return tuple(name for name, kind in KINDS.items() if kind.geometry == geometry)

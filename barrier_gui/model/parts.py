@@ -129,6 +129,9 @@ class Part:
     def check_together(self) -> None:
         """Override this to check a rule of its own, such as one between two values."""
 
+    def with_location(self, location: Any) -> Self:
+        return type(self)(**vars(self) | self.location_fields(location))
+
     def with_values(self, **values: Any) -> Self:
         """Like `replace`, but several times quicker, because the location is not checked again."""
         changed = object.__new__(type(self))

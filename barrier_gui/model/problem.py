@@ -145,7 +145,7 @@ class Model:
         return [PartRef(collection, i) for i in range(len(getattr(self, collection)))]
 
     def label(self, ref: PartRef) -> str:
-        """The one name of a part, as in a sentence: ``barrier 3``, or ``barrier 3 "Main fault"``."""
+        """What a part is called everywhere: ``barrier 3``, or ``barrier 3 "Main fault"``."""
         label, name = f"{KINDS[ref.collection].noun} {ref.position + 1}", self.part(ref).name
         return f'{label} "{name}"' if name else label
 

@@ -8,7 +8,7 @@ import shapely
 
 from barrier_gui.model.construct import vertices, with_vertices
 from barrier_gui.model.errors import ModelError
-from barrier_gui.model.kinds import Boundary, Feature, Probe, Source, Zone
+from barrier_gui.model.parts import LinePart, OutlinePart, RegionPart, SurfacePart
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Polygon, Region
 from barrier_gui.model.values import Point, Points
@@ -22,13 +22,13 @@ def chains(part: Any) -> list[tuple[Points, bool]]:
     Empty for what has no corners to add or remove: boxes, points, triangulated surfaces.
     """
     match part:
-        case Feature() if not part.triangles:
-            return [(part.points, len(part.points[0]) == 3)]
-        case Probe():
+        case SurfacePart():
+            return [] if part.triangles else [(part.points, len(part.points[0]) == 3)]
+        case LinePart():
             return [(part.points, False)]
-        case Boundary() if part.line:
+        case OutlinePart() if part.line:
             return [(part.line, False)]
-        case Zone() | Source():
+        case RegionPart():
             return chains(part.region)
         case Polygon():
             return [(ring, True) for ring in (part.points, *part.holes)]
@@ -113,8 +113,8 @@ def _find_vertex(part: Any, position: int) -> tuple[list[list[Point]], int, int]
 
 
 def _with_chains(part: Any, runs: list[list[Point]]) -> Any:
-    if isinstance(part, Zone | Source):
-        return replace(part, region=_with_chains(part.region, runs))
+    if isinstance(part, RegionPart):
+        return part.with_location(_with_chains(part.region, runs))
     if isinstance(part, Polygon):
         return Polygon(tuple(runs[0]), tuple(map(tuple, runs[1:])))
     return with_vertices(part, runs[0])

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from barrier_gui.analysis.contours import round_values
-from barrier_gui.model import Unit
+from barrier_gui.model import FEATURES, KINDS, Unit
 
 
 class Style(NamedTuple):
@@ -15,6 +15,7 @@ class Style(NamedTuple):
     width: float = 1.0
     opacity: float = 1.0
     most_wide: int = 4000  # more segments are drawn thin, which is quicker and hides less
+    is_marker: bool = False  # a large dot with a white rim and its name
 
     def width_for(self, segments: np.ndarray) -> float:
         return self.width if len(segments) <= self.most_wide else 1.0
@@ -34,11 +35,13 @@ STYLES = {
     "slice": Style("#3d8bfd", 1.4),
     "selection": Style("#ffb000", 2.6),
     "highlight": Style("#ff2fa0", 2.4),
-    "wells": Style("#3d8bfd"),
+    "wells": Style("#3d8bfd", is_marker=True),
     "particles": Style("#ffffff"),
     "stalled": Style("#ffb000"),
     "place": Style("#ff8a00", 2.6),
 }
+# A kind of part that has no style of its own above is drawn like a well.
+STYLES |= {name: Style("#3d8bfd", 1.8, is_marker=True) for name in KINDS.keys() - STYLES.keys()}
 FEATURE_OPACITY = 0.16
 # Lines in the order in which they cover one another.
 LINE_ORDER = (
@@ -46,8 +49,7 @@ LINE_ORDER = (
     "edges",
     "contours",
     "traces",
-    "fractures",
-    "barriers",
+    *reversed(FEATURES),
     "arrows",
     "paths",
     "probes",

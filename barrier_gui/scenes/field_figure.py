@@ -111,7 +111,7 @@ def _draw_pane(axes: Axes, picture: Picture, pane: Pane, marks: Marks, view: Pro
         _draw_segments(axes, view.project(segments), style)
     for dot in marks.dots:
         column, row, _ = view.project(dot.point)
-        rim, size = ("white", 5.0) if dot.style == "wells" else (_INK, 2.6)
+        rim, size = ("white", 5.0) if STYLES[dot.style].is_marker else (_INK, 2.6)
         axes.plot(column, row, "o", mfc=STYLES[dot.style].colour, mec=rim, mew=0.5, ms=size)
         if dot.label:
             box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
@@ -157,7 +157,7 @@ def _unhidden(seen: np.ndarray, depth: np.ndarray) -> np.ndarray:
 
 
 def _draw_segments(axes: Axes, seen: np.ndarray, style: str) -> None:
-    colour, width, opacity, _ = STYLES[style]
+    colour, width, opacity, *_ = STYLES[style]
     for start in range(0, len(seen), _BATCH):
         ends = seen[start : start + _BATCH, :, :2]
         columns, rows = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2).T

@@ -11,8 +11,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from barrier_gui.model import Box, Feature, Model, PartRef, Points
+from barrier_gui.model import FEATURES, KINDS, Box, Feature, Model, PartRef, Points, collections_of
 from barrier_gui.model.facets import facet_indices
+from barrier_gui.scenes.colours import STYLES
 from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.relief import drape, lift
 from barrier_gui.scenes.sections import box_planes, clip_segments, clip_triangles, slice_triangles
@@ -29,7 +30,7 @@ from barrier_gui.scenes.shapes import (
 if TYPE_CHECKING:
     from barrier_gui.analysis.paths import FlowPath
 
-FEATURES = ("barriers", "fractures")
+_LINES = [name for name in collections_of("line") if name not in FEATURES]
 _surfaces: WeakKeyDictionary[Feature, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
 
 
@@ -131,9 +132,11 @@ def _flat_marks(
             marks.lines[collection] = shapes.segments
             if collection == "fractures" or not (options.jumps or options.inside == "jumps"):
                 marks.faces[collection] = shapes.triangles
-    probes = [polyline_segments(local_points(model, probe.points)) for probe in model.probes]
-    marks.lines_on_top["probes"] = np.concatenate([NO_SEGMENTS, *probes])
-    chosen += [probes[ref.position] for ref in selection if ref.collection == "probes"]
+    for collection in _LINES:
+        parts = getattr(model, collection)
+        each = [polyline_segments(local_points(model, part.points)) for part in parts]
+        marks.lines_on_top[collection] = np.concatenate([NO_SEGMENTS, *each])
+        chosen += [each[ref.position] for ref in selection if ref.collection == collection]
     marks.lines_on_top["selection"] = np.concatenate(chosen)
     trails = [polyline_segments(local_points(model, path.points)) for path in paths]
     # Paths run inside a block, where its surface would hide them.
@@ -144,14 +147,13 @@ def _flat_marks(
         marks.dots.append(Dot(style, local_points(model, np.array(point)), label))
 
     for number, probe in enumerate(model.probes, start=1):
-        dot("probes", probe.points[0], str(number) if len(probes) > 1 else "")
+        dot("probes", probe.points[0], str(number) if len(model.probes) > 1 else "")
     for ref in selection:
-        if ref.collection in ("wells", "particles"):
+        if KINDS[ref.collection].geometry == "point":
             dot("selection", model.part(ref).point)
-    for well in model.wells:
-        dot("wells", well.point, well.name)
-    for particle in model.particles:
-        dot("particles", particle.point)
+    for collection in collections_of("point"):
+        for part in getattr(model, collection):
+            dot(collection, part.point, part.name if STYLES[collection].is_marker else "")
     for number, path in enumerate(path for path in paths if path.fate == "stalled"):
         dot("stalled", path.points[-1].tolist(), "" if number else "stalled")
     return marks

@@ -21,6 +21,7 @@ from vtkmodules.vtkRenderingCore import (
     vtkTexture,
 )
 
+from barrier_gui.model import FEATURES
 from barrier_gui.scenes.camera import Projection
 from barrier_gui.scenes.colours import (
     FEATURE_OPACITY,
@@ -29,7 +30,7 @@ from barrier_gui.scenes.colours import (
     ColourScale,
     colour_table,
 )
-from barrier_gui.scenes.marks import FEATURES, Marks
+from barrier_gui.scenes.marks import Marks
 from barrier_gui.scenes.shapes import Image, Pane, Picture, Sheet
 
 # How far each layer is drawn towards the viewer, in pixels, so that it wins over what it lies on.

@@ -1,7 +1,7 @@
 """Putting a drawing into a model, or making a model around it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,23 +9,26 @@ import numpy as np
 
 from barrier_gui.files.importing.drawing import Drawing, Shape
 from barrier_gui.files.importing.features import duplicate_key, feature_geometry, report_placement
-from barrier_gui.files.importing.plan import ImportPlan, Properties
+from barrier_gui.files.importing.plan import PART_TARGETS, ImportPlan, Properties, needed_values
 from barrier_gui.files.importing.projection import projected
 from barrier_gui.files.importing.regions import as_region, domain_of, polygons_of
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import naming_file
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import (
+    FEATURES,
     KINDS,
     Box,
     Feature,
+    Kind,
     MeshSettings,
     Model,
     ModelError,
     Notice,
     PartRef,
     Region,
-    Zone,
+    TriangulatedSurface,
+    collections_of,
     format_point,
 )
 from barrier_gui.model.outline import stretches
@@ -104,16 +107,12 @@ def with_domain(old: Model, domain: Region, report: Report) -> Model:
     for position in sorted(set(range(len(model.boundaries))) - held):
         ref = PartRef("boundaries", position)
         report.add("warning", "a condition no longer lies on the outline", model.label(ref), ref)
-    for collection in ("wells", "particles"):
+    for collection in collections_of("point"):
         for position, part in enumerate(getattr(model, collection)):
             if not domain.contains(np.array(part.point)):
                 ref = PartRef(collection, position)
                 report.add("outside", "beyond the domain, so kept without effect", model.label(ref))
-    refs = [
-        PartRef(collection, position)
-        for collection in ("barriers", "fractures", "zones")
-        for position in range(len(getattr(model, collection)))
-    ]
+    refs = [ref for collection in PART_TARGETS for ref in model.refs(collection)]
     report_placement(model, {ref: model.label(ref) for ref in refs}, report)
     return model
 
@@ -131,16 +130,14 @@ def _with_shapes(
     """The model with the new parts, and where the file has each of them."""
     properties = Properties(drawing, plan, model, report)
     lists: dict[str, Any] = {name: list(getattr(model, name)) for name in KINDS}
-    seen = {
-        (kind, duplicate_key(part)) for kind in ("barriers", "fractures") for part in lists[kind]
-    }
+    seen = {(name, duplicate_key(part)) for name in FEATURES for part in lists[name]}
     places: dict[PartRef, str] = {}
     for shape in shapes:
-        kind = "zones" if plan.target == "zones" else properties.kind(shape)
-        for part in _parts(shape, kind, drawing.dimension, model, properties, report):
-            ref = PartRef(kind, len(lists[kind]))
+        collection = properties.kind(shape) if plan.target in FEATURES else plan.target
+        for part in _parts(shape, KINDS[collection], drawing.dimension, model, properties, report):
+            ref = PartRef(collection, len(lists[collection]))
             if isinstance(part, Feature):
-                key = kind, duplicate_key(part)
+                key = collection, duplicate_key(part)
                 if key in seen and plan.drops_duplicates:
                     report.skip("the same as an earlier one", shape.place)
                     continue
@@ -148,32 +145,28 @@ def _with_shapes(
                     cause = "the same as an earlier one; both are kept, and their effects add"
                     report.add("duplicated", cause, shape.place, ref)
                 seen.add(key)
-            lists[kind].append(part)
+            lists[collection].append(part)
             places[ref] = shape.place
     return replace(model, **lists), places
 
 
 def _parts(
-    shape: Shape, kind: str, dimension: int, model: Model, properties: Properties, report: Report
-) -> list[Feature] | list[Zone]:
+    shape: Shape, kind: Kind, dimension: int, model: Model, properties: Properties, report: Report
+) -> list[Any]:
     name = properties.name(shape)
-    if kind == "zones":
-        polygons = polygons_of(shape, report)
-        permeability = properties.number(shape, "permeability") if polygons else 1
-        try:
-            return [Zone(as_region(polygon), permeability, name) for polygon in polygons]
-        except ModelError as error:
-            raise ModelError(shape.place, error.cause) from None
-    return [
-        Feature(
-            points,
-            properties.number(shape, "aperture"),
-            properties.number(shape, "permeability"),
-            name,
-            triangles,
-        )
-        for points, triangles in feature_geometry(shape, dimension, model, report)
-    ]
+    pieces: list[Any]
+    locate: Callable[[Any], Any]
+    if kind.geometry == "region":
+        pieces, locate = polygons_of(shape, report), as_region
+    else:
+        pieces = list(feature_geometry(shape, dimension, model, report))
+        locate = TriangulatedSurface._make
+    keys = needed_values(kind.collection) if pieces else ()
+    values = {key: properties.number(shape, key) for key in keys}
+    try:
+        return [kind.build(locate(piece), name, **values) for piece in pieces]
+    except ModelError as error:
+        raise ModelError(shape.place, error.cause) from None
 
 
 def _check_some_inside(

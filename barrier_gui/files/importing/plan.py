@@ -17,12 +17,29 @@ from barrier_gui.files.importing.headings import (
 from barrier_gui.files.importing.numbers import decimal_mark, is_blank, not_a_number, parse_number
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import suggestion
-from barrier_gui.model import Boundary, Model, ModelError, Probe, Quantities, Region, Unit, Units
+from barrier_gui.model import (
+    KINDS,
+    Boundary,
+    Model,
+    ModelError,
+    Probe,
+    Quantities,
+    Region,
+    Unit,
+    Units,
+)
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
 from barrier_gui.model.values import as_positive
 
 TARGETS = ("barriers", "fractures", "domain", "zones")
+PART_TARGETS = tuple(target for target in TARGETS if target in KINDS)
+
+
+def needed_values(target: str) -> tuple[str, ...]:
+    """The keys of the values that each imported shape must be given."""
+    values = KINDS[target].values if target in KINDS else ()
+    return tuple(value.key for value in values if value.is_required)
 
 
 @dataclass(frozen=True)

@@ -14,27 +14,21 @@ from barrier_gui.gui.canvas.camera import PROJECTIONS
 from barrier_gui.gui.canvas.snapping import TARGETS
 from barrier_gui.gui.canvas.tools import drawing
 from barrier_gui.gui.canvas.tools.conditions import ConditionTool
-from barrier_gui.gui.canvas.tools.placing import ParticleTool, WellTool
+from barrier_gui.gui.canvas.tools.placing import PointTool
 from barrier_gui.gui.canvas.tools.selecting import SelectTool
-from barrier_gui.gui.canvas.tools.tool import PanTool, Pointer, Tool
+from barrier_gui.gui.canvas.tools.tool import PanTool, PartTool, Pointer, Tool
 from barrier_gui.gui.icons import set_icon
+from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.widgets import Choice, ElidedLabel
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model import KINDS
 
-_TOOLS = (
-    SelectTool,
-    PanTool,
-    drawing.BarrierTool,
-    drawing.FractureTool,
-    drawing.ProbeTool,
-    ConditionTool,
-    WellTool,
-    drawing.ZoneTool,
-    drawing.RechargeTool,
-    ParticleTool,
-    drawing.DomainTool,
-    drawing.HoleTool,
-)
+_TOOLS_BY_GEOMETRY: dict[str, type[PartTool]] = {
+    "point": PointTool,
+    "line": drawing.LineTool,
+    "region": drawing.RegionTool,
+    "outline": ConditionTool,
+}
 _LOOKING_TOOLS = ("select", "pan")
 
 
@@ -49,7 +43,7 @@ class Canvas(QWidget):
         self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.projection = Choice({each: each.title for each in PROJECTIONS})
-        self._tools: dict[str, Tool] = {kind.name: kind(area) for kind in _TOOLS}
+        self._tools = {tool.name: tool for tool in _make_tools(area)}
         self.tool_actions = self._make_tool_actions()
         self.fit_action = command(self, "&Fit the domain", area.fit, keys="Ctrl+0", icon="fit")
         self.mesh_action = command(
@@ -97,7 +91,7 @@ class Canvas(QWidget):
         group, actions = QActionGroup(self), {}
         for name, tool in self._tools.items():
             choose = partial(self._take_up, name)
-            actions[name] = command(self, tool.title, choose, keys=tool.shortcut, icon=name)
+            actions[name] = command(self, tool.title, choose, keys=tool.shortcut, icon=tool.icon)
             actions[name].setCheckable(True)
             group.addAction(actions[name])
         return actions
@@ -164,3 +158,14 @@ class Canvas(QWidget):
             for axis, value in zip(camera.projection.axes, point, strict=True)
         ]
         self.readout.setText(" · ".join(filter(None, [*coordinates, tool.readout()])))
+
+
+def _make_tools(area: DrawingArea) -> list[Tool]:
+    kinds = [KINDS[collection] for collection in KIND_VIEWS]
+    return [
+        SelectTool(area),
+        PanTool(area),
+        *(_TOOLS_BY_GEOMETRY[kind.geometry](area, kind) for kind in kinds),
+        drawing.DomainTool(area),
+        drawing.HoleTool(area),
+    ]

@@ -1,12 +1,12 @@
 """Draws the domain and the parts inside it."""
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.camera import Camera
 from barrier_gui.gui.canvas.sketch import PICKING_ORDER, Strokes
+from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.painting import (
     MOST_WIDE_SEGMENTS,
     draw_dots,
@@ -17,9 +17,11 @@ from barrier_gui.gui.painting import (
     rectangle,
     rings_path,
 )
-from barrier_gui.gui.theme import part_color
-from barrier_gui.model import Box, Model, Region
+from barrier_gui.model import FEATURES, KINDS, Box, Model, Region, collections_of
 
+REGIONS = collections_of("region")
+_POINTS = collections_of("point")
+_MOST_BOLD_SEGMENTS = 300
 _MOST_FILLED = 100
 _MOST_LABELLED = 20
 _MOST_MARKERS = 500
@@ -34,23 +36,23 @@ def region_path(camera: Camera, region: Region) -> QPainterPath:
 
 
 def draw_regions(painter: QPainter, camera: Camera, model: Model) -> None:
-    """The rock, its zones and its recharge; a map beneath them shows through."""
+    """The rock, and the regions in it; a map beneath them shows through."""
     colors = theme.colors()
     if model.background is None:
         painter.fillPath(region_path(camera, model.domain), QColor(colors.rock))
-    for zone in model.zones:
-        painter.fillPath(region_path(camera, zone.region), faded(colors.zone, 0.2))
-    stipple = QBrush(faded(colors.inflow, 0.55), Qt.BrushStyle.Dense7Pattern)
-    for source in model.sources:
-        painter.fillPath(region_path(camera, source.region or model.domain), stipple)
+    for collection in REGIONS:
+        view = KIND_VIEWS[collection]
+        brush = QBrush(faded(view.color, view.fill_opacity), view.fill)
+        for part in getattr(model, collection):
+            painter.fillPath(region_path(camera, part.region or model.domain), brush)
 
 
 def draw_planes(painter: QPainter, camera: Camera, model: Model) -> None:
     """A wash over each polygon of a 3D model, so that a dipping plane reads as a surface."""
-    for collection in ("barriers", "fractures"):
+    for collection in FEATURES:
         features = getattr(model, collection)
         if len(features) <= _MOST_FILLED:
-            wash = faded(part_color(collection), 0.08)
+            wash = faded(KIND_VIEWS[collection].color, 0.08)
             for feature in features:
                 if len(feature.triangles) <= _MOST_FILLED:
                     pixels = camera.project(feature.points)
@@ -63,25 +65,24 @@ def draw_parts(
 ) -> None:
     paper = theme.colors().paper
     for collection in reversed(PICKING_ORDER):
-        if not len(strokes[collection].owners):
+        kind, view, owners = KINDS[collection], KIND_VIEWS[collection], strokes[collection].owners
+        if not len(owners) or kind.geometry == "outline":  # that has a layer of its own
             continue
-        pixels, color = camera.to_screen(strokes[collection].segments), part_color(collection)
+        pixels, color = camera.to_screen(strokes[collection].segments), view.color
         if is_selected and len(pixels) > MOST_WIDE_SEGMENTS:
             color = theme.colors().accent  # so many get no glow
-        match collection:
-            case "barriers" | "fractures":
-                draw_segments(painter, pixels, pen(color, 2.2 if len(pixels) < 300 else 1.5))
-            case "zones" | "sources":
-                draw_segments(painter, pixels, pen(color, 1.2, collection == "sources"))
-            case "probes":
-                draw_segments(painter, pixels, pen(color, 1.5, is_dashed=True))
-                starts = np.unique(strokes[collection].owners, return_index=True)[1]
+        if kind.geometry != "point":
+            is_crowded = len(pixels) >= _MOST_BOLD_SEGMENTS
+            width = min(view.line_width, 1.5) if is_crowded else view.line_width
+            draw_segments(painter, pixels, pen(color, width, view.is_dashed))
+            if view.marks_start:
+                starts = np.unique(owners, return_index=True)[1]
                 draw_dots(painter, pixels[starts, 0], 2.5, pen(color), color)
-            case "wells" if len(pixels) <= _MOST_MARKERS:
-                draw_dots(painter, pixels[:, 0], 5.5, pen(color, 1.4), paper)
-                draw_dots(painter, pixels[:, 0], 1.8, pen(color), color)
-            case "wells" | "particles":
-                draw_dots(painter, pixels[:, 0], 2.5, pen(color), color)
+        elif view.is_marker and len(pixels) <= _MOST_MARKERS:
+            draw_dots(painter, pixels[:, 0], 5.5, pen(color, 1.4), paper)
+            draw_dots(painter, pixels[:, 0], 1.8, pen(color), color)
+        else:
+            draw_dots(painter, pixels[:, 0], 2.5, pen(color), color)
 
 
 def draw_glow(
@@ -91,7 +92,7 @@ def draw_glow(
     accent = theme.colors().accent
     for collection, each in strokes.items():
         pixels = camera.to_screen(each.segments)
-        if collection in ("wells", "particles"):
+        if collection in _POINTS:
             draw_dots(painter, pixels[:_MOST_MARKERS, 0], 7, pen(faded(accent, opacity), 5))
         elif len(pixels) <= MOST_WIDE_SEGMENTS:
             draw_segments(painter, pixels, pen(faded(accent, opacity), 9))
@@ -99,8 +100,9 @@ def draw_glow(
 
 def draw_names(painter: QPainter, camera: Camera, model: Model) -> None:
     rise = painter.fontMetrics().height()
-    if len(model.wells) <= _MOST_LABELLED:
-        for well in model.wells:
-            if well.name:
-                above = camera.project(well.point) - (0, rise)
-                draw_label(painter, above, well.name, theme.colors().text)
+    for collection in _POINTS:
+        parts = getattr(model, collection)
+        if KIND_VIEWS[collection].is_marker and len(parts) <= _MOST_LABELLED:
+            for part in (part for part in parts if part.name):
+                above = camera.project(part.point) - (0, rise)
+                draw_label(painter, above, part.name, theme.colors().text)

@@ -38,7 +38,8 @@ class Scene(QObject):
 
     def draw(self, painter: QPainter, camera: Camera, sketch: Sketch) -> None:
         model = self._document.model
-        ground = (camera, model.domain, model.zones, model.sources, model.background)
+        regions = [getattr(model, collection) for collection in parts_layer.REGIONS]
+        ground = (camera, model.domain, regions, model.background)
         self._ground.draw(
             painter, (ground, len(self.background.levels)), partial(self._draw_ground, camera)
         )

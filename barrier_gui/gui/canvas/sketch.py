@@ -10,22 +10,20 @@ import numpy as np
 import shapely
 
 from barrier_gui.gui.canvas.camera import Projection
-from barrier_gui.model import KINDS, Box, Feature, Model, PartRef, Source, Zone
+from barrier_gui.model import KINDS, Box, Model, PartRef, collections_of
 from barrier_gui.model.construct import vertices
 from barrier_gui.model.outline import patch_boxes, side_box, stretches
+from barrier_gui.model.parts import RegionPart, SurfacePart
 from barrier_gui.model.reshaping import edges
 
 # Where parts coincide, a click takes the first.
 PICKING_ORDER = (
-    "wells",
-    "particles",
-    "barriers",
-    "fractures",
-    "probes",
-    "boundaries",
-    "zones",
-    "sources",
+    *collections_of("point"),
+    *collections_of("line"),
+    *collections_of("outline"),
+    *collections_of("region"),
 )
+_MOVABLE = [name for name, kind in KINDS.items() if kind.is_movable]
 _MOST_PATCHED = 200
 
 
@@ -78,7 +76,7 @@ class Sketch:
         if old is None or (old.domain, old.boundaries) != (model.domain, model.boundaries):
             self.outline = self._gather([shape_segments(model.domain)])
             self.strokes["boundaries"] = self._gather(_condition_segments(model))
-        for name in KINDS.keys() - {"boundaries"}:
+        for name in _MOVABLE:
             parts = getattr(model, name)
             if old is None or not self._patch(name, getattr(old, name), parts):
                 self.strokes[name] = self._build(parts)
@@ -92,14 +90,14 @@ class Sketch:
                 # A later kind must be clearly nearer to win.
                 if gaps.min() <= least:
                     found = PartRef(name, int(near.owners[gaps.argmin()]))
-                    least = -1.0 if name in PICKING_ORDER[:2] else gaps.min() - reach / 3
+                    least = -1.0 if KINDS[name].geometry == "point" else gaps.min() - reach / 3
         return found
 
     def parts_in(self, corners: np.ndarray) -> list[PartRef]:
         """The parts, other than boundary conditions, that a rectangle touches."""
         low, high = corners.min(axis=0), corners.max(axis=0)
         found = []
-        for name in (name for name in KINDS if name != "boundaries"):
+        for name in _MOVABLE:
             near = self.strokes[name].touching(low, high)
             hit = np.all((near.segments[:, 0] >= low) & (near.segments[:, 0] <= high), axis=1)
             lines = shapely.linestrings(near.segments[~hit])
@@ -108,7 +106,9 @@ class Sketch:
         return found
 
     def _build(self, parts: tuple[Any, ...]) -> Strokes:
-        if not parts or not all(isinstance(part, Feature) and not part.triangles for part in parts):
+        if not parts or not all(
+            isinstance(part, SurfacePart) and not part.triangles for part in parts
+        ):
             return self._gather([shape_segments(part) for part in parts])
         # Features come by the ten thousand, too many to visit with numpy one at a time.
         points = [part.points for part in parts]
@@ -162,13 +162,13 @@ def nearest_points(segments: np.ndarray, point: np.ndarray) -> np.ndarray:
 
 def shape_segments(part: Any) -> np.ndarray:
     """The outline of a part or a region, as (n, 2, d)."""
-    shape = part.region if isinstance(part, Zone | Source) else part
+    shape = part.region if isinstance(part, RegionPart) else part
     if isinstance(shape, Box):
         corners = np.array(list(product(*zip(shape.low, shape.high, strict=True))))
         bits = [1 << axis for axis in range(shape.dimension)]
         return corners[[(i, i | bit) for i in range(len(corners)) for bit in bits if not i & bit]]
     points = np.array(vertices(shape))
-    if isinstance(shape, Feature) and shape.triangles:
+    if isinstance(shape, SurfacePart) and shape.triangles:
         sides = np.sort(np.array(shape.triangles)[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2))
         keys, counts = np.unique(sides @ [len(points), 1], return_counts=True)
         rim = keys[counts == 1] if np.any(counts == 1) else keys  # a closed surface has no rim

@@ -7,8 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.gui.canvas.camera import Camera
-from barrier_gui.gui.canvas.sketch import Sketch, nearest_points, positions_by_collection
-from barrier_gui.model import Model, PartRef
+from barrier_gui.gui.canvas.sketch import (
+    PICKING_ORDER,
+    Sketch,
+    nearest_points,
+    positions_by_collection,
+)
+from barrier_gui.gui.kind_table import KIND_VIEWS
+from barrier_gui.model import FEATURES, Model, PartRef
 
 # In order of strength.
 TARGETS = {
@@ -17,6 +23,9 @@ TARGETS = {
     "feature": "Barriers and fractures",
     "grid": "The grid",
 }
+_OTHER_TARGETS = [
+    name for name in PICKING_ORDER if KIND_VIEWS[name].is_snap_target and name not in FEATURES
+]
 _REACH_PIXELS = 8
 _GRID_REACH_PIXELS = 4
 
@@ -44,8 +53,8 @@ class Snapper:
     def snap(self, point: np.ndarray) -> Snap:
         reach = _REACH_PIXELS / self._camera.scale
         outline = self._sketch.outline.touching(point - reach, point + reach).segments
-        features = self._segments_near(point, reach, ("barriers", "fractures"))
-        others = self._segments_near(point, reach, ("wells", "zones", "boundaries"))
+        features = self._segments_near(point, reach, FEATURES)
+        others = self._segments_near(point, reach, _OTHER_TARGETS)
         on_outline = outline if "boundary" in self._targets else outline[:0]
         candidates = {
             "end": np.concatenate([on_outline, features, others]).reshape(-1, 2),
@@ -64,7 +73,7 @@ class Snapper:
         return Snap(rounded, "grid" if on_grid.all() else "")
 
     def snap_inside(self, point: np.ndarray, model: Model) -> Snap:
-        """For a well or a particle: to the grid alone, and never out of the domain.
+        """For a point, such as a well: to the grid alone, and never out of the domain.
 
         Exactly on a barrier, such a point would belong to neither side.
         """

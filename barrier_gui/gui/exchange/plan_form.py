@@ -10,20 +10,21 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGroupBox, QHBo
 from barrier_gui.files import examples
 from barrier_gui.files.importing.drawing import Drawing
 from barrier_gui.files.importing.headings import PROPERTIES
-from barrier_gui.files.importing.plan import ImportPlan, NewModel, guess_fields
+from barrier_gui.files.importing.plan import (
+    TARGETS,
+    ImportPlan,
+    NewModel,
+    guess_fields,
+    needed_values,
+)
 from barrier_gui.files.importing.suggestions import Survey, telling_properties
 from barrier_gui.gui.exchange.reading_form import narrow_box
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
-from barrier_gui.model import KINDS, Model, Quantities, Units
+from barrier_gui.model import FEATURES, KINDS, Model, Quantities, Units
 from barrier_gui.model.values import permeability_tensor
 
 NEW, CURRENT, PUBLISHED = "new", "current", "published"
-_TARGETS = {
-    "barriers": "Barriers",
-    "fractures": "Conductive fractures",
-    "domain": "The domain's outline",
-    "zones": "Permeability zones",
-}
+_TARGETS = {name: name.capitalize() for name in TARGETS} | {"domain": "The domain's outline"}
 _DESTINATIONS = {
     NEW: "A new model",
     CURRENT: "The current model",
@@ -182,18 +183,15 @@ class PlanForm(QGroupBox):
 
     def _show_rows(self) -> None:
         is_new, target = self.destination.value() == NEW, self.target.value()
-        are_features, has_columns = (
-            target in ("barriers", "fractures"),
-            self.columns["name"].count() > 1,
-        )
+        needed, has_columns = needed_values(target), self.columns["name"].count() > 1
         for name, is_shown in {
             "units": is_new,
             "rock": is_new,
             "sides": is_new,
-            "aperture": are_features,
-            "permeability": target != "domain",
-            "name": has_columns and target != "domain",
-            "kind": has_columns and are_features,
+            "aperture": "aperture" in needed,
+            "permeability": "permeability" in needed,
+            "name": has_columns and target in KINDS,
+            "kind": has_columns and target in FEATURES,
         }.items():
             self._form.setRowVisible(self._rows[name], is_shown)
         for role in ("aperture", "permeability"):

@@ -8,9 +8,11 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.files.importing.merge import Imported
+from barrier_gui.files.importing.plan import PART_TARGETS
 from barrier_gui.gui import theme
+from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.painting import stroke_segments
-from barrier_gui.model import Feature, Model, PartRef, Region
+from barrier_gui.model import KINDS, Feature, Model, PartRef, Region
 
 _SIZE = np.array([1100, 760])
 _MARGIN = 24
@@ -25,13 +27,14 @@ def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
     """Safe on a worker thread."""
     model, added = imported.model, set(imported.added)
     marked = {ref for n in imported.notices if n.kind in MARKED_KINDS for ref in n.parts}
-    own = {"zones": colors.zone, "fractures": colors.fracture, "barriers": colors.barrier}
     layers = defaultdict(list, {colors.muted: [_outline(model.domain)]})
-    for collection, color in own.items():
+    for collection in reversed(PART_TARGETS):
+        color = getattr(colors, KIND_VIEWS[collection].color_role)
+        is_region = KINDS[collection].geometry == "region"
         for position, part in enumerate(getattr(model, collection)):
             ref = PartRef(collection, position)
             shade = colors.accent if ref in marked else color if ref in added else colors.line
-            layers[shade].append(_edges(part) if collection != "zones" else _outline(part.region))
+            layers[shade].append(_outline(part.region) if is_region else _edges(part))
     segments = {color: _flattened(np.concatenate(parts), model) for color, parts in layers.items()}
 
     # The view takes in what sticks out of the domain, but not so far that the domain is lost.

@@ -10,8 +10,7 @@ from barrier_gui.gui.panels.form import Form
 from barrier_gui.gui.panels.model_editor import build_model_editor
 from barrier_gui.gui.panels.part_editors import build_part_editor
 from barrier_gui.gui.panels.shared_fields import is_map
-from barrier_gui.model import Model
-from barrier_gui.scenes.marks import FEATURES
+from barrier_gui.model import FEATURES, Model
 
 _REFRESH_WHILE_DRAGGING_MILLISECONDS = 100
 
@@ -74,7 +73,7 @@ class Editor(QScrollArea):
 
 def _variety(subject: Any) -> tuple[object, ...]:
     """All that decides which fields a part, or the model, needs."""
-    optional = ("permeability", "region", "domain", "pressure", "side", "box", "manufactured")
-    fields = vars(subject)
-    mesh_kind = fields["mesh"].kind if "mesh" in fields else ""
-    return *(type(fields.get(name)) for name in optional), bool(fields.get("triangles")), mesh_kind
+    if isinstance(subject, Model):
+        kinds = type(subject.permeability), type(subject.domain), type(subject.manufactured)
+        return *kinds, subject.mesh.kind
+    return type(subject.location), *map(type, vars(subject).values())

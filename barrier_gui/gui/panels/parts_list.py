@@ -10,22 +10,12 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from barrier_gui.gui import theme
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.icons import icon
+from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.painting import faded
-from barrier_gui.gui.summaries import part_summary
 from barrier_gui.gui.widgets import plain_tooltip
-from barrier_gui.model import PartRef
+from barrier_gui.model import KINDS, PartRef
 
 Index = QModelIndex | QPersistentModelIndex
-_GROUPS = {
-    "barriers": "Barriers",
-    "fractures": "Fractures",
-    "boundaries": "Boundaries",
-    "zones": "Zones",
-    "wells": "Wells",
-    "sources": "Sources",
-    "probes": "Probes",
-    "particles": "Particles",
-}
 _HEADING = -1  # in place of a position
 _MODEL = PartRef("", _HEADING)
 _FOLDED_FROM = 30
@@ -75,7 +65,7 @@ class PartsModel(QAbstractTableModel):
             self._selection = self._document.selection
             self._selected = set(self._selection) or {_MODEL}
         first_rows, row = {}, 1
-        for collection in _GROUPS:
+        for collection in KIND_VIEWS:
             if count := len(getattr(self._document.model, collection)):
                 first_rows[collection] = row
                 row += 1 if self.is_folded(collection) else 1 + count
@@ -102,7 +92,7 @@ class PartsModel(QAbstractTableModel):
         if role == _Role.DecorationRole and not is_value:
             if ref.position == _HEADING and ref.collection:
                 return icon("folded" if self.is_folded(ref.collection) else "unfolded")
-            return icon(ref.collection or "domain")
+            return icon(KIND_VIEWS[ref.collection].icon if ref.collection else "domain")
         if role == _Role.BackgroundRole and ref in self._selected:
             return faded(theme.colors().accent, 0.24)
         if role == _Role.ForegroundRole and is_value:
@@ -123,8 +113,11 @@ class PartsModel(QAbstractTableModel):
             return " ".join(model.name.split()) or "Model", ""
         count = len(getattr(model, ref.collection))
         if ref.position == _HEADING:
-            return _GROUPS[ref.collection], f"{count:,}"
-        return (model.title(ref), part_summary(model, ref)) if ref.position < count else ("", "")
+            return ref.collection.capitalize(), f"{count:,}"
+        if ref.position >= count:
+            return "", ""
+        summary = KIND_VIEWS[ref.collection].summary
+        return model.title(ref), summary(model, KINDS[ref.collection], model.part(ref))
 
 
 class PartsList(QTableView):

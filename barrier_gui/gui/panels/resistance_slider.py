@@ -9,7 +9,6 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.new_parts import domain_resistance
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel, format_number
 from barrier_gui.model import ModelError, PartRef
-from barrier_gui.model.construct import with_material
 
 # Powers of ten of the domain's own resistance. At the ends, a barrier across the domain takes
 # away a ten-thousandth of the flow, or lets a millionth through.
@@ -67,9 +66,8 @@ class ResistanceSlider(QWidget):
         resistance = domain_resistance(model) * 10 ** (value / _STEPS_PER_DECADE)
         try:
             barriers = {
-                ref: with_material(old, old.aperture, model.viscosity * old.aperture / resistance)
+                ref: model.part(ref).with_resistance(model.viscosity, resistance)
                 for ref in self._barriers()
-                for old in [model.part(ref)]
             }
         except ModelError as error:
             self._document.message.emit(f"{_LABEL} was refused: {error}")

@@ -51,8 +51,8 @@ def add_region_fields(form: Form, region: Binding) -> None:
         )
 
 
-def add_permeability_fields(form: Form) -> None:
-    model, value = form.document.model, attribute("permeability")
+def add_permeability_fields(form: Form, key: str = "permeability") -> None:
+    model, value = form.document.model, attribute(key)
     unit, dimension = model.quantities.permeability, model.dimension
 
     def with_anisotropy(permeability: Permeability, is_wanted: bool) -> Any:
@@ -64,7 +64,7 @@ def add_permeability_fields(form: Form) -> None:
 
     kind = Binding(lambda permeability: isinstance(permeability, tuple), with_anisotropy)
     form.choice("Directions", {False: "Isotropic", True: "Anisotropic"}, value.then(kind))
-    if not any(isinstance(subject.permeability, tuple) for subject in form.subjects()):
+    if not any(isinstance(value.get(subject), tuple) for subject in form.subjects()):
         form.number("", unit, value, positive=True)
     elif dimension == 2:
         axes = value.then(Binding(_principal_axes, lambda _, axes: _from_axes(*axes)))

@@ -11,10 +11,10 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.views.director import Director
 from barrier_gui.gui.views.overlay import KNOB_RADIUS
 from barrier_gui.gui.views.panes import Panes
-from barrier_gui.model import KINDS, Model, ModelError, PartRef, format_point
+from barrier_gui.model import FEATURES, KINDS, Model, ModelError, PartRef, format_point
 from barrier_gui.model.construct import attitude_of, moved, turned
 from barrier_gui.scenes.knobs import Knob, axis_knobs, plane_knobs
-from barrier_gui.scenes.marks import FEATURES, local_points
+from barrier_gui.scenes.marks import local_points
 from barrier_gui.scenes.options import Plane
 
 _ARM = 0.16  # of a pane's shorter side

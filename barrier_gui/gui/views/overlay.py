@@ -128,8 +128,9 @@ def _draw_segments(painter: QPainter, view: Projection, segments: np.ndarray, pe
 
 
 def _draw_dot(painter: QPainter, centre: QPointF, dot: Dot) -> None:
-    radius = {"selection": 8.0, "wells": 5.0, "stalled": 4.0}.get(dot.style, 2.8)
-    painter.setPen(QPen(Qt.GlobalColor.white, 1.5) if dot.style == "wells" else QPen(_INK, 0.8))
+    is_marker = STYLES[dot.style].is_marker
+    radius = {"selection": 8.0, "stalled": 4.0}.get(dot.style, 5.0 if is_marker else 2.8)
+    painter.setPen(QPen(Qt.GlobalColor.white, 1.5) if is_marker else QPen(_INK, 0.8))
     painter.setBrush(QColor(STYLES[dot.style].colour))
     painter.drawEllipse(centre, radius, radius)
     if dot.label:

@@ -10,8 +10,10 @@ from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.gui import theme
+from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.lettering import smaller, typeset
 from barrier_gui.gui.painting import faded
+from barrier_gui.model import FEATURES
 from barrier_gui.scenes.plots import Curve, Plot
 
 _MOST_COLUMNS = 4
@@ -33,7 +35,7 @@ class _Panel(pg.PlotItem):
         super().__init__(enableMenu=False)
         self.shown: Plot | None = None
         self.lines: list[pg.PlotCurveItem] = []
-        self.rules = {name: pg.PlotCurveItem(connect="pairs") for name in ("barriers", "fractures")}
+        self.rules = {name: pg.PlotCurveItem(connect="pairs") for name in FEATURES}
         self.cursor_line = pg.InfiniteLine()
         self._dressed: object = None
         for item in (*self.rules.values(), self.cursor_line):
@@ -63,7 +65,7 @@ class _Panel(pg.PlotItem):
         self.floor.setData([0.0] * plot.is_from_zero, [0.0] * plot.is_from_zero)
         for collection, rule in self.rules.items():
             places = [place for place, kind, _ in plot.crossings if kind == collection]
-            colour = faded(theme.part_color(collection), 0.43)
+            colour = faded(KIND_VIEWS[collection].color, 0.43)
             rule.setData(
                 np.repeat(places, 2), np.tile(span, len(places)), pen=colour, connect="pairs"
             )

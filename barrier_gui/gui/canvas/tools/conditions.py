@@ -9,9 +9,9 @@ from PySide6.QtGui import QPainter
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
-from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.canvas.tools.tool import PartTool, Pointer
 from barrier_gui.gui.painting import faded, pen, polygon, rectangle
-from barrier_gui.model import SIDES, Boundary, Box, Model, PartRef, Points
+from barrier_gui.model import SIDES, Boundary, Box, Kind, Model, PartRef, Points
 from barrier_gui.model.outline import IMPERMEABLE, patches, selects, side_box, stretches
 
 if TYPE_CHECKING:
@@ -22,14 +22,13 @@ Where = dict[str, Any]
 _WIDER_REACH = 2.5
 
 
-class ConditionTool(Tool):
+class ConditionTool(PartTool):
     """A click takes a whole side or face; a drag takes a stretch in 2D and a patch in 3D."""
 
-    name, title, shortcut = "boundaries", "Boundary", "C"
     cursor = Qt.CursorShape.PointingHandCursor
 
-    def __init__(self, area: "DrawingArea") -> None:
-        super().__init__(area)
+    def __init__(self, area: "DrawingArea", kind: Kind) -> None:
+        super().__init__(area, kind)
         self._where: Where | None = None
         self._start: np.ndarray | None = None
         self._walk: RingWalk | None = None

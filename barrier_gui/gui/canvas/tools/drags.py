@@ -13,15 +13,14 @@ from barrier_gui.gui.canvas.snapping import TARGETS, Snap
 from barrier_gui.gui.canvas.tools.handles import Handles
 from barrier_gui.gui.canvas.tools.tool import Pointer
 from barrier_gui.gui.painting import faded, pen, rectangle
-from barrier_gui.gui.part_edits import describe_selection
-from barrier_gui.model import Model, ModelError, PartRef
+from barrier_gui.gui.part_edits import describe_selection, movable
+from barrier_gui.model import KINDS, Model, ModelError, PartRef
 from barrier_gui.model.construct import vertices, with_moved
 
 if TYPE_CHECKING:
     from barrier_gui.gui.canvas.area import DrawingArea
 
 _STRENGTH = [*TARGETS, ""]
-_POINTS = ("wells", "particles")
 
 
 class Drag:
@@ -49,11 +48,11 @@ class MoveDrag(Drag):
     def __init__(self, area: "DrawingArea", start: Pointer, seized: PartRef) -> None:
         super().__init__(area)
         self._model, self._start = self.document.model, start.point
-        self._refs = [ref for ref in self.document.selection if ref.collection != "boundaries"]
+        self._refs = movable(self.document.selection)
         corners = area.camera.projection.flat(vertices(self._model.part(seized)))
         ends = corners if len(corners) <= 4 else corners[[0, -1]]
         self._anchors = ends[np.argsort(np.hypot(*(ends - start.point).T))]
-        self._is_point = seized.collection in _POINTS
+        self._is_point = KINDS[seized.collection].geometry == "point"
 
     def move(self, pointer: Pointer) -> Snap | None:
         snapper = self.area.snapper(pointer, self._refs)
@@ -78,8 +77,7 @@ class VertexDrag(Drag):
         ref = self._handles.ref
         if ref is None:
             # The outline and the conditions on it move along, and would catch their own corner.
-            count = len(self.document.model.boundaries)
-            carried = [PartRef("boundaries", i) for i in range(count)]
+            carried = self.document.model.refs("boundaries")
             snapper = self.area.snapper(pointer, carried, TARGETS.keys() - {"boundary"})
         else:
             snapper = self.area.snapper(pointer, [ref])

@@ -7,13 +7,11 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
-from barrier_gui.gui import new_parts
-from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.canvas.tools.tool import PartTool, Pointer, Tool
 from barrier_gui.gui.painting import draw_dots, faded, pen, polygon, rectangle
 from barrier_gui.gui.part_edits import add_part
 from barrier_gui.gui.summaries import amount
-from barrier_gui.gui.theme import part_color
-from barrier_gui.model import Box, Feature, Model, Polygon, Probe, Region
+from barrier_gui.model import Box, Points, Polygon, Region, TriangulatedSurface
 from barrier_gui.model.construct import swept
 from barrier_gui.model.reshaping import with_hole
 
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
     from barrier_gui.gui.canvas.area import DrawingArea
 
 
-class LineTool(Tool):
+class PointByPointTool(Tool):
     """Gathers `points` and hands them to `create`. If that refuses, they stay to be mended."""
 
     least_points = 2
@@ -93,7 +91,7 @@ class LineTool(Tool):
     def paint(self, painter: QPainter) -> None:
         if self.points:
             ahead = [self.snapped.point] if self.snapped else []
-            pixels, color = self.area.camera.to_screen(self.points + ahead), part_color(self.name)
+            pixels, color = self.area.camera.to_screen(self.points + ahead), self.color
             painter.setPen(pen(color, 2))
             self.paint_shape(painter, pixels)
             draw_dots(painter, pixels[: len(self.points)], 2.5, pen(color), color)
@@ -103,46 +101,31 @@ class LineTool(Tool):
         painter.drawPolyline(polygon(pixels))
 
 
-class BarrierTool(LineTool):
-    name, title, shortcut = "barriers", "Barrier", "B"
+class LineTool(PartTool, PointByPointTool):
+    """In 3D a line lies at one level, and a surface's trace is swept along the hidden axis."""
 
     def option_names(self) -> tuple[str, ...]:
-        return ("start", "end", "dip") if self.is_3d else ()
+        if not self.is_3d:
+            return ()
+        return ("start", "end", "dip") if self.kind.is_surface_in_3d else ("level",)
 
     def hint(self) -> str:
-        if self.is_3d:
+        if self.is_3d and self.kind.is_surface_in_3d:
             return "Draw the trace. The plane dips to the right of the way you draw."
-        return super().hint()
+        return self.view.hint or super().hint()
 
     def create(self, points: np.ndarray) -> bool:
-        trace = tuple(map(tuple, points.tolist()))
+        return add_part(self.document, self.name, lambda: self._location(points))
 
-        def make(model: Model) -> Feature:
-            if not self.is_3d:
-                return new_parts.new_feature(model, self.name, trace)
-            start, end, dip = map(self.area.options.number, self.option_names())
-            axis = self.area.camera.projection.hidden
-            surface = swept(trace, axis, start, end, dip, model.domain.bounds)
-            return new_parts.new_feature(model, self.name, *surface)
-
-        return add_part(self.document, self.name, make)
+    def _location(self, points: np.ndarray) -> Points | TriangulatedSurface:
+        if not (self.is_3d and self.kind.is_surface_in_3d):
+            return tuple(map(self.lifted, points))
+        start, end, dip = map(self.area.options.number, self.option_names())
+        axis, bounds = self.area.camera.projection.hidden, self.document.model.domain.bounds
+        return TriangulatedSurface(*swept(points.tolist(), axis, start, end, dip, bounds))
 
 
-class FractureTool(BarrierTool):
-    name, title, shortcut = "fractures", "Fracture", "F"
-
-
-class ProbeTool(LineTool):
-    name, title, shortcut = "probes", "Probe", "P"
-
-    def option_names(self) -> tuple[str, ...]:
-        return ("level",) if self.is_3d else ()
-
-    def create(self, points: np.ndarray) -> bool:
-        return add_part(self.document, self.name, lambda _: Probe(tuple(map(self.lifted, points))))
-
-
-class RegionTool(LineTool):
+class PolygonTool(PointByPointTool):
     """A drag gives a box and clicks give a polygon. In 3D there are boxes only."""
 
     least_points = 3
@@ -171,33 +154,23 @@ class RegionTool(LineTool):
             self.points = []
 
     def paint_shape(self, painter: QPainter, pixels: np.ndarray) -> None:
-        painter.setBrush(faded(part_color(self.name), 0.15))
+        painter.setBrush(faded(self.color, 0.15))
         if len(pixels) == 2 and (self.is_one_drag or self.is_3d):
             painter.drawRect(rectangle(pixels))
         else:
             painter.drawPolygon(polygon(pixels))
 
 
-class ZoneTool(RegionTool):
-    name, title, shortcut = "zones", "Zone", "Z"
+class RegionTool(PartTool, PolygonTool):
+    def hint(self) -> str:
+        return self.view.hint or super().hint()
 
     def create(self, points: np.ndarray) -> bool:
-        return add_part(
-            self.document, self.name, lambda m: new_parts.new_zone(m, self.region(points))
-        )
+        return add_part(self.document, self.name, lambda: self.region(points))
 
 
-class RechargeTool(RegionTool):
-    name, title, shortcut = "sources", "Source", "R"
-
-    def create(self, points: np.ndarray) -> bool:
-        return add_part(
-            self.document, self.name, lambda m: new_parts.new_source(m, self.region(points))
-        )
-
-
-class DomainTool(RegionTool):
-    name, title, shortcut = "domain", "Domain outline", "D"
+class DomainTool(PolygonTool):
+    name, icon, title, shortcut = "domain", "domain", "Domain outline", "D"
     dimensions = (2,)
 
     def create(self, points: np.ndarray) -> bool:
@@ -207,8 +180,8 @@ class DomainTool(RegionTool):
         )
 
 
-class HoleTool(RegionTool):
-    name, title, shortcut = "hole", "Hole in the domain", "O"
+class HoleTool(PolygonTool):
+    name, icon, title, shortcut = "hole", "hole", "Hole in the domain", "O"
     dimensions = (2,)
 
     def create(self, points: np.ndarray) -> bool:

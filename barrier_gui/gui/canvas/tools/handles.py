@@ -7,9 +7,10 @@ import numpy as np
 
 from barrier_gui.gui.canvas.camera import Projection
 from barrier_gui.gui.canvas.sketch import nearest_points
-from barrier_gui.model import Boundary, Box, Feature, Model, PartRef, Source, Zone, reshaping
+from barrier_gui.model import Box, Model, PartRef, reshaping
 from barrier_gui.model.construct import attitude_of, vertices, with_vertices
 from barrier_gui.model.facets import warp
+from barrier_gui.model.parts import OutlinePart, Part, SurfacePart
 
 _MOST_SURFACE_HANDLES = 60
 _LEAST_SPACING = 2.5  # times the reach of a handle
@@ -24,10 +25,9 @@ class Handles:
         self._model, self._projection = model, projection
         self._part: Any = model.domain if ref is None else model.part(ref)
         part = self._part
-        shape = part.region if isinstance(part, Zone | Source) else part
-        self._is_box = isinstance(part.box if isinstance(part, Boundary) else shape, Box)
-        is_fixed = (isinstance(part, Boundary) and not self._is_box) or (
-            isinstance(part, Feature) and len(part.triangles) > _MOST_SURFACE_HANDLES
+        self._is_box = isinstance(part.location if isinstance(part, Part) else part, Box)
+        is_fixed = (isinstance(part, OutlinePart) and not self._is_box) or (
+            isinstance(part, SurfacePart) and len(part.triangles) > _MOST_SURFACE_HANDLES
         )
         self._vertices = np.reshape(() if is_fixed else vertices(part), (-1, model.dimension))
         self.points = projection.flat(self._vertices)
@@ -86,7 +86,7 @@ class Handles:
         return self._model.with_parts({self.ref: part})
 
     def _keep_in_plane(self, moved: np.ndarray, rows: np.ndarray) -> None:
-        if self._model.dimension == 2 or not isinstance(self._part, Feature):
+        if self._model.dimension == 2 or not isinstance(self._part, SurfacePart):
             return
         if self._part.triangles or warp(self._vertices) > 1e-9 * self._model.span:
             return

@@ -17,7 +17,7 @@ from barrier_gui.gui.canvas.tools.drags import Drag, MoveDrag, RubberBand, Verte
 from barrier_gui.gui.canvas.tools.handles import Handles
 from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
 from barrier_gui.gui.painting import draw_handles
-from barrier_gui.model import Model, PartRef
+from barrier_gui.model import KINDS, Model, PartRef
 from barrier_gui.model.construct import with_moved
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ _ARROWS = {
 class SelectTool(Tool):
     """One selected part shows its handles. With none, the domain's appear near its outline."""
 
-    name, title, shortcut = "select", "Select and move", "V"
+    name, icon, title, shortcut = "select", "select", "Select and move", "V"
     cursor = Qt.CursorShape.ArrowCursor
 
     def __init__(self, area: "DrawingArea") -> None:
@@ -61,7 +61,7 @@ class SelectTool(Tool):
         if self.area.workbench.picking or self._vertex_at(pointer):
             cursor = shapes.CrossCursor
         elif self._hovered is not None:
-            is_fixed = self._hovered.collection == "boundaries"
+            is_fixed = not KINDS[self._hovered.collection].is_movable
             cursor = shapes.PointingHandCursor if is_fixed else shapes.SizeAllCursor
         self.area.setCursor(cursor)
 
@@ -106,7 +106,7 @@ class SelectTool(Tool):
         ref = self._part_at(pointer)
         if vertex := self._vertex_at(pointer):
             self._drag = VertexDrag(self.area, *vertex)
-        elif ref is None or ref.collection == "boundaries":
+        elif ref is None or not KINDS[ref.collection].is_movable:
             self._drag = RubberBand(self.area, pointer)
         else:
             if ref not in self.document.selection:
@@ -134,7 +134,7 @@ class SelectTool(Tool):
             is_fine = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
             step = np.multiply(_ARROWS[key], self.area.camera.grid_step / (10 if is_fine else 1))
             offset = np.array(self.area.camera.projection.lifted(step, 0 if self.is_3d else None))
-            refs = [ref for ref in document.selection if ref.collection != "boundaries"]
+            refs = part_edits.movable(document.selection)
             label = f"Move {part_edits.describe_selection(document)}"
             document.try_edit(lambda: with_moved(document.model, refs, offset), label)
         return key in _ARROWS
@@ -169,9 +169,10 @@ class SelectTool(Tool):
     def _handles(self) -> Handles | None:
         selection, model = self.document.selection, self.document.model
         ref = selection[0] if selection else None
-        if len(selection) > 1 or (ref and ref.collection in ("wells", "particles")):
+        geometry = KINDS[ref.collection].geometry if ref else None
+        if len(selection) > 1 or geometry == "point":
             return None
-        if ref and ref.collection == "boundaries" and model.part(ref).box is None:
+        if ref and geometry == "outline" and model.part(ref).box is None:
             ref = None  # such a condition is a stretch of the outline, so offer that
         return Handles(model, ref, self.area.camera.projection)
 
@@ -192,7 +193,7 @@ class SelectTool(Tool):
         if handles is None or handle is None:
             return None
         other = self.area.sketch.part_at(pointer.point, self.reach)
-        is_covered = handles.ref is None and other and other.collection != "boundaries"
+        is_covered = handles.ref is None and other and KINDS[other.collection].is_movable
         return None if is_covered else (handles, handle)
 
     def _vertex_edit(self, pointer: Pointer) -> tuple[str, Callable[[], Model]] | None:

@@ -8,8 +8,9 @@ from PySide6.QtGui import QKeyEvent, QPainter
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.snapping import Snap
+from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.painting import draw_dots, pen
-from barrier_gui.model import Point
+from barrier_gui.model import Kind, Point
 
 if TYPE_CHECKING:
     from barrier_gui.gui.canvas.area import DrawingArea
@@ -38,7 +39,8 @@ class Pointer(NamedTuple):
 class Tool:
     """Does nothing; a tool overrides what it needs. `snapped` is where the pointer would act."""
 
-    name = ""  # also that of its icon
+    name = ""
+    icon = ""
     title = ""
     shortcut = ""
     cursor = Qt.CursorShape.CrossCursor
@@ -57,6 +59,10 @@ class Tool:
     def reach(self) -> float:
         """How near the pointer must be to something, as a length."""
         return PICK_PIXELS / self.area.camera.scale
+
+    @property
+    def color(self) -> str:
+        return theme.colors().text
 
     def hint(self) -> str:
         return ""
@@ -108,8 +114,22 @@ class Tool:
             draw_dots(painter, pixel, radius, pen(theme.colors().accent, 1.6))
 
 
+class PartTool(Tool):
+    """Adds parts of one kind. Its name is the kind's collection."""
+
+    def __init__(self, area: "DrawingArea", kind: Kind) -> None:
+        super().__init__(area)
+        self.kind, self.view = kind, KIND_VIEWS[kind.collection]
+        self.name, self.title = kind.collection, kind.noun.capitalize()
+        self.icon, self.shortcut = self.view.icon, self.view.shortcut
+
+    @property
+    def color(self) -> str:
+        return self.view.color
+
+
 class PanTool(Tool):
-    name, title, shortcut = "pan", "Pan", "H"
+    name, icon, title, shortcut = "pan", "pan", "Pan", "H"
     cursor = Qt.CursorShape.OpenHandCursor
     pans = True
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QToolBar
 from barrier_gui.files.resources import ICON
 from barrier_gui.gui import exchange, menus, teaching, theme, views
 from barrier_gui.gui.canvas import Canvas
+from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.icons import redraw_icons
 from barrier_gui.gui.panels.editor import Editor
 from barrier_gui.gui.panels.parts_list import PartsList
@@ -14,7 +15,6 @@ from barrier_gui.gui.panels.warnings_list import WarningsList
 from barrier_gui.gui.status_bar import StatusBar
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.window_layout import WindowLayout
-from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Box, Model
 
 
@@ -23,7 +23,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
-        self.workbench = workbench = Workbench(self, settings, Model(Box((0, 0), (1, 1))))
+        self.workbench = workbench = FullWorkbench(self, settings, Model(Box((0, 0), (1, 1))))
         theme.apply_theme(workbench.theme)
         self.setWindowIcon(QIcon(str(ICON)))
         workbench.canvas = Canvas(workbench)
@@ -36,7 +36,7 @@ class MainWindow(QMainWindow):
         workbench.add_panel("Parts", self.parts, Qt.DockWidgetArea.LeftDockWidgetArea)
         workbench.add_panel("Editor", self.editor, Qt.DockWidgetArea.LeftDockWidgetArea)
         self._add_commands()
-        views.install(workbench)
+        workbench.viewport, workbench.probe_plot = views.install(workbench)
         workbench.add_panel("Warnings", self.warnings)
         exchange.install(workbench)
         teaching.install(workbench)

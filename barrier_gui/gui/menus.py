@@ -10,19 +10,19 @@ from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 from barrier_gui.gui import dialogs, part_edits
 from barrier_gui.gui.accuracy_control import AccuracyControl
 from barrier_gui.gui.actions import choice_menu, command
+from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.icons import set_icon
 from barrier_gui.gui.model_edits import METHOD_TITLES, REFINEMENTS, with_new_seed, with_refinement
 from barrier_gui.gui.templates import TEMPLATES, new_model
 from barrier_gui.gui.theme import THEMES
 from barrier_gui.gui.widgets import PlainLabel, enter_typed_value, plain_menu_text
-from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import FEATURES, KINDS
 
 _Key = QKeySequence.StandardKey
 _TOOL_GROUP_STARTS = ("select", "barriers", "probes", "domain")
 
 
-def add_file_commands(workbench: Workbench, toolbar: QToolBar) -> None:
+def add_file_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
     menu, files = workbench.menu("File"), workbench.files
 
     def start(template: str) -> None:
@@ -55,7 +55,7 @@ def add_file_commands(workbench: Workbench, toolbar: QToolBar) -> None:
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
 
-def add_edit_commands(workbench: Workbench, toolbar: QToolBar) -> list[QAction]:
+def add_edit_commands(workbench: FullWorkbench, toolbar: QToolBar) -> list[QAction]:
     """Returns the commands that act on the selection."""
     menu, document = workbench.menu("Edit"), workbench.document
     stack = document.undo_stack
@@ -96,7 +96,7 @@ def add_edit_commands(workbench: Workbench, toolbar: QToolBar) -> list[QAction]:
     return [namesakes, duplicate, delete, swap]
 
 
-def add_model_commands(workbench: Workbench, toolbar: QToolBar) -> None:
+def add_model_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
     menu, document, window = workbench.menu("Model"), workbench.document, workbench.window
     for name, action in workbench.canvas.tool_actions.items():
         for owner in (menu, toolbar):
@@ -121,7 +121,7 @@ def add_model_commands(workbench: Workbench, toolbar: QToolBar) -> None:
     enable()
 
 
-def add_view_commands(workbench: Workbench, reset_layout: Callable[[], None]) -> None:
+def add_view_commands(workbench: FullWorkbench, reset_layout: Callable[[], None]) -> None:
     menu, canvas = workbench.menu("View"), workbench.canvas
     menu.addAction(canvas.fit_action)
     command(menu, "Zoom &in", partial(canvas.area.zoom, 2), keys="Ctrl++; Ctrl+=")
@@ -135,7 +135,7 @@ def add_view_commands(workbench: Workbench, reset_layout: Callable[[], None]) ->
     menu.addSeparator()
 
 
-def add_solve_commands(workbench: Workbench, toolbar: QToolBar) -> None:
+def add_solve_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
     menu, document, solving = workbench.menu("Solve"), workbench.document, workbench.solving
 
     def switch_automatic(is_on: bool) -> None:
@@ -188,7 +188,7 @@ def add_solve_commands(workbench: Workbench, toolbar: QToolBar) -> None:
     follow()
 
 
-def add_last_commands(workbench: Workbench) -> None:
+def add_last_commands(workbench: FullWorkbench) -> None:
     """Those that go below whatever the other parts of the window have added."""
     for title in ("File", "Help"):
         workbench.menu(title).addSeparator()

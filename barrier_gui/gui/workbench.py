@@ -1,7 +1,5 @@
 """What the parts of the window share, and how they add themselves to it."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSplitter, QWidget
 
@@ -12,11 +10,6 @@ from barrier_gui.gui.document_files import DocumentFiles
 from barrier_gui.gui.shown_answer import ShownAnswer
 from barrier_gui.gui.solving import SolveController
 from barrier_gui.model import Model
-
-if TYPE_CHECKING:
-    from barrier_gui.gui.canvas import Canvas
-    from barrier_gui.gui.views.probe_plot import ProbePlot
-    from barrier_gui.gui.views.viewport import Viewport
 
 _MENUS = ("&File", "&Edit", "&Model", "&View", "&Solve", "S&tudy", "E&xamples", "&Help")
 _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
@@ -30,10 +23,6 @@ class Workbench(QObject):
     presenting_changed = Signal(bool)
     picking_changed = Signal()
     point_picked = Signal(object)
-
-    canvas: "Canvas"
-    viewport: "Viewport"
-    probe_plot: "ProbePlot"
 
     def __init__(self, window: QMainWindow, settings: QSettings, model: Model) -> None:
         super().__init__(window)

@@ -1,33 +1,27 @@
-"""The surface that is drawn on: it owns the camera, and hands the mouse to the current tool."""
+"""The surface that is drawn on: it paints the model, and hands the mouse to the current tool."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
 
-from barrier_gui.gui.canvas.camera import PLAN, Camera, Projection
-from barrier_gui.gui.canvas.options import ToolOptions
+from barrier_gui.gui.canvas.camera import PLAN, Projection
 from barrier_gui.gui.canvas.rulers import draw_rulers
 from barrier_gui.gui.canvas.scene import Scene
 from barrier_gui.gui.canvas.sketch import Sketch
-from barrier_gui.gui.canvas.snapping import TARGETS, Snap, Snapper
-from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.canvas.tools.tool import Tool
+from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.painting import CachedLayer
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import PartRef
 
 _MOST_LAG_MILLISECONDS = 70
 _DRAG_PIXELS = 4
-_ZOOM_PER_NOTCH = 1.25
-_ZOOM_LIMITS = (10, 1e9)  # the domain's span, in pixels
 _CELL_PIXELS_AT_A_PLACE = 14
 _LEFT = Qt.MouseButton.LeftButton
 
 
-class DrawingArea(QWidget):
+class DrawingArea(CanvasView):
     """A press becomes either a click or a drag, and the tool hears only of those."""
 
     pointer_moved = Signal(object)  # a Pointer, or None when it leaves
@@ -35,16 +29,9 @@ class DrawingArea(QWidget):
     escaped = Signal()
 
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__()
-        self.workbench, self.document = workbench, workbench.document
-        self.camera = Camera()
-        self.sketch = Sketch(self.document.model, PLAN)
+        super().__init__(workbench)
         self.scene = Scene(workbench, self)
-        self.options = ToolOptions(self.document.model)
-        self.snap_targets = set(TARGETS)
         self.tool = Tool(self)
-        self._bounds = self.document.model.domain.bounds
-        self._is_fitted = True
         self._rulers = CachedLayer()
         self._press: tuple[Qt.MouseButton, Pointer] | None = None
         self._last_pixel = np.zeros(2)
@@ -80,19 +67,6 @@ class DrawingArea(QWidget):
         self.fit()
         self.view_reset.emit()
 
-    def fit(self) -> None:
-        self._look(self.camera.fitted(self._bounds))
-        self._is_fitted = True
-
-    def zoom(self, notches: float, about: np.ndarray | None = None) -> None:
-        least, most = np.divide(_ZOOM_LIMITS, self.document.model.span)
-        scale = float(np.clip(self.camera.scale * _ZOOM_PER_NOTCH**notches, least, most))
-        middle = self.camera.to_screen(self.camera.centre)
-        self._look(self.camera.zoomed(scale, middle if about is None else about))
-
-    def pan(self, pixels: np.ndarray) -> None:
-        self._look(self.camera.panned(pixels))
-
     def show_place(self, point: tuple[float, ...]) -> None:
         """Ring the point, and come close enough to tell the cells there apart."""
         model, camera = self.document.model, self.camera
@@ -100,15 +74,6 @@ class DrawingArea(QWidget):
             self.scene.place = np.array(point)
             scale = max(camera.scale, _CELL_PIXELS_AT_A_PLACE / model.mesh_size)
             self._look(replace(camera, centre=tuple(camera.projection.flat(point)), scale=scale))
-
-    def snapper(
-        self, pointer: Pointer, moving: Iterable[PartRef] = (), only: Iterable[str] = TARGETS
-    ) -> Snapper:
-        targets = () if pointer.is_free else self.snap_targets.intersection(only)
-        return Snapper(self.sketch, self.camera, targets, moving)
-
-    def snap(self, pointer: Pointer) -> Snap:
-        return self.snapper(pointer).snap(pointer.point)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         camera, length = self.camera, self.document.model.quantities.length
@@ -193,10 +158,6 @@ class DrawingArea(QWidget):
     def _pointer(self, event: QMouseEvent) -> Pointer:
         pixel = np.array(event.position().toTuple())
         return Pointer(pixel, self.camera.from_screen(pixel), event.modifiers())
-
-    def _look(self, camera: Camera) -> None:
-        self.camera, self._is_fitted = camera, False
-        self.update()
 
     def _abandon_gesture(self) -> bool:
         self._press = None

@@ -16,7 +16,8 @@ from barrier_gui.gui.canvas.tools import drawing
 from barrier_gui.gui.canvas.tools.conditions import ConditionTool
 from barrier_gui.gui.canvas.tools.placing import PointTool
 from barrier_gui.gui.canvas.tools.selecting import SelectTool
-from barrier_gui.gui.canvas.tools.tool import PanTool, PartTool, Pointer, Tool
+from barrier_gui.gui.canvas.tools.tool import PanTool, PartTool, Tool
+from barrier_gui.gui.canvas.view import Pointer
 from barrier_gui.gui.icons import set_icon
 from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.widgets import Choice, ElidedLabel

@@ -7,18 +7,18 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.gui.actions import command
+from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.teaching.lessons import LESSONS
 from barrier_gui.gui.teaching.presentation import Presentation
 from barrier_gui.gui.teaching.stage import Stage
 from barrier_gui.gui.teaching.study_panels import StudyPanels
-from barrier_gui.gui.workbench import Workbench
 
 if TYPE_CHECKING:
     from barrier_gui.gui.teaching.lesson_card import LessonCard
 
 
 class Classroom(QObject):
-    def __init__(self, workbench: Workbench) -> None:
+    def __init__(self, workbench: FullWorkbench) -> None:
         super().__init__(workbench)
         self._workbench, self._stage = workbench, Stage(workbench)
         self.panels = panels = StudyPanels(workbench, self._stage)

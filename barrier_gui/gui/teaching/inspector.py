@@ -25,12 +25,12 @@ from barrier_gui.analysis.inspection import (
     nearest_cut_cell,
 )
 from barrier_gui.gui.actions import command
+from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.teaching.matrix_sketch import MatrixSketch
 from barrier_gui.gui.teaching.network_sketch import NetworkSketch
 from barrier_gui.gui.teaching.section_sketch import SectionSketch
 from barrier_gui.gui.teaching.shape_sketch import ShapeSketch
 from barrier_gui.gui.widgets import Choice, ElidedLabel
-from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import PartRef, Point
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ _PURPOSE = "cell"
 class Inspector(QWidget):
     """Remembers a place, not a cell: after each solve it shows the cut cell nearest to it."""
 
-    def __init__(self, workbench: Workbench) -> None:
+    def __init__(self, workbench: FullWorkbench) -> None:
         super().__init__()
         self.cell: CellInspection | None = None
         self._workbench, self._solving = workbench, workbench.solving

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.teaching.fitted_text import FittedText
@@ -15,7 +16,6 @@ from barrier_gui.gui.teaching.lessons import LESSONS
 from barrier_gui.gui.teaching.stage import Stage
 from barrier_gui.gui.teaching.study_panels import StudyPanels
 from barrier_gui.gui.widgets import PlainLabel
-from barrier_gui.gui.workbench import Workbench
 from barrier_gui.meshing import Monitor
 from barrier_gui.model import Model, PartRef
 
@@ -31,7 +31,7 @@ _SHARES_OF_WINDOW = (0.19, 0.25)
 class LessonCard(QWidget):
     """It stands in for the panels on the left. Opening another model ends the lesson."""
 
-    def __init__(self, workbench: Workbench, stage: Stage, panels: StudyPanels) -> None:
+    def __init__(self, workbench: FullWorkbench, stage: Stage, panels: StudyPanels) -> None:
         super().__init__()
         self.title, self.position = "", 0
         self.steps: tuple[Step, ...] = ()

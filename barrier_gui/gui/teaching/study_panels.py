@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QDockWidget, QWidget
 
+from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.teaching.stage import Stage
 from barrier_gui.gui.widgets import enter_typed_value
-from barrier_gui.gui.workbench import Workbench
 
 if TYPE_CHECKING:
     from barrier_gui.gui.teaching.inspector import Inspector
@@ -18,7 +18,7 @@ PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42)}
 
 
 class StudyPanels:
-    def __init__(self, workbench: Workbench, stage: Stage) -> None:
+    def __init__(self, workbench: FullWorkbench, stage: Stage) -> None:
         self._workbench, self._stage = workbench, stage
         workbench.window.tabifiedDockWidgetActivated.connect(self._follow_tab)
 

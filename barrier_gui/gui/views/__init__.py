@@ -10,8 +10,8 @@ from barrier_gui.gui.views.viewport import Viewport
 from barrier_gui.gui.workbench import Workbench
 
 
-def install(workbench: Workbench) -> None:
-    workbench.viewport = viewport = Viewport(workbench)
+def install(workbench: Workbench) -> tuple[Viewport, ProbePlot]:
+    viewport = Viewport(workbench)
     workbench.set_viewport_widget(viewport)
     workbench.menu("View").addMenu(viewport.toolbar.switch_menu)
     workbench.menu("Model").addMenu(viewport.toolbar.path_menu)
@@ -19,9 +19,10 @@ def install(workbench: Workbench) -> None:
     workbench.menu("Solve").addActions([viewport.toolbar.accurate, viewport.toolbar.error_map])
 
     below = Qt.DockWidgetArea.BottomDockWidgetArea
-    workbench.probe_plot = ProbePlot(workbench)
-    workbench.add_panel("Probe", workbench.probe_plot, below)
-    Pinning(workbench, workbench.probe_plot)
+    probe_plot = ProbePlot(workbench)
+    workbench.add_panel("Probe", probe_plot, below)
+    Pinning(workbench, probe_plot)
     budget = BudgetPanel(workbench)
     workbench.add_panel("Budget", budget, below).visibilityChanged.connect(budget.set_in_sight)
-    FigureExports(workbench, viewport, workbench.probe_plot)
+    FigureExports(workbench, viewport, probe_plot)
+    return viewport, probe_plot

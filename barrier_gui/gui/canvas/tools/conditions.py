@@ -1,7 +1,7 @@
 """The tool that sets boundary conditions."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -9,13 +9,11 @@ from PySide6.QtGui import QPainter
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
-from barrier_gui.gui.canvas.tools.tool import PartTool, Pointer
+from barrier_gui.gui.canvas.tools.tool import PartTool
+from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.painting import faded, pen, polygon, rectangle
 from barrier_gui.model import SIDES, Boundary, Box, Kind, Model, PartRef, Points
 from barrier_gui.model.outline import IMPERMEABLE, patches, selects, side_box, stretches
-
-if TYPE_CHECKING:
-    from barrier_gui.gui.canvas.area import DrawingArea
 
 # What a boundary entry selects: {"side": name}, {"box": box} or {"line": points}.
 Where = dict[str, Any]
@@ -27,7 +25,7 @@ class ConditionTool(PartTool):
 
     cursor = Qt.CursorShape.PointingHandCursor
 
-    def __init__(self, area: "DrawingArea", kind: Kind) -> None:
+    def __init__(self, area: CanvasView, kind: Kind) -> None:
         super().__init__(area, kind)
         self._where: Where | None = None
         self._start: np.ndarray | None = None

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtGui import QPainter
@@ -11,20 +10,17 @@ from PySide6.QtGui import QPainter
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.snapping import TARGETS, Snap
 from barrier_gui.gui.canvas.tools.handles import Handles
-from barrier_gui.gui.canvas.tools.tool import Pointer
+from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.painting import faded, pen, rectangle
 from barrier_gui.gui.part_edits import describe_selection, movable
 from barrier_gui.model import KINDS, Model, ModelError, PartRef
 from barrier_gui.model.construct import vertices, with_moved
 
-if TYPE_CHECKING:
-    from barrier_gui.gui.canvas.area import DrawingArea
-
 _STRENGTH = [*TARGETS, ""]
 
 
 class Drag:
-    def __init__(self, area: "DrawingArea") -> None:
+    def __init__(self, area: CanvasView) -> None:
         self.area, self.document = area, area.document
 
     def move(self, pointer: Pointer) -> Snap | None:
@@ -45,7 +41,7 @@ class Drag:
 class MoveDrag(Drag):
     """Moves the selection. The ends of the part that was seized look for something to snap to."""
 
-    def __init__(self, area: "DrawingArea", start: Pointer, seized: PartRef) -> None:
+    def __init__(self, area: CanvasView, start: Pointer, seized: PartRef) -> None:
         super().__init__(area)
         self._model, self._start = self.document.model, start.point
         self._refs = movable(self.document.selection)
@@ -69,7 +65,7 @@ class MoveDrag(Drag):
 
 
 class VertexDrag(Drag):
-    def __init__(self, area: "DrawingArea", handles: Handles, handle: int) -> None:
+    def __init__(self, area: CanvasView, handles: Handles, handle: int) -> None:
         super().__init__(area)
         self._handles, self._handle = handles, handle
 
@@ -90,7 +86,7 @@ class VertexDrag(Drag):
 
 
 class RubberBand(Drag):
-    def __init__(self, area: "DrawingArea", start: Pointer) -> None:
+    def __init__(self, area: CanvasView, start: Pointer) -> None:
         super().__init__(area)
         self._corners = np.array([start.point, start.point])
         self._kept = self.document.selection if start.is_adding else ()

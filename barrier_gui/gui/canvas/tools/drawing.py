@@ -1,13 +1,13 @@
 """Tools that draw a line or an outline point by point, or with one drag."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
-from barrier_gui.gui.canvas.tools.tool import PartTool, Pointer, Tool
+from barrier_gui.gui.canvas.tools.tool import PartTool, Tool
+from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.painting import draw_dots, faded, pen, polygon, rectangle
 from barrier_gui.gui.part_edits import add_part
 from barrier_gui.gui.summaries import amount
@@ -15,16 +15,13 @@ from barrier_gui.model import Box, Points, Polygon, Region, TriangulatedSurface
 from barrier_gui.model.construct import swept
 from barrier_gui.model.reshaping import with_hole
 
-if TYPE_CHECKING:
-    from barrier_gui.gui.canvas.area import DrawingArea
-
 
 class PointByPointTool(Tool):
     """Gathers `points` and hands them to `create`. If that refuses, they stay to be mended."""
 
     least_points = 2
 
-    def __init__(self, area: "DrawingArea") -> None:
+    def __init__(self, area: CanvasView) -> None:
         super().__init__(area)
         self.points: list[np.ndarray] = []
         self.is_one_drag = False

@@ -1,6 +1,7 @@
 """The tool that places a point."""
 
-from barrier_gui.gui.canvas.tools.tool import PartTool, Pointer
+from barrier_gui.gui.canvas.tools.tool import PartTool
+from barrier_gui.gui.canvas.view import Pointer
 from barrier_gui.gui.part_edits import add_part
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
@@ -15,13 +14,11 @@ from barrier_gui.gui.canvas.parts_layer import draw_glow
 from barrier_gui.gui.canvas.sketch import nearest_points
 from barrier_gui.gui.canvas.tools.drags import Drag, MoveDrag, RubberBand, VertexDrag
 from barrier_gui.gui.canvas.tools.handles import Handles
-from barrier_gui.gui.canvas.tools.tool import Pointer, Tool
+from barrier_gui.gui.canvas.tools.tool import Tool
+from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.painting import draw_handles
 from barrier_gui.model import KINDS, Model, PartRef
 from barrier_gui.model.construct import with_moved
-
-if TYPE_CHECKING:
-    from barrier_gui.gui.canvas.area import DrawingArea
 
 _MOST_HANDLES = 400
 _ARROWS = {
@@ -38,7 +35,7 @@ class SelectTool(Tool):
     name, icon, title, shortcut = "select", "select", "Select and move", "V"
     cursor = Qt.CursorShape.ArrowCursor
 
-    def __init__(self, area: "DrawingArea") -> None:
+    def __init__(self, area: CanvasView) -> None:
         super().__init__(area)
         self._drag: Drag | None = None
         self._hovered: PartRef | None = None

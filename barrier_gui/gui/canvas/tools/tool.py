@@ -1,6 +1,5 @@
 """What every tool can be asked."""
 
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -8,32 +7,12 @@ from PySide6.QtGui import QKeyEvent, QPainter
 
 from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.snapping import Snap
+from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.kind_table import KIND_VIEWS
 from barrier_gui.gui.painting import draw_dots, pen
 from barrier_gui.model import Kind, Point
 
-if TYPE_CHECKING:
-    from barrier_gui.gui.canvas.area import DrawingArea
-
 PICK_PIXELS = 7
-
-
-class Pointer(NamedTuple):
-    """`point` is in the two drawn coordinates."""
-
-    pixel: np.ndarray
-    point: np.ndarray
-    modifiers: Qt.KeyboardModifier
-
-    @property
-    def is_free(self) -> bool:
-        """Shift turns snapping off."""
-        return bool(self.modifiers & Qt.KeyboardModifier.ShiftModifier)
-
-    @property
-    def is_adding(self) -> bool:
-        keys = Qt.KeyboardModifier
-        return bool(self.modifiers & (keys.ShiftModifier | keys.ControlModifier))
 
 
 class Tool:
@@ -47,7 +26,7 @@ class Tool:
     pans = False
     dimensions: tuple[int, ...] = (2, 3)
 
-    def __init__(self, area: "DrawingArea") -> None:
+    def __init__(self, area: CanvasView) -> None:
         self.area, self.document = area, area.document
         self.snapped: Snap | None = None
 
@@ -117,7 +96,7 @@ class Tool:
 class PartTool(Tool):
     """Adds parts of one kind. Its name is the kind's collection."""
 
-    def __init__(self, area: "DrawingArea", kind: Kind) -> None:
+    def __init__(self, area: CanvasView, kind: Kind) -> None:
         super().__init__(area)
         self.kind, self.view = kind, KIND_VIEWS[kind.collection]
         self.name, self.title = kind.collection, kind.noun.capitalize()

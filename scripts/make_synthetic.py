@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from barrier_gui.files.examples import realistic_model
+from barrier_gui.files.benchmarks import realistic_model
 from barrier_gui.files.model_file import write_model
 from barrier_gui.files.resources import RESOURCES
 from barrier_gui.model import Model

@@ -33,7 +33,7 @@ def run(options: Namespace) -> int:
         raise SolveError(f"{options.model}: {error}") from error
     written = write_results(solution, options.out, options.samples)
     if options.figures:
-        from barrier_gui.scenes.figures import write_figures
+        from barrier_gui.scenes.report.files import write_figures
 
         with naming_file(options.model):
             written += write_figures(solution, options.out)

@@ -17,7 +17,7 @@ from barrier_gui.files.examples import load_example
 from barrier_gui.gui import exchange
 from barrier_gui.gui.display import start_application
 from barrier_gui.gui.main_window import MainWindow
-from barrier_gui.gui.messages import show_error
+from barrier_gui.gui.widgets.messages import show_error
 from barrier_gui.gui.workbench import Workbench
 
 _FIRST_EXAMPLE = "regular"

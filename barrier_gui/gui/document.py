@@ -88,7 +88,7 @@ class Document(QObject):
         return True
 
     def drag(self, model: Model) -> None:
-        """Show a passing state; `end_drag` makes one undo step of the whole gesture."""
+        """Show an intermediate model; `end_drag` makes one undo step of the whole gesture."""
         if self._before_drag is None:
             self._before_drag = _State(self.model, self.selection)
         self.model = model

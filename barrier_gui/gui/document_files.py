@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.messages import message_box, show_error
-from barrier_gui.gui.save_dialog import choose_save_path
 from barrier_gui.gui.tasks import describe_failure
 from barrier_gui.gui.widgets import enter_typed_value
+from barrier_gui.gui.widgets.messages import message_box, show_error
+from barrier_gui.gui.widgets.save_dialog import choose_save_path
 from barrier_gui.model import ModelError
 
 _FILTER = "Barrier GUI models (*.json);;All files (*)"

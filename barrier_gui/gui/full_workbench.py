@@ -1,8 +1,8 @@
 """The workbench together with the views that are built on it."""
 
 from barrier_gui.gui.canvas import Canvas
-from barrier_gui.gui.views.probe_plot import ProbePlot
-from barrier_gui.gui.views.viewport import Viewport
+from barrier_gui.gui.views.plots.probe_plot import ProbePlot
+from barrier_gui.gui.views.viewport.widget import Viewport
 from barrier_gui.gui.workbench import Workbench
 
 

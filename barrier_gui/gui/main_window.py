@@ -5,16 +5,18 @@ from PySide6.QtGui import QCloseEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QToolBar
 
 from barrier_gui.files.resources import ICON
-from barrier_gui.gui import exchange, menus, teaching, theme, views
+from barrier_gui.gui import exchange, teaching, views
 from barrier_gui.gui.canvas import Canvas
 from barrier_gui.gui.full_workbench import FullWorkbench
-from barrier_gui.gui.icons import redraw_icons
 from barrier_gui.gui.panels.editor import Editor
 from barrier_gui.gui.panels.parts_list import PartsList
 from barrier_gui.gui.panels.warnings_list import WarningsList
-from barrier_gui.gui.status_bar import StatusBar
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.icons import redraw_icons
 from barrier_gui.gui.tasks import BackgroundTask
-from barrier_gui.gui.window_layout import WindowLayout
+from barrier_gui.gui.window import menus
+from barrier_gui.gui.window.layout import WindowLayout
+from barrier_gui.gui.window.status_bar import StatusBar
 from barrier_gui.model import Box, Model
 
 

@@ -3,12 +3,13 @@
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSplitter, QWidget
 
-from barrier_gui.gui import messages, theme
-from barrier_gui.gui.accurate_solving import AccurateController
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.document_files import DocumentFiles
-from barrier_gui.gui.shown_answer import ShownAnswer
-from barrier_gui.gui.solving import SolveController
+from barrier_gui.gui.solving.accurate import AccurateController
+from barrier_gui.gui.solving.quick import SolveController
+from barrier_gui.gui.solving.shown_answer import ShownAnswer
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.widgets import messages
 from barrier_gui.model import Model
 
 _MENUS = ("&File", "&Edit", "&Model", "&View", "&Solve", "S&tudy", "E&xamples", "&Help")

@@ -16,7 +16,7 @@ class ModelError(ValueError):
         return f"{self.place}: {self.cause}" if self.place else self.cause
 
     def within(self, parent: str) -> "ModelError":
-        """The same error, seen from the object that holds the faulty one."""
+        """The same error, with `parent` put before its place."""
         return ModelError(".".join(filter(None, [parent, self.place])), self.cause)
 
 

@@ -9,7 +9,7 @@ from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box
 
 # The closed form supplies the permeability, so zones have no effect.
-_SPOILING = [
+_OTHER_PHYSICS = [
     collection
     for collection, kind in KINDS.items()
     if kind.changes_physics and collection not in ("barriers", "boundaries", "zones")
@@ -28,7 +28,7 @@ def has_exact_solution(model: Model) -> bool:
         model.domain == Box((0,) * exact.dimension, (1,) * exact.dimension)
         and IMPERMEABLE not in entries
         and all(model.boundaries[entry].pressure is not None for entry in entries)
-        and not any(getattr(model, collection) for collection in _SPOILING)
+        and not any(getattr(model, collection) for collection in _OTHER_PHYSICS)
         and abs(barrier.resistance(model.viscosity) - 1) < 1e-9
         and points.shape == expected.shape
         and any(np.allclose(each, expected, rtol=0, atol=1e-9) for each in (points, points[::-1]))

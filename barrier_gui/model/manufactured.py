@@ -21,7 +21,7 @@ _STEP = 1e-4  # of the central differences for the source; their error is near 1
 
 @dataclass(frozen=True, eq=False)
 class Manufactured:
-    """`axes` holds the turned axes as columns. All methods take points of shape (n, d).
+    """`axes` holds the turned axes as columns. Its functions take points of shape (n, d).
 
     `beyond` says which side's formula to use at each point; by default, the side it lies on.
     """

@@ -26,7 +26,7 @@ def same_physics(one: Model, other: Model) -> bool:
 
 
 def same_accurate_answer(one: Model, other: Model) -> bool:
-    """The tolerance and the node limit count here, and the method and the refinement do not."""
+    """True if the accurate answers agree. They do not depend on the method or the refinement."""
     return one is other or (
         (tolerance_of(one), one.node_limit) == (tolerance_of(other), other.node_limit)
         and _same_problem(one, other)

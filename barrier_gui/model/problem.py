@@ -32,7 +32,7 @@ _DEFAULT_SNAP_SHARE = 1e-4
 
 @dataclass(frozen=True)
 class Model:
-    """An edit makes a new model, with `dataclasses.replace` or the methods below.
+    """An edit makes a new model, with `dataclasses.replace` or `with_parts` and the like.
 
     A model without a pressure boundary can be edited and saved, but not solved. In 2D, flows are
     totals over `thickness`. `manufactured` names a closed-form solution, which then supplies the
@@ -108,7 +108,7 @@ class Model:
 
     @property
     def has_structured_mesh(self) -> bool:
-        """Only a box can have one."""
+        """True if a structured mesh is asked for and possible, which needs a box."""
         return self.mesh.kind == "structured" and isinstance(self.domain, Box)
 
     @property
@@ -125,7 +125,7 @@ class Model:
 
     @property
     def pressure_bounds(self) -> tuple[float, float]:
-        """By the maximum principle. Adding water lifts the upper one, and taking it the lower."""
+        """By the maximum principle. An inflow removes the upper one, and an outflow the lower."""
         rates = self._given(lambda value: value.is_inflow)
         fixed = self._given(lambda value: value.quantity == "pressure")
         if self.manufactured or not fixed:

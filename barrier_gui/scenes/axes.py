@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.model import Model
-from barrier_gui.scenes.camera import Margins, Projection
 from barrier_gui.scenes.colours import labelled_ticks
+from barrier_gui.scenes.geometry.camera import Margins, Projection
 from barrier_gui.scenes.shapes import Relief, box_edges
 
 _LETTER_WIDTH = 0.52  # of a line's height
@@ -45,7 +45,7 @@ def axis_labels(
 
 
 def _flat_labels(model: Model, extent: np.ndarray, view: Projection, line: float) -> list[Label]:
-    """Below and left of the domain, or of as much of it as is in sight."""
+    """Labels below and left of the domain, or of as much of it as is in sight."""
     margins, origin = margins_for(True, line), model.domain.bounds.low
     (left, bottom, _), (right, top, _) = view.project(np.array([np.zeros(3), extent]))
     left, right = max(left, margins.left), min(right, view.width - margins.right)
@@ -72,7 +72,7 @@ def _flat_labels(model: Model, extent: np.ndarray, view: Projection, line: float
 def _box_labels(
     model: Model, extent: np.ndarray, relief: Relief | None, view: Projection, line: float
 ) -> list[Label]:
-    """Along the two lowest level edges of the box, and its leftmost upright one."""
+    """Labels along the two lowest level edges of the box, and its leftmost upright one."""
     bounds, names = model.domain.bounds, _axis_names(model)
     ranges = list(zip(bounds.low, bounds.high, strict=True))
     if relief is not None:

@@ -11,12 +11,12 @@ import numpy as np
 from barrier_gui.analysis.budget import jump_profile
 from barrier_gui.analysis.profiles import Polyline, exact_profile
 from barrier_gui.analysis.verdict import short_title
-from barrier_gui.files.examples import reference_profiles
+from barrier_gui.files.benchmarks import reference_profiles
 from barrier_gui.model import Model, PartRef, Points
 from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.manufactured import CASES
-from barrier_gui.scenes.fields import jump_unit
 from barrier_gui.scenes.options import FIELDS
+from barrier_gui.scenes.pictures.fields import jump_unit
 from barrier_gui.scenes.plots import Comparison, Curve, Plot
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def probe_plots(
     positions: Sequence[int],
     comparisons: Sequence[Comparison] = (),
 ) -> list[Plot]:
-    """Along these probes of `model`, which may be newer than the model that was solved."""
+    """Plots along these probes of `model`, which may be newer than the model that was solved."""
     solved = solution.model
     references = reference_profiles(replace(solved, probes=model.probes))
     length, pressure = model.quantities.length, model.quantities.pressure

@@ -110,7 +110,7 @@ def to_tolerance(problems: Problems) -> Iterator[str]:
 def moved_slice(problems: Problems) -> Iterator[str]:
     from barrier_gui.darcy import solve
     from barrier_gui.scenes.options import Plane, ViewOptions
-    from barrier_gui.scenes.picture import build_picture
+    from barrier_gui.scenes.pictures.build import build_picture
 
     solution, steps = solve(problems.cube(160_000)), count()
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from barrier_gui.darcy import solve
-from barrier_gui.files.examples import EXAMPLES, load_example, reference_profiles
+from barrier_gui.files.benchmarks import reference_profiles
+from barrier_gui.files.examples import EXAMPLES, load_example
 from barrier_gui.files.model_file import read_model
 from barrier_gui.model import Boundary, MeshSettings, Probe, Units, Well
 from barrier_gui.model.exactness import has_exact_solution

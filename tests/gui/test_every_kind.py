@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtWidgets import QLabel
 
 from barrier_gui.files.model_file import format_model, parse_model
-from barrier_gui.gui.kind_table import KIND_VIEWS, new_part
+from barrier_gui.gui.parts.table import KIND_VIEWS, new_part
 from barrier_gui.model import (
     KINDS,
     Box,
@@ -17,11 +17,11 @@ from barrier_gui.model import (
     PartRef,
     Units,
 )
-from barrier_gui.model.construct import vertices
-from barrier_gui.model.extrusion import extruded
+from barrier_gui.model.editing.extrusion import extruded
+from barrier_gui.model.editing.vertices import vertices
 from barrier_gui.model.physics import same_physics
-from barrier_gui.scenes.marks import build_marks
 from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.pictures.marks import build_marks
 
 START, END = (0.2, 0.2), (0.6, 0.6)
 LOCATIONS = {"point": START, "line": (START, END), "region": Box(START, END), "outline": "top"}

@@ -11,7 +11,8 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from barrier_gui.files.examples import EXAMPLES, example_path, load_example, reference_profiles
+from barrier_gui.files.benchmarks import reference_profiles
+from barrier_gui.files.examples import EXAMPLES, example_path, load_example
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.files.world_file import to_map
 from barrier_gui.gui.exchange import open_files

@@ -5,8 +5,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontInfo
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from barrier_gui.gui.teaching.classroom import Classroom
-from barrier_gui.gui.teaching.lessons import LESSONS
+from barrier_gui.gui.teaching.commands import TeachingCommands
+from barrier_gui.gui.teaching.lessons.texts import LESSONS
 
 TITLES = list(LESSONS)
 BUTTON = QMessageBox.StandardButton
@@ -14,7 +14,7 @@ BUTTON = QMessageBox.StandardButton
 
 @pytest.fixture
 def classroom(workbench):
-    return workbench.findChild(Classroom)
+    return workbench.findChild(TeachingCommands)
 
 
 def open_panels(workbench):

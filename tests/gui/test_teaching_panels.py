@@ -7,8 +7,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QTabBar
 
 from barrier_gui.files.examples import load_example
-from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
-from barrier_gui.gui.teaching.classroom import Classroom
+from barrier_gui.gui.parts.resistance_slider import ResistanceSlider
+from barrier_gui.gui.teaching.commands import TeachingCommands
 from barrier_gui.model import Feature, MeshSettings, PartRef, Units
 
 PATIENCE = 60_000
@@ -16,7 +16,7 @@ PATIENCE = 60_000
 
 @pytest.fixture
 def panels(workbench):
-    return workbench.findChild(Classroom).panels
+    return workbench.findChild(TeachingCommands).panels
 
 
 @pytest.fixture
@@ -121,7 +121,7 @@ def test_the_study_fills_its_table_and_exports(
     row = [study.table.item(1, column).text() for column in range(study.table.columnCount())]
     assert (row[0], row[3], row[4]) == ("21", "2.89e-2", "0.50")
 
-    chooser = "barrier_gui.gui.teaching.study_panel.ask_where_to_save"
+    chooser = "barrier_gui.gui.teaching.study.panel.ask_where_to_save"
     for name in ("a.csv", "a.png", "a.svg", "a.pdf", "missing/a.png"):
         monkeypatch.setattr(chooser, lambda *_, name=name: tmp_path / name)
         hand.push(study.save_table if name == "a.csv" else study.save_picture)

@@ -14,10 +14,10 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from barrier_gui.files.examples import load_example
 from barrier_gui.gui.exchange import saving
-from barrier_gui.gui.lettering import typeset
+from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.model import Box, Feature, MeshSettings, Particle, PartRef, Probe
-from barrier_gui.model.construct import attitude_of
-from barrier_gui.scenes.picture import build_picture
+from barrier_gui.model.editing.planes import attitude_of
+from barrier_gui.scenes.pictures.build import build_picture
 
 FAULT = PartRef("barriers", 0)
 
@@ -51,7 +51,7 @@ class Viewer:
 
     def drawn(self, pane):
         """The points and the pressures that VTK holds."""
-        dataset, scale = self.panes.stages[pane].sheet.dataset, self.panes.picture.scale
+        dataset, scale = self.panes.actors[pane].sheet.dataset, self.panes.picture.scale
         shares = vtk_to_numpy(dataset.GetPointData().GetScalars())
         return np.array(dataset.points), scale.low + shares * (scale.high - scale.low)
 
@@ -128,12 +128,12 @@ def test_zoom_keeps_the_point_under_the_pointer_and_a_drag_pans(viewer, hand, wa
 
 def test_a_dragged_barrier_refills_the_same_vtk_arrays(viewer, hand, walled):
     viewer.settle(walled)
-    dataset = viewer.panes.stages[1].sheet.dataset
+    dataset = viewer.panes.actors[1].sheet.dataset
     array = dataset.GetPoints().GetData()
     hand.drag((0.5, 0.8), (0.6, 0.8), (0.7, 0.8))
     wall = viewer.settle().model.barriers[0].points[0][0]
     assert wall == pytest.approx(0.7, abs=0.02)
-    assert viewer.panes.stages[1].sheet.mapper.GetInput().GetPoints().GetData() is array
+    assert viewer.panes.actors[1].sheet.mapper.GetInput().GetPoints().GetData() is array
     points, pressure = viewer.drawn(1)
     before = points[:, 0] < wall - 1e-5
     assert pressure[before] == pytest.approx(1 - points[before, 0] / 2, abs=1e-5)

@@ -9,10 +9,10 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from barrier_gui import darcy
-from barrier_gui.gui.accuracy_control import AccuracyControl
 from barrier_gui.gui.exchange import saving
-from barrier_gui.gui.lettering import typeset
+from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.views.budget_panel import BudgetPanel
+from barrier_gui.gui.window.accuracy_control import AccuracyControl
 from barrier_gui.model import (
     Boundary,
     Feature,

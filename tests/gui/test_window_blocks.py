@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QDialog
 
-from barrier_gui.gui.templates import new_model
+from barrier_gui.gui.window.templates import new_model
 from barrier_gui.model import Boundary, Box, Feature, MeshSettings
-from barrier_gui.model.construct import attitude_of
+from barrier_gui.model.editing.planes import attitude_of
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QImage
 
 from barrier_gui.analysis.profiles import exact_profile
-from barrier_gui.gui import theme
-from barrier_gui.gui.templates import new_model
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.window.templates import new_model
 from barrier_gui.model import Background, Boundary, Box, Feature, MeshSettings, Model, PartRef
 
 FIRST_BARRIER = PartRef("barriers", 0)

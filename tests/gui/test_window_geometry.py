@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from barrier_gui.darcy import solve
-from barrier_gui.gui.canvas.camera import PLAN, Camera
-from barrier_gui.gui.canvas.sketch import Sketch
+from barrier_gui.gui.canvas.camera import PLAN, CanvasCamera
+from barrier_gui.gui.canvas.segments import ModelSegments
 from barrier_gui.gui.canvas.snapping import Snapper
 from barrier_gui.gui.canvas.tools.conditions import with_condition
-from barrier_gui.gui.canvas.tools.handles import Handles
+from barrier_gui.gui.canvas.tools.handles import VertexHandles
 from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
-from barrier_gui.gui.templates import TEMPLATES, new_model
 from barrier_gui.gui.widgets import parse_number
+from barrier_gui.gui.window.templates import TEMPLATES, new_model
 from barrier_gui.model import (
     Boundary,
     Box,
@@ -25,38 +25,41 @@ from barrier_gui.model import (
     Polygon,
     Source,
     Zone,
-    construct,
-    reshaping,
 )
-from barrier_gui.model.extrusion import extruded
+from barrier_gui.model.editing.domain import with_domain, with_hole
+from barrier_gui.model.editing.extrusion import extruded
+from barrier_gui.model.editing.moving import moved, turned
+from barrier_gui.model.editing.planes import Attitude, attitude_of, rectangle, with_slope
+from barrier_gui.model.editing.sweeping import swept
+from barrier_gui.model.editing.vertices import without_vertex
 from barrier_gui.model.outline import stretches
 
 CUBE = Box((0, 0, 0), (1, 1, 1))
 
 
 def test_a_plane_that_strikes_north_dips_east():
-    corners = construct.rectangle(construct.Attitude((0, 0, 0), 0, 45, 4, 2 * 2**0.5))
+    corners = rectangle(Attitude((0, 0, 0), 0, 45, 4, 2 * 2**0.5))
     assert np.allclose(corners, [(-1, -2, 1), (-1, 2, 1), (1, 2, -1), (1, -2, -1)])
 
 
 @pytest.mark.parametrize("dip", [0, 12.5, 60, 90])
 @pytest.mark.parametrize("strike", [0, 37, 90, 180, 301])
 def test_an_attitude_is_read_back_from_its_corners(strike, dip):
-    given = construct.Attitude((615850.0, 5846925.0, -300.0), strike, dip, 900, 400)
-    found = construct.attitude_of(construct.rectangle(given))
+    given = Attitude((615850.0, 5846925.0, -300.0), strike, dip, 900, 400)
+    found = attitude_of(rectangle(given))
     assert (found.strike + 1) % 360 - 1 == pytest.approx(strike, abs=1e-6)
     assert found[2:] == pytest.approx(given[2:], abs=1e-6)
     assert found.centre == pytest.approx(given.centre, abs=1e-6)
 
 
 def test_turning_is_counter_clockwise_about_the_centre():
-    turned = construct.turned(Feature(((0, 0), (2, 0)), 1, 1), 90)
-    assert turned.points == ((1, -1), (1, 1))
+    upright = turned(Feature(((0, 0), (2, 0)), 1, 1), 90)
+    assert upright.points == ((1, -1), (1, 1))
 
 
 def test_an_oblique_dipping_fault_drawn_from_wall_to_wall_seals():
-    points, triangles = construct.swept(((0.2, 0), (0.5, 1)), 2, 1, 0, 70, CUBE)
-    assert construct.attitude_of(points).dip == pytest.approx(70)
+    points, triangles = swept(((0.2, 0), (0.5, 1)), 2, 1, 0, 70, CUBE)
+    assert attitude_of(points).dip == pytest.approx(70)
     block = replace(new_model("block"), mesh=MeshSettings(0.2))
     solution = solve(block.with_added("barriers", Feature(points, 1, 1e-9, triangles=triangles)))
     assert abs(solution.outflow[1]) < 1e-7
@@ -64,13 +67,13 @@ def test_an_oblique_dipping_fault_drawn_from_wall_to_wall_seals():
 
 def test_a_new_dip_keeps_the_trace_the_depths_and_the_walls():
     trace = ((0.2, 0), (0.5, 1))
-    upright = Feature(construct.swept(trace, 2, 1, 0)[0], 1, 1)
-    dipping = construct.with_slope(upright, 45, (0.5, 1), CUBE)
+    upright = Feature(swept(trace, 2, 1, 0)[0], 1, 1)
+    dipping = with_slope(upright, 45, (0.5, 1), CUBE)
     # Half a unit down is half a unit square to the trace, and a little more along the wall.
     run = 0.5 * np.hypot(0.3, 1)
     corners = [(0.2, 0, 1), (0.5, 1, 1), (0.5 + run, 1, 0.5), (0.2 + run, 0, 0.5)]
     assert np.allclose(dipping.points, corners)
-    assert np.allclose(construct.with_slope(dipping, 90, (0, 1), CUBE).points, upright.points)
+    assert np.allclose(with_slope(dipping, 90, (0, 1), CUBE).points, upright.points)
 
 
 def test_extrusion_keeps_the_flow_per_unit_height(square):
@@ -103,19 +106,19 @@ def test_extrusion_names_the_polygon_that_it_cannot_take(square):
 
 
 def test_holes_are_cut_edited_and_removed():
-    holed = reshaping.with_hole(Box((0, 0), (4, 4)), Polygon(((1, 1), (2, 1), (1, 2))))
+    holed = with_hole(Box((0, 0), (4, 4)), Polygon(((1, 1), (2, 1), (1, 2))))
     assert holed.measure == 15.5
-    assert construct.moved(holed, (3, 0)).holes[0][0][0] >= 4
-    assert reshaping.without_vertex(holed, 5).measure == 16
-    assert reshaping.with_hole(holed, Box((3, 3), (5, 5))).measure == 14.5
+    assert moved(holed, (3, 0)).holes[0][0][0] >= 4
+    assert without_vertex(holed, 5).measure == 16
+    assert with_hole(holed, Box((3, 3), (5, 5))).measure == 14.5
     with pytest.raises(ModelError, match="one piece"):
-        reshaping.with_hole(holed, Box((3, -1), (3.5, 5)))
+        with_hole(holed, Box((3, -1), (3.5, 5)))
 
 
 def test_conditions_stay_on_an_outline_that_moves():
     entry = Boundary(line=((1, 1), (0, 2)), pressure=1)
     model = Model(Polygon(((0, 0), (2, 0), (0, 2))), boundaries=(entry,))
-    wider = reshaping.with_domain(model, Polygon(((0, 0), (6, 0), (0, 2))))
+    wider = with_domain(model, Polygon(((0, 0), (6, 0), (0, 2))))
     (held,) = [piece[:2] for piece in stretches(wider) if piece.entry == 0]
     assert np.allclose(held, ((3, 1), (0, 2)))
 
@@ -138,14 +141,14 @@ def test_a_new_condition_replaces_those_that_it_hides(square):
 
 def test_a_well_is_never_snapped_out_of_the_domain():
     model = Model(Box((0.01, 0), (1, 1)))
-    snapper = Snapper(Sketch(model, PLAN), Camera(scale=100), {"grid"})
+    snapper = Snapper(ModelSegments(model, PLAN), CanvasCamera(scale=100), {"grid"})
     assert snapper.snap_inside(np.array([0.39, 0.61]), model).point.tolist() == [0.4, 0.6]
     assert snapper.snap_inside(np.array([0.02, 0.61]), model).point.tolist() == [0.02, 0.61]
 
 
 def test_crowded_vertices_leave_room_to_seize_the_line(square):
     trace = Feature([(x, 0.5) for x in np.linspace(0, 1, 101)], 1, 1)
-    handles = Handles(square.with_added("barriers", trace), PartRef("barriers", 0), PLAN)
+    handles = VertexHandles(square.with_added("barriers", trace), PartRef("barriers", 0), PLAN)
     middle, end = np.array([0.5, 0.5]), np.array([1, 0.5])
     assert [handles.vertex_at(point, reach=0.02) for point in (middle, end)] == [None, 100]
     assert handles.vertex_at(middle, reach=0.002) == 50
@@ -158,12 +161,15 @@ def test_a_sketch_that_follows_edits_equals_a_fresh_one(square):
         return Feature(random.random((random.integers(2, 4), 2)), 1, 1)
 
     model = square.with_added("barriers", *(trace() for _ in range(30)))
-    sketch = Sketch(model, PLAN)
+    model_segments = ModelSegments(model, PLAN)
     for step in range(20):
         ref = PartRef("barriers", int(random.integers(len(model.barriers))))
         model = model.with_parts({ref: trace()}) if step % 4 else model.without([ref])
-        sketch.update(model)
-        followed, fresh = sketch.strokes["barriers"], Sketch(model, PLAN).strokes["barriers"]
+        model_segments.update(model)
+        followed, fresh = (
+            model_segments.strokes["barriers"],
+            ModelSegments(model, PLAN).strokes["barriers"],
+        )
         assert np.array_equal(followed.segments, fresh.segments)
         assert np.array_equal(followed.owners, fresh.owners)
 

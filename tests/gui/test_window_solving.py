@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import pytest
 
-from barrier_gui.gui import solve_worker
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.solving import SolveController
+from barrier_gui.gui.solving import worker
+from barrier_gui.gui.solving.quick import SolveController
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.model import Feature, MeshSettings, ModelError, PartRef, Probe, Units
 
@@ -86,7 +86,7 @@ def test_a_drag_lets_the_running_solve_finish_and_is_one_undo_step(rig, square):
 
 def test_a_slow_model_is_previewed_and_then_solved_in_full(rig, square, monkeypatch):
     for limit in ("_FOLLOWING_SECONDS", "_SURELY_SLOW_SECONDS", "_PREVIEW_SECONDS"):
-        monkeypatch.setattr(solve_worker, limit, 0)
+        monkeypatch.setattr(worker, limit, 0)
     fine = replace(square, mesh=MeshSettings(0.012, "structured"))
     rig.document.edit(fine, "Finer")
     rig.settle()

@@ -6,7 +6,7 @@ from validation import paper, tolerance
 
 from barrier_gui import load, solve
 from barrier_gui.analysis.profiles import exact_profile
-from barrier_gui.files.examples import reference_profiles
+from barrier_gui.files.benchmarks import reference_profiles
 
 CHECKS = paper.CHECKS | tolerance.CHECKS
 QUICK = [

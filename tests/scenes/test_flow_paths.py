@@ -18,7 +18,7 @@ from barrier_gui.model import (
     Source,
     Well,
 )
-from barrier_gui.model.construct import Attitude, rectangle
+from barrier_gui.model.editing.planes import Attitude, rectangle
 
 RIGHT = PartRef("boundaries", 1)
 DRAINED = Boundary(side="left", pressure=0), Boundary(side="right", pressure=0)

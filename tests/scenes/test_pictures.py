@@ -9,13 +9,13 @@ from scipy.ndimage import binary_fill_holes
 from barrier_gui.analysis.contours import contour_levels, contour_lines
 from barrier_gui.darcy import solve
 from barrier_gui.model import Boundary, Feature, Unit, Units
-from barrier_gui.scenes.camera import FLAT, OBLIQUE, Margins
 from barrier_gui.scenes.colours import ColourScale, labelled_ticks
-from barrier_gui.scenes.marks import build_marks
+from barrier_gui.scenes.geometry.camera import FLAT, OBLIQUE, Margins
+from barrier_gui.scenes.geometry.raster import rasterise
+from barrier_gui.scenes.interaction.picking import point_on_sheet
 from barrier_gui.scenes.options import Plane, ViewOptions
-from barrier_gui.scenes.picking import point_on_sheet
-from barrier_gui.scenes.picture import build_picture
-from barrier_gui.scenes.raster import rasterise
+from barrier_gui.scenes.pictures.build import build_picture
+from barrier_gui.scenes.pictures.marks import build_marks
 from barrier_gui.scenes.shapes import Sheet
 
 

@@ -15,10 +15,10 @@ from barrier_gui.darcy import solve
 from barrier_gui.model import Boundary, Box, ModelError, Particle, PartRef, Probe, Units, Well
 from barrier_gui.scenes.budget_tables import budget_tables
 from barrier_gui.scenes.curves import jump_plot, probe_plots
-from barrier_gui.scenes.field_figure import field_figure
-from barrier_gui.scenes.figures import save_figure, write_figures
 from barrier_gui.scenes.options import ViewOptions
-from barrier_gui.scenes.plot_figure import plot_figure
+from barrier_gui.scenes.report.field_figure import field_figure
+from barrier_gui.scenes.report.files import save_figure, write_figures
+from barrier_gui.scenes.report.plot_figure import plot_figure
 
 
 def shares_in(path):
@@ -56,7 +56,7 @@ from dataclasses import replace
 from barrier_gui.darcy import solve
 from barrier_gui.files.examples import load_example
 from barrier_gui.model import MeshSettings
-from barrier_gui.scenes.figures import write_figures
+from barrier_gui.scenes.report.files import write_figures
 model = replace(load_example("cube"), mesh=MeshSettings(0.2, "structured"))
 print(*(path.name for path in write_figures(solve(model), {str(tmp_path)!r})))
 assert not [name for name in sys.modules if name.startswith(("PySide", "vtk", "pyvista"))]

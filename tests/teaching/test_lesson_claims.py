@@ -9,7 +9,7 @@ from barrier_gui.analysis.accuracy import quick_error
 from barrier_gui.analysis.convergence import run_study
 from barrier_gui.analysis.inspection import cut_cells_of_kind, inspect_cell
 from barrier_gui.darcy import solve, solve_to_tolerance
-from barrier_gui.gui.teaching.lessons import LESSONS
+from barrier_gui.gui.teaching.lessons.texts import LESSONS
 
 STEPS = {step.heading: step for make in LESSONS.values() for step in make()}
 

@@ -9,7 +9,7 @@ import shapely
 from barrier_gui.files.importing.drawing import Shape
 from barrier_gui.files.importing.report import Report
 from barrier_gui.model import Box, Feature, MeshSettings, Model, PartRef, Points
-from barrier_gui.model.construct import swept
+from barrier_gui.model.editing.sweeping import swept
 from barrier_gui.model.facets import crosses_itself, facet_indices, warp, without_repeats
 from barrier_gui.model.values import Triangles
 

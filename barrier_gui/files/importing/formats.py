@@ -6,14 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from barrier_gui.files.importing.cells import read_text_rows
 from barrier_gui.files.importing.drawing import Drawing, ReadOptions
-from barrier_gui.files.importing.dxf import read_dxf
-from barrier_gui.files.importing.gis import read_gis
 from barrier_gui.files.importing.headings import LENGTH_UNITS
-from barrier_gui.files.importing.surfaces import read_gocad, read_obj, read_stl, read_with_vtk
-from barrier_gui.files.importing.table import read_table
-from barrier_gui.files.importing.workbook import read_workbook_rows
+from barrier_gui.files.importing.readers.dxf import read_dxf
+from barrier_gui.files.importing.readers.gis import read_gis
+from barrier_gui.files.importing.readers.surfaces import (
+    read_gocad,
+    read_obj,
+    read_stl,
+    read_with_vtk,
+)
+from barrier_gui.files.importing.readers.tables.cells import read_text_rows
+from barrier_gui.files.importing.readers.tables.table import read_table
+from barrier_gui.files.importing.readers.tables.workbook import read_workbook_rows
 from barrier_gui.files.reading import check_size, naming_file, unicode_encoding
 from barrier_gui.meshing.monitor import Cancelled, Monitor
 from barrier_gui.model import Box, ModelError
@@ -106,7 +111,7 @@ def read_drawing(path: str | Path, options: ReadOptions, monitor: Monitor | None
 
 def _check_coordinates(drawing: Drawing) -> None:
     if not drawing.shapes:
-        cause = f"holds no lines, polygons or surfaces. {drawing.report.complaints()}"
+        cause = f"holds no lines, polygons or surfaces. {drawing.report.problems()}"
         raise ModelError("", cause.rstrip(". "))
     for shape in drawing.shapes:
         if not all(np.all(np.abs(ring) <= MAX_COORDINATE) for ring in (shape.points, *shape.holes)):

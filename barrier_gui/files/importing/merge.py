@@ -64,7 +64,7 @@ def merge(
             summary = f"a domain with {len(domain.points):,} corners{holes}"
         else:
             base = into or _new(drawing, drawing.box or _bounds(drawing, shapes, report), plan)
-            model, places = _with_shapes(base, drawing, _watched(shapes, monitor), plan, report)
+            model, places = _with_shapes(base, drawing, _cancellable(shapes, monitor), plan, report)
             summary = _summary(model, places)
             _check_some_inside(model, drawing, shapes, places, report)
     return Imported(replace(model, crs=crs), tuple(places), summary, tuple(report.notices()))
@@ -117,7 +117,7 @@ def with_domain(old: Model, domain: Region, report: Report) -> Model:
     return model
 
 
-def _watched(shapes: list[Shape], monitor: Monitor | None) -> Iterator[Shape]:
+def _cancellable(shapes: list[Shape], monitor: Monitor | None) -> Iterator[Shape]:
     for shape in shapes:
         if monitor is not None:
             monitor.check()
@@ -173,7 +173,7 @@ def _check_some_inside(
     model: Model, drawing: Drawing, shapes: list[Shape], places: dict[PartRef, str], report: Report
 ) -> None:
     if not places:
-        raise ModelError("", f"has nothing to import. {report.complaints()}")
+        raise ModelError("", f"has nothing to import. {report.problems()}")
     if not report_placement(model, places, report):
         bounds = model.domain.bounds
         cause = (

@@ -65,7 +65,7 @@ def projected(drawing: Drawing, into: Model | None, report: Report) -> tuple[lis
 
 
 def _lies_in(model: Model, plan: np.ndarray) -> bool:
-    """True if the points overlap the domain, and are no mere speck in it, as degrees would be."""
+    """True if the points overlap the domain, and are not tiny beside it, as degrees would be."""
     low, high = model.domain.bounds.low[:2], model.domain.bounds.high[:2]
     overlaps = np.all((plan.min(axis=0) <= high) & (plan.max(axis=0) >= low))
     return bool(overlaps and np.ptp(plan, axis=0).max() > _SPECK * model.span)

@@ -14,7 +14,7 @@ class _Entry:
 
 
 class Report:
-    """Gathers like events into one sentence each, so that a long file gives a short report."""
+    """Gathers similar events into one sentence each, so that a long file gives a short report."""
 
     def __init__(self, *earlier: "Report") -> None:
         self._entries: dict[tuple[str, str], _Entry] = {
@@ -35,12 +35,12 @@ class Report:
     def skip(self, cause: str, place: str) -> None:
         self.add("skipped", cause, place)
 
-    def complaints(self) -> str:
+    def problems(self) -> str:
         """All but the notes, to explain why nothing is left."""
         return " ".join(notice.text for notice in self.notices() if not notice.is_note)
 
     def notices(self) -> list[Notice]:
-        """The mere notes come last."""
+        """The report's sentences, with the warnings before the notes."""
         notices = [
             Notice(
                 kind, _sentence(kind, cause, entry.places), None, (*entry.parts,), kind == "note"

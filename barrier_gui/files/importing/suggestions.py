@@ -1,11 +1,11 @@
-"""First guesses for the import dialog, such that accepting them all gives a telling picture."""
+"""First guesses for the import dialog, chosen so that the parts have a visible effect."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.files.examples import are_realistic_traces
+from barrier_gui.files.benchmarks import are_realistic_traces
 from barrier_gui.files.importing.drawing import Drawing
 from barrier_gui.files.importing.plan import guess_fields
 from barrier_gui.files.importing.projection import projected
@@ -44,7 +44,7 @@ def belongs_in(model: Model, bounds: np.ndarray, dimension: int) -> bool:
     return bool(dimension <= model.dimension and overlaps and (model.crs or 0.01 < ratio < 3))
 
 
-def telling_properties(target: str, span: float, rock: float, unit: float) -> tuple[float, float]:
+def suggested_properties(target: str, span: float, rock: float, unit: float) -> tuple[float, float]:
     """An aperture and a permeability, round in `unit`, that matter as much as the rock does."""
     aperture = _round(span / 1000)
     contrast = {"barriers": aperture / span, "fractures": span / aperture}.get(target, 0.1)

@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 
-from barrier_gui.gui.canvas.camera import PLAN, Projection
-from barrier_gui.gui.canvas.rulers import draw_rulers
-from barrier_gui.gui.canvas.scene import Scene
-from barrier_gui.gui.canvas.sketch import Sketch
+from barrier_gui.gui.canvas.camera import PLAN, ViewPlane
+from barrier_gui.gui.canvas.layers.rulers import draw_rulers
+from barrier_gui.gui.canvas.layers.stack import LayerStack
+from barrier_gui.gui.canvas.segments import ModelSegments
 from barrier_gui.gui.canvas.tools.tool import Tool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
-from barrier_gui.gui.painting import CachedLayer
+from barrier_gui.gui.style.painting import CachedLayer
 from barrier_gui.gui.workbench import Workbench
 
 _MOST_LAG_MILLISECONDS = 70
@@ -22,7 +22,7 @@ _LEFT = Qt.MouseButton.LeftButton
 
 
 class DrawingArea(CanvasView):
-    """A press becomes either a click or a drag, and the tool hears only of those."""
+    """A press becomes either a click or a drag, and the tool receives only those."""
 
     pointer_moved = Signal(object)  # a Pointer, or None when it leaves
     view_reset = Signal()  # another projection, or another domain
@@ -30,7 +30,7 @@ class DrawingArea(CanvasView):
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
-        self.scene = Scene(workbench, self)
+        self.scene = LayerStack(workbench, self)
         self.tool = Tool(self)
         self._rulers = CachedLayer()
         self._press: tuple[Qt.MouseButton, Pointer] | None = None
@@ -42,9 +42,9 @@ class DrawingArea(CanvasView):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(200, 160)
         self._lag = QTimer(self, singleShot=True, interval=_MOST_LAG_MILLISECONDS)
-        self._lag.timeout.connect(self._catch_up)
+        self._lag.timeout.connect(self._repaint_now)
         workbench.solving.solution_changed.connect(self._follow_solution)
-        self.document.model_replaced.connect(self._start_afresh)
+        self.document.model_replaced.connect(self._reset_view)
         self.document.model_changed.connect(self._follow_model)
         self.document.place_requested.connect(self.show_place)
         for signal in (
@@ -59,10 +59,10 @@ class DrawingArea(CanvasView):
         self.tool = tool
         self.setCursor(tool.cursor)
 
-    def set_projection(self, projection: Projection) -> None:
+    def set_projection(self, projection: ViewPlane) -> None:
         self._abandon_gesture()
         self.camera = replace(self.camera, projection=projection)
-        self.sketch = Sketch(self.document.model, projection)
+        self.model_segments = ModelSegments(self.document.model, projection)
         self._bounds = self.document.model.domain.bounds
         self.fit()
         self.view_reset.emit()
@@ -82,7 +82,7 @@ class DrawingArea(CanvasView):
             font = self.font()
             font.setPointSizeF(font.pointSizeF() * 0.9)
             painter.setFont(font)
-            self.scene.draw(painter, camera, self.sketch)
+            self.scene.draw(painter, camera, self.model_segments)
             self.tool.paint(painter)
             self._rulers.draw(painter, (camera, length), lambda p: draw_rulers(p, camera, length))
 
@@ -164,7 +164,7 @@ class DrawingArea(CanvasView):
         self.update()
         return self.tool.cancel()
 
-    def _start_afresh(self) -> None:
+    def _reset_view(self) -> None:
         self.scene.highlight = None
         self.set_projection(PLAN)
 
@@ -172,8 +172,8 @@ class DrawingArea(CanvasView):
         bounds = self.document.model.domain.bounds
         self.scene.place = None
         if bounds.dimension != self._bounds.dimension:
-            self._start_afresh()
-        self.sketch.update(self.document.model)
+            self._reset_view()
+        self.model_segments.update(self.document.model)
         self.options.follow_units(self.document.model)
         if not self.document.is_dragging:
             # An undo or a deletion may have taken away what the tool was holding.
@@ -187,15 +187,15 @@ class DrawingArea(CanvasView):
     def _update_in_step(self) -> None:
         """A dragged part is painted in one frame with its field, if that is about to arrive."""
         if not self.workbench.solving.is_following:
-            self._catch_up()
+            self._repaint_now()
         elif not self._lag.isActive():
             self._lag.start()
 
     def _follow_solution(self) -> None:
         if self._lag.isActive():
-            self._catch_up()
+            self._repaint_now()
 
-    def _catch_up(self) -> None:
+    def _repaint_now(self) -> None:
         self._lag.stop()
         pointer, self._unreported = self._unreported, None
         if pointer is not None:

@@ -13,7 +13,7 @@ _FIT_MARGIN = 30  # pixels, for the labels of the boundary conditions
 _GRID_PIXELS = 12
 
 
-class Projection(NamedTuple):
+class ViewPlane(NamedTuple):
     """The two axes that are drawn, and in 3D the hidden one with its two faces."""
 
     title: str
@@ -33,19 +33,19 @@ class Projection(NamedTuple):
         return tuple(coordinates)
 
 
-PLAN = Projection("Plan (x, y)", (0, 1), 2, "top", "bottom")
+PLAN = ViewPlane("Plan (x, y)", (0, 1), 2, "top", "bottom")
 PROJECTIONS = (
     PLAN,
-    Projection("Section (x, z)", (0, 2), 1, "front", "back"),
-    Projection("Section (y, z)", (1, 2), 0, "right", "left"),
+    ViewPlane("Section (x, z)", (0, 2), 1, "front", "back"),
+    ViewPlane("Section (y, z)", (1, 2), 0, "right", "left"),
 )
 
 
 @dataclass(frozen=True)
-class Camera:
+class CanvasCamera:
     """`centre` is drawn in the middle of `frame` (left, top, width, height, in pixels)."""
 
-    projection: Projection = PLAN
+    projection: ViewPlane = PLAN
     centre: tuple[float, ...] = (0.5, 0.5)
     scale: float = 100.0  # pixels per unit length
     frame: tuple[int, int, int, int] = (0, 0, 100, 100)
@@ -75,15 +75,15 @@ class Camera:
         """How many decimals tell one pixel from the next; negative on a map."""
         return math.ceil(math.log10(self.scale))
 
-    def fitted(self, bounds: Box) -> "Camera":
+    def fitted(self, bounds: Box) -> "CanvasCamera":
         low, high = self.projection.flat([bounds.low, bounds.high])
         room = np.maximum(np.array(self.frame[2:]) - 2 * _FIT_MARGIN, 20)
         return replace(self, centre=tuple((low + high) / 2), scale=float(min(room / (high - low))))
 
-    def panned(self, pixels: np.ndarray) -> "Camera":
+    def panned(self, pixels: np.ndarray) -> "CanvasCamera":
         return replace(self, centre=tuple(self.from_screen(self._middle - pixels)))
 
-    def zoomed(self, scale: float, about: np.ndarray) -> "Camera":
+    def zoomed(self, scale: float, about: np.ndarray) -> "CanvasCamera":
         """What lies under the pixel `about` stays there."""
         closer = replace(self, scale=scale)
         return closer.panned(about - closer.to_screen(self.from_screen(about)))

@@ -8,7 +8,6 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
 
-from barrier_gui.gui.actions import command
 from barrier_gui.gui.canvas.area import DrawingArea
 from barrier_gui.gui.canvas.camera import PROJECTIONS
 from barrier_gui.gui.canvas.snapping import TARGETS
@@ -18,9 +17,10 @@ from barrier_gui.gui.canvas.tools.placing import PointTool
 from barrier_gui.gui.canvas.tools.selecting import SelectTool
 from barrier_gui.gui.canvas.tools.tool import PanTool, PartTool, Tool
 from barrier_gui.gui.canvas.view import Pointer
-from barrier_gui.gui.icons import set_icon
-from barrier_gui.gui.kind_table import KIND_VIEWS
+from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.style.icons import set_icon
 from barrier_gui.gui.widgets import Choice, ElidedLabel
+from barrier_gui.gui.widgets.actions import command
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import KINDS
 
@@ -91,7 +91,7 @@ class Canvas(QWidget):
     def _make_tool_actions(self) -> dict[str, QAction]:
         group, actions = QActionGroup(self), {}
         for name, tool in self._tools.items():
-            choose = partial(self._take_up, name)
+            choose = partial(self._activate_tool, name)
             actions[name] = command(self, tool.title, choose, keys=tool.shortcut, icon=tool.icon)
             actions[name].setCheckable(True)
             group.addAction(actions[name])
@@ -117,7 +117,7 @@ class Canvas(QWidget):
         self._projection_action = header.addWidget(self.projection)
         return header
 
-    def _take_up(self, name: str) -> None:
+    def _activate_tool(self, name: str) -> None:
         self.choose_tool(name)
         self.area.setFocus()
 

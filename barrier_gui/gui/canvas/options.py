@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from barrier_gui.gui.canvas.camera import PLAN, Projection
+from barrier_gui.gui.canvas.camera import PLAN, ViewPlane
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.model import SIDES, Model, Unit
 
@@ -48,7 +48,7 @@ class ToolOptions(QWidget):
         projection = self._projection
         return projection.near_side if self.side.value() == "near" else projection.far_side
 
-    def reset(self, model: Model, projection: Projection) -> None:
+    def reset(self, model: Model, projection: ViewPlane) -> None:
         """Back to the whole range of the hidden axis, from the viewer's side to the far one."""
         self._model, self._projection = model, projection
         if model.dimension == 3:

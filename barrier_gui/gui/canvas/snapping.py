@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.gui.canvas.camera import Camera
-from barrier_gui.gui.canvas.sketch import (
+from barrier_gui.gui.canvas.camera import CanvasCamera
+from barrier_gui.gui.canvas.segments import (
     PICKING_ORDER,
-    Sketch,
+    ModelSegments,
     nearest_points,
     positions_by_collection,
 )
-from barrier_gui.gui.kind_table import KIND_VIEWS
+from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.model import FEATURES, Model, PartRef
 
 # In order of strength.
@@ -38,21 +38,21 @@ class Snap(NamedTuple):
 
 
 class Snapper:
-    """For one view of one model. It ignores the parts in `moving`, which would catch themselves."""
+    """Snaps within one view. It ignores the parts in `moving`, or they would snap to themselves."""
 
     def __init__(
         self,
-        sketch: Sketch,
-        camera: Camera,
+        model_segments: ModelSegments,
+        camera: CanvasCamera,
         targets: Collection[str],
         moving: Iterable[PartRef] = (),
     ) -> None:
-        self._sketch, self._camera, self._targets = sketch, camera, targets
+        self._model_segments, self._camera, self._targets = model_segments, camera, targets
         self._moving = positions_by_collection(moving)
 
     def snap(self, point: np.ndarray) -> Snap:
         reach = _REACH_PIXELS / self._camera.scale
-        outline = self._sketch.outline.touching(point - reach, point + reach).segments
+        outline = self._model_segments.outline.touching(point - reach, point + reach).segments
         features = self._segments_near(point, reach, FEATURES)
         others = self._segments_near(point, reach, _OTHER_TARGETS)
         on_outline = outline if "boundary" in self._targets else outline[:0]
@@ -94,7 +94,7 @@ class Snapper:
     def _segments_near(self, point: np.ndarray, reach: float, names: Iterable[str]) -> np.ndarray:
         found = []
         for name in names:
-            near = self._sketch.strokes[name].touching(point - reach, point + reach)
+            near = self._model_segments.strokes[name].touching(point - reach, point + reach)
             found.append(near.segments[~near.owned_by(self._moving[name])])
         return np.concatenate(found)
 

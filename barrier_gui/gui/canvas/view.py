@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from barrier_gui.gui.canvas.camera import PLAN, Camera
+from barrier_gui.gui.canvas.camera import PLAN, CanvasCamera
 from barrier_gui.gui.canvas.options import ToolOptions
-from barrier_gui.gui.canvas.sketch import Sketch
+from barrier_gui.gui.canvas.segments import ModelSegments
 from barrier_gui.gui.canvas.snapping import TARGETS, Snap, Snapper
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import PartRef
@@ -42,8 +42,8 @@ class CanvasView(QWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self.workbench, self.document = workbench, workbench.document
-        self.camera = Camera()
-        self.sketch = Sketch(self.document.model, PLAN)
+        self.camera = CanvasCamera()
+        self.model_segments = ModelSegments(self.document.model, PLAN)
         self.options = ToolOptions(self.document.model)
         self.snap_targets = set(TARGETS)
         self._bounds = self.document.model.domain.bounds
@@ -66,11 +66,11 @@ class CanvasView(QWidget):
         self, pointer: Pointer, moving: Iterable[PartRef] = (), only: Iterable[str] = TARGETS
     ) -> Snapper:
         targets = () if pointer.is_free else self.snap_targets.intersection(only)
-        return Snapper(self.sketch, self.camera, targets, moving)
+        return Snapper(self.model_segments, self.camera, targets, moving)
 
     def snap(self, pointer: Pointer) -> Snap:
         return self.snapper(pointer).snap(pointer.point)
 
-    def _look(self, camera: Camera) -> None:
+    def _look(self, camera: CanvasCamera) -> None:
         self.camera, self._is_fitted = camera, False
         self.update()

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QMessageBox
 from barrier_gui.files.atomic import describe_os_error
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.gui.exchange.user_data import data_folder
-from barrier_gui.gui.messages import message_box
+from barrier_gui.gui.widgets.messages import message_box
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Model, ModelError
 

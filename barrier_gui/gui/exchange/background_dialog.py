@@ -16,9 +16,9 @@ from barrier_gui.files.importing.plan import NewModel
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.suggestions import belongs_in
 from barrier_gui.files.reading import check_size, naming_file
-from barrier_gui.gui import theme
 from barrier_gui.gui.exchange.form_dialog import FormDialog
-from barrier_gui.gui.exchange.preview import Picture
+from barrier_gui.gui.exchange.preview import ImageView
+from barrier_gui.gui.style import theme
 from barrier_gui.gui.tasks import BackgroundTask, describe_failure
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.gui.workbench import Workbench
@@ -38,7 +38,7 @@ _AQUIFER = NewModel(
 )
 
 
-class MarkedPicture(Picture):
+class MarkedImageView(ImageView):
     """An image with two marks to drag; they are (column, row) in an image of `full_size`."""
 
     marks_moved = Signal()
@@ -95,7 +95,7 @@ class BackgroundDialog(FormDialog):
         self._document, self._path = workbench.document, path.absolute()
         self._world: tuple[float, ...] | None = None
         self._world_problem = ""
-        self.picture = MarkedPicture()
+        self.picture = MarkedImageView()
         self.uses_world_file = QCheckBox("Place it by its world file")
         self.use = Choice(_USES)
         self.places = [[NumberField(0.0, digits=10) for _ in "xy"] for _ in "AB"]
@@ -217,7 +217,7 @@ class BackgroundDialog(FormDialog):
         text += f", turned by {turn:.1f}°. " if abs(turn) >= 0.05 else ". "
         if model.crs and abs(transform[0]) < 1e-3 and max(map(abs, bounds.high)) <= 180:
             text += "These look like degrees: export the image in the model's system. "
-        return model, text + report.complaints()
+        return model, text + report.problems()
 
     def _show_problem(self, text: str) -> None:
         self.status.setText(text)

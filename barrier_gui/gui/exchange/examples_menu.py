@@ -8,11 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from barrier_gui.files import examples
+from barrier_gui.files import benchmarks, examples
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.gui.exchange.user_data import data_folder
-from barrier_gui.gui.messages import message_box
 from barrier_gui.gui.tasks import describe_failure
+from barrier_gui.gui.widgets.messages import message_box
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Model, ModelError
 
@@ -73,13 +73,13 @@ class ExamplesMenu(QObject):
             return
         try:
             traces = [shape.points.tolist() for shape in read_drawing(name, ReadOptions()).shapes]
-            if not examples.are_realistic_traces(traces):
+            if not benchmarks.are_realistic_traces(traces):
                 cause = f"its {len(traces):,} traces are not the 63 of Example 5"
                 raise ModelError(Path(name).name, f"{cause}. File > Import reads any traces.")
         except (ModelError, OSError) as error:
             workbench.show_error(title, describe_failure(error))
             return
-        model = examples.realistic_model(traces)
+        model = benchmarks.realistic_model(traces)
         remember_realistic(model)
         workbench.document.reset(model)
 
@@ -99,4 +99,4 @@ def _remembered_realistic() -> Model | None:
         ]
     except (ModelError, OSError):
         return None
-    return examples.realistic_model(traces) if examples.are_realistic_traces(traces) else None
+    return benchmarks.realistic_model(traces) if benchmarks.are_realistic_traces(traces) else None

@@ -16,7 +16,6 @@ from PySide6.QtWidgets import (
 
 from barrier_gui.files.importing.drawing import Drawing, ReadOptions
 from barrier_gui.files.importing.merge import Imported
-from barrier_gui.gui import theme
 from barrier_gui.gui.exchange import import_job
 from barrier_gui.gui.exchange.examples_menu import remember_realistic
 from barrier_gui.gui.exchange.form_dialog import FormDialog
@@ -24,6 +23,7 @@ from barrier_gui.gui.exchange.import_job import Merged, Read, Refused
 from barrier_gui.gui.exchange.outcome_view import OutcomeView
 from barrier_gui.gui.exchange.plan_form import CURRENT, PUBLISHED, PlanForm
 from barrier_gui.gui.exchange.reading_form import ReadingForm
+from barrier_gui.gui.style import theme
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.workbench import Workbench
 
@@ -100,7 +100,7 @@ class ImportDialog(FormDialog):
     def _refresh(self) -> None:
         base, current = self.plan_form.base(), self._workbench.document.model
         options = self.reading_form.options()
-        # The model's dimension sways the reading only where the file would be read otherwise.
+        # The model's dimension matters only if the file would otherwise be read in another.
         if base and (base.dimension != self._natural_dimension):
             options = replace(options, dimension=base.dimension)
         if options != self._options or self._drawing is None:

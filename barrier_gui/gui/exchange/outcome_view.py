@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
 )
 
 from barrier_gui.files.importing.drawing import Ambiguity
-from barrier_gui.files.importing.layout import Layout
 from barrier_gui.files.importing.merge import Imported
-from barrier_gui.gui import theme
-from barrier_gui.gui.exchange.preview import MARKED_KINDS, Picture
+from barrier_gui.files.importing.readers.tables.layout import Layout
+from barrier_gui.gui.exchange.preview import MARKED_KINDS, ImageView
+from barrier_gui.gui.style import theme
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
 
 _RECOGNISED = (
@@ -40,7 +40,7 @@ class OutcomeView(QWidget):
         self.report.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.report.itemClicked.connect(self._answer)
         self.report.itemActivated.connect(self._answer)
-        self._picture, self._sample = Picture(), QPlainTextEdit(readOnly=True)
+        self._picture, self._sample = ImageView(), QPlainTextEdit(readOnly=True)
         self._sample.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self._sample.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self._caption = ElidedLabel(tone="muted")

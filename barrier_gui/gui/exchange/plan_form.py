@@ -17,7 +17,7 @@ from barrier_gui.files.importing.plan import (
     guess_fields,
     needed_values,
 )
-from barrier_gui.files.importing.suggestions import Survey, telling_properties
+from barrier_gui.files.importing.suggestions import Survey, suggested_properties
 from barrier_gui.gui.exchange.reading_form import narrow_box
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.model import FEATURES, KINDS, Model, Quantities, Units
@@ -41,7 +41,7 @@ _UNITS = {
 
 
 class PlanForm(QGroupBox):
-    """Numbers follow the other choices until the user types their own."""
+    """Suggests numbers that suit the other choices, until the user types their own."""
 
     changed = Signal()
 
@@ -167,7 +167,7 @@ class PlanForm(QGroupBox):
         elif "rock" in self._typed:
             rock = self.numbers["rock"].value() or rock
         span = base.span if base else self._survey.span if self._survey else 1
-        aperture, contrast = telling_properties(target, span, rock, permeability.factor)
+        aperture, contrast = suggested_properties(target, span, rock, permeability.factor)
         if self.destination.value() == PUBLISHED and target == "barriers":
             aperture, contrast = examples.REALISTIC_APERTURE, examples.REALISTIC_PERMEABILITY
         for name, unit, value in (

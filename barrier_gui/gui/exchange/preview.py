@@ -1,4 +1,4 @@
-"""The picture in the import dialog: the domain, and on it the new parts, marked by their fate."""
+"""The picture in the import dialog: the domain and the new parts, with the doubtful ones marked."""
 
 from collections import defaultdict
 
@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QWidget
 
 from barrier_gui.files.importing.merge import Imported
 from barrier_gui.files.importing.plan import PART_TARGETS
-from barrier_gui.gui import theme
-from barrier_gui.gui.kind_table import KIND_VIEWS
-from barrier_gui.gui.painting import stroke_segments
+from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.painting import stroke_segments
 from barrier_gui.model import KINDS, Feature, Model, PartRef, Region
 
 _SIZE = np.array([1100, 760])
@@ -24,7 +24,7 @@ MARKED_KINDS = ("clipped", "outside", "duplicated")
 
 
 def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
-    """Safe on a worker thread."""
+    """Draw the imported model. This is safe on a worker thread."""
     model, added = imported.model, set(imported.added)
     marked = {ref for n in imported.notices if n.kind in MARKED_KINDS for ref in n.parts}
     layers = defaultdict(list, {colors.muted: [_outline(model.domain)]})
@@ -58,7 +58,7 @@ def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
     return image
 
 
-class Picture(QWidget):
+class ImageView(QWidget):
     """An image, as large as fits."""
 
     def __init__(self) -> None:

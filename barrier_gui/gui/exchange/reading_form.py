@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox
 from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions
 from barrier_gui.files.importing.formats import is_text_table
 from barrier_gui.files.importing.headings import LENGTH_UNITS
-from barrier_gui.files.importing.layout import COMMON_LAYOUTS
 from barrier_gui.files.importing.numbers import DECIMAL_MARKS
-from barrier_gui.files.importing.text import CODE_PAGES
+from barrier_gui.files.importing.readers.tables.layout import COMMON_LAYOUTS
+from barrier_gui.files.importing.readers.text import CODE_PAGES
 
 _AUTOMATIC = "as the file says"
 # Each option's caption, its usual values, and whether others may be typed.

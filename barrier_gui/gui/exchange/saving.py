@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from barrier_gui.analysis.verdict import answer_kind, needs_title
-from barrier_gui.gui.save_dialog import choose_save_path
 from barrier_gui.gui.tasks import BackgroundTask
+from barrier_gui.gui.widgets.save_dialog import choose_save_path
 from barrier_gui.gui.workbench import Workbench
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def export_in_background(
 
 
 def ask_where_to_save(workbench: Workbench, name: str, filters: str) -> Path | None:
-    """It starts in the folder of the last export."""
+    """Ask for a path, starting in the folder of the last export."""
     folder = Path(str(workbench.settings.value(_FOLDER_SETTING) or workbench.files.folder))
     path = choose_save_path(workbench.window, "Export", folder / name, filters)
     if path is not None:

@@ -6,6 +6,6 @@ from PySide6.QtCore import QStandardPaths
 
 
 def data_folder() -> Path:
-    """It may not exist yet."""
+    """The folder for the user's data, which may not exist yet."""
     location = QStandardPaths.StandardLocation.GenericDataLocation
     return Path(QStandardPaths.writableLocation(location)) / "barrier-gui"

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.panels.form import Form
+from barrier_gui.gui.forms.form import Form
+from barrier_gui.gui.forms.shared_fields import is_map
 from barrier_gui.gui.panels.model_editor import build_model_editor
-from barrier_gui.gui.panels.part_editors import build_part_editor
-from barrier_gui.gui.panels.shared_fields import is_map
+from barrier_gui.gui.parts.part_form import build_part_editor
 from barrier_gui.model import FEATURES, Model
 
 _REFRESH_WHILE_DRAGGING_MILLISECONDS = 100
@@ -58,7 +58,7 @@ class Editor(QScrollArea):
             model.dimension,
             model.quantities,
             is_map(model),
-            set(map(_variety, subjects)),
+            set(map(_form_signature, subjects)),
         )
         if needs != self._built_for:
             self._built_for, old = needs, self.form
@@ -71,7 +71,7 @@ class Editor(QScrollArea):
         self.form.refresh()
 
 
-def _variety(subject: Any) -> tuple[object, ...]:
+def _form_signature(subject: Any) -> tuple[object, ...]:
     """All that decides which fields a part, or the model, needs."""
     if isinstance(subject, Model):
         kinds = type(subject.permeability), type(subject.domain), type(subject.manufactured)

@@ -8,14 +8,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
-from barrier_gui.gui.lettering import typeset
+from barrier_gui.gui.forms.form import Binding, Form, attribute
+from barrier_gui.gui.forms.shared_fields import add_permeability_fields, add_region_fields
 from barrier_gui.gui.model_edits import UNIT_SYSTEMS, with_new_seed
-from barrier_gui.gui.panels.form import Binding, Form, attribute
-from barrier_gui.gui.panels.shared_fields import add_permeability_fields, add_region_fields
+from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import NumberField, format_number
 from barrier_gui.meshing import MeshPlan, estimate_nodes
 from barrier_gui.model import Box, Model, Unit
-from barrier_gui.model.reshaping import with_domain
+from barrier_gui.model.editing.domain import with_domain
 
 _NOTE_LINES = 5
 _NODE_DIGITS = 7

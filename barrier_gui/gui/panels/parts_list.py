@@ -7,11 +7,11 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from barrier_gui.gui import theme
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.icons import icon
-from barrier_gui.gui.kind_table import KIND_VIEWS
-from barrier_gui.gui.painting import faded
+from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.icons import icon
+from barrier_gui.gui.style.painting import faded
 from barrier_gui.gui.widgets import plain_tooltip
 from barrier_gui.model import KINDS, PartRef
 

@@ -16,13 +16,13 @@ from PySide6.QtWidgets import (
 )
 
 from barrier_gui.analysis.verdict import answer_title, needs_title
-from barrier_gui.gui.icons import icon
+from barrier_gui.gui.style.icons import icon
 from barrier_gui.gui.widgets import PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Notice
 from barrier_gui.model.notices import NoticeGroup, group_notices
 
-_FEW_NOTICES = 3  # so few fit in the panel unfolded
+_FEW_NOTICES = 3  # up to this many fit in the panel when unfolded
 _MARGIN = 3
 
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QFontInfo
 from PySide6.QtWidgets import QApplication, QDockWidget, QSizePolicy, QToolBar, QWidget
 
-from barrier_gui.gui.actions import command
-from barrier_gui.gui.panels.resistance_slider import ResistanceSlider
-from barrier_gui.gui.teaching.stage import Stage
+from barrier_gui.gui.parts.resistance_slider import ResistanceSlider
+from barrier_gui.gui.teaching.panel_space import PanelSpace
 from barrier_gui.gui.teaching.study_panels import StudyPanels
+from barrier_gui.gui.widgets.actions import command
 from barrier_gui.gui.workbench import Workbench
 
 _LINES_ON_SCREEN = 42  # the type is this many times smaller than the screen is high
@@ -24,12 +24,12 @@ class Presentation:
     def __init__(
         self,
         workbench: Workbench,
-        stage: Stage,
+        space: PanelSpace,
         panels: StudyPanels,
         is_lesson_panel: Callable[[QDockWidget], bool],
     ) -> None:
         self._workbench, self._window = workbench, workbench.window
-        self._stage, self._panels, self._is_lesson_panel = stage, panels, is_lesson_panel
+        self._space, self._panels, self._is_lesson_panel = space, panels, is_lesson_panel
         self._usual: tuple[QFont, Qt.WindowState] | None = None
         self.bar: QToolBar | None = None
         self.action = command(
@@ -45,7 +45,7 @@ class Presentation:
         self._usual = QApplication.font(), window.windowState()
         direct = Qt.FindChildOption.FindDirectChildrenOnly
         toolbars = window.findChildren(QToolBar, options=direct)
-        self._stage.hide(self, lambda dock: not self._is_lesson_panel(dock), *toolbars)
+        self._space.hide(self, lambda dock: not self._is_lesson_panel(dock), *toolbars)
         font = QApplication.font()
         growth = window.screen().size().height() / _LINES_ON_SCREEN / QFontInfo(font).pixelSize()
         font.setPointSizeF(QFontInfo(font).pointSizeF() * max(growth, _LEAST_GROWTH))
@@ -64,7 +64,7 @@ class Presentation:
         self._usual = self.bar = None
         _set_font(font)
         self._window.setWindowState(state)
-        self._stage.release(self)
+        self._space.release(self)
 
     def _make_bar(self) -> QToolBar:
         bar, gap = QToolBar("Presentation"), QWidget()

@@ -6,25 +6,25 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from barrier_gui.gui.full_workbench import FullWorkbench
-from barrier_gui.gui.teaching.stage import Stage
+from barrier_gui.gui.teaching.panel_space import PanelSpace
 from barrier_gui.gui.widgets import enter_typed_value
 
 if TYPE_CHECKING:
-    from barrier_gui.gui.teaching.inspector import Inspector
-    from barrier_gui.gui.teaching.study_panel import StudyPanel
+    from barrier_gui.gui.teaching.inspector.panel import Inspector
+    from barrier_gui.gui.teaching.study.panel import StudyPanel
 
 # Each panel's title, its attribute here, and the share of the window's height that it needs.
 PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42)}
 
 
 class StudyPanels:
-    def __init__(self, workbench: FullWorkbench, stage: Stage) -> None:
-        self._workbench, self._stage = workbench, stage
+    def __init__(self, workbench: FullWorkbench, space: PanelSpace) -> None:
+        self._workbench, self._space = workbench, space
         workbench.window.tabifiedDockWidgetActivated.connect(self._follow_tab)
 
     @cached_property
     def inspector(self) -> "Inspector":
-        from barrier_gui.gui.teaching.inspector import Inspector
+        from barrier_gui.gui.teaching.inspector.panel import Inspector
 
         inspector = Inspector(self._workbench)
         self._add("Cell", inspector).visibilityChanged.connect(inspector.set_in_sight)
@@ -32,23 +32,23 @@ class StudyPanels:
 
     @cached_property
     def study(self) -> "StudyPanel":
-        from barrier_gui.gui.teaching.study_panel import StudyPanel
+        from barrier_gui.gui.teaching.study.panel import StudyPanel
 
         self._add("Convergence", study := StudyPanel(self._workbench))
         return study
 
     def show(self, title: str) -> None:
-        """One of ours, or any other panel below the pictures."""
+        """Bring a panel below the pictures to the front, building it first if need be."""
         attribute, share = PANELS.get(title, ("", 0.0))
         if attribute:
             getattr(self, attribute)
-        self._stage.bring_forward(self._workbench.panels[title], share)
+        self._space.bring_forward(self._workbench.panels[title], share)
 
     def put_away(self, keep: str = "") -> None:
         for title in PANELS:
             if title != keep and title in self._workbench.panels:
-                self._stage.put_away(self._workbench.panels[title])
-        self._stage.hide_again(keep)
+                self._space.put_away(self._workbench.panels[title])
+        self._space.hide_again(keep)
 
     def run_study(self) -> None:
         enter_typed_value()
@@ -64,10 +64,10 @@ class StudyPanels:
     def _follow_tab(self, dock: QDockWidget) -> None:
         """A tall panel keeps its room only while its tab is in front."""
         for title in PANELS.keys() & self._workbench.panels.keys():
-            self._stage.give_back_room(self._workbench.panels[title])
+            self._space.give_back_room(self._workbench.panels[title])
         if dock.objectName() in PANELS:
             self.show(dock.objectName())
 
     def _follow_closing(self, dock: QDockWidget, is_open: bool) -> None:
         if not is_open:
-            self._stage.give_back_room(dock)
+            self._space.give_back_room(dock)

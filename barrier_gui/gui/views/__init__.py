@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt
 
 from barrier_gui.gui.views.budget_panel import BudgetPanel
 from barrier_gui.gui.views.figure_export import FigureExports
-from barrier_gui.gui.views.pinning import Pinning
-from barrier_gui.gui.views.probe_plot import ProbePlot
-from barrier_gui.gui.views.viewport import Viewport
+from barrier_gui.gui.views.plots.pinning import Pinning
+from barrier_gui.gui.views.plots.probe_plot import ProbePlot
+from barrier_gui.gui.views.viewport.widget import Viewport
 from barrier_gui.gui.workbench import Workbench
 
 

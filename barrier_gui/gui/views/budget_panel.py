@@ -16,12 +16,12 @@ from barrier_gui.scenes.plots import Plot
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-    from barrier_gui.gui.views.plot_view import PlotView
+    from barrier_gui.gui.views.plots.plot_view import PlotView
     from barrier_gui.scenes.budget_tables import BudgetTables
 
 
 class BudgetPanel(QWidget):
-    """Does its work only while it can be seen."""
+    """Computes the budget only while it is visible."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.window)
@@ -69,7 +69,7 @@ class BudgetPanel(QWidget):
         return self._budgeting.is_idle and self._plotting.is_idle
 
     def set_in_sight(self, is_in_sight: bool) -> None:
-        """A dock behind another's tab still counts as visible, so the dock must tell."""
+        """Called by the dock, because Qt counts a widget behind another tab as visible."""
         self._is_in_sight = is_in_sight
         self._refresh()
 
@@ -122,7 +122,7 @@ class BudgetPanel(QWidget):
         )
         self.hint.setVisible(plot is None)
         if plot is not None and self.jump_view is None:
-            from barrier_gui.gui.views.plot_view import PlotView
+            from barrier_gui.gui.views.plots.plot_view import PlotView
 
             self.jump_view = PlotView(self)
             self.jump_view.read_out.connect(self._summarise)

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, 
 from barrier_gui.analysis.verdict import with_answer
 from barrier_gui.files.gis_out import GIS_FILTER
 from barrier_gui.gui.exchange.saving import export_in_background, name_for
-from barrier_gui.gui.views.probe_plot import ProbePlot
-from barrier_gui.gui.views.viewport import Viewport
+from barrier_gui.gui.views.plots.probe_plot import ProbePlot
+from barrier_gui.gui.views.viewport.widget import Viewport
 from barrier_gui.gui.widgets import PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.scenes.plots import Plot
@@ -87,7 +87,7 @@ class FigureExports(QObject):
             action.setEnabled(is_ready and bool(has_content))
 
     def _export_fields(self) -> None:
-        from barrier_gui.scenes.field_figure import field_figure, natural_height
+        from barrier_gui.scenes.report.field_figure import field_figure, natural_height
 
         panes, settings = self._viewport.panes, self._workbench.settings
         if (solution := self._workbench.answer.current_solution) is None:
@@ -106,7 +106,7 @@ class FigureExports(QObject):
 
         def write(path: Path) -> None:
             from barrier_gui.analysis.paths import trace_paths
-            from barrier_gui.scenes.figures import save_figure
+            from barrier_gui.scenes.report.files import save_figure
 
             save_figure(field_figure(solution, options, size, camera, trace_paths(solution)), path)
 
@@ -140,7 +140,7 @@ class FigureExports(QObject):
             return
 
         def write(path: Path) -> None:
-            from barrier_gui.scenes.figures import write_contours
+            from barrier_gui.scenes.report.files import write_contours
 
             write_contours(solution, path)
 
@@ -154,7 +154,7 @@ class FigureExports(QObject):
 
         def write(path: Path) -> None:
             from barrier_gui.analysis.paths import trace_paths
-            from barrier_gui.scenes.figures import write_paths
+            from barrier_gui.scenes.report.files import write_paths
 
             write_paths(solution, trace_paths(solution), path)
 
@@ -162,7 +162,7 @@ class FigureExports(QObject):
 
 
 def _write_plots(plots: list[Plot], path: Path) -> None:
-    from barrier_gui.scenes.figures import save_figure
-    from barrier_gui.scenes.plot_figure import plot_figure
+    from barrier_gui.scenes.report.files import save_figure
+    from barrier_gui.scenes.report.plot_figure import plot_figure
 
     save_figure(plot_figure(plots), path)

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QApplication
 
 
 def enter_typed_value() -> None:
-    """Shortcuts, menus and toolbars leave the focus where it is, and typed text not yet entered."""
+    """Enter the text being typed. Shortcuts and menus keep the focus there, so Qt does not."""
     if (field := QApplication.focusWidget()) is not None:
         field.clearFocus()
         if field.isVisible():

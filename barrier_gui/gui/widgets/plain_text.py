@@ -27,7 +27,7 @@ class PlainLabel(QLabel):
 
 
 class ElidedLabel(PlainLabel):
-    """One line that gives way when there is no room; the tooltip holds all of it."""
+    """One line that is cut short when there is no room; the tooltip holds all of it."""
 
     def setText(self, text: str) -> None:
         super().setText(" ".join(text.split()))

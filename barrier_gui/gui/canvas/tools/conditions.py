@@ -7,11 +7,11 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
-from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
 from barrier_gui.gui.canvas.tools.tool import PartTool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
-from barrier_gui.gui.painting import faded, pen, polygon, rectangle
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.painting import faded, pen, polygon, rectangle
 from barrier_gui.model import SIDES, Boundary, Box, Kind, Model, PartRef, Points
 from barrier_gui.model.outline import IMPERMEABLE, patches, selects, side_box, stretches
 

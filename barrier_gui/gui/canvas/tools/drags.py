@@ -1,4 +1,4 @@
-"""The three things that a drag with the select tool can be."""
+"""The select tool's drags: moving parts, moving a vertex, and selecting by rectangle."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,14 +7,15 @@ from functools import partial
 import numpy as np
 from PySide6.QtGui import QPainter
 
-from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.snapping import TARGETS, Snap
-from barrier_gui.gui.canvas.tools.handles import Handles
+from barrier_gui.gui.canvas.tools.handles import VertexHandles
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
-from barrier_gui.gui.painting import faded, pen, rectangle
-from barrier_gui.gui.part_edits import describe_selection, movable
+from barrier_gui.gui.parts.edits import describe_selection, movable
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.painting import faded, pen, rectangle
 from barrier_gui.model import KINDS, Model, ModelError, PartRef
-from barrier_gui.model.construct import vertices, with_moved
+from barrier_gui.model.editing.moving import with_moved
+from barrier_gui.model.editing.vertices import vertices
 
 _STRENGTH = [*TARGETS, ""]
 
@@ -39,16 +40,16 @@ class Drag:
 
 
 class MoveDrag(Drag):
-    """Moves the selection. The ends of the part that was seized look for something to snap to."""
+    """Moves the selection. The ends of the part that was grabbed are what snaps."""
 
-    def __init__(self, area: CanvasView, start: Pointer, seized: PartRef) -> None:
+    def __init__(self, area: CanvasView, start: Pointer, grabbed: PartRef) -> None:
         super().__init__(area)
         self._model, self._start = self.document.model, start.point
         self._refs = movable(self.document.selection)
-        corners = area.camera.projection.flat(vertices(self._model.part(seized)))
+        corners = area.camera.projection.flat(vertices(self._model.part(grabbed)))
         ends = corners if len(corners) <= 4 else corners[[0, -1]]
         self._anchors = ends[np.argsort(np.hypot(*(ends - start.point).T))]
-        self._is_point = KINDS[seized.collection].geometry == "point"
+        self._is_point = KINDS[grabbed.collection].geometry == "point"
 
     def move(self, pointer: Pointer) -> Snap | None:
         snapper = self.area.snapper(pointer, self._refs)
@@ -65,14 +66,14 @@ class MoveDrag(Drag):
 
 
 class VertexDrag(Drag):
-    def __init__(self, area: CanvasView, handles: Handles, handle: int) -> None:
+    def __init__(self, area: CanvasView, handles: VertexHandles, handle: int) -> None:
         super().__init__(area)
         self._handles, self._handle = handles, handle
 
     def move(self, pointer: Pointer) -> Snap | None:
         ref = self._handles.ref
         if ref is None:
-            # The outline and the conditions on it move along, and would catch their own corner.
+            # The outline and the conditions on it move along, and would snap to their own corner.
             carried = self.document.model.refs("boundaries")
             snapper = self.area.snapper(pointer, carried, TARGETS.keys() - {"boundary"})
         else:
@@ -96,7 +97,7 @@ class RubberBand(Drag):
         return None
 
     def finish(self) -> None:
-        self.document.select([*self._kept, *self.area.sketch.parts_in(self._corners)])
+        self.document.select([*self._kept, *self.area.model_segments.parts_in(self._corners)])
 
     def paint(self, painter: QPainter) -> None:
         accent, band = theme.colors().accent, rectangle(self.area.camera.to_screen(self._corners))

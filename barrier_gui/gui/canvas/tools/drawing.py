@@ -8,16 +8,16 @@ from PySide6.QtGui import QKeyEvent, QPainter
 
 from barrier_gui.gui.canvas.tools.tool import PartTool, Tool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
-from barrier_gui.gui.painting import draw_dots, faded, pen, polygon, rectangle
-from barrier_gui.gui.part_edits import add_part
-from barrier_gui.gui.summaries import amount
+from barrier_gui.gui.parts.edits import add_part
+from barrier_gui.gui.parts.summaries import amount
+from barrier_gui.gui.style.painting import draw_dots, faded, pen, polygon, rectangle
 from barrier_gui.model import Box, Points, Polygon, Region, TriangulatedSurface
-from barrier_gui.model.construct import swept
-from barrier_gui.model.reshaping import with_hole
+from barrier_gui.model.editing.domain import with_hole
+from barrier_gui.model.editing.sweeping import swept
 
 
 class PointByPointTool(Tool):
-    """Gathers `points` and hands them to `create`. If that refuses, they stay to be mended."""
+    """Gathers `points` for `create`. If that refuses them, they stay to be corrected."""
 
     least_points = 2
 

@@ -5,10 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from barrier_gui.gui.canvas.camera import Projection
-from barrier_gui.gui.canvas.sketch import nearest_points
-from barrier_gui.model import Box, Model, PartRef, reshaping
-from barrier_gui.model.construct import attitude_of, vertices, with_vertices
+from barrier_gui.gui.canvas.camera import ViewPlane
+from barrier_gui.gui.canvas.segments import nearest_points
+from barrier_gui.model import Box, Model, PartRef
+from barrier_gui.model.editing.domain import with_domain
+from barrier_gui.model.editing.planes import attitude_of
+from barrier_gui.model.editing.vertices import (
+    edges,
+    vertices,
+    with_vertex_after,
+    with_vertices,
+    without_vertex,
+)
 from barrier_gui.model.facets import warp
 from barrier_gui.model.parts import OutlinePart, Part, SurfacePart
 
@@ -17,10 +25,10 @@ _LEAST_SPACING = 2.5  # times the reach of a handle
 _EDGE_ON = 0.02  # the sine of the angle within which a plane counts as seen from its edge
 
 
-class Handles:
+class VertexHandles:
     """`ref` is None for the domain. `points` are in drawn coordinates; edits give a new model."""
 
-    def __init__(self, model: Model, ref: PartRef | None, projection: Projection) -> None:
+    def __init__(self, model: Model, ref: PartRef | None, projection: ViewPlane) -> None:
         self.ref = ref
         self._model, self._projection = model, projection
         self._part: Any = model.domain if ref is None else model.part(ref)
@@ -33,14 +41,14 @@ class Handles:
         self.points = projection.flat(self._vertices)
         if self._is_box:
             self.points = np.array(list(product(*self.points.T)))
-        self._edges = np.empty((0, 2), dtype=int) if is_fixed else reshaping.edges(part)
+        self._edges = np.empty((0, 2), dtype=int) if is_fixed else edges(part)
 
     @property
     def can_change_count(self) -> bool:
         return len(self._edges) > 0
 
     def usable(self, reach: float) -> np.ndarray:
-        """Where handles would crowd, only a line's ends have one, so that it can be seized."""
+        """Where handles would crowd, only a line's ends have one, so that it can be grabbed."""
         every = np.arange(len(self.points))
         lengths = np.hypot(*np.diff(self.points[self._edges], axis=1).reshape(-1, 2).T)
         if not lengths.any() or lengths[lengths > 0].mean() >= _LEAST_SPACING * reach:
@@ -75,14 +83,14 @@ class Handles:
         (start, end), (first, last) = self.points[ends], self._vertices[ends]
         share = (point - start) @ (end - start) / max(((end - start) ** 2).sum(), 1e-300)
         vertex = tuple((first + np.clip(share, 0, 1) * (last - first)).tolist())
-        return self._with(reshaping.with_vertex_after(self._part, int(ends[0]), vertex))
+        return self._with(with_vertex_after(self._part, int(ends[0]), vertex))
 
     def without(self, handle: int) -> Model:
-        return self._with(reshaping.without_vertex(self._part, handle))
+        return self._with(without_vertex(self._part, handle))
 
     def _with(self, part: Any) -> Model:
         if self.ref is None:
-            return reshaping.with_domain(self._model, part)
+            return with_domain(self._model, part)
         return self._model.with_parts({self.ref: part})
 
     def _keep_in_plane(self, moved: np.ndarray, rows: np.ndarray) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from barrier_gui.gui.canvas.sketch import nearest_points
+from barrier_gui.gui.canvas.segments import nearest_points
 from barrier_gui.model import Points, Region
 
 _CORNER_DEGREES = 25

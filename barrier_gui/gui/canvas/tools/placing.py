@@ -2,7 +2,7 @@
 
 from barrier_gui.gui.canvas.tools.tool import PartTool
 from barrier_gui.gui.canvas.view import Pointer
-from barrier_gui.gui.part_edits import add_part
+from barrier_gui.gui.parts.edits import add_part
 
 
 class PointTool(PartTool):

@@ -8,17 +8,17 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 from PySide6.QtWidgets import QMenu
 
-from barrier_gui.gui import part_edits
-from barrier_gui.gui.actions import command
-from barrier_gui.gui.canvas.parts_layer import draw_glow
-from barrier_gui.gui.canvas.sketch import nearest_points
+from barrier_gui.gui.canvas.layers.parts import draw_glow
+from barrier_gui.gui.canvas.segments import nearest_points
 from barrier_gui.gui.canvas.tools.drags import Drag, MoveDrag, RubberBand, VertexDrag
-from barrier_gui.gui.canvas.tools.handles import Handles
+from barrier_gui.gui.canvas.tools.handles import VertexHandles
 from barrier_gui.gui.canvas.tools.tool import Tool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
-from barrier_gui.gui.painting import draw_handles
+from barrier_gui.gui.parts import edits
+from barrier_gui.gui.style.painting import draw_handles
+from barrier_gui.gui.widgets.actions import command
 from barrier_gui.model import KINDS, Model, PartRef
-from barrier_gui.model.construct import with_moved
+from barrier_gui.model.editing.moving import with_moved
 
 _MOST_HANDLES = 400
 _ARROWS = {
@@ -50,9 +50,9 @@ class SelectTool(Tool):
         return self.document.model.title(self._hovered)
 
     def hover(self, pointer: Pointer) -> None:
-        point, sketch = pointer.point, self.area.sketch
-        self._hovered = sketch.part_at(point, self.reach)
-        gaps = np.hypot(*(nearest_points(sketch.outline.segments, point) - point).T)
+        point, model_segments = pointer.point, self.area.model_segments
+        self._hovered = model_segments.part_at(point, self.reach)
+        gaps = np.hypot(*(nearest_points(model_segments.outline.segments, point) - point).T)
         self._is_near_outline = bool(gaps.min() <= 2 * self.reach)
         cursor, shapes = self.cursor, Qt.CursorShape
         if self.area.workbench.picking or self._vertex_at(pointer):
@@ -89,12 +89,12 @@ class SelectTool(Tool):
         if edit := self._vertex_edit(pointer):
             command(menu, edit[0], lambda: document.try_edit(edit[1], edit[0]))
         if document.selection:
-            what = part_edits.describe_selection(document)
+            what = edits.describe_selection(document)
             if any(document.model.part(ref).name for ref in document.selection):
-                namesakes = partial(part_edits.select_namesakes, document)
-                command(menu, "Select all of this name", namesakes)
-            command(menu, f"Duplicate {what}", lambda: part_edits.duplicate_selection(document))
-            command(menu, f"Delete {what}", lambda: part_edits.delete_selection(document))
+                same_name = partial(edits.select_same_name, document)
+                command(menu, "Select all of this name", same_name)
+            command(menu, f"Duplicate {what}", lambda: edits.duplicate_selection(document))
+            command(menu, f"Delete {what}", lambda: edits.delete_selection(document))
         menu.addSeparator()
         command(menu, "Fit the domain", self.area.fit)
         menu.popup(self.area.mapToGlobal(QPoint(*map(round, pointer.pixel))))
@@ -126,13 +126,13 @@ class SelectTool(Tool):
         if self._drag is not None or not document.selection:
             return False
         if key == Qt.Key.Key_Backspace:
-            part_edits.delete_selection(document)
+            edits.delete_selection(document)
         elif key in _ARROWS:
             is_fine = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
             step = np.multiply(_ARROWS[key], self.area.camera.grid_step / (10 if is_fine else 1))
             offset = np.array(self.area.camera.projection.lifted(step, 0 if self.is_3d else None))
-            refs = part_edits.movable(document.selection)
-            label = f"Move {part_edits.describe_selection(document)}"
+            refs = edits.movable(document.selection)
+            label = f"Move {edits.describe_selection(document)}"
             document.try_edit(lambda: with_moved(document.model, refs, offset), label)
         return key in _ARROWS
 
@@ -151,7 +151,7 @@ class SelectTool(Tool):
         if self._drag is not None:
             self._drag.paint(painter)
         elif hovered is not None and hovered not in self.document.selection:
-            strokes = self.area.sketch.strokes[hovered.collection]
+            strokes = self.area.model_segments.strokes[hovered.collection]
             own = strokes.where(strokes.owners == hovered.position)
             draw_glow(painter, camera, {hovered.collection: own}, 0.16)
         handles = self._handles()
@@ -163,7 +163,7 @@ class SelectTool(Tool):
                 draw_handles(painter, camera.to_screen(seen))
         super().paint(painter)
 
-    def _handles(self) -> Handles | None:
+    def _handles(self) -> VertexHandles | None:
         selection, model = self.document.selection, self.document.model
         ref = selection[0] if selection else None
         geometry = KINDS[ref.collection].geometry if ref else None
@@ -171,25 +171,25 @@ class SelectTool(Tool):
             return None
         if ref and geometry == "outline" and model.part(ref).box is None:
             ref = None  # such a condition is a stretch of the outline, so offer that
-        return Handles(model, ref, self.area.camera.projection)
+        return VertexHandles(model, ref, self.area.camera.projection)
 
     def _part_at(self, pointer: Pointer) -> PartRef | None:
         """Where parts overlap, one that is selected keeps the pointer."""
-        sketch, point = self.area.sketch, pointer.point
+        model_segments, point = self.area.model_segments, pointer.point
         if len(self.document.selection) == 1:
             (ref,) = self.document.selection
-            strokes = sketch.strokes[ref.collection]
+            strokes = model_segments.strokes[ref.collection]
             own = strokes.segments[strokes.owners == ref.position]
             if np.any(np.hypot(*(nearest_points(own, point) - point).T) <= self.reach / 2):
                 return ref
-        return sketch.part_at(point, self.reach)
+        return model_segments.part_at(point, self.reach)
 
-    def _vertex_at(self, pointer: Pointer) -> tuple[Handles, int] | None:
+    def _vertex_at(self, pointer: Pointer) -> tuple[VertexHandles, int] | None:
         handles = self._handles()
         handle = handles.vertex_at(pointer.point, self.reach) if handles else None
         if handles is None or handle is None:
             return None
-        other = self.area.sketch.part_at(pointer.point, self.reach)
+        other = self.area.model_segments.part_at(pointer.point, self.reach)
         is_covered = handles.ref is None and other and KINDS[other.collection].is_movable
         return None if is_covered else (handles, handle)
 

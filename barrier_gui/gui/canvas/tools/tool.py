@@ -1,15 +1,14 @@
-"""What every tool can be asked."""
-
+"""The base classes of the canvas's tools."""
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
-from barrier_gui.gui import theme
 from barrier_gui.gui.canvas.snapping import Snap
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
-from barrier_gui.gui.kind_table import KIND_VIEWS
-from barrier_gui.gui.painting import draw_dots, pen
+from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.painting import draw_dots, pen
 from barrier_gui.model import Kind, Point
 
 PICK_PIXELS = 7

@@ -1,0 +1,218 @@
+"""Which columns of a table hold what: from its header, or failing that from its numbers.
+
+A layout is written as a header, such as ``id,x1,y1,x2,y2``. A final ``...`` means that the
+coordinates run on to the end of each row, and ``-`` marks a column of no interest.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, takewhile
+from statistics import multimode
+
+import numpy as np
+
+from barrier_gui.files.importing.drawing import Ambiguity
+from barrier_gui.files.importing.headings import Heading, feature_kind, read_heading
+from barrier_gui.files.importing.numbers import is_blank, is_number, not_a_number, parse_number
+from barrier_gui.files.importing.readers.tables.cells import Row
+from barrier_gui.model import ModelError
+from barrier_gui.model.facets import is_flat_polygon
+
+SEGMENTS = "x1,y1,x2,y2"
+COMMON_LAYOUTS = [SEGMENTS, f"id,{SEGMENTS}", "id,x,y", "x,y,...", "id,x,y,...", "x,y,z,..."]
+_ELLIPSES = ("...", "…")
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: tuple[str, ...]
+    is_ragged: bool = False
+
+    @classmethod
+    def of(cls, cells: list[str]) -> "Layout":
+        names = tuple(takewhile(lambda cell: cell not in _ELLIPSES, map(str.strip, cells)))
+        return cls(names, len(names) < len(cells))
+
+    def __str__(self) -> str:
+        names = [name.replace(",", " ") or "-" for name in self.names]
+        return ",".join(names + ["..."] * self.is_ragged)
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return [read_heading(name) for name in self.names]
+
+    @cached_property
+    def corners(self) -> list[list[int]]:
+        """For each point of a row, its columns in the order x, y, z. Empty if there are none."""
+        columns: dict[tuple[bool, int, int], dict[str, int]] = {}
+        seen: Counter[tuple[str, int, bool]] = Counter()
+        for column, (role, _, corner, is_degrees) in enumerate(self.headings):
+            if role in ("x", "y", "z"):
+                # A header may repeat itself: x, y, x, y.
+                seen[role, corner, is_degrees] += 1
+                key = is_degrees, corner, seen[role, corner, is_degrees]
+                columns.setdefault(key, {})[role] = column
+        whole = {key: found for key, found in sorted(columns.items()) if {"x", "y"} <= set(found)}
+        if any(key not in whole and set(found) != {"z"} for key, found in columns.items()):
+            return []
+        # Map coordinates come before degrees, and a row's ends before an unnumbered centre.
+        keys = [key for key in whole if not key[0]] or list(whole)
+        if sum(key[1] != 0 for key in keys) >= 2 and any(key[1] in (-1, 10**6) for key in keys):
+            keys = [key for key in keys if key[1] != 0]
+        axes = "xyz" if all("z" in whole[key] for key in keys) else "xy"
+        return [[whole[key][axis] for axis in axes] for key in keys]
+
+    def in_words(self) -> str:
+        if not self.corners:
+            return ""
+        is_3d = len(self.corners[0]) == 3
+        if self.is_ragged or len(self.corners) > 2:
+            return "a polygon in 3D a row" if is_3d else "a polyline a row"
+        shape = "a segment" if len(self.corners) == 2 else "a point"
+        return f"{shape}{' with z' * is_3d} a row"
+
+    def column(self, role: str) -> int | None:
+        return next((i for i, heading in enumerate(self.headings) if heading.role == role), None)
+
+
+def guess_layout(rows: list[Row], header: list[str], dimension: int | None) -> Layout:
+    """The layout of rows whose header, if they have one, names no coordinates."""
+    lead = _usual([_leading_words(row.cells) for row in rows])
+    runs = [list(takewhile(is_number, row.cells[lead:])) for row in rows]
+    usual, width = _usual(list(map(len, runs))), max(len(row.cells) for row in rows)
+    is_even = all(len(run) == usual for run in runs)
+    for row, run in zip(rows, runs, strict=True):
+        end = lead + len(run)
+        if not is_even and not all(map(is_blank, row.cells[end:])):
+            raise not_a_number(f"{row.place}, column {end + 1}", row.cells[end])
+    before = _word_columns(rows, range(lead))
+    after = _word_columns(rows, range(lead + usual, width)) if is_even else []
+    sure, choices = _layouts([run for run in runs if run], dimension)
+    layouts = [
+        ",".join(before + [choice] + (after if not choice.endswith("...") else []))
+        for choice in choices
+    ]
+    if not sure:
+        numbers = f"{usual} numbers" if is_even else "differing counts of numbers"
+        cause = f"the rows have {numbers}, and no header says which are coordinates"
+        raise Ambiguity(rows[0].place, cause, "columns", layouts or COMMON_LAYOUTS)
+    layout = Layout.of(layouts[0].split(","))
+    for name, guessed in zip(header, layout.headings, strict=False):
+        if guessed.role in ("x", "y", "z") and _hinted_role(name) not in ("", guessed.role):
+            cause = f'the header "{",".join(header)[:80]}" names no pairs of x and y'
+            hinted = Layout(tuple(map(_hinted_role, header)))
+            likely = [str(hinted)] if hinted.corners else []
+            raise Ambiguity("", cause, "columns", likely + COMMON_LAYOUTS)
+    return layout
+
+
+def are_flat_polygons(polygons: list[np.ndarray]) -> bool:
+    """True if most lie in planes, leaving aside the triangles, which always do."""
+    if any(len(corners) < 3 or not np.abs(corners).max() < 1e100 for corners in polygons):
+        return False
+    are_flat = [is_flat_polygon(corners) for corners in polygons if len(corners) > 3]
+    return 2 * sum(are_flat) > len(are_flat)
+
+
+def _hinted_role(heading: str) -> str:
+    """A heading such as xmin is no known one, but plainly not a y."""
+    initial = heading[:1].lower()
+    return read_heading(heading).role or (initial if initial in ("x", "y", "z") else "")
+
+
+def _layouts(runs: list[list[str]], dimension: int | None) -> tuple[bool, list[str]]:
+    """Whether the first layout is beyond doubt, and all that fit these runs of numbers."""
+    counts = {len(run) for run in runs}
+    first = [run[0] for run in runs]
+    if not counts or max(counts) < 2:
+        raise ModelError("", "has no rows of coordinates")
+    if polygons := _polygon_layouts(runs, dimension):
+        return polygons
+    if counts == {2}:
+        return True, ["x,y"]
+    if counts == {3}:
+        return _are_repeated_ids(first), ["id,x,y", "x,y,-", "x,y,z"]
+    if counts == {4}:
+        is_doubtful = _are_repeated_ids(first) and len(set(first)) > 1
+        return not is_doubtful, [SEGMENTS, "id,x,y,-", "id,x,y,z"]
+    if counts == {5}:
+        return _are_row_ids(first), [f"id,{SEGMENTS}", f"{SEGMENTS},aperture", f"{SEGMENTS},-"]
+    if counts == {6}:
+        ends = ["x1,y1,z1,x2,y2,z2", f"id,{SEGMENTS},aperture"]
+        return False, [f"{SEGMENTS},aperture,permeability", "x,y,...", *ends]
+    if counts == {7}:
+        return False, [f"id,{SEGMENTS},aperture,permeability", "id,x,y,..."]
+    odd = sum(len(run) % 2 for run in runs)
+    if 2 * odd > len(runs):
+        return _are_row_ids(first), ["id,x,y,...", "x,y,z,..."]
+    return True, ["x,y,..."]
+
+
+def _polygon_layouts(runs: list[list[str]], dimension: int | None) -> tuple[bool, list[str]] | None:
+    has_box = len(runs[0]) == 6 and len(runs) > 1
+    for skip, layout in enumerate(("x,y,z,...", "id,x,y,z,...")):
+        rest = [run[skip:] for run in runs[has_box:]]
+        if any(len(run) % 3 or len(run) < 9 for run in rest):
+            continue
+        if skip and not _are_row_ids([run[0] for run in runs[has_box:]]):
+            continue
+        polygons = [_values(run).reshape(-1, 3) for run in rest]
+        is_evident = are_flat_polygons(polygons) or (has_box and _holds(runs[0], polygons))
+        parities = {len(run) % 2 for run in runs}
+        in_plan = "id,x,y,..." if parities == {1} else "x,y,..."
+        if dimension == 2 and is_evident:
+            cause = "the rows look like polygons in 3D, which need a new model: this one is 2D. "
+            raise Ambiguity("", cause + "They may be traces all the same", "columns", [in_plan])
+        if dimension == 2:
+            return None
+        may_have_ids = not np.any(_values([run[0] for run in runs]) % 1)
+        may_be_traces = parities == {0} or (parities == {1} and may_have_ids)
+        return dimension == 3 or is_evident or not may_be_traces, [layout, in_plan]
+    return None
+
+
+def _holds(box: list[str], polygons: list[np.ndarray]) -> bool:
+    low, high = _values(box).reshape(2, 3)
+    return all(np.all((corners >= low) & (corners <= high)) for corners in polygons)
+
+
+def _values(cells: list[str]) -> np.ndarray:
+    mark = "comma" if any("," in cell and "." not in cell for cell in cells) else "point"
+    return np.array([parse_number(cell, mark, "") for cell in cells])
+
+
+def _are_row_ids(cells: list[str]) -> bool:
+    """Whole numbers that count the rows, allowing for gaps and for sorting."""
+    if not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
+        return False
+    ids = [int(cell) for cell in cells]
+    return len(set(ids)) == len(ids) and max(ids) - min(ids) < 3 * len(ids)
+
+
+def _are_repeated_ids(cells: list[str]) -> bool:
+    groups = [(cell, len(list(same))) for cell, same in groupby(cells)]
+    are_whole = all(cell.isdecimal() for cell, _ in groups)
+    return are_whole and len(dict(groups)) == len(groups) <= len(cells) / 2
+
+
+def _leading_words(cells: list[str]) -> int:
+    return next((i for i, cell in enumerate(cells) if is_number(cell)), len(cells))
+
+
+def _usual(counts: list[int]) -> int:
+    """The most frequent value; of several, the smallest."""
+    return min(multimode(counts))
+
+
+def _word_columns(rows: list[Row], columns: range) -> list[str]:
+    names = []
+    for column in columns:
+        words = [row.cells[column] for row in rows if column < len(row.cells) and row.cells[column]]
+        if not words:
+            names.append("-")
+        elif all(map(feature_kind, words)):
+            names.append("kind")
+        else:
+            names.append("name" if "name" not in names and not is_number(words[0]) else "-")
+    return names

@@ -1,0 +1,1 @@
+"""The layers that the canvas paints. `stack.py` puts them in order."""

@@ -1,0 +1,108 @@
+"""Draws the domain and the parts inside it."""
+
+import numpy as np
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
+
+from barrier_gui.gui.canvas.camera import CanvasCamera
+from barrier_gui.gui.canvas.segments import PICKING_ORDER, Strokes
+from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.painting import (
+    MOST_WIDE_SEGMENTS,
+    draw_dots,
+    draw_label,
+    draw_segments,
+    faded,
+    pen,
+    rectangle,
+    rings_path,
+)
+from barrier_gui.model import FEATURES, KINDS, Box, Model, Region, collections_of
+
+REGIONS = collections_of("region")
+_POINTS = collections_of("point")
+_MOST_BOLD_SEGMENTS = 300
+_MOST_FILLED = 100
+_MOST_LABELLED = 20
+_MOST_MARKERS = 500
+
+
+def region_path(camera: CanvasCamera, region: Region) -> QPainterPath:
+    if not isinstance(region, Box):
+        return rings_path(camera.project(ring) for ring in region.rings)
+    path = QPainterPath()
+    path.addRect(rectangle(camera.project([region.low, region.high])))
+    return path
+
+
+def draw_regions(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
+    """The rock, and the regions in it; a map beneath them shows through."""
+    colors = theme.colors()
+    if model.background is None:
+        painter.fillPath(region_path(camera, model.domain), QColor(colors.rock))
+    for collection in REGIONS:
+        view = KIND_VIEWS[collection]
+        brush = QBrush(faded(view.color, view.fill_opacity), view.fill)
+        for part in getattr(model, collection):
+            painter.fillPath(region_path(camera, part.region or model.domain), brush)
+
+
+def draw_planes(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
+    """A faint fill of each polygon of a 3D model, so that a dipping plane reads as a surface."""
+    for collection in FEATURES:
+        features = getattr(model, collection)
+        if len(features) <= _MOST_FILLED:
+            wash = faded(KIND_VIEWS[collection].color, 0.08)
+            for feature in features:
+                if len(feature.triangles) <= _MOST_FILLED:
+                    pixels = camera.project(feature.points)
+                    rings = pixels[np.array(feature.triangles)] if feature.triangles else [pixels]
+                    painter.fillPath(rings_path(rings), wash)
+
+
+def draw_parts(
+    painter: QPainter, camera: CanvasCamera, strokes: dict[str, Strokes], is_selected: bool = False
+) -> None:
+    paper = theme.colors().paper
+    for collection in reversed(PICKING_ORDER):
+        kind, view, owners = KINDS[collection], KIND_VIEWS[collection], strokes[collection].owners
+        if not len(owners) or kind.geometry == "outline":  # that has a layer of its own
+            continue
+        pixels, color = camera.to_screen(strokes[collection].segments), view.color
+        if is_selected and len(pixels) > MOST_WIDE_SEGMENTS:
+            color = theme.colors().accent  # too many for a glow, so colour them instead
+        if kind.geometry != "point":
+            is_crowded = len(pixels) >= _MOST_BOLD_SEGMENTS
+            width = min(view.line_width, 1.5) if is_crowded else view.line_width
+            draw_segments(painter, pixels, pen(color, width, view.is_dashed))
+            if view.marks_start:
+                starts = np.unique(owners, return_index=True)[1]
+                draw_dots(painter, pixels[starts, 0], 2.5, pen(color), color)
+        elif view.is_marker and len(pixels) <= _MOST_MARKERS:
+            draw_dots(painter, pixels[:, 0], 5.5, pen(color, 1.4), paper)
+            draw_dots(painter, pixels[:, 0], 1.8, pen(color), color)
+        else:
+            draw_dots(painter, pixels[:, 0], 2.5, pen(color), color)
+
+
+def draw_glow(
+    painter: QPainter, camera: CanvasCamera, strokes: dict[str, Strokes], opacity: float
+) -> None:
+    """The glow that marks parts as selected, or as lying under the pointer."""
+    accent = theme.colors().accent
+    for collection, each in strokes.items():
+        pixels = camera.to_screen(each.segments)
+        if collection in _POINTS:
+            draw_dots(painter, pixels[:_MOST_MARKERS, 0], 7, pen(faded(accent, opacity), 5))
+        elif len(pixels) <= MOST_WIDE_SEGMENTS:
+            draw_segments(painter, pixels, pen(faded(accent, opacity), 9))
+
+
+def draw_names(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
+    rise = painter.fontMetrics().height()
+    for collection in _POINTS:
+        parts = getattr(model, collection)
+        if KIND_VIEWS[collection].is_marker and len(parts) <= _MOST_LABELLED:
+            for part in (part for part in parts if part.name):
+                above = camera.project(part.point) - (0, rise)
+                draw_label(painter, above, part.name, theme.colors().text)

@@ -1,0 +1,100 @@
+"""Paints the canvas, layer on layer, and repaints only what an edit has touched."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QColor, QPainter
+
+from barrier_gui.gui.canvas.camera import CanvasCamera
+from barrier_gui.gui.canvas.layers import parts
+from barrier_gui.gui.canvas.layers.background import BackgroundLayer
+from barrier_gui.gui.canvas.layers.conditions import draw_conditions
+from barrier_gui.gui.canvas.layers.mesh import MeshLayer
+from barrier_gui.gui.canvas.layers.rulers import draw_grid
+from barrier_gui.gui.canvas.segments import ModelSegments, Strokes, positions_by_collection
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.painting import CachedLayer, draw_dots, draw_segments, pen
+from barrier_gui.gui.workbench import Workbench
+
+_CULLING_MARGIN = 12  # pixels: the radius of the largest marker
+
+
+class LayerStack(QObject):
+    """`highlight` holds a cell's vertices, and `place` the point that a warning speaks of."""
+
+    changed = Signal()
+
+    def __init__(self, workbench: Workbench, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = workbench.document
+        self.highlight: np.ndarray | None = None
+        self.place: np.ndarray | None = None
+        self.mesh = MeshLayer(workbench, self)
+        self.background = BackgroundLayer(self._document, self)
+        self._ground, self._resting = CachedLayer(), CachedLayer()
+        self.mesh.changed.connect(self.changed)
+        self.background.changed.connect(self.changed)
+
+    def draw(self, painter: QPainter, camera: CanvasCamera, model_segments: ModelSegments) -> None:
+        model = self._document.model
+        regions = [getattr(model, collection) for collection in parts.REGIONS]
+        ground = (camera, model.domain, regions, model.background)
+        self._ground.draw(
+            painter, (ground, len(self.background.levels)), partial(self._draw_ground, camera)
+        )
+        self.mesh.draw(painter, camera)
+        if model.dimension == 3:
+            parts.draw_planes(painter, camera, model)
+        selected, resting = self._split(camera, model_segments)
+        shapes = [strokes.segments.tobytes() for strokes in resting.values()]
+        self._resting.draw(
+            painter,
+            (camera, model.domain, model.boundaries, model.quantities, model.manufactured, shapes),
+            partial(self._draw_resting, camera, model_segments, resting),
+        )
+        parts.draw_glow(painter, camera, selected, 0.3)
+        parts.draw_parts(painter, camera, selected, is_selected=True)
+        parts.draw_names(painter, camera, model)
+        self._draw_marks(painter, camera, model.dimension)
+
+    def _split(
+        self, camera: CanvasCamera, model_segments: ModelSegments
+    ) -> tuple[dict[str, Strokes], dict[str, Strokes]]:
+        """The strokes in view: those of the selected parts, and those of the others."""
+        low, high = camera.visible + np.array([[-1], [1]]) * _CULLING_MARGIN / camera.scale
+        selected, resting = {}, {}
+        for name, positions in positions_by_collection(self._document.selection).items():
+            seen = model_segments.strokes[name].touching(low, high)
+            is_selected = seen.owned_by(positions)
+            selected[name], resting[name] = seen.where(is_selected), seen.where(~is_selected)
+        return selected, resting
+
+    def _draw_ground(self, camera: CanvasCamera, painter: QPainter) -> None:
+        painter.fillRect(painter.window(), QColor(theme.colors().paper))
+        self.background.draw(painter, camera)
+        parts.draw_regions(painter, camera, self._document.model)
+        draw_grid(painter, camera)
+
+    def _draw_resting(
+        self,
+        camera: CanvasCamera,
+        model_segments: ModelSegments,
+        resting: dict[str, Strokes],
+        painter: QPainter,
+    ) -> None:
+        outline = model_segments.outline.touching(*camera.visible).segments
+        draw_segments(painter, camera.to_screen(outline), pen(theme.colors().text, 1.4))
+        draw_conditions(painter, camera, self._document.model, model_segments)
+        parts.draw_parts(painter, camera, resting)
+
+    def _draw_marks(self, painter: QPainter, camera: CanvasCamera, dimension: int) -> None:
+        colors = theme.colors()
+        if self.highlight is not None and self.highlight.shape[1] == dimension:
+            pairs = np.column_stack(np.triu_indices(len(self.highlight), 1))
+            edges = camera.project(self.highlight)[pairs]
+            draw_segments(painter, edges, pen(colors.paper, 4.5))
+            draw_segments(painter, edges, pen(colors.accent, 2))
+        if self.place is not None and len(self.place) == dimension:
+            draw_dots(painter, camera.project(self.place), 13, pen(colors.paper, 5))
+            draw_dots(painter, camera.project(self.place), 13, pen(colors.warning, 2.5))

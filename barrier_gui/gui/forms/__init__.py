@@ -1,0 +1,1 @@
+"""Forms whose fields read from the model and write to it."""

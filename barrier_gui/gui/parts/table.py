@@ -1,0 +1,132 @@
+"""How the window shows and edits each kind of part. All else follows from `model.KINDS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import Qt
+
+from barrier_gui.gui.forms.form import Form
+from barrier_gui.gui.parts.starting_values import barrier_values, fracture_values, typical_values
+from barrier_gui.gui.parts.summaries import barrier_summary, condition_text, main_value_text
+from barrier_gui.gui.parts.value_fields import (
+    add_barrier_fields,
+    add_boundary_fields,
+    add_value_fields,
+)
+from barrier_gui.gui.style import theme
+from barrier_gui.model import KINDS, Kind, Model
+
+
+@dataclass(frozen=True)
+class KindView:
+    """The tool, the hit test and the handles follow from the kind's geometry."""
+
+    shortcut: str
+    color_role: str  # a field of theme.Colors
+    icon: str  # SVG elements on a 24 × 24 grid, which may name colours as {role}
+    hint: str = ""  # for the status bar, in place of the tool's own
+
+    line_width: float = 1.5
+    is_dashed: bool = False
+    marks_start: bool = False  # a dot on a line's first point
+    fill: Qt.BrushStyle = Qt.BrushStyle.SolidPattern
+    fill_opacity: float = 0.2
+    is_marker: bool = True  # a point as a ring with its name, or else as a small dot
+    is_snap_target: bool = True
+
+    copies_last: bool = True  # a new part takes the values of the last one of its kind
+    starting_values: Callable[[Model, Kind], dict[str, Any]] = typical_values
+    summary: Callable[[Model, Kind, Any], str] = main_value_text
+    add_fields: Callable[[Form, Kind], None] = add_value_fields
+
+    @property
+    def color(self) -> str:
+        return str(getattr(theme.colors(), self.color_role))
+
+
+# In the order of the toolbar and of the list of parts.
+KIND_VIEWS = {
+    "barriers": KindView(
+        "B",
+        "barrier",
+        '<path d="M4 20l6-10 5 3 5-9" stroke="{barrier}" stroke-width="3"/>',
+        line_width=2.2,
+        starting_values=barrier_values,
+        summary=barrier_summary,
+        add_fields=add_barrier_fields,
+    ),
+    "fractures": KindView(
+        "F",
+        "fracture",
+        '<path d="M3 18L17 3M7 21L21 6" stroke="{fracture}" stroke-width="2"/>',
+        line_width=2.2,
+        starting_values=fracture_values,
+    ),
+    "boundaries": KindView(
+        "C",
+        "pressure",
+        '<path d="M6 5h14v14H6" stroke="{muted}"/>'
+        '<path d="M5 4.5v15" stroke="{pressure}" stroke-width="4"/>',
+        summary=lambda model, _, entry: condition_text(model, entry),
+        add_fields=add_boundary_fields,
+    ),
+    "zones": KindView(
+        "Z",
+        "zone",
+        '<path d="M4 8l9-4 7 6-3 10-11-2z" stroke="{zone}" fill="{zone}" fill-opacity=".35"/>',
+        line_width=1.2,
+        copies_last=False,
+    ),
+    "wells": KindView(
+        "W",
+        "text",
+        '<circle cx="12" cy="12" r="7"/>'
+        '<circle cx="12" cy="12" r="2.5" fill="{text}"/>'
+        '<path d="M12 2v3M12 19v3M2 12h3M19 12h3"/>',
+        hint="Click to place a well, and then type its rate in the editor.",
+    ),
+    "sources": KindView(
+        "R",
+        "inflow",
+        '<path d="M6 4v9M12 4v9M18 4v9M4 11l2 3 2-3M10 11l2 3 2-3M16 11l2 3 2-3"'
+        ' stroke="{inflow}"/><path d="M3 19h18"/>',
+        line_width=1.2,
+        is_dashed=True,
+        fill=Qt.BrushStyle.Dense7Pattern,
+        fill_opacity=0.55,
+        is_snap_target=False,
+        copies_last=False,
+    ),
+    "probes": KindView(
+        "P",
+        "probe",
+        '<g stroke="{probe}">'
+        '<path d="M5 19L19 5" stroke-dasharray="2 3.5"/>'
+        '<circle cx="5" cy="19" r="2" fill="{probe}"/>'
+        '<circle cx="19" cy="5" r="2"/>'
+        "</g>",
+        is_dashed=True,
+        marks_start=True,
+        is_snap_target=False,
+    ),
+    "particles": KindView(
+        "K",
+        "accent",
+        '<g stroke="{accent}">'
+        '<circle cx="5" cy="17" r="2" fill="{accent}"/>'
+        '<path d="M5 17c9 2 4-11 15-10M17 4l3 3-3 3"/>'
+        "</g>",
+        hint="Click to release a particle. Its flow path appears on the fields.",
+        is_marker=False,
+        is_snap_target=False,
+    ),
+}
+
+
+def new_part(model: Model, collection: str, location: Any) -> Any:
+    """A part at this location, with values that have a visible effect in the model."""
+    kind, view, existing = KINDS[collection], KIND_VIEWS[collection], getattr(model, collection)
+    if existing and view.copies_last:
+        return kind.build(location, **kind.values_of(existing[-1]))
+    return kind.build(location, **view.starting_values(model, kind))

@@ -1,0 +1,1 @@
+"""Keeps the quick and the accurate answer in step with the document."""

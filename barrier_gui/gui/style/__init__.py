@@ -1,0 +1,1 @@
+"""Colours, icons, lettering and painting helpers."""

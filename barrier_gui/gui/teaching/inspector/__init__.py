@@ -1,0 +1,1 @@
+"""The inspector of one cut cell, and its drawings."""

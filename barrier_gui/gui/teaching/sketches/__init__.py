@@ -1,0 +1,1 @@
+"""Scalable drawings, for the inspector and the convergence study."""

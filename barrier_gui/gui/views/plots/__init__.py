@@ -1,0 +1,1 @@
+"""Line plots, and the panel that plots the probes."""

@@ -1,0 +1,152 @@
+"""Line plots side by side, drawn by pyqtgraph and updated in place."""
+
+import html
+from math import ceil
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QPen
+from PySide6.QtWidgets import QWidget
+
+from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.lettering import smaller, typeset
+from barrier_gui.gui.style.painting import faded
+from barrier_gui.model import FEATURES
+from barrier_gui.scenes.plots import Curve, Plot
+
+_MOST_COLUMNS = 4
+_REACH = 5  # pixels within which the pointer is on a crossing
+_SMOOTH_POINTS = 1500  # Qt draws longer wide curves too slowly when it smooths them
+_TITLE_LETTERS = 40
+
+
+def curve_pen(curve: Curve, boldness: float = 1.0) -> QPen:
+    colour, width, dashes = curve.look(theme.is_dark())
+    pen = pg.mkPen(colour, width=width * boldness, dash=list(dashes) or None)
+    if not dashes:
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap)  # square ones show as dots at tiny steps
+    return pen
+
+
+class _Panel(pg.PlotItem):
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False)
+        self.shown: Plot | None = None
+        self.lines: list[pg.PlotCurveItem] = []
+        self.rules = {name: pg.PlotCurveItem(connect="pairs") for name in FEATURES}
+        self.cursor_line = pg.InfiniteLine()
+        self._dressed: object = None
+        for item in (*self.rules.values(), self.cursor_line):
+            self.addItem(item, ignoreBounds=True)
+        self.floor = pg.PlotCurveItem()  # one unseen point, to keep zero in range
+        self.addItem(self.floor)
+        self.cursor_line.hide()
+        self.getViewBox().setDefaultPadding(0.02)
+        for side in ("left", "bottom"):
+            self.getAxis(side).enableAutoSIPrefix(False)
+
+    def draw(self, plot: Plot, owner: QWidget, has_title: bool, boldness: float) -> None:
+        self.shown = plot
+        while len(self.lines) < len(plot.curves):
+            self.lines.append(pg.PlotCurveItem())
+            self.addItem(self.lines[-1])
+        while len(self.lines) > len(plot.curves):
+            self.removeItem(self.lines.pop())
+        for line, curve in zip(self.lines, plot.curves, strict=True):
+            is_smooth = len(curve.x) < _SMOOTH_POINTS
+            pen = curve_pen(curve, boldness)
+            line.setData(curve.x, curve.y, pen=pen, connect="finite", antialias=is_smooth)
+            line.setSegmentedLineMode("on" if pen.style() == Qt.PenStyle.SolidLine else "off")
+        values = np.concatenate([curve.y for curve in plot.curves])
+        values = values[np.isfinite(values)]
+        span = [values.min(), values.max()] if len(values) else [0, 1]
+        self.floor.setData([0.0] * plot.is_from_zero, [0.0] * plot.is_from_zero)
+        for collection, rule in self.rules.items():
+            places = [place for place, kind, _ in plot.crossings if kind == collection]
+            colour = faded(KIND_VIEWS[collection].color, 0.43)
+            rule.setData(
+                np.repeat(places, 2), np.tile(span, len(places)), pen=colour, connect="pairs"
+            )
+        self._set_labels(plot, owner, has_title)
+        self.getViewBox().prepareForPaint()  # during the paint, this would cause a second one
+
+    def _set_labels(self, plot: Plot, owner: QWidget, has_title: bool) -> None:
+        """Labels are slow to lay out, so they are set only when they change."""
+        colors, font = theme.colors(), owner.font()
+        dressed = plot.title, plot.x_unit, plot.y_unit, has_title, colors, font.key()
+        if dressed == self._dressed:
+            return
+        self._dressed = dressed
+        title = (
+            plot.title if len(plot.title) <= _TITLE_LETTERS else plot.title[:_TITLE_LETTERS] + "…"
+        )
+        along = plot.x_unit.label() + f" — {title}" * has_title
+        for side, caption in (("left", plot.y_unit.label()), ("bottom", along)):
+            axis = self.getAxis(side)
+            axis.setPen(colors.line)
+            axis.setTextPen(colors.muted)
+            axis.setStyle(maxTextLevel=0 if side == "left" else 1, maxTickLevel=1)
+            axis.setTickFont(smaller(font))
+            axis.label.setFont(font)
+            axis.setLabel(html.escape(caption), color=colors.text)
+        self.cursor_line.setPen(colors.muted)
+
+
+class PlotView(pg.GraphicsLayoutWidget):
+    """`read_out` gives the values under the pointer, or "" when it leaves."""
+
+    read_out = Signal(str)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.panels: list[_Panel] = []
+        self._made: list[_Panel] = []  # a panel is slow to make, so each is kept for reuse
+        self.ci.setContentsMargins(4, 6, 10, 2)
+        self.scene().sigMouseMoved.connect(self._hover)
+
+    def show_plots(self, plots: list[Plot], has_titles: bool = True, boldness: float = 1.0) -> None:
+        self.setBackground(theme.colors().paper)
+        if len(plots) != len(self.panels):
+            self.ci.clear()
+            self._made += [_Panel() for _ in plots[len(self._made) :]]
+            self.panels = self._made[: len(plots)]
+            columns = ceil(len(plots) / ceil(len(plots) / _MOST_COLUMNS)) if plots else 1
+            for number, panel in enumerate(self.panels):
+                self.ci.addItem(panel, *divmod(number, columns))
+        for panel, plot in zip(self.panels, plots, strict=True):
+            panel.draw(plot, self, has_titles, boldness)
+
+    def fit(self) -> None:
+        for panel in self._made:
+            panel.enableAutoRange()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self._hover(QPointF(-1, -1))
+
+    def _hover(self, position: QPointF) -> None:
+        text = ""
+        for panel in self.panels:
+            box = panel.getViewBox()
+            panel.cursor_line.setVisible(box.sceneBoundingRect().contains(position))
+            if panel.cursor_line.isVisible() and panel.shown is not None:
+                x = box.mapSceneToView(position).x()
+                panel.cursor_line.setValue(x)
+                text = _describe(panel.shown, x, _REACH * box.viewPixelSize()[0])
+        self.read_out.emit(text)
+
+
+def _describe(plot: Plot, x: float, reach: float) -> str:
+    values = [
+        (curve.label.removeprefix("Continuous ").removeprefix("Recovered "), curve.at(x))
+        for curve in plot.curves
+    ]
+    parts = [f"at {plot.x_unit.format(x)}"] + [
+        f"{typeset(label)} = {value:.6g} {plot.y_unit.symbol}".rstrip()
+        for label, value in values
+        if np.isfinite(value)
+    ]
+    near = dict.fromkeys(label for place, _, label in plot.crossings if abs(place - x) <= reach)
+    return " · ".join(parts + [f"crosses {', '.join(near)}"] * bool(near))

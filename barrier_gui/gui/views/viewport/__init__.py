@@ -1,0 +1,1 @@
+"""The viewport, which shows the fields. `widget.py` puts its pieces together."""

@@ -1,0 +1,52 @@
+"""The colour scales under the panes."""
+
+from PySide6.QtCore import QPointF, QRectF, QSize
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.lettering import draw_centred, smaller
+from barrier_gui.scenes.colours import ColourScale, colour_table
+
+
+class ColourBar(QWidget):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.scales: list[ColourScale] = []
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+
+    def show_scales(self, scales: list[ColourScale]) -> None:
+        if scales != self.scales:
+            self.scales = scales
+            self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, round(2.1 * self.fontMetrics().height()))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.colors().paper))
+            for number, scale in enumerate(self.scales):
+                width = self.width() / len(self.scales)
+                self._draw(painter, scale, (number + 0.5) * width, width)
+
+    def _draw(self, painter: QPainter, scale: ColourScale, middle: float, room: float) -> None:
+        colors, font, small = theme.colors(), self.font(), smaller(self.font())
+        line, caption = QFontMetricsF(font).height(), scale.unit.label()
+        caption_width = QFontMetricsF(font).horizontalAdvance(caption) + line
+        length = max(min(room - caption_width - 3 * line, 26 * line), line)
+        left = middle - (caption_width + length) / 2
+        bar = QRectF(left + caption_width, 0.25 * line, length, 0.7 * line)
+        table = colour_table(scale.colours).tobytes()
+        painter.drawImage(bar, QImage(table, 256, 1, QImage.Format.Format_RGBA8888))
+        painter.setPen(QColor(colors.text))
+        centre = QPointF(left + (caption_width - line) / 2, bar.center().y())
+        draw_centred(painter, centre, caption, font)
+        painter.setPen(QColor(colors.muted))
+        if scale.is_capped:
+            draw_centred(painter, QPointF(bar.right() + 0.5 * line, bar.center().y()), "+", font)
+        widest = max(QFontMetricsF(small).horizontalAdvance(text) for _, text in scale.ticks(6))
+        for share, text in scale.ticks(min(6, int(length / (widest + line)))):
+            foot = QPointF(bar.left() + share * length, bar.bottom())
+            painter.drawLine(foot, foot + QPointF(0, 2))
+            draw_centred(painter, foot + QPointF(0, 0.62 * line), text, small)

@@ -1,0 +1,162 @@
+"""What Qt paints over the panes: titles, axes, handles, and marks that nothing may hide."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.lettering import draw_centred, smaller, typeset
+from barrier_gui.gui.style.painting import faded, stroke_segments
+from barrier_gui.gui.views.viewport.panes import Panes
+from barrier_gui.scenes.axes import axis_labels, margins_for
+from barrier_gui.scenes.colours import STYLES
+from barrier_gui.scenes.geometry.camera import Projection
+from barrier_gui.scenes.interaction.knobs import Knob
+from barrier_gui.scenes.pictures.marks import Dot, Marks
+
+KNOB_RADIUS = 6.0
+_INK = QColor("#10141a")
+_MANY_SEGMENTS = 5000  # beyond this, smooth wide lines would slow every repaint
+
+
+class ViewportOverlay(QWidget):
+    """Its attributes hold local points. Call `update` after changing one."""
+
+    def __init__(self, panes: Panes) -> None:
+        super().__init__(panes)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._panes = panes
+        self.lines: dict[str, np.ndarray] = {}
+        self.knobs: list[tuple[str, Knob]] = []
+        self.active_knob: int | None = None
+        self.place: np.ndarray | None = None
+        self.hover: np.ndarray | None = None
+        self.badge = ""
+        self.is_veiled = False
+        panes.view_changed.connect(self.update)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        panes, view = self._panes, self._panes.view
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.is_veiled:
+                painter.fillRect(self.rect(), faded(theme.colors().paper, 0.5))
+            for area, pane, marks in zip(panes.rectangles(), panes.shown, panes.marks, strict=True):
+                painter.save()
+                painter.setClipRect(area.toAlignedRect())
+                painter.translate(area.topLeft())
+                self._draw_marks(painter, view, marks)
+                self._draw_frame(painter, view, pane.title)
+                for number, (style, knob) in enumerate(self.knobs):
+                    _draw_knob(painter, view, style, knob, number == self.active_knob)
+                painter.restore()
+            if self.badge:
+                self._draw_badge(painter)
+
+    def _draw_marks(self, painter: QPainter, view: Projection, marks: Marks) -> None:
+        for style, segments in {**marks.lines_on_top, **self.lines}.items():
+            _draw_segments(painter, view, segments, _pen(style))
+        painter.setFont(smaller(self.font()))
+        for dot in marks.dots:
+            _draw_dot(painter, _seen(view, dot.point), dot)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for point, pen, radius in (
+            (self.place, _pen("place"), 13.0),
+            (self.hover, QPen(Qt.GlobalColor.white, 1.2), 3.5),
+        ):
+            if point is not None:
+                for each in (QPen(_INK, pen.widthF() + 1.6), pen):
+                    painter.setPen(each)
+                    painter.drawEllipse(_seen(view, point), radius, radius)
+
+    def _draw_frame(self, painter: QPainter, view: Projection, title: str) -> None:
+        panes, colors, line = self._panes, theme.colors(), self._panes.line_height
+        margins, top = margins_for(panes.is_flat, line), 0.0
+        if panes.is_flat:
+            whole = QRectF(0, 0, view.width, view.height)
+            inner = whole.marginsRemoved(QMarginsF(*margins)).marginsAdded(QMarginsF(1, 1, 1, 1))
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(colors.paper))
+            whole.adjust(-2, -2, 2, 2)
+            painter.drawPolygon(QPolygonF(whole).subtracted(QPolygonF(inner)))
+            top = max(view.project(panes.extent)[1] - margins.top, 0)
+        relief = panes.picture.relief if panes.picture else None
+        painter.setPen(QColor(colors.muted))
+        small = smaller(self.font())
+        for label in axis_labels(panes.model, panes.extent, relief, view, line):
+            if label.tick is not None:
+                painter.drawLine(QLineF(*label.tick))
+            draw_centred(painter, QPointF(*label[:2]), label.text, small, label.is_upright)
+        bold = QFont(self.font())
+        bold.setWeight(QFont.Weight.DemiBold)
+        painter.setPen(QColor(colors.text))
+        middle = (margins.left + view.width - margins.right) / 2
+        draw_centred(painter, QPointF(middle, top + 0.95 * line), typeset(title), bold)
+
+    def _draw_badge(self, painter: QPainter) -> None:
+        metrics, colors = self.fontMetrics(), theme.colors()
+        box = QRectF(0, 0, metrics.horizontalAdvance(self.badge) + 20, metrics.height() + 4)
+        box.moveBottomLeft(QPointF(6, self.height() - 1))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colors.warning))
+        painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)
+        painter.setPen(QColor(colors.paper))
+        draw_centred(painter, box.center(), self.badge, self.font())
+
+
+def _seen(view: Projection, point: np.ndarray) -> QPointF:
+    return QPointF(*view.project(point)[:2])
+
+
+def _pen(style: str) -> QPen:
+    return QPen(QColor(STYLES[style].colour), STYLES[style].width)
+
+
+def _draw_segments(painter: QPainter, view: Projection, segments: np.ndarray, pen: QPen) -> None:
+    # One flat product is several times faster than a stack of small ones.
+    lines = view.project(segments.reshape(-1, 3))[:, :2].reshape(-1, 2, 2)
+    painter.save()
+    if len(lines) > _MANY_SEGMENTS:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        pen.setWidth(1)
+    elif pen.color() == Qt.GlobalColor.white:
+        # White alone would vanish against a light background.
+        stroke_segments(painter, lines, _pen("halo"))
+    stroke_segments(painter, lines, pen)
+    painter.restore()
+
+
+def _draw_dot(painter: QPainter, centre: QPointF, dot: Dot) -> None:
+    is_marker = STYLES[dot.style].is_marker
+    radius = {"selection": 8.0, "stalled": 4.0}.get(dot.style, 5.0 if is_marker else 2.8)
+    painter.setPen(QPen(Qt.GlobalColor.white, 1.5) if is_marker else QPen(_INK, 0.8))
+    painter.setBrush(QColor(STYLES[dot.style].colour))
+    painter.drawEllipse(centre, radius, radius)
+    if dot.label:
+        metrics = painter.fontMetrics()
+        text = metrics.elidedText(" ".join(dot.label.split()), Qt.TextElideMode.ElideRight, 140)
+        box = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
+        box.moveBottomLeft(centre + QPointF(radius + 2, -radius))
+        painter.fillRect(box, QColor(16, 20, 26, 170))
+        painter.setPen(Qt.GlobalColor.white)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def _draw_knob(
+    painter: QPainter, view: Projection, style: str, knob: Knob, is_active: bool
+) -> None:
+    colour, centre = QColor(STYLES[style].colour), _seen(view, knob.position)
+    reach = 30 * view.pixel * knob.axis
+    if knob.kind == "turn":
+        guide = knob.orbit(np.linspace(-180, 180, 61) if is_active else np.linspace(-22, 22, 9))
+        _draw_segments(painter, view, np.array([[knob.centre, knob.position]]), QPen(colour, 1))
+    else:
+        guide = knob.position + np.array([-reach, reach] if knob.kind == "move" else [0 * reach])
+    for pen in (QPen(Qt.GlobalColor.white, 3.6), QPen(colour, 2)):
+        painter.setPen(pen)
+        painter.drawPolyline([_seen(view, point) for point in guide])
+    radius = KNOB_RADIUS + 1.5 * is_active - (knob.kind == "point")
+    painter.setPen(QPen(colour if knob.kind == "turn" else QColor("white"), 2))
+    painter.setBrush(QColor("white") if knob.kind == "turn" else colour)
+    painter.drawEllipse(centre, radius, radius)

@@ -1,0 +1,131 @@
+"""One OpenGL surface, split into one or two panes that share a camera."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Signal
+from PySide6.QtGui import QFontMetricsF, QResizeEvent
+from PySide6.QtWidgets import QWidget
+from pyvista import Light
+from pyvistaqt import QtInteractor
+from vtkmodules.vtkRenderingCore import vtkRenderWindow
+
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.lettering import smaller
+from barrier_gui.model import Model
+from barrier_gui.scenes.actors import PaneActors, aim
+from barrier_gui.scenes.axes import margins_for
+from barrier_gui.scenes.geometry.camera import Camera, Projection, home_camera, is_better_stacked
+from barrier_gui.scenes.pictures.marks import Marks, model_extent
+from barrier_gui.scenes.shapes import Pane, Picture
+
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
+
+
+class Panes(QWidget):
+    """Shows `picture` and `marks`, in the local coordinates of `model`."""
+
+    view_changed = Signal()
+
+    def __init__(self, model: Model, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.model = model
+        self.picture: Picture | None = None
+        self.marks = [Marks()]
+        self._cameras: dict[bool, Camera] = {}  # the flat view's, and the turned one's
+        self.interactor = QtInteractor(
+            self, shape=(1, 2), border=False, auto_update=False, multi_samples=0, lighting="none"
+        )
+        self.interactor.setAcceptDrops(False)
+        self.interactor.link_views()
+        self._renderers = list(self.interactor.renderers)
+        self.actors = [PaneActors(renderer) for renderer in self._renderers]
+        for renderer in self._renderers:
+            renderer.add_light(Light(position=(-0.35, 0.7, 1), light_type="camera light"))
+        self.setMinimumSize(240, 160)
+        window = self.interactor.GetRenderWindow()
+        self._first_frame = window.AddObserver("EndEvent", self._choose_smoothing)
+
+    @property
+    def shown(self) -> tuple[Pane, ...]:
+        return self.picture.panes if self.picture else (Pane(),)
+
+    @property
+    def is_flat(self) -> bool:
+        return self.model.dimension == 2 and not (self.picture and self.picture.relief)
+
+    @property
+    def extent(self) -> np.ndarray:
+        return model_extent(self.model, self.picture)
+
+    @property
+    def line_height(self) -> float:
+        return QFontMetricsF(smaller(self.font())).height()
+
+    @property
+    def camera(self) -> Camera:
+        home = home_camera(self.extent, self.picture.relief if self.picture else None)
+        return self._cameras.setdefault(self.is_flat, home)
+
+    @property
+    def view(self) -> Projection:
+        """The projection, which all panes share, in a pane's own pixels."""
+        size, margins = self.rectangles()[0], margins_for(self.is_flat, self.line_height)
+        return self.camera.fit(self.extent, size.width(), size.height(), margins)
+
+    def rectangles(self) -> list[QRectF]:
+        count, width, height = len(self.shown), max(self.width(), 2), max(self.height(), 2)
+        if is_better_stacked(self.extent, width, height):
+            return [QRectF(0, i * height / count, width, height / count) for i in range(count)]
+        return [QRectF(i * width / count, 0, width / count, height) for i in range(count)]
+
+    def pane_at(self, position: QPointF) -> int:
+        return next((i for i, r in enumerate(self.rectangles()) if r.contains(position)), 0)
+
+    def pixel_in(self, pane: int, position: QPointF) -> np.ndarray:
+        inside = position - self.rectangles()[pane].topLeft()
+        return np.array([inside.x(), inside.y()])
+
+    def position_of(self, point: np.ndarray, pane: int = 0) -> QPointF:
+        """The pixel at which a local point is drawn."""
+        return self.rectangles()[pane].topLeft() + QPointF(*self.view.project(point)[:2])
+
+    def set_camera(self, camera: Camera) -> None:
+        self._cameras[self.is_flat] = camera
+        self.lay_out()
+
+    def reset_cameras(self) -> None:
+        self._cameras.clear()
+        self.lay_out()
+
+    def show_scene(self, model: Model, picture: Picture | None, marks: list[Marks]) -> None:
+        self.model, self.picture, self.marks = model, picture, marks
+        for actors, pane, its_marks in zip(self.actors, self.shown, marks, strict=False):
+            actors.show(picture, pane, its_marks, self.is_flat)
+        self.lay_out()
+
+    def lay_out(self) -> None:
+        """Also asks for a repaint; Qt merges such requests into one rendering."""
+        view, rectangles = self.view, self.rectangles()
+        width, height = max(self.width(), 2), max(self.height(), 2)
+        self._renderers[1].SetDraw(len(rectangles) == 2)
+        for renderer, actors, r in zip(self._renderers, self.actors, rectangles, strict=False):
+            renderer.SetViewport(
+                r.left() / width, 1 - r.bottom() / height, r.right() / width, 1 - r.top() / height
+            )
+            renderer.set_background(theme.colors().paper)
+            actors.face(view, self.extent)
+        aim(self._renderers[0].camera, view, self.extent)
+        self.interactor.update()
+        self.view_changed.emit()
+
+    def _choose_smoothing(self, window: vtkRenderWindow, event: str) -> None:
+        """Smooth edges are free on a graphics card, and double the work of software OpenGL."""
+        window.RemoveObserver(self._first_frame)
+        report = window.ReportCapabilities().lower()
+        if "opengl renderer" in report and not any(name in report for name in _SOFTWARE_RENDERERS):
+            window.SetMultiSamples(4)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for child in self.children():
+            if isinstance(child, QWidget):
+                child.setGeometry(self.rect())
+        self.lay_out()

@@ -1,0 +1,151 @@
+"""The viewport: its parts, wired together, and what the rest of the window may ask of it."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from barrier_gui.gui.style.lettering import typeset
+from barrier_gui.gui.views.viewport.colour_bar import ColourBar
+from barrier_gui.gui.views.viewport.director import Director
+from barrier_gui.gui.views.viewport.flow_paths import FlowPaths
+from barrier_gui.gui.views.viewport.handles import ViewportHandles
+from barrier_gui.gui.views.viewport.mouse import ViewportMouse
+from barrier_gui.gui.views.viewport.overlay import ViewportOverlay
+from barrier_gui.gui.views.viewport.panes import Panes
+from barrier_gui.gui.views.viewport.toolbar import ViewToolBar
+from barrier_gui.gui.widgets import ElidedLabel
+from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model import Point
+from barrier_gui.scenes.geometry.sections import nudged, section_outline
+from barrier_gui.scenes.pictures.marks import local_points
+from barrier_gui.scenes.pictures.relief import drape, lift
+from barrier_gui.scenes.shapes import NO_SEGMENTS, simplex_edges
+
+
+class Viewport(QWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench.window)
+        self._workbench = workbench
+        self._document, self._solving = workbench.document, workbench.solving
+        self._highlight: np.ndarray | None = None
+        self._place: np.ndarray | None = None
+        self._pointed_at = ""
+        self.panes = Panes(self._document.model, self)
+        self.overlay = ViewportOverlay(self.panes)
+        self.paths = FlowPaths(workbench, self)
+        self.director = Director(workbench, self.panes, self.paths)
+        self.handles = ViewportHandles(self._document, self.panes, self.director)
+        self.toolbar = ViewToolBar(
+            workbench.answer, self.panes, self.director, self.handles, self.paths
+        )
+        self.colour_bar = ColourBar(self)
+        self.readout = ElidedLabel(" ", self)
+        self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.readout.setContentsMargins(8, 1, 8, 3)
+        self.readout.setBackgroundRole(QPalette.ColorRole.Base)
+        self.readout.setAutoFillBackground(True)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(0)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.toolbar, self.panes, self.colour_bar, self.readout):
+            layout.addWidget(widget, int(widget is self.panes))
+
+        ViewportMouse(workbench, self.panes, self.overlay, self.handles).read_out.connect(
+            self._read_out
+        )
+        self.director.scene_changed.connect(self._show_scene)
+        self.director.options_changed.connect(self._update_overlay)
+        self.panes.view_changed.connect(self._update_overlay)
+        self._solving.state_changed.connect(self._show_state)
+        self._document.place_requested.connect(self._show_place)
+        self._document.model_changed.connect(self._forget_place)
+        self._document.selection_changed.connect(self._forget_place)
+        workbench.picking_changed.connect(self._update_overlay)
+        workbench.theme_changed.connect(self.panes.lay_out)
+        workbench.closing.connect(self.panes.interactor.close)
+
+    @property
+    def is_idle(self) -> bool:
+        return self.director.is_idle and self.paths.is_idle
+
+    def show_view(
+        self, field: str = "both", height: bool = False, edges: bool = False, contours: bool = True
+    ) -> None:
+        self._workbench.answer.choose(field)
+        self.director.change(height=height, edges=edges, contours=contours)
+
+    def show_inside(self, inside: str) -> None:
+        """One of `INSIDE_VIEWS`, for a 3D model."""
+        self.toolbar.choose_inside(inside)
+
+    def set_highlight(self, vertices: np.ndarray | None) -> None:
+        """Outline the simplex with these world vertices."""
+        self._highlight = None if vertices is None else np.asarray(vertices)
+        self._update_overlay()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self.colour_bar.updateGeometry()
+            self.panes.lay_out()
+
+    def _show_scene(self) -> None:
+        picture = self.panes.picture
+        self.colour_bar.show_scales(picture.scales if picture else [])
+        self._read_out(self._pointed_at if self.handles.is_held else "")
+        self._show_state()
+        self._update_overlay()
+
+    def _read_out(self, text: str) -> None:
+        self._pointed_at, picture = text, self.panes.picture
+        notes = f"{self.paths.summary} {typeset(picture.note) if picture else ''}"
+        self.readout.set_tone("" if text else "muted")
+        self.readout.setText(text or notes)
+
+    def _show_state(self) -> None:
+        solving = self._solving
+        if solving.solution is None:
+            badge = "Solving…" if solving.is_busy else "Not solved"
+        elif solving.is_preview:
+            badge = "Coarse preview"
+        else:
+            badge = "Out of date" if solving.is_outdated else ""
+        marked = badge, solving.is_outdated and not solving.is_busy
+        if marked != (self.overlay.badge, self.overlay.is_veiled):
+            self.overlay.badge, self.overlay.is_veiled = marked
+            self.overlay.update()
+
+    def _show_place(self, place: Point) -> None:
+        self._place, panes = np.array(place), self.panes
+        self._update_overlay()
+        if (point := self.overlay.place) is not None and panes.camera.zoom > 1:
+            shift = tuple((point - panes.extent / 2).tolist())
+            panes.set_camera(replace(panes.camera, shift=shift))
+
+    def _forget_place(self) -> None:
+        if self._place is not None:
+            self._place = None
+            self._update_overlay()
+
+    def _update_overlay(self) -> None:
+        """Give the overlay what depends on the view but is no part of the model."""
+        panes, overlay = self.panes, self.overlay
+        model, picture, dimension = panes.model, panes.picture, panes.model.dimension
+        cell, place = NO_SEGMENTS, None
+        if self._highlight is not None and self._highlight.shape[1] == dimension:
+            cell = simplex_edges(local_points(model, self._highlight)[None])
+        if self._place is not None and len(self._place) == dimension:
+            place = local_points(model, self._place)
+        if picture is not None and picture.relief is not None:
+            surface = picture.solution, picture.relief, "recovered"
+            cell, place = drape(*surface, cell), None if place is None else lift(*surface, place)
+        planes = self.director.options.slice_planes(tuple(panes.extent)) if dimension == 3 else []
+        rims = [section_outline(nudged(plane, panes.extent), panes.extent) for plane in planes]
+        overlay.lines = {"slice": rims[0] if len(rims) == 1 else NO_SEGMENTS, "highlight": cell}
+        # While a click picks a place, handles cannot be held, and would only hide what is picked.
+        handles = [] if self._workbench.picking else self.handles.shown()
+        overlay.knobs = [(handle.style, handle.knob) for handle in handles]
+        overlay.place = place
+        overlay.update()

@@ -1,0 +1,1 @@
+"""The main window's menus, dialogs, status bar and layout."""

@@ -1,0 +1,1 @@
+"""Geometric edits. Each returns a new part or a new model."""

@@ -1,0 +1,104 @@
+"""Turns a 2D model into the 3D block that has the same pressure at every height."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.model.editing.sweeping import swept
+from barrier_gui.model.editing.vertices import vertices, with_vertices
+from barrier_gui.model.errors import ModelError, PartRef
+from barrier_gui.model.kinds import KINDS, Boundary, collections_of
+from barrier_gui.model.outline import stretches
+from barrier_gui.model.parts import TriangulatedSurface
+from barrier_gui.model.problem import Model
+from barrier_gui.model.regions import Box, Region
+from barrier_gui.model.values import Permeability
+
+_SIDES_IN_PLAN = {"left": "left", "right": "right", "bottom": "front", "top": "back"}
+
+
+def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]:
+    """The block between two heights, and a note on each thing that could not stay as it was."""
+    if model.manufactured is not None:
+        raise ModelError("", "a model with a closed-form solution holds in 2D only")
+    if top <= bottom:
+        raise ModelError("top", "must be above the bottom")
+
+    domain = _block(model.domain, bottom, top, "the domain")
+    # A size that suits a plane may give millions of cells in a block.
+    size = max(model.mesh_size, Model(domain).mesh_size)
+    share = (top - bottom) / model.thickness
+    lists: dict[str, Any] = {
+        collection: tuple(_extruded_part(model, ref, bottom, top) for ref in model.refs(collection))
+        for collection, kind in KINDS.items()
+        if kind.geometry != "outline"
+    }
+    result = replace(
+        model,
+        domain=domain,
+        thickness=1.0,
+        permeability=_with_vertical(model.permeability),
+        boundaries=_wall_conditions(model, bottom, top),
+        mesh=replace(model.mesh, size=size),
+        **lists,
+    )
+    notes = []
+    if size > model.mesh_size:
+        notes.append(f"The mesh size grew from {model.mesh_size:.3g} to {size:.3g}.")
+    for collection in collections_of("point"):
+        kind = KINDS[collection]
+        if lists[collection] and kind.changes_physics:
+            is_scaled = share != 1 and any(value.quantity == "flow" for value in kind.values)
+            scaled = f", with {share:.3g} times its rate to match the height" if is_scaled else ""
+            notes.append(f"Each {kind.noun} became a point at mid-height{scaled}.")
+    return result, notes
+
+
+def _extruded_part(model: Model, ref: PartRef, bottom: float, top: float) -> Any:
+    """A region fills the height and a trace becomes a wall. The rest goes to mid-height."""
+    kind, part = KINDS[ref.collection], model.part(ref)
+    if kind.is_surface_in_3d:
+        part = part.with_location(TriangulatedSurface(*swept(part.points, 2, top, bottom)))
+    elif kind.geometry != "region":
+        part = with_vertices(part, [(*point, (bottom + top) / 2) for point in vertices(part)])
+    elif part.region is not None:
+        part = part.with_location(_block(part.region, bottom, top, model.label(ref)))
+    values = kind.values_of(part)
+    for value in (value for value in kind.values if value.key in values):
+        if value.may_be_tensor:
+            values[value.key] = _with_vertical(values[value.key])
+        elif value.quantity == "flow":  # a total over the thickness
+            values[value.key] *= (top - bottom) / model.thickness
+        elif value.quantity == "source":  # per area in 2D, and per volume in 3D
+            values[value.key] /= model.thickness
+    return part.with_values(**values)
+
+
+def _block(region: Region, bottom: float, top: float, label: str) -> Box:
+    if not math.isclose(region.measure, region.bounds.measure, rel_tol=1e-9):
+        raise ModelError(label, "is a polygon, and a 3D model can only have boxes")
+    return Box((*region.bounds.low, bottom), (*region.bounds.high, top))
+
+
+def _with_vertical(permeability: Permeability) -> Permeability:
+    if not isinstance(permeability, tuple):
+        return permeability
+    first, second = permeability
+    return (*first, 0.0), (*second, 0.0), (0.0, 0.0, math.sqrt(np.linalg.det(permeability)))
+
+
+def _wall_conditions(model: Model, bottom: float, top: float) -> tuple[Boundary, ...]:
+    """Stretches become patches of the walls. An extruded box would select top and bottom too."""
+    outline, entries = stretches(model), []
+    for position, entry in enumerate(model.boundaries):
+        if entry.side is not None:
+            entries.append(replace(entry, side=_SIDES_IN_PLAN[entry.side]))
+        else:
+            entries += [
+                replace(entry, line=None, box=Box((*piece.start, bottom), (*piece.end, top)))
+                for piece in outline
+                if piece.entry == position
+            ]
+    return tuple(entries)

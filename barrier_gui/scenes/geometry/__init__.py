@@ -1,0 +1,1 @@
+"""Projecting, slicing and rasterising triangles and segments."""

@@ -1,0 +1,1 @@
+"""What lies under the mouse, and what dragging a handle means."""

@@ -1,0 +1,1 @@
+"""From a solution and its model to the arrays of a picture."""

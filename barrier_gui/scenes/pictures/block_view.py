@@ -1,0 +1,142 @@
+"""Pictures of a 3D solution: its surface, slices, a cut-away, and the jumps on the barriers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from barrier_gui.analysis.contours import contour_levels, contour_segments, is_still
+from barrier_gui.analysis.verdict import with_answer
+from barrier_gui.scenes.colours import ColourScale
+from barrier_gui.scenes.geometry.arrows import arrow_segments
+from barrier_gui.scenes.geometry.sections import (
+    clip_segments,
+    clip_triangles,
+    nudged,
+    slice_tetrahedra,
+    slice_triangles,
+)
+from barrier_gui.scenes.options import INSIDE_VIEWS, Plane, ViewOptions
+from barrier_gui.scenes.pictures.fields import Field, chosen_fields, jump_unit
+from barrier_gui.scenes.shapes import (
+    EMPTY_SHEET,
+    NO_SEGMENTS,
+    Pane,
+    Picture,
+    Sheet,
+    distinct_edges,
+)
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+# A corner's row holds x, y, z, both pressures, and then the colour of a field that is neither.
+_COLUMN = {"continuous": 3, "recovered": 4}
+_ARROWS_ACROSS = 13
+_FACES = [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]
+
+
+def block_picture(solution: Solution, options: ViewOptions) -> Picture:
+    jumps, jump_scale = EMPTY_SHEET, None
+    if options.jumps or options.inside == "jumps":
+        jumps, jump_scale = _jump_sheet(solution)
+    if options.inside == "jumps":
+        note = "" if len(jumps.triangles) else "No barrier separates any cell."
+        alone = (Pane(with_answer(INSIDE_VIEWS["jumps"], solution)),)
+        return Picture(solution, options, alone, None, None, jumps, jump_scale, note)
+
+    extent = solution.model.domain.bounds.extent
+    planes = [nudged(plane, np.array(extent)) for plane in options.slice_planes(extent)]
+    has_surface = options.inside in ("surface", "cutaway")
+    fields, scale = chosen_fields(solution, options)
+    corners, simplex = _shown_triangles(solution, fields[0], planes, has_surface)
+    shared = {}
+    if options.edges:
+        shared["edges"] = _mesh_edges(solution, planes, has_surface)
+    if options.arrows and not is_still(solution):
+        shared["arrows"] = _arrows(solution, corners[..., :3], simplex)
+    levels, points = contour_levels(solution), np.ascontiguousarray(corners[..., :3])
+    panes = []
+    for field in fields:
+        pressure = corners[..., _COLUMN[field.pressure]]
+        if field.is_per_simplex:
+            values = np.repeat(field.values[simplex], 3)
+        else:
+            values = pressure if _is_pressure(solution, field) else corners[..., -1]
+        sheet, lines = Sheet.loose(points, values), dict(shared)
+        if options.contours:
+            lines["contours"] = contour_segments(*sheet[:2], pressure.ravel(), levels)[0]
+        panes.append(Pane(field.title, field.pressure, sheet, (), lines))
+    return Picture(solution, options, tuple(panes), scale, None, jumps, jump_scale)
+
+
+def _shown_triangles(
+    solution: Solution, field: Field, planes: list[Plane], has_surface: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Their corners, and the simplex of the split field that each lies in."""
+    split = solution.split
+    columns = [split.points, split.continuous, split.recovered]
+    if not field.is_per_simplex and not _is_pressure(solution, field):
+        columns.append(field.values)
+
+    def corners_of(numbers: np.ndarray) -> np.ndarray:
+        return np.dstack([column.take(numbers, axis=0) for column in columns])
+
+    parts = []
+    for plane in planes:
+        crossed = np.flatnonzero(_crossed_cells(solution, plane).take(split.cell))
+        triangles, owner = slice_tetrahedra(corners_of(split.simplices[crossed]), plane)
+        parts.append((triangles, crossed[owner]))
+    if has_surface:
+        triangles, simplex = corners_of(split.surface), split.surface_simplex
+        for plane in planes:
+            triangles, owner = clip_triangles(triangles, plane)
+            simplex = simplex[owner]
+        parts.append((triangles, simplex))
+    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def _is_pressure(solution: Solution, field: Field) -> bool:
+    return field.values is getattr(solution.split, field.pressure)
+
+
+def _crossed_cells(solution: Solution, plane: Plane) -> np.ndarray:
+    """A mask of the mesh cells with nodes on both sides of the plane."""
+    is_above = (plane.heights(solution.mesh.points) > 0).view(np.uint8)
+    a, b, c, d = is_above.take(solution.mesh.cells).T
+    return (a + b + c + d) % 4 != 0
+
+
+def _jump_sheet(solution: Solution) -> tuple[Sheet, ColourScale]:
+    sizes, unit = np.abs(solution.jumps.jump), jump_unit(solution)
+    scale = ColourScale(unit, 0.0, float(sizes.max(initial=0.0)) or unit.factor, "plasma")
+    return Sheet.loose(solution.jumps.corners, sizes), scale
+
+
+def _mesh_edges(solution: Solution, planes: list[Plane], has_surface: bool) -> np.ndarray:
+    mesh, edges = solution.mesh, NO_SEGMENTS
+    if has_surface:
+        edges = mesh.points[distinct_edges(mesh.boundary_facets)]
+    for plane in planes:
+        crossed = mesh.cells[_crossed_cells(solution, plane)]
+        faces = mesh.points[crossed[:, _FACES].reshape(-1, 3)]
+        kept = clip_segments(edges, plane) if has_surface else edges
+        edges = np.concatenate([kept, slice_triangles(faces, plane)])
+    return edges
+
+
+def _arrows(solution: Solution, corners: np.ndarray, simplex: np.ndarray) -> np.ndarray:
+    """One arrow in each box of a coarse grid, on the triangle nearest to the box's centre."""
+    spacing = solution.model.span / _ARROWS_ACROSS
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    areas = np.linalg.norm(normals, axis=1)
+    usable = np.flatnonzero(areas > 1e-6 * areas.max(initial=0.0))
+    centres = corners[usable].mean(axis=1)
+    boxes = np.clip(np.floor(centres / spacing), 0, _ARROWS_ACROSS - 1)
+    order = np.argsort(np.linalg.norm(centres / spacing - boxes - 0.5, axis=1))
+    codes = boxes[order] @ _ARROWS_ACROSS ** np.arange(3)
+    picked = order[np.unique(codes, return_index=True)[1]]
+    chosen = usable[picked]
+    velocity = solution.split.velocity[simplex[chosen]]
+    return arrow_segments(centres[picked], velocity, normals[chosen] / areas[chosen, None], spacing)

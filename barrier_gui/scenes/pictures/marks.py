@@ -1,0 +1,208 @@
+"""The parts of a model, and its flow paths, as they are drawn over a field."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from barrier_gui.model import FEATURES, KINDS, Box, Feature, Model, PartRef, Points, collections_of
+from barrier_gui.model.facets import facet_indices
+from barrier_gui.scenes.colours import STYLES
+from barrier_gui.scenes.geometry.sections import (
+    box_planes,
+    clip_segments,
+    clip_triangles,
+    slice_triangles,
+)
+from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.pictures.relief import drape, lift
+from barrier_gui.scenes.shapes import (
+    NO_SEGMENTS,
+    NO_TRIANGLES,
+    Picture,
+    box_edges,
+    in_space,
+    polyline_segments,
+    simplex_edges,
+)
+
+if TYPE_CHECKING:
+    from barrier_gui.analysis.paths import FlowPath
+
+_LINES = [name for name in collections_of("line") if name not in FEATURES]
+_surfaces: WeakKeyDictionary[Feature, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
+
+
+class Dot(NamedTuple):
+    style: str
+    point: np.ndarray
+    label: str = ""
+
+
+class FeatureShapes(NamedTuple):
+    """Features within the domain's box, with the position in the model of each row's feature."""
+
+    segments: np.ndarray
+    segment_owner: np.ndarray
+    triangles: np.ndarray
+    triangle_owner: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """By style. The field may hide `lines` and translucent `faces`, but not the rest."""
+
+    lines: dict[str, np.ndarray] = field(default_factory=dict)
+    faces: dict[str, np.ndarray] = field(default_factory=dict)
+    lines_on_top: dict[str, np.ndarray] = field(default_factory=dict)
+    dots: list[Dot] = field(default_factory=list)
+    features: dict[str, FeatureShapes] = field(default_factory=dict)
+
+
+def model_extent(model: Model, picture: Picture | None = None) -> np.ndarray:
+    """The box that a view must hold."""
+    top = picture.relief.top if picture and picture.relief else 0.0
+    return in_space(np.array(model.domain.bounds.extent), top)
+
+
+def local_points(model: Model, points: Points | np.ndarray) -> np.ndarray:
+    return in_space(np.subtract(points, model.domain.bounds.low))
+
+
+def build_marks(
+    model: Model,
+    options: ViewOptions,
+    picture: Picture | None,
+    selection: Sequence[PartRef] = (),
+    paths: Sequence[FlowPath] = (),
+) -> list[Marks]:
+    """The marks for each pane of the picture, or for one empty pane."""
+    marks = _flat_marks(model, options, selection, paths)
+    is_closed = picture is not None and model.dimension == 3 and picture.options.inside == "surface"
+    if is_closed:
+        marks.faces.clear()  # under a closed surface they would cost much and show nothing
+    if picture is not None and (is_closed or picture.is_signed) and "barriers" in marks.lines:
+        # Red lines would hide the breaks of colour on a block, and a difference is red itself.
+        marks.lines["traces"] = marks.lines.pop("barriers")
+    if picture is None or picture.relief is None:
+        return [marks] * (len(picture.panes) if picture else 1)
+    return [_raised(marks, picture, pane.pressure) for pane in picture.panes]
+
+
+@lru_cache(maxsize=2)
+def feature_shapes(features: tuple[Feature, ...], bounds: Box) -> FeatureShapes:
+    if bounds.dimension == 2:
+        lines = [feature.points for feature in features]
+        points = in_space(np.reshape(list(chain.from_iterable(lines)), (-1, 2)) - bounds.low)
+        owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        segments = polyline_segments(np.column_stack([points, owner]))[owner[1:] == owner[:-1]]
+        triangles = np.empty((0, 3, 4))
+    else:
+        surfaces = [_surface(feature) for feature in features]
+        segments = _owned([NO_SEGMENTS, *(rim - bounds.low for rim, _ in surfaces)])
+        triangles = _owned([NO_TRIANGLES, *(faces - bounds.low for _, faces in surfaces)])
+    for plane in box_planes(in_space(np.array(bounds.extent))):
+        if any(np.any(plane.heights(each[..., :3]) > 0) for each in (segments, triangles)):
+            # Where a plane sticks out of the block, its trace on the face becomes its rim.
+            segments = np.vstack(
+                [clip_segments(segments, plane), slice_triangles(triangles, plane)]
+            )
+            triangles = clip_triangles(triangles, plane)[0]
+    return FeatureShapes(
+        segments[..., :3],
+        segments[:, 0, 3].astype(int),
+        triangles[..., :3],
+        triangles[:, 0, 3].astype(int),
+    )
+
+
+def _flat_marks(
+    model: Model, options: ViewOptions, selection: Sequence[PartRef], paths: Sequence[FlowPath]
+) -> Marks:
+    marks = Marks()
+    marks.lines["outline"] = _outline(model)
+    chosen = [NO_SEGMENTS]
+    for collection in FEATURES:
+        shapes = feature_shapes(getattr(model, collection), model.domain.bounds)
+        marks.features[collection] = shapes
+        positions = [ref.position for ref in selection if ref.collection == collection]
+        chosen.append(shapes.segments[np.isin(shapes.segment_owner, positions)])
+        if options.features:
+            marks.lines[collection] = shapes.segments
+            if collection == "fractures" or not (options.jumps or options.inside == "jumps"):
+                marks.faces[collection] = shapes.triangles
+    for collection in _LINES:
+        parts = getattr(model, collection)
+        each = [polyline_segments(local_points(model, part.points)) for part in parts]
+        marks.lines_on_top[collection] = np.concatenate([NO_SEGMENTS, *each])
+        chosen += [each[ref.position] for ref in selection if ref.collection == collection]
+    marks.lines_on_top["selection"] = np.concatenate(chosen)
+    trails = [polyline_segments(local_points(model, path.points)) for path in paths]
+    # Paths run inside a block, where its surface would hide them.
+    lines = marks.lines if model.dimension == 2 else marks.lines_on_top
+    lines["paths"] = np.concatenate([NO_SEGMENTS, *trails])
+
+    def dot(style: str, point: Sequence[float], label: str = "") -> None:
+        marks.dots.append(Dot(style, local_points(model, np.array(point)), label))
+
+    for number, probe in enumerate(model.probes, start=1):
+        dot("probes", probe.points[0], str(number) if len(model.probes) > 1 else "")
+    for ref in selection:
+        if KINDS[ref.collection].geometry == "point":
+            dot("selection", model.part(ref).point)
+    for collection in collections_of("point"):
+        for part in getattr(model, collection):
+            dot(collection, part.point, part.name if STYLES[collection].is_marker else "")
+    for number, path in enumerate(path for path in paths if path.fate == "stalled"):
+        dot("stalled", path.points[-1].tolist(), "" if number else "stalled")
+    return marks
+
+
+def _raised(marks: Marks, picture: Picture, pressure: str) -> Marks:
+    solution, relief = picture.solution, picture.relief
+    assert relief is not None
+
+    def draped(lines: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        return {
+            style: segments if style == "outline" else drape(solution, relief, pressure, segments)
+            for style, segments in lines.items()
+        }
+
+    points = lift(solution, relief, pressure, np.reshape([d.point for d in marks.dots], (-1, 3)))
+    dots = [dot._replace(point=point) for dot, point in zip(marks.dots, points, strict=True)]
+    on_top = dict(marks.lines_on_top)
+    lines = {**marks.lines, "probes": on_top.pop("probes")}
+    return Marks(draped(lines), {}, draped(on_top), dots, marks.features)
+
+
+def _outline(model: Model) -> np.ndarray:
+    if model.dimension == 3:
+        return box_edges(model_extent(model))
+    rings = [local_points(model, (*ring, ring[0])) for ring in model.domain.rings]
+    return np.concatenate([polyline_segments(ring) for ring in rings])
+
+
+def _surface(feature: Feature) -> tuple[np.ndarray, np.ndarray]:
+    """A 3D feature's rim and triangles, in world coordinates."""
+    if (surface := _surfaces.get(feature)) is None:
+        points, triangles = np.array(feature.points), facet_indices(feature)
+        rim = polyline_segments(np.vstack([points, points[:1]]))
+        if feature.triangles:
+            edges = np.sort(simplex_edges(triangles), axis=1)
+            edges, uses = np.unique(edges, axis=0, return_counts=True)
+            rim = points[edges[uses == 1]]
+        surface = _surfaces[feature] = rim, points[triangles]
+    return surface
+
+
+def _owned(groups: list[np.ndarray]) -> np.ndarray:
+    """Joins groups of simplices, adding to each corner its group's number, counted from -1."""
+    corners = np.concatenate(groups)
+    owner = np.repeat(np.arange(len(groups)) - 1, [len(group) for group in groups])
+    return np.dstack([corners, np.broadcast_to(owner[:, None], corners.shape[:2])])

@@ -1,0 +1,1 @@
+"""Figures and GIS layers for a report, drawn without OpenGL."""

@@ -1,0 +1,207 @@
+"""The fields as a figure, laid out like the viewport but drawn without OpenGL."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox, TransformedBbox
+
+from barrier_gui.analysis.ragged import spread
+from barrier_gui.scenes.axes import axis_labels, margins_for
+from barrier_gui.scenes.colours import FEATURE_OPACITY, LINE_ORDER, STYLES, ColourScale
+from barrier_gui.scenes.geometry.camera import Camera, Projection, home_camera, is_better_stacked
+from barrier_gui.scenes.geometry.raster import rasterise
+from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.pictures.build import build_picture
+from barrier_gui.scenes.pictures.marks import Marks, build_marks, model_extent
+from barrier_gui.scenes.report.plot_figure import lettering
+from barrier_gui.scenes.shapes import Pane, Picture, Sheet
+
+if TYPE_CHECKING:
+    from barrier_gui.analysis.paths import FlowPath
+    from barrier_gui.darcy import Solution
+
+# The figure is laid out for the width of a page, whatever its size in pixels.
+_INCHES = 7.0
+_POINTS = 8.0
+_LINE = 1.25 * _POINTS / 72  # inches
+_LINE_POINTS_PER_PIXEL = 0.5
+_BAR_LINES = 3.2
+_BATCH = 10_000  # segments in one path; Agg refuses very long ones
+_INK = "#1d242c"
+
+
+def natural_height(solution: Solution, options: ViewOptions, width: int) -> int:
+    """The height in pixels that the fields fill at this width."""
+    extent, line = model_extent(solution.model), _LINE * width / _INCHES
+    shows_jumps = extent[2] > 0 and options.inside == "jumps"
+    count = 2 if options.field == "both" and not shows_jumps else 1
+    if extent[2] or options.height:
+        return round(width * (0.52 if count == 2 else 0.72))
+    left, top, right, bottom = margins_for(True, line)
+    columns = 1 if is_better_stacked(extent, width, width / 2) else count
+    field = min((width / columns - left - right) * extent[1] / extent[0], 0.8 * width)
+    return round(count / columns * (field + top + bottom) + _BAR_LINES * line)
+
+
+def field_figure(
+    solution: Solution,
+    options: ViewOptions,
+    size: tuple[int, int],
+    camera: Camera | None = None,
+    paths: Sequence[FlowPath] = (),
+) -> Figure:
+    """`size` is in pixels. Every triangle is drawn, however many there are."""
+    picture = build_picture(solution, options, most_triangles=np.inf)
+    extent = model_extent(solution.model, picture)
+    camera = camera or home_camera(extent, picture.relief)
+    (width, height), count = size, len(picture.panes)
+    dpi = min(width, 3 * height) / _INCHES
+    figure = Figure(((width + 0.01) / dpi, (height + 0.01) / dpi), dpi, facecolor="white")
+    line = _LINE * dpi
+    room = height - round(_BAR_LINES * line)
+    is_stacked = is_better_stacked(extent, width, room)
+    across, down = (width, room // count) if is_stacked else (width // count, room)
+    view = camera.fit(extent, across, down, margins_for(camera.is_flat, line))
+    marks = build_marks(solution.model, options, picture, paths=paths)
+    for number, (pane, its_marks) in enumerate(zip(picture.panes, marks, strict=True)):
+        left, top = (0, number * down) if is_stacked else (number * across, 0)
+        axes = figure.add_axes(
+            (left / width, 1 - (top + down) / height, across / width, down / height)
+        )
+        _draw_pane(axes, picture, pane, its_marks, view)
+        _draw_frame(axes, picture, pane.title, view, line)
+    for number, scale in enumerate(picture.scales):
+        share = 1 / len(picture.scales)
+        place = (number + 0.42) * share, 1.7 * line / height, 0.42 * share, 0.8 * line / height
+        _draw_bar(figure.add_axes(place), scale)
+    return figure
+
+
+def _draw_pane(axes: Axes, picture: Picture, pane: Pane, marks: Marks, view: Projection) -> None:
+    shape = int(view.height), int(view.width)
+    image, depth = np.ones((*shape, 3), np.float32), np.full(shape, -np.inf)
+    # Where two layers lie in one plane, the earlier one wins by a pixel of depth.
+    for sheet, scale in ((pane.sheet, picture.scale), (picture.jumps, picture.jump_scale)):
+        if scale is not None and len(sheet.triangles):
+            nearness, values, light = _render(sheet, view)
+            front = nearness > depth + 1
+            image[front] = scale.paint(values[front])[:, :3] / 255 * light[front, None]
+            depth[front] = nearness[front]
+    for style, corners in marks.faces.items():
+        if len(corners):
+            nearness = _render(Sheet.loose(corners, corners[..., 0]), view)[0]
+            front = np.isfinite(nearness) & np.isinf(depth)
+            image[front] += FEATURE_OPACITY * (to_rgb(STYLES[style].colour) - image[front])
+    axes.imshow(image.clip(0, 1), extent=(0, shape[1], shape[0], 0), interpolation="nearest")
+    axes.set_autoscale_on(False)
+    axes.set_axis_off()
+    lines = {**pane.lines, **marks.lines}
+    for style in (style for style in LINE_ORDER if style in lines):
+        seen = view.project(lines[style])
+        _draw_segments(axes, seen if view.axes[2, 2] == 1 else _unhidden(seen, depth), style)
+    for style, segments in marks.lines_on_top.items():
+        if style == "paths":
+            _draw_segments(axes, view.project(segments), "halo")
+        _draw_segments(axes, view.project(segments), style)
+    for dot in marks.dots:
+        column, row, _ = view.project(dot.point)
+        rim, size = ("white", 5.0) if STYLES[dot.style].is_marker else (_INK, 2.6)
+        axes.plot(column, row, "o", mfc=STYLES[dot.style].colour, mec=rim, mew=0.5, ms=size)
+        if dot.label:
+            box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+            axes.annotate(
+                dot.label,
+                (column, row),
+                (4, 4),
+                textcoords="offset points",
+                size=0.85 * _POINTS,
+                bbox=box,
+                parse_math=False,
+            )
+
+
+def _render(sheet: Sheet, view: Projection) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By pixel: the sheet's nearness, its value, and how brightly it is lit."""
+    seen = view.project(sheet.points)
+    coverage = rasterise(seen, sheet.triangles, int(view.width), int(view.height))
+    light = np.ones(coverage.triangle.shape)
+    if view.axes[2, 2] != 1:
+        a, b, c = np.moveaxis(seen[sheet.triangles], 1, 0)
+        normals = np.cross(b - a, c - a)
+        facing = np.abs(normals @ [-0.28, -0.55, 0.79]) / (np.linalg.norm(normals, axis=1) + 1e-30)
+        light = coverage.look_up(0.72 + 0.33 * facing)
+    nearness = coverage.interpolate(sheet.triangles, seen[:, 2])
+    return nearness, coverage.interpolate(sheet.triangles, sheet.values), light
+
+
+def _unhidden(seen: np.ndarray, depth: np.ndarray) -> np.ndarray:
+    """The parts of segments, in pixels, that no surface covers."""
+    counts = np.clip(np.hypot(*(seen[:, 1, :2] - seen[:, 0, :2]).T) / 4, 1, 2000).astype(int)
+    owner, piece = spread(counts)
+    shares = (piece[:, None] + np.array([0, 1])) / counts[owner, None]
+    pieces = seen[owner, :1] + shares[..., None] * (seen[owner, 1:] - seen[owner, :1])
+    column, row, nearness = pieces.mean(axis=1).T
+    # The farthest of the pixels around, since a line on a steep surface lies between their depths.
+    behind = np.full(len(pieces), np.inf)
+    for across, down in ((-1, -1), (-1, 1), (1, -1), (1, 1)):
+        rows = np.clip(row + down, 0, depth.shape[0] - 1).astype(int)
+        columns = np.clip(column + across, 0, depth.shape[1] - 1).astype(int)
+        behind = np.minimum(behind, depth[rows, columns])
+    return pieces[nearness > behind - 1.5]
+
+
+def _draw_segments(axes: Axes, seen: np.ndarray, style: str) -> None:
+    colour, width, opacity, *_ = STYLES[style]
+    for start in range(0, len(seen), _BATCH):
+        ends = seen[start : start + _BATCH, :, :2]
+        columns, rows = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2).T
+        axes.plot(
+            columns,
+            rows,
+            color=colour,
+            alpha=opacity,
+            snap=False,
+            linewidth=_LINE_POINTS_PER_PIXEL * width,
+            solid_capstyle="round",
+        )
+
+
+def _draw_frame(axes: Axes, picture: Picture, title: str, view: Projection, line: float) -> None:
+    model = picture.solution.model
+    extent = model_extent(model, picture)
+    left, top, right, bottom = margins_for(extent[2] == 0, line)
+    above = 0.0
+    if extent[2] == 0:
+        # A zoomed field stops short of the labels.
+        corners = [(left - 1, top - 1), (view.width - right + 1, view.height - bottom + 1)]
+        for artist in (*axes.images, *axes.lines):
+            artist.set_clip_box(TransformedBbox(Bbox(corners), axes.transData))
+        above = max(view.project(extent)[1] - top, 0)
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "color": _INK}
+    for label in axis_labels(model, extent, picture.relief, view, line):
+        axes.text(*label[:3], rotation=90 * label.is_upright, size=_POINTS, **centred)
+        if label.tick is not None:
+            axes.plot(label.tick[::2], label.tick[1::2], color=_INK, linewidth=0.5)
+    middle = (left + view.width - right) / 2
+    text, is_math = lettering(title)
+    axes.text(middle, above + line, text, size=1.2 * _POINTS, parse_math=is_math, **centred)
+
+
+def _draw_bar(axes: Axes, scale: ColourScale) -> None:
+    axes.imshow(np.linspace(0, 1, 256)[None], scale.colours, aspect="auto", extent=(0, 1, 0, 1))
+    shares, texts = zip(*scale.ticks(5), strict=True)
+    axes.set_xticks(np.clip(shares, 0, 1), texts, size=_POINTS)
+    axes.set_yticks([])
+    axes.tick_params(length=2, width=0.5, pad=1.5)
+    axes.spines[:].set_linewidth(0.5)
+    axes.set_ylabel(
+        scale.unit.label(), rotation=0, ha="right", va="center", size=_POINTS, labelpad=9
+    )
+    if scale.is_capped:
+        axes.text(1.02, 0.5, "and above", va="center", size=_POINTS)

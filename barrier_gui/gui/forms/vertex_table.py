@@ -4,7 +4,14 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QTableView, QWidget
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QHeaderView,
+    QPushButton,
+    QSizePolicy,
+    QTableView,
+    QWidget,
+)
 
 from barrier_gui.gui.forms.form import COORDINATE_DIGITS, Binding, Form, item
 from barrier_gui.gui.widgets import format_number, parse_number
@@ -86,6 +93,7 @@ def add_vertex_table(form: Form, shape: Binding) -> None:
     """`shape` leads from the form's one subject to the thing that has the vertices."""
     table, model = QTableView(), VertexModel(form, shape)
     table.setModel(model)
+    table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
     table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
     table.setEditTriggers(table.editTriggers() | QTableView.EditTrigger.SelectedClicked)
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

@@ -5,13 +5,16 @@ from barrier_gui.gui.parts.edits import describe_selection
 from barrier_gui.gui.parts.location_fields import add_location_fields
 from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.parts.value_fields import add_stored_fields
+from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.model import KINDS
 
 
 def build_part_editor(form: Form) -> None:
     document = form.document
     if len(form.refs) == 1:
-        form.note(lambda _: document.model.title(form.refs[0]), tone="heading")
+        heading = ElidedLabel(tone="heading")
+        form.on_refresh(lambda _: heading.setText(document.model.title(form.refs[0])))
+        form.wide(heading)
     else:
         form.heading(describe_selection(document).capitalize())
     form.text("Name", attribute("name"))

@@ -74,6 +74,7 @@ class MainWindow(QMainWindow):
         menus.add_model_commands(workbench, toolbar)
         menus.add_view_commands(workbench, self._reset_layout)
         menus.add_solve_commands(workbench, toolbar)
+        menus.add_help_commands(workbench)
 
     def _connect(self) -> None:
         workbench = self.workbench

@@ -17,6 +17,7 @@ from barrier_gui.gui.widgets.actions import choice_menu, command
 from barrier_gui.gui.window import dialogs
 from barrier_gui.gui.window.accuracy_control import AccuracyControl
 from barrier_gui.gui.window.templates import TEMPLATES, new_model
+from barrier_gui.gui.window.user_guide import show_user_guide
 from barrier_gui.model import FEATURES, KINDS
 
 _Key = QKeySequence.StandardKey
@@ -183,6 +184,12 @@ def add_solve_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
 
     workbench.answer.state_changed.connect(follow)
     follow()
+
+
+def add_help_commands(workbench: FullWorkbench) -> None:
+    menu = workbench.menu("Help")
+    command(menu, "&User guide", partial(show_user_guide, workbench.window), keys="F1")
+    menu.addSeparator()
 
 
 def add_last_commands(workbench: FullWorkbench) -> None:

@@ -88,8 +88,12 @@ class Kind:
         """``1 boundary`` or ``3 boundaries``."""
         return f"{number:,} {self.noun if number == 1 else self.collection}"
 
-    def check_dimension(self, parts: Sequence[Part], dimension: int) -> None:
+    def check_dimension(self, parts: Sequence[Any], dimension: int) -> None:
         tensor_keys = [value.key for value in self.values if value.may_be_tensor]
+        # Lines come by the ten thousand, and this runs at every step of a drag.
+        is_plain_line = self.geometry == "line" and not tensor_keys
+        if is_plain_line and {len(part.points[0]) for part in parts} <= {dimension}:
+            return
         for position, part in enumerate(parts):
             try:
                 part.check_dimension(dimension)

@@ -10,9 +10,10 @@ import numpy as np
 
 from barrier_gui.analysis.norms import PAPER_ERRORS, Errors, exact_errors, manufactured_model
 from barrier_gui.analysis.volumes import sample_in_batches, split_centres
-from barrier_gui.meshing import Monitor, estimate_nodes
+from barrier_gui.meshing.plan import estimate_nodes
 from barrier_gui.model import MeshSettings, Model
 from barrier_gui.model.exactness import has_exact_solution
+from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-    from barrier_gui.meshing import Mesh
+    from barrier_gui.meshing.mesh import Mesh
 
 _SAME_PLACE = 1e-7  # of the span: breaks closer than this are one, as at a junction
 _SAME_VALUE = 1e-7  # of the profile's range

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from barrier_gui.analysis.accuracy import QuickError, is_flow_unbounded
+from barrier_gui.analysis.quick_error import QuickError, is_flow_unbounded
 from barrier_gui.model import Model, Unit
 from barrier_gui.model.physics import tolerance_of
 

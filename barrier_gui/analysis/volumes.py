@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.meshing import Monitor
+from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-    from barrier_gui.darcy.solution import Sample
+    from barrier_gui.darcy.results.solution import Sample
 
 _BATCH = 50_000
 

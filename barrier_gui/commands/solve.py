@@ -8,9 +8,10 @@ from barrier_gui.commands.terminal import say
 from barrier_gui.files.atomic import make_folder
 from barrier_gui.files.examples import load_model
 from barrier_gui.files.reading import naming_file
-from barrier_gui.meshing import MeshPlan, Monitor
+from barrier_gui.meshing.plan import MeshPlan
 from barrier_gui.model import Model, Notice, PartRef, SolveError, format_share
 from barrier_gui.model.notices import group_notices
+from barrier_gui.runtime import Monitor
 
 _MOST_OF_A_KIND = 3
 
@@ -51,13 +52,11 @@ def run(options: Namespace) -> int:
             f"{format_share(estimate.flow)}, {model.quantities.pressure.name.lower()} "
             f"{format_share(estimate.pressure)}"
         )
-    for position, (inward, outward) in enumerate(
-        zip(solution.entering, solution.leaving, strict=True)
-    ):
+    for position, term in enumerate(solution.budget.of("boundaries")):
         label = model.label(PartRef("boundaries", position))
-        both = f" ({flow.format(inward, 6)} in, {flow.format(outward, 6)} out)"
+        both = f" ({flow.format(term.entering, 6)} in, {flow.format(term.leaving, 6)} out)"
         net = flow.format(solution.outflow[position], 6)
-        say(f"Outflow through {label}: {net}{both if inward and outward else ''}")
+        say(f"Outflow through {label}: {net}{both if term.entering and term.leaving else ''}")
     _say_warnings(solution.notices)
     say(f"Wrote {', '.join(path.name for path in written)} in {options.out}")
     return 0

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from barrier_gui.meshing.kernels import kernel
+from barrier_gui.runtime.kernels import kernel
 
 Vector = tuple[float, float, float]
 Plane = tuple[float, float, float, float]

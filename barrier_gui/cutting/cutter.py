@@ -10,9 +10,9 @@ from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.tables import Tables, tabulate
 from barrier_gui.cutting.tolerances import HAIRLINE, ON_PLANE, displaced_points, shift_length
-from barrier_gui.meshing import Monitor
-from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.runtime import Monitor
+from barrier_gui.runtime.kernels import kernel
 
 _BATCH = 1000  # pairs of cell and facet: enough to be worth a thread, few enough to cancel soon
 

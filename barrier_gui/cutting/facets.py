@@ -128,6 +128,12 @@ def closest_points(facets: Facets, which: np.ndarray, points: np.ndarray) -> np.
     return np.where(is_over[:, None], points - heights[:, :1] * planes[:, 0, :dimension], nearest)
 
 
+def distances_to(facets: Facets, point: np.ndarray) -> np.ndarray:
+    """From one local point to each facet."""
+    rows = np.arange(len(facets))
+    return lengths(closest_points(facets, rows, np.tile(point, (len(rows), 1))) - point)
+
+
 def overlapping_boxes(
     these: np.ndarray, those: np.ndarray, margin: float
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -20,16 +20,17 @@ from barrier_gui.cutting.facets import (
     wall_facets,
 )
 from barrier_gui.cutting.fitting import faces_on, fit_mesh
-from barrier_gui.cutting.gaps import Network, fracture_network
+from barrier_gui.cutting.gaps import FeatureNetwork, fracture_network
 from barrier_gui.cutting.tolerances import fit_tolerance, shift_length
-from barrier_gui.meshing import Monitor
 from barrier_gui.meshing.bisection import refine_mesh
 from barrier_gui.meshing.boundary_entries import facet_entries, is_between_entries
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.meshing.topology import local_faces
 from barrier_gui.model import Model
+from barrier_gui.model.point_sources import point_sources
 from barrier_gui.model.values import permeability_tensor
+from barrier_gui.runtime import Monitor
 
 # Cell size over a gap's width. At this size a fitted mesh conducts within about twice what the gap
 # does. An unfitted fracture ties all the nodes of its cells, and so needs a whole cell in the gap.
@@ -62,7 +63,7 @@ class FittedFractures:
 
     faces: Facets
     unfitted: Facets
-    network: Network
+    network: FeatureNetwork
 
 
 class StartingMesh(NamedTuple):
@@ -85,7 +86,9 @@ def fit_to_zones(model: Model, mesh: Mesh, monitor: Monitor) -> Mesh:
     return _fit(model, mesh, zones, mesh.points[:0], monitor)
 
 
-def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor) -> StartingMesh:
+def starting_mesh(
+    model: Model, mesh: Mesh, barriers: FeatureNetwork, monitor: Monitor
+) -> StartingMesh:
     """The first mesh of an accurate answer. In 2D the barriers' free tips are nodes of it."""
     dimension, network = mesh.dimension, fracture_network(model)
     zones, fractures = _zone_facets(model, mesh), network.sealed
@@ -96,7 +99,7 @@ def starting_mesh(model: Model, mesh: Mesh, barriers: Network, monitor: Monitor)
     parts, group = _numbered(*groups), np.repeat(np.arange(4), [len(each) for each in groups])
     conductors, are_fitted, unfitted = parts[group < 2], parts[group < 3], parts[group == 3]
     touching = fit_tolerance(mesh.span, mesh.origin)
-    searches = [
+    searches: list[tuple[FeatureRims | Crossings, Facets, float]] = [
         (rims_of(conductors), are_fitted, ratio),
         (rims_of(walls), conductors, ratio),
         # A node beside a barrier serves both its sides, and so reaches round a tip or a bend.
@@ -164,7 +167,7 @@ def _gap_places(
 
 def _well_places(model: Model, mesh: Mesh, walls: Facets) -> Places:
     """In a boundary cell, a well's flow would cancel against whatever else crosses there."""
-    points = np.reshape([well.point for well in model.wells], (-1, mesh.dimension)) - mesh.origin
+    points = point_sources(model).points - mesh.origin
     well, wall = overlapping_boxes(points[:, None], walls.corners, 2 * mesh.mean_edge_length)
     distances = lengths(closest_points(walls, wall, points[well]) - points[well])
     return Places(points[well], _UNFITTED_GAP * distances).where(distances > model.snap_distance)

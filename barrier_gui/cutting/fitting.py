@@ -13,12 +13,12 @@ from scipy.spatial import KDTree
 
 from barrier_gui.cutting.facets import Facets, outer_rims
 from barrier_gui.cutting.tolerances import fit_tolerance
-from barrier_gui.meshing import Monitor
 from barrier_gui.meshing.bisection import check_node_count, split_edges
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.search import CellTree, spatial_order
 from barrier_gui.meshing.simplices import measures_and_gradients, unit
 from barrier_gui.meshing.topology import edge_keys, local_edges, local_faces
+from barrier_gui.runtime import Monitor
 
 _SLIDE = 0.35  # of an edge: a crossing this near to an end draws that end to it
 _SQUEEZE = 0.3  # a move may leave a cell this share of its measure

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from barrier_gui.cutting.columns import NODE_CHILD, NODE_PLANE, NODE_SUBREGION
 from barrier_gui.cutting.convex import (
     cell_corners,
     cell_walls,
@@ -20,8 +21,8 @@ from barrier_gui.cutting.cutter import Cutter
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.fitting import faces_on
 from barrier_gui.cutting.tolerances import ON_PLANE, fit_tolerance
-from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.simplices import lengths, unit
+from barrier_gui.runtime.kernels import kernel
 
 _ALONG = 1 - 1e-8  # cosine between the normals of a barrier and of a fracture that lies on it
 _ON_FACE = 1e-11  # of the span
@@ -74,20 +75,20 @@ def cut_fractures(cutter: Cutter, cuts: CutCells, facets: Facets) -> FracturePie
 
 def fractures_on_faces(cuts: CutCells, facets: Facets) -> FracturePieces:
     """For fractures that are made of the mesh's faces. Each of a face's cells takes half."""
-    mesh, rims = cuts.mesh, cuts.rims
+    mesh, face_parts = cuts.mesh, cuts.face_parts
     corners = mesh.dimension + 1
     cell, face, facet = faces_on(mesh, facets, _ON_FACE * mesh.span)
-    # In a cut cell, barriers divide the face into rims.
-    keys = cuts.subregion_cell[rims.subregion] * corners + rims.face
+    # In a cut cell, barriers divide the face into parts.
+    keys = cuts.subregion_cell[face_parts.subregion] * corners + face_parts.face
     order = np.argsort(keys, kind="stable")
     first, last = np.searchsorted(keys[order], [cell * corners + face, cell * corners + face + 1])
     counts = np.maximum(last - first, 1)
     row = np.repeat(np.arange(len(cell)), counts)
     is_cut = (last > first)[row]
-    rim = order[(np.arange(len(row)) + (first - np.cumsum(counts) + counts)[row])[is_cut]]
+    part = order[(np.arange(len(row)) + (first - np.cumsum(counts) + counts)[row])[is_cut]]
     cell, face, facet = cell[row], face[row], facet[row]
     centre, share = (1 - np.eye(corners)[face]) / mesh.dimension, np.ones(len(row))
-    centre[is_cut], share[is_cut] = rims.centre[rim], rims.share[rim]
+    centre[is_cut], share[is_cut] = face_parts.centre[part], face_parts.share[part]
 
     # A barrier along the face leaves a sliver there, so the cell's own side is found further in.
     inward = unit(mesh.gradients[cell, face])
@@ -128,14 +129,15 @@ def _clip_and_split(
             node, shape, weight = waiting.pop()
             if not shape:
                 continue
-            if root == UNCUT or nodes[node, 5] < 0:
+            if root == UNCUT or nodes[node, NODE_CHILD] < 0:
                 measure, (x, y, z) = measure_and_centre(shape)
-                subregion = 0.0 if root == UNCUT else nodes[node, 6]
+                subregion = 0.0 if root == UNCUT else nodes[node, NODE_SUBREGION]
                 for value in (float(cell), float(facet), subregion, weight * measure, x, y, z):
                     rows.append(value)
                 continue
-            plane = (nodes[node, 1], nodes[node, 2], nodes[node, 3], nodes[node, 4])
-            behind = root + int(nodes[node, 5])
+            row = nodes[node, NODE_PLANE:]
+            plane = (row[0], row[1], row[2], row[3])
+            behind = root + int(nodes[node, NODE_CHILD])
             low, high = reach(shape, plane)
             is_along = abs(dot(normal, plane[:3])) > _ALONG
             if is_along and -on_barrier <= low and high <= on_barrier:

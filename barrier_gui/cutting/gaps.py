@@ -40,7 +40,7 @@ class Gaps(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class FeatureNetwork:
     """The barriers as `drawn`, and as `sealed` once the `closed` gaps are shut.
 
     `narrow` gaps are open, and no wider than the mesh size. `tips` are points on the free ends,
@@ -66,17 +66,17 @@ class _Ends(NamedTuple):
     is_true: np.ndarray
 
 
-def barrier_network(model: Model, spacing: float | None = None) -> Network:
+def barrier_network(model: Model, spacing: float | None = None) -> FeatureNetwork:
     """`spacing` is that of the points along edges in 3D; by default, half the mesh size."""
     return _network(model, model.barriers, spacing or model.mesh_size / 2)
 
 
-def fracture_network(model: Model) -> Network:
+def fracture_network(model: Model) -> FeatureNetwork:
     """On a mesh that follows the fractures, their small gaps need closing as the barriers' do."""
     return _network(model, model.fractures, model.mesh_size / 2)
 
 
-def _network(model: Model, features: Sequence[Feature], spacing: float) -> Network:
+def _network(model: Model, features: Sequence[Feature], spacing: float) -> FeatureNetwork:
     origin, dimension = np.array(model.domain.bounds.low), model.dimension
     drawn = feature_facets(features, origin, model.span)
     # Less than this is rounding in the coordinates, and not worth a word.
@@ -118,7 +118,7 @@ def _network(model: Model, features: Sequence[Feature], spacing: float) -> Netwo
     gaps = Gaps(owner, other, ends.point[end], nearest, width)
     closed = is_gap & (width > rounding) & is_inside[end]
     narrow = is_narrow & is_tip[end] & ~is_past
-    return Network(
+    return FeatureNetwork(
         drawn,
         trimmed(sealed, model.span),
         closed=Gaps(

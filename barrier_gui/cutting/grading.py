@@ -8,11 +8,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from barrier_gui.cutting.facets import Facets, feature_facets, halve, side_lengths
-from barrier_gui.cutting.gaps import Network, barrier_network
+from barrier_gui.cutting.gaps import FeatureNetwork, barrier_network
 from barrier_gui.meshing.bisection import check_node_count
 from barrier_gui.meshing.boundary_entries import facet_entries
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model
+from barrier_gui.model.point_sources import point_sources
 
 # Cell size over distance: gentle around the few places where the gradient is unbounded, and
 # steeper where there are many.
@@ -20,8 +21,8 @@ _GENTLE, _STEEP = 0.22, 0.8
 _GROWTH_IN_3D = 0.7
 _GROWTH_FROM_FEATURES = 1.0
 # Refinement may add about this many times the mesh's nodes.
-_POINT_BUDGET = 3.0
-_FEATURE_BUDGET = {2: 3.5, 3: 1.5}
+_NODE_SHARE_FOR_POINTS = 3.0
+_NODE_SHARE_FOR_FEATURES = {2: 3.5, 3: 1.5}
 # Measured: nodes added for each point and level at growth 1, and for each fine cell of a feature.
 _NODES_PER_POINT = 5.0
 _NODES_PER_FEATURE_CELL = 6.0
@@ -40,7 +41,7 @@ class Focus:
 class Grading:
     """The wanted cell size at local points, for `model.mesh.refine` levels."""
 
-    def __init__(self, model: Model, mesh: Mesh, network: Network) -> None:
+    def __init__(self, model: Model, mesh: Mesh, network: FeatureNetwork) -> None:
         self._coarsest = 2 * mesh.mean_edge_length
         size, levels, dimension = mesh.mean_edge_length, model.mesh.refine, mesh.dimension
         finest = size / 2**levels
@@ -55,27 +56,29 @@ class Grading:
         singular = [
             tips,
             _samples(rims, finest),
-            np.reshape([well.point for well in model.wells], (-1, dimension)) - mesh.origin,
+            point_sources(model).points - mesh.origin,
         ]
         if dimension == 2:
             singular.append(_fracture_ends(fractures, network.drawn))
         points = np.vstack(singular)
-        affordable = _NODES_PER_POINT * levels * len(points) / (_POINT_BUDGET * len(mesh.points))
+        affordable = (
+            _NODES_PER_POINT * levels * len(points) / (_NODE_SHARE_FOR_POINTS * len(mesh.points))
+        )
         growth = min(max(affordable**0.5, _GENTLE), _STEEP) if dimension == 2 else _GROWTH_IN_3D
         if dimension == 2:
             check_node_count(_NODES_PER_POINT * len(points) * levels / growth**2, dimension)
         self._foci = [Focus(KDTree(points), finest, growth)]
         # Barriers come last, since the enriched method needs no help along them.
-        budget = _FEATURE_BUDGET[dimension] * len(mesh.points)
+        spare_nodes = _NODE_SHARE_FOR_FEATURES[dimension] * len(mesh.points)
         for facets in (fractures, network.drawn):
             measure = _measure_inside(facets, mesh)
             for level in range(levels if measure else 0, 0, -1):
                 along = size / 2**level
                 cost = _NODES_PER_FEATURE_CELL * measure / along ** (dimension - 1)
-                if cost <= budget:
+                if cost <= spare_nodes:
                     tree = KDTree(_samples(facets.corners, along))
                     self._foci.append(Focus(tree, along, _GROWTH_FROM_FEATURES))
-                    budget -= cost
+                    spare_nodes -= cost
                     break
 
     def __call__(self, points: np.ndarray) -> np.ndarray:

@@ -1,8 +1,8 @@
 """Splits one cell into subregions, whatever crosses it, in 2D and 3D.
 
-Each facet in turn halves the convex leaves that it passes through, along its own plane. The
-faces between leaves are doors. What facets cover of a door is an arm; leaves with an open door
-between them belong to one subregion.
+Each facet in turn halves the convex leaves that it passes through, along its own plane. The parts
+of a face between two leaves that facets cover are arms. Leaves with an open part of a face between
+them belong to one subregion.
 """
 
 import numpy as np
@@ -17,15 +17,16 @@ from barrier_gui.cutting.convex import (
     reach,
     width,
 )
-from barrier_gui.meshing.kernels import kernel
+from barrier_gui.runtime.kernels import kernel
 
 # A tree node is (facet whose plane splits it, child behind that plane); the child ahead comes next.
 Node = tuple[int, int]
 LEAF = -1
-# A door is (leaf behind, leaf ahead, node that made it). On face i of the cell it is
+# A leaf's face is (leaf behind, leaf ahead, node that made it). On face i of the cell it is
 # (leaf, OUTSIDE, i).
-Door = tuple[int, int, int]
+LeafFace = tuple[int, int, int]
 OUTSIDE = -1
+_ROUNDING = 0.01  # of a hairline: a narrower arm is no more than the rounding of a point
 
 
 @kernel
@@ -36,8 +37,8 @@ def insert_facet(
     planes: np.ndarray,
     tolerance: float,
     tree: list[Node],
-    doors: list[Door],
-    door_shapes: list[Shape],
+    faces: list[LeafFace],
+    face_shapes: list[Shape],
     covers: list[tuple[int, int]],
 ) -> None:
     """Grows the tree by a facet's `shape` in the cell; `covers` gains each (node, facet) on it."""
@@ -62,60 +63,61 @@ def insert_facet(
             tree[node] = (facet, child)
             tree.append((LEAF, LEAF))
             tree.append((LEAF, LEAF))
-            for door in range(len(doors)):
-                behind, ahead, maker = doors[door]
+            for face in range(len(faces)):
+                behind, ahead, maker = faces[face]
                 if behind != node and ahead != node:
                     continue
-                whole = door_shapes[door]
+                whole = face_shapes[face]
                 low, high = reach(whole, plane)
                 leaf = child + 1 if low >= 0 else child
-                doors[door] = (leaf, ahead, maker) if behind == node else (behind, leaf, maker)
+                faces[face] = (leaf, ahead, maker) if behind == node else (behind, leaf, maker)
                 if low < 0 < high:
                     leaf += 1
-                    doors.append((leaf, ahead, maker) if behind == node else (behind, leaf, maker))
-                    door_shapes.append(clip(whole, plane, 1.0, 0.0))
-                    door_shapes[door] = clip(whole, plane, -1.0, 0.0)
-            doors.append((child, child + 1, node))
-            door_shapes.append(section)
+                    faces.append((leaf, ahead, maker) if behind == node else (behind, leaf, maker))
+                    face_shapes.append(clip(whole, plane, 1.0, 0.0))
+                    face_shapes[face] = clip(whole, plane, -1.0, 0.0)
+            faces.append((child, child + 1, node))
+            face_shapes.append(section)
             covers.append((node, facet))
 
 
 @kernel
-def cover_doors(
-    doors: list[Door],
-    door_shapes: list[Shape],
+def cover_faces(
+    faces: list[LeafFace],
+    face_shapes: list[Shape],
     covers: list[tuple[int, int]],
     planes: np.ndarray,
     tolerance: float,
 ) -> tuple[list[tuple[int, int]], list[Shape], list[tuple[int, int]]]:
-    """Divides the inner doors into panes, each wholly covered by some facets or by none.
+    """Splits each face between two leaves into the fragments that facets cover, and those that they
+    leave open.
 
-    Returns the panes as (door, top layer), their shapes, and the layers as (facet, layer below).
-    Layer −1 is none.
+    Returns the fragments as (face, top layer), and their shapes. Overlapping facets lie in layers,
+    which are returned as (facet, layer below). Layer −1 is none.
     """
-    panes, shapes, layers = covers[:0], door_shapes[:0], covers[:0]
-    for door in range(len(doors)):
-        if doors[door][1] == OUTSIDE:
+    fragments, shapes, layers = covers[:0], face_shapes[:0], covers[:0]
+    for face in range(len(faces)):
+        if faces[face][1] == OUTSIDE:
             continue
-        first = len(panes)
-        panes.append((door, -1))
-        shapes.append(door_shapes[door])
+        first = len(fragments)
+        fragments.append((face, -1))
+        shapes.append(face_shapes[face])
         for node, facet in covers:
-            for pane in range(first, len(panes) if node == doors[door][2] else first):
-                inside, count, layer = shapes[pane], len(panes), panes[pane][1]
+            for fragment in range(first, len(fragments) if node == faces[face][2] else first):
+                inside, count, layer = shapes[fragment], len(fragments), fragments[fragment][1]
                 for rim in range(1, planes.shape[1]):
                     plane = plane_at(planes, facet, rim)
                     if reach(inside, plane)[1] > tolerance:
-                        panes.append((door, layer))
+                        fragments.append((face, layer))
                         shapes.append(clip(inside, plane, 1.0, tolerance))
                         inside = clip(inside, plane, -1.0, tolerance)
                 if inside:
                     layers.append((facet, layer))
-                    panes[pane], shapes[pane] = (door, len(layers) - 1), inside
-                while not inside and len(panes) > count:
-                    panes.pop()
+                    fragments[fragment], shapes[fragment] = (face, len(layers) - 1), inside
+                while not inside and len(fragments) > count:
+                    fragments.pop()
                     shapes.pop()
-    return panes, shapes, layers
+    return fragments, shapes, layers
 
 
 @kernel
@@ -149,9 +151,9 @@ def _root(parents: list[int], leaf: int) -> int:
 @kernel
 def join_leaves(
     tree: list[Node],
-    doors: list[Door],
-    door_shapes: list[Shape],
-    panes: list[tuple[int, int]],
+    faces: list[LeafFace],
+    face_shapes: list[Shape],
+    fragments: list[tuple[int, int]],
     shapes: list[Shape],
     layers: list[tuple[int, int]],
     facets: list[int],
@@ -167,19 +169,19 @@ def join_leaves(
     """
     parents = list(range(len(tree)))
     measures, doubtful = [measure_and_centre(shape)[0] for shape in shapes], parents[:0]
-    for pane in range(len(panes)):
-        door, layer = panes[pane]
+    for fragment in range(len(fragments)):
+        face, layer = fragments[fragment]
         if layer >= 0:
-            if width(shapes[pane], measures[pane]) < hairline / 100:
-                doubtful.append(pane)
-        elif is_hairline(shapes[pane], facets, planes, hairline):
-            doubtful.append(pane)
+            if width(shapes[fragment], measures[fragment]) < _ROUNDING * hairline:
+                doubtful.append(fragment)
+        elif is_hairline(shapes[fragment], facets, planes, hairline):
+            doubtful.append(fragment)
         else:
-            parents[_root(parents, doors[door][0])] = _root(parents, doors[door][1])
+            parents[_root(parents, faces[face][0])] = _root(parents, faces[face][1])
     is_speck = [True] * len(tree)
-    for door in range(len(doors) if doubtful else 0):
-        if width(door_shapes[door], measure_and_centre(door_shapes[door])[0]) >= hairline:
-            for leaf in doors[door][:2]:
+    for face in range(len(faces) if doubtful else 0):
+        if width(face_shapes[face], measure_and_centre(face_shapes[face])[0]) >= hairline:
+            for leaf in faces[face][:2]:
                 if leaf != OUTSIDE:
                     is_speck[_root(parents, leaf)] = False
     while doubtful:
@@ -188,21 +190,21 @@ def join_leaves(
             if measures[doubtful[i]] > measures[doubtful[largest]]:
                 largest = i
         opening = doubtful.pop(largest)
-        door = panes[opening][0]
-        one, other = _root(parents, doors[door][0]), _root(parents, doors[door][1])
+        face = fragments[opening][0]
+        one, other = _root(parents, faces[face][0]), _root(parents, faces[face][1])
         is_thin = width(shapes[opening], measures[opening]) < hairline
         if one == other or (is_thin and not (is_speck[one] or is_speck[other])):
             continue
         covered = 0.0
-        for pane in range(len(panes)):
-            door, layer = panes[pane]
-            a, b = _root(parents, doors[door][0]), _root(parents, doors[door][1])
+        for fragment in range(len(fragments)):
+            face, layer = fragments[fragment]
+            a, b = _root(parents, faces[face][0]), _root(parents, faces[face][1])
             if layer >= 0 and ((a == one and b == other) or (a == other and b == one)):
-                covered += measures[pane]
+                covered += measures[fragment]
         if measures[opening] >= covered:
             parents[one] = other
             is_speck[other] &= is_speck[one]
         elif not is_thin:
             layers.append((_facet_against(shapes[opening], facets, planes, hairline), -1))
-            panes[opening] = (panes[opening][0], len(layers) - 1)
+            fragments[opening] = (fragments[opening][0], len(layers) - 1)
     return [_root(parents, node) for node in range(len(tree))]

@@ -8,8 +8,8 @@ import numpy as np
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.cutter import Cutter
 from barrier_gui.cutting.facets import Facets, region_facets
-from barrier_gui.meshing import Monitor
 from barrier_gui.model import Region
+from barrier_gui.runtime import Monitor
 
 
 class Parcels(NamedTuple):

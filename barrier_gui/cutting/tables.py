@@ -1,24 +1,10 @@
-"""Cuts many cells, and writes what it finds as rows of flat tables.
-
-Every row starts with its cell. Subregions, arms and tree nodes are numbered within the cell, so
-that the rows of a cell stay valid when other cells are cut again. b is a point in barycentric
-coordinates, and d the dimension.
-
-    cells    number of subregions, subregion of each vertex (vertex 0 is in subregion 0)
-    nodes    plane (4), child behind it or −1, subregion
-    pieces   subregion, share of the cell, (d + 1) b
-    arms     arm, subregion behind, subregion ahead, owner, measure, normal (3), d b
-    rims     face, subregion, share of the face, 1 if it is a hairline, centre b
-    touches  owner, measure, normal (3)
-
-Facets that overlap have an `arms` row each, with the same arm. Only `touches` has rows for a cell
-that is left in one piece, unless `keep_whole` is set.
-"""
+"""Cuts many cells, and writes what it finds as rows of the flat tables that `columns` lays out."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from barrier_gui.cutting.columns import table_widths
 from barrier_gui.cutting.convex import (
     Plane,
     Shape,
@@ -39,28 +25,31 @@ from barrier_gui.cutting.convex import (
 from barrier_gui.cutting.partition import (
     LEAF,
     OUTSIDE,
-    Door,
+    LeafFace,
     Node,
-    cover_doors,
+    cover_faces,
     insert_facet,
     is_hairline,
     join_leaves,
 )
-from barrier_gui.meshing.kernels import kernel
+from barrier_gui.runtime.kernels import kernel
+
+_LEAST_ARM = 0.1  # of a hairline: a narrower arm has no reliable normal or measure
 
 
 class Tables(NamedTuple):
+    """Each is (rows, columns), and sorted by cell."""
+
     cells: np.ndarray
     nodes: np.ndarray
     pieces: np.ndarray
     arms: np.ndarray
-    rims: np.ndarray
+    face_parts: np.ndarray
     touches: np.ndarray
 
     @classmethod
     def from_flat(cls, flat: tuple[np.ndarray, ...], dimension: int) -> "Tables":
-        v = dimension + 1
-        widths = (2 + v, 7, 3 + v * v, 9 + dimension * v, 5 + v, 6)
+        widths = table_widths(dimension)
         return cls(*(rows.reshape(-1, size) for rows, size in zip(flat, widths, strict=True)))
 
 
@@ -77,9 +66,12 @@ def tabulate(
     hairline: float,
     keep_whole: bool,
 ) -> tuple[np.ndarray, ...]:
-    """The pairs (cell, facet) must be sorted by cell."""
+    """The flat `Tables` for pairs (cell, facet), which must be sorted by cell.
+
+    A cell that is left in one piece has only `touches`, unless `keep_whole` is set.
+    """
     none = [0.0][:0]
-    cell_rows, nodes, pieces, arms, rims, touches = (
+    cell_rows, nodes, pieces, arms, face_parts, touches = (
         none,
         none[:],
         none[:],
@@ -94,7 +86,7 @@ def tabulate(
         corners = cell_corners(points, cells, cell)
         walls, count = cell_walls(corners), len(corners)
         tree, covers, facets = [(LEAF, LEAF)], [(0, 0)][:0], [0][:0]
-        doors = [(0, OUTSIDE, face) for face in range(count)]
+        leaf_faces = [(0, OUTSIDE, face) for face in range(count)]
         faces = [[corners[(i + k) % count] for k in range(1, count)] for i in range(count)]
         shapes = faces[:]
         while pair < len(pair_cells) and pair_cells[pair] == cell:
@@ -105,10 +97,14 @@ def tabulate(
                 facets.append(facet)
                 _put(touches, tag, float(owners[facet]), measure_and_centre(shape)[0])
                 _put(touches, planes[facet, 0, 0], planes[facet, 0, 1], planes[facet, 0, 2])
-                insert_facet(facet, shape, corners, planes, tolerance, tree, doors, shapes, covers)
-        panes, pane_shapes, layers = cover_doors(doors, shapes, covers, planes, tolerance)
+                insert_facet(
+                    facet, shape, corners, planes, tolerance, tree, leaf_faces, shapes, covers
+                )
+        fragments, fragment_shapes, layers = cover_faces(
+            leaf_faces, shapes, covers, planes, tolerance
+        )
         roots = join_leaves(
-            tree, doors, shapes, panes, pane_shapes, layers, facets, planes, hairline
+            tree, leaf_faces, shapes, fragments, fragment_shapes, layers, facets, planes, hairline
         )
         leaves = [_leaf_at(tree, planes, corner) for corner in corners]
         subregions, subregion_count = _number_subregions(tree, roots, leaves[0])
@@ -124,21 +120,29 @@ def tabulate(
             _put(nodes, tag, plane[0], plane[1])
             _put(nodes, plane[2], plane[3], float(tree[node][1]))
             nodes.append(subregions[node])
-        _put_pieces(pieces, tag, walls, faces, tree, doors, shapes, subregions, planes, tolerance)
-        for door in range(len(doors)):
-            leaf, ahead, face = doors[door]
+        _put_pieces(
+            pieces, tag, walls, faces, tree, leaf_faces, shapes, subregions, planes, tolerance
+        )
+        for leaf_face in range(len(leaf_faces)):
+            leaf, ahead, face = leaf_faces[leaf_face]
             if ahead == OUTSIDE:
-                measure, centre = measure_and_centre(shapes[door])
-                _put(rims, tag, float(face), subregions[leaf])
-                rims.append(measure / simplex_measure(faces[face], 0))
-                rims.append(is_hairline(shapes[door], facets, planes, hairline))
-                _put_point(rims, walls, centre)
+                measure, centre = measure_and_centre(shapes[leaf_face])
+                _put(face_parts, tag, float(face), subregions[leaf])
+                face_parts.append(measure / simplex_measure(faces[face], 0))
+                face_parts.append(is_hairline(shapes[leaf_face], facets, planes, hairline))
+                _put_point(face_parts, walls, centre)
         arm = 0.0
-        for pane in range(len(panes)):
-            (door, top_layer), shape = panes[pane], pane_shapes[pane]
-            behind, ahead = subregions[doors[door][0]], subregions[doors[door][1]]
-            facing = plane_at(planes, tree[doors[door][2]][0], 0)[:3]
-            is_arm = behind != ahead and width(shape, measure_and_centre(shape)[0]) > hairline / 10
+        for fragment in range(len(fragments)):
+            (leaf_face, top_layer), shape = fragments[fragment], fragment_shapes[fragment]
+            behind, ahead = (
+                subregions[leaf_faces[leaf_face][0]],
+                subregions[leaf_faces[leaf_face][1]],
+            )
+            facing = plane_at(planes, tree[leaf_faces[leaf_face][2]][0], 0)[:3]
+            is_arm = (
+                behind != ahead
+                and width(shape, measure_and_centre(shape)[0]) > _LEAST_ARM * hairline
+            )
             for fan in range(fan_size(shape) if is_arm else 0):
                 layer = top_layer
                 while layer >= 0:
@@ -160,7 +164,7 @@ def tabulate(
         np.array(nodes),
         np.array(pieces),
         np.array(arms),
-        np.array(rims),
+        np.array(face_parts),
         np.array(touches),
     )
 
@@ -209,27 +213,27 @@ def _put_pieces(
     walls: list[Plane],
     faces: list[Shape],
     tree: list[Node],
-    doors: list[Door],
+    leaf_faces: list[LeafFace],
     shapes: list[Shape],
     subregions: list[float],
     planes: np.ndarray,
     tolerance: float,
 ) -> None:
-    """Fills each leaf with cones from one of its corners to its doors."""
+    """Fills each leaf with cones from one of its corners to its leaf_faces."""
     cell_cone = simplex_measure(faces[0], 0) / norm(walls[0][:3])
-    apex_door = [-1] * len(tree)
-    for door in range(len(doors)):
-        behind, ahead, maker = doors[door]
+    apex_face = [-1] * len(tree)
+    for leaf_face in range(len(leaf_faces)):
+        behind, ahead, maker = leaf_faces[leaf_face]
         plane = walls[maker] if ahead == OUTSIDE else plane_at(planes, tree[maker][0], 0)
         for leaf in (behind, ahead):
             if leaf == OUTSIDE:
                 continue
-            if apex_door[leaf] < 0:
-                apex_door[leaf] = door
-            apex = shapes[apex_door[leaf]][0]
+            if apex_face[leaf] < 0:
+                apex_face[leaf] = leaf_face
+            apex = shapes[apex_face[leaf]][0]
             rise = abs(height(plane, apex)) / norm(plane[:3])
-            for fan in range(fan_size(shapes[door]) if rise > tolerance else 0):
-                share = rise * simplex_measure(shapes[door], fan) / cell_cone
+            for fan in range(fan_size(shapes[leaf_face]) if rise > tolerance else 0):
+                share = rise * simplex_measure(shapes[leaf_face], fan) / cell_cone
                 _put(rows, cell, subregions[leaf], share)
                 _put_point(rows, walls, apex)
-                _put_simplex(rows, walls, shapes[door], fan)
+                _put_simplex(rows, walls, shapes[leaf_face], fan)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from barrier_gui.analysis.budget import flow_budget
+from barrier_gui.analysis.barrier_flows import barrier_flows
 from barrier_gui.analysis.profiles import exact_profile, sampled_profile
 from barrier_gui.darcy import Solution
 from barrier_gui.files.atomic import atomic_path
@@ -20,7 +20,7 @@ from barrier_gui.model import Model, Probe
 
 
 def summary(solution: Solution) -> dict[str, Any]:
-    model, budget = solution.model, flow_budget(solution)
+    model, budget = solution.model, solution.budget
     flow, pressure = model.quantities.flow.factor, model.quantities.pressure.factor
     barriers = [
         {
@@ -30,7 +30,7 @@ def summary(solution: Solution) -> dict[str, Any]:
             "largest_jump": across.largest_jump / pressure,
             "place": None if across.place is None else list(across.place),
         }
-        for barrier, across in zip(model.barriers, budget.barriers, strict=True)
+        for barrier, across in zip(model.barriers, barrier_flows(solution), strict=True)
     ]
     return {
         "nodes": len(solution.mesh.points),
@@ -44,11 +44,14 @@ def summary(solution: Solution) -> dict[str, Any]:
         "seconds": dict(solution.seconds),
         "units": _unit_names(model, "length", "pressure", "flow", "velocity"),
         "budget": {
-            "boundaries": [value / flow for value in budget.boundaries],
-            "boundaries_in": [value / flow for value in budget.entering],
-            "boundaries_out": [value / flow for value in budget.leaving],
-            "wells": [value / flow for value in budget.wells],
-            "sources": [value / flow for value in budget.sources],
+            **{
+                name: [term.net_inflow / flow for term in budget.of(name)]
+                for name in budget.collections
+            },
+            # The boundaries alone are given as outflows.
+            "boundaries": [value / flow for value in solution.outflow],
+            "boundaries_in": [term.entering / flow for term in budget.of("boundaries")],
+            "boundaries_out": [term.leaving / flow for term in budget.of("boundaries")],
             "imbalance": budget.imbalance / flow,
             "relative_imbalance": budget.relative_imbalance,
             "barriers": barriers,
@@ -82,21 +85,24 @@ def write_probe(solution: Solution, probe: Probe, path: Path, samples: int | Non
     )
 
 
-def write_vtu(solution: Solution, path: Path) -> None:
+def split_cells(
+    solution: Solution,
+) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """World points, simplices, and the named arrays on the points and on the simplices."""
     split, quantities = solution.split, solution.model.quantities
+    on_points = {
+        "continuous": split.continuous / quantities.pressure.factor,
+        "recovered": split.recovered / quantities.pressure.factor,
+    }
+    on_cells = {"velocity": split.velocity / quantities.velocity.factor}
+    return split.points + solution.mesh.origin, split.simplices, on_points, on_cells
+
+
+def write_vtu(solution: Solution, path: Path) -> None:
     units = _unit_names(solution.model, "length", "pressure", "velocity")
     labels = {f"{quantity}_unit": symbol for quantity, symbol in units.items()}
-    write_simplices(
-        path,
-        split.points + solution.mesh.origin,
-        split.simplices,
-        point_data={
-            "continuous": split.continuous / quantities.pressure.factor,
-            "recovered": split.recovered / quantities.pressure.factor,
-        },
-        cell_data={"velocity": split.velocity / quantities.velocity.factor},
-        labels=labels | ({"crs": solution.model.crs} if solution.model.crs else {}),
-    )
+    labels |= {"crs": solution.model.crs} if solution.model.crs else {}
+    write_simplices(path, *split_cells(solution), labels)
 
 
 def write_results(solution: Solution, folder: Path, samples: int | None = None) -> list[Path]:

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from barrier_gui.files.atomic import describe_os_error
-from barrier_gui.meshing import Monitor
 from barrier_gui.model import ModelError, SolveError
+from barrier_gui.runtime import Monitor
 
 Work = Callable[[Monitor], Any]
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.meshing.monitor import Monitor
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.meshing.topology import edge_keys, local_edges, number_edges
 from barrier_gui.model import ModelError
 from barrier_gui.model.limits import MAX_NODES
+from barrier_gui.runtime import Monitor
+from barrier_gui.runtime.kernels import kernel
 
 
 def refine_mesh(

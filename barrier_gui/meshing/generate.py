@@ -8,10 +8,11 @@ import numpy as np
 
 from barrier_gui.meshing import unstructured
 from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.meshing.monitor import Monitor, run_child
 from barrier_gui.meshing.plan import MeshPlan
 from barrier_gui.meshing.structured import structured_simplices
 from barrier_gui.model import SolveError
+from barrier_gui.runtime import Monitor
+from barrier_gui.runtime.child_process import run_child
 
 # Both meshers hold the GIL, and may crash. Only what is quick and plain runs in this process.
 _QUICK_NODES = 15_000

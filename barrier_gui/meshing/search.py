@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from barrier_gui.meshing.kernels import kernel
 from barrier_gui.meshing.simplices import facet_normals, unit
+from barrier_gui.runtime.kernels import kernel
 
 _LEAF = 8
 

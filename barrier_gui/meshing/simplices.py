@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from barrier_gui.meshing.kernels import kernel
+from barrier_gui.runtime.kernels import kernel
 
 
 def facet_normals(corners: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from barrier_gui.meshing.kernels import kernel
+from barrier_gui.runtime.kernels import kernel
 
 
 def local_edges(dimension: int) -> np.ndarray:

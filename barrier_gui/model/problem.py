@@ -1,7 +1,6 @@
 """The immutable, validated description of one flow problem."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +8,7 @@ from barrier_gui.model.errors import ModelError, PartRef
 from barrier_gui.model.kinds import KINDS, Boundary, Feature, Particle, Probe, Source, Well, Zone
 from barrier_gui.model.limits import DEFAULT_NODE_LIMIT, MAX_FEATURES, MAX_NODES
 from barrier_gui.model.manufactured import CASES
-from barrier_gui.model.parts import OutlinePart, Value, require_dimension
+from barrier_gui.model.parts import OutlinePart, require_dimension
 from barrier_gui.model.regions import Box, Region, check_region
 from barrier_gui.model.settings import Background, MeshSettings
 from barrier_gui.model.units import Quantities, Units
@@ -124,17 +123,6 @@ class Model:
         return default if self.snap is None else self.snap
 
     @property
-    def pressure_bounds(self) -> tuple[float, float]:
-        """By the maximum principle. An inflow removes the upper one, and an outflow the lower."""
-        rates = self._given(lambda value: value.is_inflow)
-        fixed = self._given(lambda value: value.quantity == "pressure")
-        if self.manufactured or not fixed:
-            return -math.inf, math.inf
-        lower = min(fixed) if min(rates, default=0) >= 0 else -math.inf
-        upper = max(fixed) if max(rates, default=0) <= 0 else math.inf
-        return lower, upper
-
-    @property
     def quantities(self) -> Quantities:
         return self.units.quantities(self.viscosity, self.dimension)
 
@@ -181,17 +169,6 @@ class Model:
             raise ModelError(
                 "boundaries", "no boundary holds a pressure, so the pressure level is undetermined"
             )
-
-    def _given(self, is_wanted: Callable[[Value], bool]) -> list[float]:
-        """The numbers that the parts which change the physics hold for the wanted values."""
-        return [
-            number
-            for kind in KINDS.values()
-            if kind.changes_physics
-            for value in filter(is_wanted, kind.values)
-            for part in getattr(self, kind.collection)
-            if (number := getattr(part, value.key)) is not None
-        ]
 
     def _check_dimensions(self) -> None:
         dimension = self.dimension

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.budget import Budget, flow_budget
+from barrier_gui.analysis.barrier_flows import BarrierFlow, barrier_flows
 from barrier_gui.analysis.verdict import answer_title, needs_title
 from barrier_gui.model import Model, PartRef, Point
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
+    from barrier_gui.darcy.results.budget import WaterBudget
 
 
 class Table(NamedTuple):
@@ -44,7 +45,7 @@ class BudgetTables(NamedTuple):
 
 
 def budget_tables(solution: Solution) -> BudgetTables:
-    model, budget = solution.model, flow_budget(solution)
+    model, budget = solution.model, solution.budget
     flow = model.quantities.flow
     balance = _balance(model, budget)
     entering, leaving = balance.values[-1] * flow.factor
@@ -58,39 +59,30 @@ def budget_tables(solution: Solution) -> BudgetTables:
         )
     if needs_title(solution):
         summary = f"{answer_title(solution)}. {summary}"
-    return BudgetTables(solution, balance, _barriers(model, budget), summary)
+    return BudgetTables(solution, balance, _barriers(model, barrier_flows(solution)), summary)
 
 
-def _balance(model: Model, budget: Budget) -> Table:
-    unit = model.quantities.flow
-    parts = [
-        PartRef(collection, position)
-        for collection in ("boundaries", "wells", "sources")
-        for position in range(len(getattr(model, collection)))
-    ]
-    gains = np.array([*budget.wells, *budget.sources])
-    flows = np.column_stack(
-        [
-            [*budget.entering, *np.where(gains >= 0, gains + 0.0, np.nan)],
-            [*budget.leaving, *np.where(gains < 0, -gains, np.nan)],
-        ]
-    )
+def _balance(model: Model, budget: WaterBudget) -> Table:
+    unit, parts = model.quantities.flow, [term.part for term in budget.terms]
+    # A boundary shows both ways. Any other part shows only the way in which its water goes.
+    flows = budget.flows
+    is_one_way = np.array([term.collection != "boundaries" for term in budget.terms], dtype=bool)
+    flows[is_one_way & (flows[:, 0] == 0) & (flows[:, 1] > 0), 0] = np.nan
+    flows[is_one_way & (flows[:, 1] == 0), 1] = np.nan
     return Table(
         ["Part", unit.label("In"), unit.label("Out")],
-        ["A boundary, a well or a source", "All that enters there", "All that leaves there"],
-        [*(_name(model, ref) for ref in parts), "Total"],
+        ["A part that gives or takes water", "All that enters there", "All that leaves there"],
+        [*(model.title(ref) if ref else "Manufactured source" for ref in parts), "Total"],
         np.vstack([flows, np.nansum(flows, axis=0)]) / unit.factor,
-        parts,
+        [ref for ref in parts if ref],
         [],
     )
 
 
-def _barriers(model: Model, budget: Budget) -> Table:
+def _barriers(model: Model, barriers: Sequence[BarrierFlow]) -> Table:
     flow, pressure = model.quantities.flow, model.quantities.pressure
-    parts = [PartRef("barriers", position) for position in range(len(model.barriers))]
-    values = np.abs(
-        np.reshape([(b.gross, b.net, b.largest_jump) for b in budget.barriers], (-1, 3))
-    )
+    parts = model.refs("barriers")
+    values = np.abs(np.reshape([(b.gross, b.net, b.largest_jump) for b in barriers], (-1, 3)))
     return Table(
         ["Barrier", flow.label("Across"), flow.label("Net"), pressure.label("Max. jump")],
         [
@@ -99,14 +91,8 @@ def _barriers(model: Model, budget: Budget) -> Table:
             "The flow one way less the flow the other way",
             "The largest jump across it",
         ],
-        [_name(model, ref) for ref in parts],
+        [model.title(ref) for ref in parts],
         values / [flow.factor, flow.factor, pressure.factor],
         parts,
-        [barrier.place for barrier in budget.barriers],
+        [barrier.place for barrier in barriers],
     )
-
-
-def _name(model: Model, ref: PartRef) -> str:
-    part, label = model.part(ref), " ".join(model.label(ref).split())
-    side = part.side if ref.collection == "boundaries" and not part.name else None
-    return label[0].upper() + label[1:] + f" ({side})" * bool(side)

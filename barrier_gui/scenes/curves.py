@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barrier_gui.analysis.budget import jump_profile
+from barrier_gui.analysis.barrier_flows import jump_profile
 from barrier_gui.analysis.profiles import Polyline, exact_profile
 from barrier_gui.analysis.verdict import short_title
 from barrier_gui.files.benchmarks import reference_profiles

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.accuracy import QuickError
+from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.model import Point
 
 FIELDS = {

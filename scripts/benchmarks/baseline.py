@@ -4,7 +4,7 @@ import numpy as np
 import skfem
 from skfem.helpers import dot, grad
 
-from barrier_gui.meshing import Mesh
+from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import facet_measures
 from barrier_gui.model import Model
 from barrier_gui.model.outline import entries_at

@@ -125,13 +125,13 @@ def moved_slice(problems: Problems) -> Iterator[str]:
 
 def linear_solvers(problems: Problems) -> Iterator[str]:
     """Where multigrid overtakes factorising; this sets DIRECT_LIMIT."""
-    from barrier_gui.darcy import linear
+    from barrier_gui.darcy.linear.choice import DIRECT_LIMIT
 
     def with_limit(limit: int, solve: Callable[[], Any]) -> None:
-        linear.DIRECT_LIMIT.update({2: limit, 3: limit})
+        DIRECT_LIMIT.update({2: limit, 3: limit})
         solve()
 
-    chosen = dict(linear.DIRECT_LIMIT)
+    chosen = dict(DIRECT_LIMIT)
     models = [problems.network(n) for n in (10_000, 30_000, 100_000)]
     for model in models + [problems.cube(n) for n in (5000, 15_000, 40_000)]:
         solve, mesh = fresh_solve(model)

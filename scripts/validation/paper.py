@@ -12,7 +12,7 @@ from third_party import third_party_file
 from barrier_gui.analysis.norms import exact_errors, manufactured_model
 from barrier_gui.analysis.profiles import profile_error, sampled_profile
 from barrier_gui.darcy import Solution, Solver, solve
-from barrier_gui.darcy.linear import DIRECT_LIMIT
+from barrier_gui.darcy.linear.choice import DIRECT_LIMIT
 from barrier_gui.files.benchmarks import realistic_model, reference_profiles
 from barrier_gui.files.examples import load_example
 from barrier_gui.model import Box, Model, Probe

@@ -16,7 +16,7 @@ from problems import (
 )
 
 from barrier_gui import solve
-from barrier_gui.analysis.budget import flow_budget, jump_profile
+from barrier_gui.analysis.barrier_flows import barrier_flows, jump_profile
 from barrier_gui.analysis.norms import PAPER_ERRORS, exact_errors, manufactured_model
 from barrier_gui.analysis.profiles import exact_profile
 from barrier_gui.darcy import Solver
@@ -262,7 +262,7 @@ def test_profile_is_blank_outside_the_domain():
 def test_flow_and_jump_of_each_barrier():
     barriers = [wall(2, 0.3, resistance=2), barrier((0.7, 1), (0.7, 0.5), (0.7, 0), resistance=1)]
     solution = solve(unit_model(size=0.1, barriers=barriers, method="enriched", thickness=8))
-    first, second = flow_budget(solution).barriers
+    first, second = barrier_flows(solution)
     assert (first.net, first.gross, first.largest_jump) == pytest.approx((2, 2, 0.5))
     assert (second.net, second.gross, second.largest_jump) == pytest.approx((-2, 2, 0.25))
     distance, jump = jump_profile(solution, 1)

@@ -5,10 +5,11 @@ import pytest
 from problems import notices_of, total_flow, unit_model, wall
 
 from barrier_gui import ModelError, SolveError, solve
-from barrier_gui.darcy import Cancelled, Monitor, Solver
+from barrier_gui.darcy import Solver
 from barrier_gui.meshing import generate
 from barrier_gui.meshing.simplices import facet_measures
 from barrier_gui.model import Boundary, Box, Polygon, Well
+from barrier_gui.runtime import Cancelled, Monitor
 
 dimensions = pytest.mark.parametrize("dimension", [2, 3])
 kinds = pytest.mark.parametrize("kind", ["structured", "unstructured"])

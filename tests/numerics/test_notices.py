@@ -1,12 +1,12 @@
 """What the user is told, beyond the hard geometry."""
 
-import numpy as np
 import pytest
 from problems import barrier, fracture, notices_of, unit_model, wall
 
 from barrier_gui import ModelError, solve
 from barrier_gui.analysis.norms import manufactured_model
-from barrier_gui.darcy.notices import balance_notices
+from barrier_gui.darcy.notices.answer import imbalance
+from barrier_gui.darcy.results.budget import BudgetTerm, WaterBudget
 from barrier_gui.model import Boundary, Box, Probe, Source, Well, Zone
 
 AWAY = Box((5, 5), (6, 6))
@@ -66,8 +66,11 @@ def test_a_flood_of_alike_notices_is_counted():
 
 
 def test_flows_that_do_not_balance_are_reported():
-    assert balance_notices(np.array([1.0, -1.0 + 1e-9])) == []
-    assert "0.01 of the total" in balance_notices(np.array([1.0, -0.99]))[0].text
+    def budget(leaving):
+        return WaterBudget(("boundaries",), (BudgetTerm("boundaries", 0, 1.0, leaving),))
+
+    assert imbalance(budget(1 - 1e-9)) == []
+    assert "0.01 of the total" in imbalance(budget(0.99))[0].text
 
 
 def test_settings_that_cannot_be_followed_are_reported():

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from problems import barrier, random_network, scattered_points, total_flow, unit_model
 
-from barrier_gui.analysis.budget import flow_budget
 from barrier_gui.darcy import Solver
 from barrier_gui.model import Boundary, Box, Source, Well
 
@@ -107,4 +106,4 @@ def test_inflow_equals_outflow(any_method):
     )
     solution = solve(model)
     assert solution.outflow == pytest.approx((-2, 2 - 0.5 + 3 * 0.5**dimension), rel=1e-7)
-    assert flow_budget(solution).relative_imbalance < 1e-7
+    assert solution.budget.relative_imbalance < 1e-7

@@ -7,13 +7,15 @@ import pytest
 from problems import random_network, scattered_points, total_flow, unit_model, wall
 
 from barrier_gui import SolveError, solve
-from barrier_gui.darcy import Cancelled, Monitor, Solver, coarsening, linear, multigrid
+from barrier_gui.darcy import Solver
+from barrier_gui.darcy.linear import choice, coarsening, multigrid
 from barrier_gui.model import Boundary, Box, PartRef, Probe, Source, Well, Zone
+from barrier_gui.runtime import Cancelled, Monitor
 
 
 @pytest.fixture
 def iterative(monkeypatch):
-    monkeypatch.setattr(linear, "DIRECT_LIMIT", {2: 0, 3: 0})
+    monkeypatch.setattr(choice, "DIRECT_LIMIT", {2: 0, 3: 0})
 
 
 def random_edit(model, random):
@@ -95,9 +97,9 @@ def test_multigrid_agrees_with_factorisation(dimension, method, resistance, monk
     )
     size = {2: 0.02, 3: 0.11}[dimension]
     model = unit_model(dimension, size, "structured", barriers=barriers, method=method)
-    monkeypatch.setattr(linear, "DIRECT_LIMIT", {2: 10**6, 3: 10**6})
+    monkeypatch.setattr(choice, "DIRECT_LIMIT", {2: 10**6, 3: 10**6})
     factorised = solve(model)
-    monkeypatch.setattr(linear, "DIRECT_LIMIT", {2: 0, 3: 0})
+    monkeypatch.setattr(choice, "DIRECT_LIMIT", {2: 0, 3: 0})
     iterated = solve(model)
     np.testing.assert_allclose(iterated.nodal_pressure, factorised.nodal_pressure, atol=1e-6)
     assert iterated.outflow == pytest.approx(factorised.outflow, rel=1e-5, abs=0)

@@ -9,9 +9,10 @@ from problems import barrier, fracture, notices_of, total_flow, unit_model, upri
 from reference import solve_reference
 
 from barrier_gui import ModelError, solve
-from barrier_gui.darcy import Cancelled, Monitor, solve_to_tolerance
+from barrier_gui.darcy import solve_to_tolerance
 from barrier_gui.files.model_file import format_model
 from barrier_gui.model import Boundary, Box, Feature, Source, Well
+from barrier_gui.runtime import Cancelled, Monitor
 
 dimensions = pytest.mark.parametrize("dimension", [2, 3])
 STEP = [Boundary(side="left", pressure=1), Boundary(side="top", pressure=0)]
@@ -96,8 +97,8 @@ def test_boundary_that_gives_and_takes_shows_both():
     solution = solve(replace(model, tolerance=0.005))
     through_the_side = 2 / np.pi * np.arctan(half / depth)
     assert solution.outflow == pytest.approx((0,), abs=1e-9)
-    assert solution.entering == pytest.approx((through_the_side,), abs=0.005 * solution.total_flow)
-    assert solution.leaving == pytest.approx(solution.entering)
+    (side,), allowed = solution.budget.of("boundaries"), 0.005 * solution.budget.total_flow
+    assert (side.entering, side.leaving) == pytest.approx((through_the_side,) * 2, abs=allowed)
 
 
 @dimensions

@@ -66,8 +66,10 @@ def compare(seed, tolerance, cache=None):
 
 
 def _flow_error(solution, expected):
-    terms = ("outflow", "entering", "leaving")
-    error = max(np.abs(getattr(solution, term) - getattr(expected, term)).max() for term in terms)
+    found = [(t.entering, t.leaving, -t.net_inflow) for t in solution.budget.of("boundaries")]
+    error = np.abs(
+        np.transpose(found) - [expected.entering, expected.leaving, expected.outflow]
+    ).max()
     return error / expected.total_flow if expected.total_flow else float(error > 0)
 
 

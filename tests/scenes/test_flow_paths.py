@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
-from barrier_gui.analysis.inflow import inflow_points
 from barrier_gui.analysis.norms import manufactured_model
-from barrier_gui.analysis.paths import summarise_paths, trace_paths
+from barrier_gui.analysis.paths.release_points import inflow_points
+from barrier_gui.analysis.paths.tracing import summarise_paths, trace_paths
 from barrier_gui.darcy import solve
 from barrier_gui.model import (
     Boundary,

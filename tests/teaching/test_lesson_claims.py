@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from barrier_gui.analysis.accuracy import quick_error
 from barrier_gui.analysis.convergence import run_study
 from barrier_gui.analysis.inspection import cut_cells_of_kind, inspect_cell
+from barrier_gui.analysis.quick_error import quick_error
 from barrier_gui.darcy import solve, solve_to_tolerance
 from barrier_gui.gui.teaching.lessons.texts import LESSONS
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from barrier_gui.analysis.accuracy import quick_error
+from barrier_gui.analysis.quick_error import quick_error
 from barrier_gui.analysis.verdict import answer_title, describe_quick_error
 from barrier_gui.darcy import ErrorEstimate, solve, solve_to_tolerance
 from barrier_gui.model import Boundary, Box, Feature, MeshSettings, Model, Well

@@ -5,8 +5,8 @@ import pytest
 from barrier_gui.analysis.convergence import MESH_COUNTS, finest_nodes, run_study
 from barrier_gui.analysis.norms import manufactured_model
 from barrier_gui.files.examples import load_example
-from barrier_gui.meshing import Cancelled, Monitor
 from barrier_gui.model import Boundary, Box, Feature, Model, Source
+from barrier_gui.runtime import Cancelled, Monitor
 
 SIDES = (Boundary(side="left", pressure=1), Boundary(side="right", pressure=0))
 

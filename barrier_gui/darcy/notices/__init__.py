@@ -1,56 +1,48 @@
 """Everything that a solve dropped, clipped, snapped or left unresolved, each with its place."""
 
-from typing import TYPE_CHECKING
-
-import numpy as np
-
 from barrier_gui.darcy.notices import answer, barriers, features, fractures, setting
-from barrier_gui.darcy.notices.answer import balance_notices
 from barrier_gui.darcy.notices.setting import probe_notices
+from barrier_gui.darcy.results.budget import WaterBudget, pressure_bounds
+from barrier_gui.darcy.results.fields import Fields
+from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.model import Notice
 
-if TYPE_CHECKING:
-    from barrier_gui.darcy.fields import Fields
-    from barrier_gui.darcy.system import FlowSystem
-
-__all__ = ["balance_notices", "model_notices", "probe_notices", "weak_case_notices"]
+__all__ = ["model_notices", "probe_notices", "weak_case_notices"]
 
 
-def model_notices(system: "FlowSystem") -> list[Notice]:
+def model_notices(system: FlowSystem, budget: WaterBudget) -> list[Notice]:
     """What holds on any mesh."""
-    given, network = system.given, system.barriers
-    model, cuts = given.model, given.cuts
+    inputs = system.inputs
+    model, cuts, network = inputs.model, inputs.cuts, inputs.barriers
     return [
-        *setting.choices(model),
-        *setting.boundaries(model, system.conditions, system.held),
-        *setting.wells(model, cuts, network.drawn),
-        *setting.regions(model, cuts.mesh),
-        *features.lost_features(given, network.drawn, system.fractures),
+        *answer.imbalance(budget),
+        *setting.choices(model, system.method),
+        *setting.boundaries(model, inputs.boundary, system.dirichlet),
+        *setting.misplaced_sources(model, cuts, network.drawn, system.method),
+        *setting.regions(model, inputs.mesh),
+        *features.lost_features(inputs),
         *barriers.overlaps(model, cuts, network),
-        *barriers.closed_gaps(model, cuts.mesh, network, "barriers"),
+        *barriers.closed_gaps(model, inputs.mesh, network, "barriers"),
     ]
 
 
 def weak_case_notices(
-    system: "FlowSystem", fields: "Fields", unknowns: np.ndarray, flow: float
+    system: FlowSystem, state: FlowState, fields: Fields, budget: WaterBudget
 ) -> list[Notice]:
     """What a mesh of a given size leaves unresolved. Solving to a tolerance overcomes these."""
-    given, method, network = system.given, system.method, system.barriers
-    model, cuts = given.model, given.cuts
-    return [
-        *answer.range_notices(model, fields),
-        *(
-            ()
-            if model.manufactured
-            else answer.concentration_notices(fields, method.matrix, unknowns, system.held, flow)
-        ),
-        *setting.unheld_boundaries(system.conditions, system.held),
+    inputs, method = system.inputs, system.method
+    model, mesh, network = inputs.model, inputs.mesh, inputs.barriers
+    notices = [
+        *answer.out_of_range(model, fields, *pressure_bounds(system, state)),
+        *answer.crowded_flow(system, state, budget),
+        *setting.unheld_boundaries(mesh, system.dirichlet),
         *setting.averaged_zones(model),
-        *features.unseen_barriers(model, cuts, method, network.drawn),
-        *features.dropped_fractures(given, method),
-        *fractures.jumped_gaps(given, system.fractures),
-        *fractures.leaky_cuts(given, system.fractures, network.sealed),
-        *barriers.strips(model, cuts),
-        *barriers.narrow_gaps(model, cuts.mesh, network),
-        *barriers.tips(model, cuts.mesh, network),
+        *features.unseen_barriers(system),
+        *features.dropped_fractures(inputs, system.discretisation),
+        *fractures.jumped_gaps(inputs),
+        *barriers.narrow_gaps(model, mesh, network),
     ]
+    if method.sees_barriers:
+        notices += fractures.leaky_cuts(inputs) + barriers.tips(model, mesh, network, method)
+        notices += [] if method.has_phantom_nodes else barriers.strips(model, inputs.cuts)
+    return notices

@@ -1,34 +1,35 @@
 """Checks of the answer itself: its balance, the maximum principle, and where energy is lost."""
 
 import numpy as np
-from scipy import sparse
 
-from barrier_gui.darcy.boundary import Held
-from barrier_gui.darcy.fields import Fields
 from barrier_gui.darcy.notices.listing import REMEDY
+from barrier_gui.darcy.results.budget import WaterBudget
+from barrier_gui.darcy.results.fields import Fields
+from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.model import Model, Notice, format_point
 
 _BALANCED = 1e-5
 _OVERSHOOT = 0.03  # of the pressure's range
 # Of the total flow times the drop that drives it. A well resolved node takes a few thousandths.
 _CONCENTRATED = 0.025
+_UNEVEN = 4  # times a node's share in uniform flow, which is large on a very coarse mesh
 _SLIVER = 1e-6  # of a cell
 
 
-def balance_notices(gains: np.ndarray) -> list[Notice]:
-    """`gains` are the flows into the domain, which the method balances but for rounding."""
-    imbalance, throughflow = abs(gains.sum()), np.abs(gains).sum() / 2
-    if imbalance <= _BALANCED * throughflow:
+def imbalance(budget: WaterBudget) -> list[Notice]:
+    """The methods balance their flows but for rounding."""
+    if budget.relative_imbalance <= _BALANCED:
         return []
     text = (
-        f"The flows in and out differ by {imbalance / throughflow:.2g} of the total. They are at "
-        "the limit of the arithmetic; reduce the contrasts of permeability or resistance."
+        f"The flows in and out differ by {budget.relative_imbalance:.2g} of the total. They are "
+        "at the limit of the arithmetic; reduce the contrasts of permeability or resistance."
     )
     return [Notice("imbalance", text)]
 
 
-def range_notices(model: Model, fields: Fields) -> list[Notice]:
-    cuts, mesh, (low, high) = fields.cuts, fields.cuts.mesh, model.pressure_bounds
+def out_of_range(model: Model, fields: Fields, low: float, high: float) -> list[Notice]:
+    """`low` and `high` are the bounds that the maximum principle sets."""
+    cuts, mesh = fields.cuts, fields.cuts.mesh
     pieces = cuts.pieces
     at_corners = np.einsum("nkv,nv->nk", pieces.corners, fields.in_subregions[pieces.subregion])
     values = np.append(fields.nodal, at_corners)
@@ -52,23 +53,24 @@ def range_notices(model: Model, fields: Fields) -> list[Notice]:
     return [Notice("out-of-range", text, place, is_weak_case=True)]
 
 
-def concentration_notices(
-    fields: Fields, matrix: sparse.csr_array, unknowns: np.ndarray, held: Held, flow: float
-) -> list[Notice]:
-    """Where one node of a pressure boundary takes much of the energy, the mesh sets the flow.
-
-    `flow` is the total, per unit thickness.
-    """
-    drops = np.diff(np.unique(held.pressure))
-    if len(drops) == 0 or flow == 0:
+def crowded_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> list[Notice]:
+    """Where one node of a pressure boundary takes much of the energy, the mesh sets the flow."""
+    dirichlet, unknowns = system.dirichlet, state.unknowns
+    by_entry = (dirichlet.pressure[dirichlet.entry == each] for each in np.unique(dirichlet.entry))
+    drops = np.diff(np.unique([values[0] for values in by_entry if np.ptp(values) == 0]))
+    if len(drops) == 0 or budget.total_flow == 0:
         return []
-    rows = matrix[held.unknown]
-    row = np.repeat(np.arange(len(held.unknown)), np.diff(rows.indptr))
-    losses = -rows.data * (unknowns[rows.indices] - unknowns[held.unknown][row]) ** 2
-    shares = np.bincount(row, losses) / (flow * drops.min())
-    if shares.max() < _CONCENTRATED:
+    rows = system.discretisation.matrix[dirichlet.unknown]
+    row = np.repeat(np.arange(len(dirichlet.unknown)), np.diff(rows.indptr))
+    losses = -rows.data * (unknowns[rows.indices] - unknowns[dirichlet.unknown][row]) ** 2
+    power = budget.total_flow / system.inputs.model.thickness * drops.min()
+    shares = np.bincount(row, losses) / power
+    model = system.inputs.model
+    if shares.max() < max(
+        _CONCENTRATED, _UNEVEN * model.mesh_size**model.dimension / model.domain.measure
+    ):
         return []
-    place = fields.cuts.mesh.world(held.point[shares.argmax()])
+    place = system.inputs.mesh.world(dirichlet.point[shares.argmax()])
     text = (
         f"Much of the flow crowds through a few cells at {format_point(place)}, so it depends on "
         f"their size and may be far off. {REMEDY}"

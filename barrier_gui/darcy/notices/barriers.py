@@ -3,8 +3,9 @@
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import CutCells
-from barrier_gui.cutting.gaps import Gaps, Network
+from barrier_gui.cutting.gaps import FeatureNetwork, Gaps
 from barrier_gui.cutting.tolerances import shift_length
+from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, format_point
@@ -14,7 +15,8 @@ _STRIP_CELLS = 1.5  # a shorter strip is just the wedge at a junction
 _RESOLVED_TIP = 1 / 6  # of the mesh size
 
 
-def overlaps(model: Model, cuts: CutCells, network: Network) -> list[Notice]:
+def overlaps(model: Model, cuts: CutCells, network: FeatureNetwork) -> list[Notice]:
+    """On barriers that lie along each other."""
     arms, mesh = cuts.arms, cuts.mesh
     rows = np.flatnonzero(arms.number[1:] == arms.number[:-1])
     pairs, totals, largest = _by_pair(arms.owner[rows], arms.owner[rows + 1], arms.measure[rows])
@@ -33,8 +35,6 @@ def overlaps(model: Model, cuts: CutCells, network: Network) -> list[Notice]:
 
 def strips(model: Model, cuts: CutCells) -> list[Notice]:
     """Subregions without a vertex, between two nearly parallel arms."""
-    if model.method in ("enriched", "plain"):
-        return []
     arms, mesh = cuts.arms, cuts.mesh
     subregion = np.append(arms.behind, arms.ahead)
     sides = np.flatnonzero(~cuts.holds_vertex[subregion])
@@ -62,7 +62,9 @@ def strips(model: Model, cuts: CutCells) -> list[Notice]:
     return listed(order[totals[order] > _STRIP_CELLS], describe)
 
 
-def closed_gaps(model: Model, mesh: Mesh, network: Network, collection: str) -> list[Notice]:
+def closed_gaps(model: Model, mesh: Mesh, network: FeatureNetwork, collection: str) -> list[Notice]:
+    """On gaps within the snap distance; `collection` says whose network it is."""
+
     def describe(row: int) -> Notice:
         gap, place, parts = _name_gap(model, mesh, network.closed, row, collection)
         snap = model.quantities.length.format(model.snap_distance, 2)
@@ -72,7 +74,9 @@ def closed_gaps(model: Model, mesh: Mesh, network: Network, collection: str) -> 
     return listed(_one_per_place(network.closed, network.closed.width > 0, model), describe)
 
 
-def narrow_gaps(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
+def narrow_gaps(model: Model, mesh: Mesh, network: FeatureNetwork) -> list[Notice]:
+    """On open gaps that are narrower than a cell."""
+
     def describe(row: int) -> Notice:
         gap, place, parts = _name_gap(model, mesh, network.narrow, row, "barriers")
         text = (
@@ -85,8 +89,9 @@ def narrow_gaps(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
     return listed(_one_per_place(network.narrow, is_unresolved, model), describe)
 
 
-def tips(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
-    if len(network.tips) == 0 or model.method == "plain" or 2**-model.mesh.refine < _RESOLVED_TIP:
+def tips(model: Model, mesh: Mesh, network: FeatureNetwork, method: Method) -> list[Notice]:
+    """One notice for all free tips, unless the mesh is refined towards them."""
+    if len(network.tips) == 0 or 2**-model.mesh.refine < _RESOLVED_TIP:
         return []
     owners = np.unique(network.tip_owners)
     parts = tuple(PartRef("barriers", int(owner)) for owner in owners)
@@ -98,11 +103,10 @@ def tips(model: Model, mesh: Mesh, network: Network) -> list[Notice]:
         f"{subject}. The mesh knows where a barrier ends only to within a cell, which can change "
         "the flow by several percent."
     )
-    is_enriched = model.method == "enriched"
-    if is_enriched:
+    if method.has_phantom_nodes:
         text += " Unrefined, the enriched method is worse there than the paper's."
     text = sentence(f"{text} {REMEDY}")
-    return [Notice("free-tip", text, place, parts, not is_enriched, is_weak_case=True)]
+    return [Notice("free-tip", text, place, parts, not method.has_phantom_nodes, is_weak_case=True)]
 
 
 def _one_per_place(found: Gaps, keep: np.ndarray, model: Model) -> np.ndarray:

@@ -3,40 +3,43 @@
 import numpy as np
 import shapely
 
-from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.tolerances import fit_tolerance
-from barrier_gui.darcy.discretisation import Discretisation, Ingredients
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.methods.discretisation import Discretisation
 from barrier_gui.darcy.notices.barriers import PARALLEL
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.system.flow_system import FlowSystem
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, Point, format_point
 from barrier_gui.model.facets import crosses_itself, warp
 
 _REAL_SHARE = 0.1  # of a fracture; one crossing of a long fracture drops less
-_CELLS_BESIDE = 2
-_ROUNDING = 1e-6
+_CELLS_BESIDE = 2  # a shallow crossing runs beside a barrier for fewer cells than this
+_ROUNDING = 1e-6  # of a feature's size, or of the span
 
 
-def lost_features(given: Ingredients, barriers: Facets, fractures: Facets) -> list[Notice]:
+def lost_features(inputs: AssemblyInputs) -> list[Notice]:
     """On what lies outside the domain, has no size, or is warped."""
-    model, mesh, pieces = given.model, given.cuts.mesh, given.fractures
-    of_barriers = given.cuts.measures_inside(len(model.barriers))
+    model, mesh, pieces = inputs.model, inputs.cuts.mesh, inputs.fractures
+    of_barriers = inputs.cuts.measures_inside(len(model.barriers))
     of_fractures = np.bincount(pieces.owner, pieces.measure, len(model.fractures))
     return [
-        *_outside(model, mesh, "barriers", barriers, of_barriers),
-        *_outside(model, mesh, "fractures", fractures, of_fractures),
+        *_outside(model, mesh, "barriers", inputs.barriers.drawn, of_barriers),
+        *_outside(model, mesh, "fractures", inputs.fracture_facets, of_fractures),
     ]
 
 
-def unseen_barriers(
-    model: Model, cuts: CutCells, method: Discretisation, facets: Facets
-) -> list[Notice]:
+def unseen_barriers(system: FlowSystem) -> list[Notice]:
+    """On barriers inside the domain across which the pressure cannot jump anywhere."""
+    model, cuts, discretisation = system.inputs.model, system.inputs.cuts, system.discretisation
     count, arms = len(model.barriers), cuts.arms
-    is_absent = _is_absent(cuts.mesh, facets, cuts.measures_inside(count))
+    is_absent = _is_absent(cuts.mesh, system.inputs.barriers.drawn, cuts.measures_inside(count))
     acts = np.ones(len(arms.owner), dtype=bool)
-    if model.method == "enriched":
-        acts = np.any(method.unknowns[arms.behind] != method.unknowns[arms.ahead], axis=1)
+    if system.method.has_phantom_nodes:
+        acts = np.any(
+            discretisation.unknowns[arms.behind] != discretisation.unknowns[arms.ahead], axis=1
+        )
     is_unseen = ~is_absent & (np.bincount(arms.owner[acts], minlength=count) == 0)
 
     def describe(position: int) -> Notice:
@@ -51,14 +54,15 @@ def unseen_barriers(
     return listed(np.flatnonzero(is_unseen), describe)
 
 
-def dropped_fractures(given: Ingredients, method: Discretisation) -> list[Notice]:
-    model, mesh, pieces = given.model, given.cuts.mesh, given.fractures
-    count, dropped = len(model.fractures), np.flatnonzero(~method.is_fracture_kept)
+def dropped_fractures(inputs: AssemblyInputs, discretisation: Discretisation) -> list[Notice]:
+    """On fractures that lose a real part of themselves to the barrier-dominant rule."""
+    model, mesh, pieces = inputs.model, inputs.cuts.mesh, inputs.fractures
+    count, dropped = len(model.fractures), np.flatnonzero(~discretisation.is_fracture_kept)
     inside = np.bincount(pieces.owner, pieces.measure, count)
     lost = np.bincount(pieces.owner[dropped], pieces.measure[dropped], count)
     shares = lost / np.maximum(inside, _rounding(mesh))
     # However long a fracture is, a few cells beside a barrier are enough to break it in two.
-    cuts, cells = given.cuts, pieces.cell[dropped]
+    cuts, cells = inputs.cuts, pieces.cell[dropped]
     normals = np.zeros((len(cuts.cells), mesh.dimension))
     normals[cuts.rank[cuts.subregion_cell[cuts.arms.behind]]] = cuts.arms.normal
     is_beside = (

@@ -5,7 +5,7 @@ import numpy as np
 from barrier_gui.cutting.encounters import NearMisses, crossings, near_misses, rims_of
 from barrier_gui.cutting.facets import Facets, region_facets, wall_entries, wall_facets
 from barrier_gui.cutting.tolerances import fit_tolerance
-from barrier_gui.darcy.discretisation import Ingredients
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.model import Notice, PartRef, format_point
 
@@ -17,8 +17,9 @@ _JUMP = 2.0
 _LEAKY = 4.0
 
 
-def jumped_gaps(given: Ingredients, fractures: Facets) -> list[Notice]:
-    model, mesh = given.model, given.cuts.mesh
+def jumped_gaps(inputs: AssemblyInputs) -> list[Notice]:
+    """On fractures that nearly reach another fracture, a pressure boundary or a zone."""
+    model, mesh, fractures = inputs.model, inputs.mesh, inputs.fracture_facets
     if len(fractures) == 0:
         return []
     touching, reach = fit_tolerance(mesh.span, mesh.origin), _JUMP * model.mesh_size
@@ -36,9 +37,9 @@ def jumped_gaps(given: Ingredients, fractures: Facets) -> list[Notice]:
         point, width, other, owner = near_misses(rims_of(facets), fractures, reach, touching, _JUMP)
         passes = point, width, owner, other
         misses = NearMisses(*map(np.concatenate, zip(ends, passes, strict=True)))
-        sizes, rock = _surroundings(given, misses.point)
+        sizes, rock = _surroundings(inputs, misses.point)
         matters = misses.width < _JUMP * sizes
-        matters &= given.fracture_conductances[misses.owner] > rock * sizes
+        matters &= inputs.fracture_conductances[misses.owner] > rock * sizes
         if collection != "zones":
             # Between parts that are joined anyway, a second path changes little.
             met = crossings(fractures, facets, touching)
@@ -68,15 +69,17 @@ def jumped_gaps(given: Ingredients, fractures: Facets) -> list[Notice]:
     return listed(narrowest.values(), describe)
 
 
-def leaky_cuts(given: Ingredients, fractures: Facets, barriers: Facets) -> list[Notice]:
-    model, mesh = given.model, given.cuts.mesh
-    if len(fractures) == 0 or len(barriers) == 0 or model.method == "plain":
+def leaky_cuts(inputs: AssemblyInputs) -> list[Notice]:
+    """On fractures whose flow goes round a barrier's cut within less than a few cells."""
+    model, mesh = inputs.model, inputs.mesh
+    fractures, barriers = inputs.fracture_facets, inputs.barriers.sealed
+    if len(fractures) == 0 or len(barriers) == 0:
         return []
     met = crossings(fractures, barriers, fit_tolerance(mesh.span, mesh.origin))
     points = (met.start + met.end) / 2
-    sizes, rock = _surroundings(given, points)
-    detours = rock * given.barrier_resistances[met.other]
-    conductances = given.fracture_conductances[met.owner]
+    sizes, rock = _surroundings(inputs, points)
+    detours = rock * inputs.barrier_resistances[met.other]
+    conductances = inputs.fracture_conductances[met.owner]
     rows = np.flatnonzero((detours < _LEAKY * sizes) & (conductances > rock * sizes))
     rows = rows[np.unique(met.owner[rows] << 32 | met.other[rows], return_index=True)[1]]
 
@@ -93,9 +96,9 @@ def leaky_cuts(given: Ingredients, fractures: Facets, barriers: Facets) -> list[
     return listed(rows[np.argsort(-conductances[rows], kind="stable")], describe)
 
 
-def _surroundings(given: Ingredients, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _surroundings(inputs: AssemblyInputs, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The size of the cell at each point, which is 0 outside the domain, and its least mobility."""
-    mesh = given.cuts.mesh
+    mesh = inputs.cuts.mesh
     cells = mesh.locate(points)[0]
-    least = np.linalg.eigvalsh(given.cell_mobility[cells])[:, 0]
+    least = np.linalg.eigvalsh(inputs.cell_mobility[cells])[:, 0]
     return mesh.cell_diameters(cells) * (cells >= 0), least

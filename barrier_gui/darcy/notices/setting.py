@@ -9,25 +9,26 @@ import shapely
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.facets import Facets, closest_points
 from barrier_gui.cutting.tolerances import fit_tolerance
-from barrier_gui.darcy.boundary import Conditions, Held
+from barrier_gui.darcy.assembly.boundary import BoundaryFacets
+from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.system.dirichlet import DirichletValues
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.plan import unfollowed_zones
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format_point
 from barrier_gui.model.exactness import has_exact_solution
+from barrier_gui.model.kinds import collections_of
 from barrier_gui.model.outline import is_rough_side, side_box
+from barrier_gui.model.point_sources import point_sources
 
 _THINNEST_ZONE = 4  # times the distance within which a node counts as on its outline
-_LESSER_METHODS = {
-    "plain": "Plain FEM ignores every barrier. It is here for comparison only.",
-    "chords": "The independent-chord shortcut leaks at T junctions; it is for comparison only.",
-}
 
 
-def choices(model: Model) -> Iterator[Notice]:
-    if model.method in _LESSER_METHODS:
-        yield Notice("method", _LESSER_METHODS[model.method])
+def choices(model: Model, method: Method) -> Iterator[Notice]:
+    """On settings that are not followed, or that are not to be trusted."""
+    if method.caution:
+        yield Notice("method", method.caution)
     if model.mesh.kind == "structured" and not isinstance(model.domain, Box):
         yield Notice("mesh", "A structured mesh needs a box domain; an unstructured one was used.")
     if model.manufactured and (model.zones or (model.permeability, model.viscosity) != (1, 1)):
@@ -43,13 +44,16 @@ def choices(model: Model) -> Iterator[Notice]:
         yield Notice("mesh", "The mesh size exceeds the domain, which has only a few cells.")
 
 
-def boundaries(model: Model, conditions: Conditions, held: Held) -> Iterator[Notice]:
-    mesh = conditions.mesh
+def boundaries(
+    model: Model, facets: BoundaryFacets, dirichlet: DirichletValues
+) -> Iterator[Notice]:
+    """On entries without effect, and on different pressures that meet."""
+    mesh = facets.mesh
     for position, entry in enumerate(model.boundaries):
         ref = PartRef("boundaries", position)
         box = entry.box or (side_box(model.domain, entry.side) if entry.side else None)
         place = _centre(box) if box else (entry.line or ())[0]
-        if conditions.entry_measures[position] == 0:
+        if facets.entry_measures[position] == 0:
             text = (
                 f"{model.label(ref)} near {format_point(place)} has no effect: it selects none of "
                 "the boundary, or later entries override all of it."
@@ -62,26 +66,25 @@ def boundaries(model: Model, conditions: Conditions, held: Held) -> Iterator[Not
             )
             yield Notice("rough-side", text, place, (ref,), is_note=True)
 
-    if not model.manufactured:
-        order = np.lexsort([held.entry, held.unknown])
-        one, other = order[:-1], order[1:]
-        clash = (held.unknown[one] == held.unknown[other]) & (
-            held.pressure[one] != held.pressure[other]
+    order = np.lexsort([dirichlet.entry, dirichlet.unknown])
+    one, other = order[:-1], order[1:]
+    unknown, entries, pressure = dirichlet[:3]
+    clash = (unknown[one] == unknown[other]) & (entries[one] != entries[other])
+    clash &= pressure[one] != pressure[other]
+    pairs = np.column_stack([dirichlet.entry[one[clash]], dirichlet.entry[other[clash]]])
+    for pair, row in zip(*np.unique(pairs, axis=0, return_index=True), strict=True):
+        refs = tuple(PartRef("boundaries", int(position)) for position in pair)
+        place = mesh.world(dirichlet.point[one[clash][row]])
+        text = (
+            f"{model.label(refs[0])} and {model.label(refs[1])} hold different pressures, and "
+            f"meet at {format_point(place)} with no barrier between them. The flow from one to "
+            "the other grows without limit as the mesh is refined. Leave a stretch of "
+            "impermeable boundary between them, or draw a barrier from that point."
         )
-        pairs = np.column_stack([held.entry[one[clash]], held.entry[other[clash]]])
-        for pair, row in zip(*np.unique(pairs, axis=0, return_index=True), strict=True):
-            refs = tuple(PartRef("boundaries", int(position)) for position in pair)
-            place = mesh.world(held.point[one[clash][row]])
-            text = (
-                f"{model.label(refs[0])} and {model.label(refs[1])} hold different pressures, and "
-                f"meet at {format_point(place)} with no barrier between them. The flow from one to "
-                "the other grows without limit as the mesh is refined. Leave a stretch of "
-                "impermeable boundary between them, or draw a barrier from that point."
-            )
-            yield Notice("pressure-step", sentence(text), place, refs)
+        yield Notice("pressure-step", sentence(text), place, refs)
 
     if mesh.dimension == 2:
-        for point in conditions.positions(held.ignored):
+        for point in dirichlet.ignored.positions(mesh):
             place = mesh.world(point)
             text = (
                 f"A barrier ends within the snap distance of the end of a pressure boundary, at "
@@ -90,8 +93,9 @@ def boundaries(model: Model, conditions: Conditions, held: Held) -> Iterator[Not
             yield Notice("closed-gap", text, place, is_note=True)
 
 
-def unheld_boundaries(conditions: Conditions, held: Held) -> list[Notice]:
-    mesh, unheld = conditions.mesh, conditions.positions(held.unheld)
+def unheld_boundaries(mesh: Mesh, dirichlet: DirichletValues) -> list[Notice]:
+    """On stretches of a pressure boundary that have no node on their side of the barriers."""
+    unheld = dirichlet.unheld.positions(mesh)
 
     def describe(row: int) -> Notice:
         place = mesh.world(unheld[row])
@@ -105,22 +109,23 @@ def unheld_boundaries(conditions: Conditions, held: Held) -> list[Notice]:
     return listed(range(len(unheld) if mesh.dimension == 2 else 0), describe)
 
 
-def wells(model: Model, cuts: CutCells, barriers: Facets) -> Iterator[Notice]:
-    mesh = cuts.mesh
-    points = np.reshape([well.point for well in model.wells], (-1, mesh.dimension)) - mesh.origin
-    cells, barycentric = mesh.locate(points)
-    subregions = cuts.subregion_at(cells, barycentric)
-    for position, (point, subregion) in enumerate(zip(points, subregions, strict=True)):
-        ref, place = PartRef("wells", position), model.wells[position].point
+def misplaced_sources(
+    model: Model, cuts: CutCells, barriers: Facets, method: Method
+) -> Iterator[Notice]:
+    """On wells and other point sources outside the domain, on a barrier, or in a narrow strip."""
+    refs, world, _ = point_sources(model)
+    points = world - cuts.mesh.origin
+    cells, subregions, _ = cuts.locate(points)
+    for ref, point, cell, subregion in zip(refs, points, cells, subregions, strict=True):
+        place = model.part(ref).point
         subject = sentence(f"{model.label(ref)} at {format_point(place)}")
-        if cells[position] < 0:
-            yield Notice(
-                "ignored", f"{subject} lies outside the domain, and is ignored.", place, (ref,)
-            )
+        if cell < 0:
+            text = f"{subject} lies outside the domain, and is ignored."
+            yield Notice("ignored", text, place, (ref,))
         elif _lies_on(barriers, point, model.snap_distance):
             text = f"{subject} lies on a barrier, and feeds one side only. Move it off the barrier."
             yield Notice("well-on-barrier", text, place, (ref,))
-        elif subregion != UNCUT and not cuts.holds_vertex[subregion] and model.method != "enriched":
+        elif subregion != UNCUT and not (cuts.holds_vertex[subregion] or method.has_phantom_nodes):
             text = (
                 f"{subject} lies between barriers less than a cell apart, and its flow is forced "
                 f"through them. {REMEDY}"
@@ -129,6 +134,7 @@ def wells(model: Model, cuts: CutCells, barriers: Facets) -> Iterator[Notice]:
 
 
 def regions(model: Model, mesh: Mesh) -> Iterator[Notice]:
+    """On regions that lie outside the domain, and on zones that are too thin to follow."""
     for position, zone in enumerate(model.zones):
         if _thickness(zone.region) < _THINNEST_ZONE * fit_tolerance(mesh.span, mesh.origin):
             ref, place = PartRef("zones", position), _centre(zone.region.bounds)
@@ -137,7 +143,7 @@ def regions(model: Model, mesh: Mesh) -> Iterator[Notice]:
                 "be lost. Draw it as a barrier or a fracture."
             )
             yield Notice("ignored", sentence(text), place, (ref,))
-    for collection in ("zones", "sources"):
+    for collection in collections_of("region"):
         for position, part in enumerate(getattr(model, collection)):
             if part.region is not None and not _overlaps(part.region, model.domain):
                 ref, place = PartRef(collection, position), _centre(part.region.bounds)
@@ -147,6 +153,8 @@ def regions(model: Model, mesh: Mesh) -> Iterator[Notice]:
 
 
 def averaged_zones(model: Model) -> list[Notice]:
+    """On zones that a structured mesh does not follow."""
+
     def describe(position: int) -> Notice:
         ref, place = PartRef("zones", position), model.zones[position].region.rings[0][0]
         text = (
@@ -161,6 +169,7 @@ def averaged_zones(model: Model) -> list[Notice]:
 
 
 def probe_notices(model: Model, mesh: Mesh) -> tuple[Notice, ...]:
+    """On probes that leave the domain. They change no solution, so these are made apart."""
     notices = []
     for position, probe in enumerate(model.probes):
         points = np.vstack([np.linspace(*ends, 65) for ends in pairwise(probe.points)])

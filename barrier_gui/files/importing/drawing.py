@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.files.importing.report import Report
-from barrier_gui.meshing.monitor import Monitor
 from barrier_gui.model import Box, ModelError
 from barrier_gui.model.limits import MAX_FACETS, MAX_FEATURES
+from barrier_gui.runtime import Monitor
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ from barrier_gui.files.importing.readers.tables.cells import read_text_rows
 from barrier_gui.files.importing.readers.tables.table import read_table
 from barrier_gui.files.importing.readers.tables.workbook import read_workbook_rows
 from barrier_gui.files.reading import check_size, naming_file, unicode_encoding
-from barrier_gui.meshing.monitor import Cancelled, Monitor
 from barrier_gui.model import Box, ModelError
 from barrier_gui.model.limits import MAX_COORDINATE
+from barrier_gui.runtime import Cancelled, Monitor
 
 
 def _read_text_table(drawing: Drawing, options: ReadOptions) -> None:

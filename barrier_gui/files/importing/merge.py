@@ -14,7 +14,6 @@ from barrier_gui.files.importing.projection import projected
 from barrier_gui.files.importing.regions import as_region, domain_of, polygons_of
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.reading import naming_file
-from barrier_gui.meshing import Monitor
 from barrier_gui.model import (
     FEATURES,
     KINDS,
@@ -32,6 +31,7 @@ from barrier_gui.model import (
     format_point,
 )
 from barrier_gui.model.outline import stretches
+from barrier_gui.runtime import Monitor
 
 _THINNEST = 0.01  # of its span: a thinner bounding box is no use as a domain
 _CROWDED, _CROWDED_CELLS_ACROSS = 50, 100  # so many traces deserve a finer mesh than the default

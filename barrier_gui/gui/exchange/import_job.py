@@ -12,8 +12,8 @@ from barrier_gui.files.importing.plan import ImportPlan
 from barrier_gui.files.importing.suggestions import Survey, survey
 from barrier_gui.gui.exchange.preview import draw_preview
 from barrier_gui.gui.style.theme import Colors
-from barrier_gui.meshing import Monitor
 from barrier_gui.model import Model, ModelError
+from barrier_gui.runtime import Monitor
 
 
 @dataclass(frozen=True)

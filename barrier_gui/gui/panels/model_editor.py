@@ -13,7 +13,7 @@ from barrier_gui.gui.forms.shared_fields import add_permeability_fields, add_reg
 from barrier_gui.gui.model_edits import UNIT_SYSTEMS, with_new_seed
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import NumberField, format_number
-from barrier_gui.meshing import MeshPlan, estimate_nodes
+from barrier_gui.meshing.plan import MeshPlan, estimate_nodes
 from barrier_gui.model import Box, Model, Unit
 from barrier_gui.model.editing.domain import with_domain
 

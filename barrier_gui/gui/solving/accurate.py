@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from barrier_gui.analysis.accuracy import QuickError, quick_error
+from barrier_gui.analysis.quick_error import QuickError, quick_error
 from barrier_gui.analysis.verdict import how_far_off
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.solving.quick import SolveController
 from barrier_gui.gui.tasks import LatestJob
-from barrier_gui.meshing import Monitor
 from barrier_gui.model import Model, Notice
 from barrier_gui.model.physics import same_accurate_answer, tolerance_of
+from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution

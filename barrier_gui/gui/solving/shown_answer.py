@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from barrier_gui.analysis.accuracy import QuickError
+from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.solving.accurate import AccurateController
 from barrier_gui.gui.solving.quick import SolveController

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from barrier_gui.gui.tasks import describe_failure
-from barrier_gui.meshing import Cancelled, Monitor, estimate_nodes
+from barrier_gui.meshing.plan import estimate_nodes
 from barrier_gui.model import Model
 from barrier_gui.model.physics import same_base_mesh
+from barrier_gui.runtime import Cancelled, Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution, Solver

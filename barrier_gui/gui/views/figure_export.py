@@ -105,7 +105,7 @@ class FigureExports(QObject):
         settings.setValue(_WIDTH_SETTING, size[0])
 
         def write(path: Path) -> None:
-            from barrier_gui.analysis.paths import trace_paths
+            from barrier_gui.analysis.paths.tracing import trace_paths
             from barrier_gui.scenes.report.files import save_figure
 
             save_figure(field_figure(solution, options, size, camera, trace_paths(solution)), path)
@@ -153,7 +153,7 @@ class FigureExports(QObject):
             return
 
         def write(path: Path) -> None:
-            from barrier_gui.analysis.paths import trace_paths
+            from barrier_gui.analysis.paths.tracing import trace_paths
             from barrier_gui.scenes.report.files import write_paths
 
             write_paths(solution, trace_paths(solution), path)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.accuracy import QuickError
 from barrier_gui.analysis.contours import pressure_range
+from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.analysis.verdict import answer_title, roughly, with_answer
 from barrier_gui.model import Unit
 from barrier_gui.scenes.colours import ColourScale

@@ -33,7 +33,7 @@ from barrier_gui.scenes.shapes import (
 )
 
 if TYPE_CHECKING:
-    from barrier_gui.analysis.paths import FlowPath
+    from barrier_gui.analysis.paths.tracing import FlowPath
 
 _LINES = [name for name in collections_of("line") if name not in FEATURES]
 _surfaces: WeakKeyDictionary[Feature, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()

@@ -23,7 +23,7 @@ from barrier_gui.scenes.report.plot_figure import lettering
 from barrier_gui.scenes.shapes import Pane, Picture, Sheet
 
 if TYPE_CHECKING:
-    from barrier_gui.analysis.paths import FlowPath
+    from barrier_gui.analysis.paths.tracing import FlowPath
     from barrier_gui.darcy import Solution
 
 # The figure is laid out for the width of a page, whatever its size in pixels.

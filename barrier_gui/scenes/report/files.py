@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from barrier_gui.analysis.contours import contour_lines
-from barrier_gui.analysis.paths import FlowPath, trace_paths
+from barrier_gui.analysis.paths.tracing import FlowPath, trace_paths
 from barrier_gui.analysis.verdict import answer_title
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import write_lines

@@ -17,8 +17,9 @@ from barrier_gui.files.importing.headings import LENGTH_UNITS, unit_symbol
 from barrier_gui.files.importing.numbers import parse_number
 from barrier_gui.files.importing.readers.text import read_text
 from barrier_gui.files.importing.readers.triangles import add_faces
-from barrier_gui.meshing.monitor import Monitor, run_child
 from barrier_gui.model import ModelError
+from barrier_gui.runtime import Monitor
+from barrier_gui.runtime.child_process import run_child
 
 _STL_HEADER_BYTES = 84
 _STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])

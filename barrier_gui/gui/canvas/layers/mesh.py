@@ -17,8 +17,9 @@ from barrier_gui.model import SIDES, Model
 from barrier_gui.model.physics import same_mesh_ignoring_features
 
 if TYPE_CHECKING:
-    from barrier_gui.darcy import Monitor, Solution
-    from barrier_gui.meshing import Mesh
+    from barrier_gui.darcy import Solution
+    from barrier_gui.meshing.mesh import Mesh
+    from barrier_gui.runtime import Monitor
 
 _MOST_NODES = 16_000  # in view; more would be a grey wash, and slow
 _MOST_SHADED = 12_000

@@ -16,8 +16,8 @@ from barrier_gui.gui.teaching.lessons.texts import LESSONS
 from barrier_gui.gui.teaching.panel_space import PanelSpace
 from barrier_gui.gui.teaching.study_panels import StudyPanels
 from barrier_gui.gui.widgets import PlainLabel
-from barrier_gui.meshing import Monitor
 from barrier_gui.model import Model, PartRef
+from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution

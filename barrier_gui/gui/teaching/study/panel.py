@@ -23,8 +23,8 @@ from barrier_gui.gui.teaching.study.table import StudyTable, study_columns
 from barrier_gui.gui.teaching.study.task_bar import TaskBar
 from barrier_gui.gui.widgets import Choice, PlainLabel
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.meshing import Monitor
 from barrier_gui.model.physics import same_physics
+from barrier_gui.runtime import Monitor
 
 _FIRST_COUNT = 5
 _INVITATION = "The study solves this model on ever finer meshes, and measures how the errors fall."

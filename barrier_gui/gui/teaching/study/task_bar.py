@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.widgets import ElidedLabel
-from barrier_gui.meshing import Monitor
+from barrier_gui.runtime import Monitor
 
 
 class TaskBar(QWidget):

@@ -10,11 +10,11 @@ from PySide6.QtGui import QAction
 
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.meshing import Monitor
 from barrier_gui.model import Particle, Point
+from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
-    from barrier_gui.analysis.paths import FlowPath
+    from barrier_gui.analysis.paths.tracing import FlowPath
 
 _PURPOSE = "particle"
 _SPREAD = 20
@@ -73,7 +73,7 @@ class FlowPaths(QObject):
             return
 
         def trace(monitor: Monitor) -> tuple[list[FlowPath], str]:
-            from barrier_gui.analysis.paths import summarise_paths, trace_paths
+            from barrier_gui.analysis.paths.tracing import summarise_paths, trace_paths
 
             paths = trace_paths(solution, [particle.point for particle in particles], monitor)
             whose = "" if solution.error is None else "Accurate answer. "
@@ -90,7 +90,7 @@ class FlowPaths(QObject):
         solution = self._workbench.answer.solution
 
         def seed(monitor: Monitor) -> list[Point]:
-            from barrier_gui.analysis.inflow import inflow_points
+            from barrier_gui.analysis.paths.release_points import inflow_points
 
             return inflow_points(solution, _SPREAD, monitor) if solution else []
 

@@ -1,0 +1,1 @@
+"""The accurate answer: an error indicator, estimates from it, and adaptive refinement."""

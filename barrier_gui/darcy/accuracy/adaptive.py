@@ -1,0 +1,83 @@
+"""The accurate answer: the enriched method, on a mesh that is refined until a tolerance is met."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from barrier_gui.cutting.fitted_meshes import StartingMesh, starting_mesh
+from barrier_gui.darcy.accuracy.goals import AssessedSolution, assess, expected_errors
+from barrier_gui.darcy.accuracy.notices import not_reached, starting_mesh_notices
+from barrier_gui.darcy.accuracy.refinement import Obstacle, refined_mesh
+from barrier_gui.darcy.notices import probe_notices
+from barrier_gui.darcy.recovery import recover
+from barrier_gui.darcy.results.solution import ErrorEstimate, Solution
+from barrier_gui.darcy.solver import Solver
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model
+from barrier_gui.model.limits import DEFAULT_TOLERANCE
+from barrier_gui.model.notices import worst_first
+from barrier_gui.runtime import Monitor
+
+_LOADS = 5  # the model's own, and about four adjoint problems
+_UNCONFIRMED = 0.1  # of the tolerance: a larger first estimate is checked by a second solve
+_MOST_STEPS = 40  # each should leave 70% of the error or less, so this many mean a singularity
+
+
+def solve_to_tolerance(
+    model: Model,
+    monitor: Monitor | None = None,
+    on_step: Callable[[Solution], None] | None = None,
+) -> Solution:
+    """Solve, estimate and refine, until the estimate is met or the mesh can be refined no more.
+
+    The model's own `method` and `mesh.refine` play no part. `on_step` sees each step's solution.
+    """
+    model.require_pressure_boundary()
+    tolerance, unrefined = model.tolerance or DEFAULT_TOLERANCE, replace(model.mesh, refine=0)
+    model = replace(model, method="enriched", tolerance=tolerance, mesh=unrefined)
+    solver = Solver(_LOADS)
+    base, monitor = solver.base_mesh(model, monitor), monitor or Monitor()
+    with solver.stage("meshing"):
+        start = starting_mesh(model, base, solver.barrier_network(model), monitor)
+    mesh, step, obstacle = start.mesh, None, None
+    for number in count(1):
+        system = solver.build(solver.assembly_inputs(model, mesh, start.fractures))
+        state = solver.solve_for_model_loads(system)
+        with solver.stage("recovering"):
+            step = assess(system, state, recover(system, state, is_adapted=True), step)
+            errors = expected_errors(step, tolerance, is_first=number == 1)
+        if on_step is not None:
+            on_step(_with_estimate(step, start, errors, None))
+        error = max(step.flow_error, step.pressure_error)
+        if error <= tolerance * (_UNCONFIRMED if number == 1 else 1):
+            break
+        refined: Mesh | Obstacle = Obstacle.SMALLEST_CELLS
+        if number < _MOST_STEPS:
+            with solver.stage("meshing"):
+                refined = refined_mesh(mesh, errors, start.tips, model.node_limit, monitor)
+        if isinstance(refined, Obstacle):
+            obstacle = refined if error > tolerance else None
+            break
+        mesh = refined
+    assert step is not None
+    return replace(_with_estimate(step, start, errors, obstacle), seconds=solver.seconds)
+
+
+def _with_estimate(
+    step: AssessedSolution, start: StartingMesh, errors: np.ndarray, obstacle: Obstacle | None
+) -> Solution:
+    solution, model = step.solution, step.solution.model
+    # The true flow is unbounded, or short-circuited through a gap that the estimate cannot see.
+    is_unknown = solution.has_unbounded_flow or len(start.unresolved.size) > 0
+    flow = 1.0 if is_unknown else step.flow_error
+    is_reached = bool(max(flow, step.pressure_error) <= (model.tolerance or 0))
+    error = ErrorEstimate(flow, step.pressure_error, is_reached)
+    notices = [
+        *(not_reached(solution, error, errors, obstacle) if obstacle else ()),
+        *starting_mesh_notices(model, start),
+        *solution.notices,
+        *probe_notices(model, solution.mesh),
+    ]
+    return replace(solution, error=error, notices=worst_first(notices))

@@ -1,0 +1,1 @@
+"""What every method assembles from: coefficients, element matrices, boundaries and loads."""

@@ -1,0 +1,94 @@
+"""The inputs of assembly, which are the same for every method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import CutCells
+from barrier_gui.cutting.cutter import Cutter
+from barrier_gui.cutting.facets import Facets
+from barrier_gui.cutting.fractures import FracturePieces
+from barrier_gui.cutting.gaps import FeatureNetwork
+from barrier_gui.cutting.regions import Parcels
+from barrier_gui.darcy.assembly.boundary import BoundaryFacets, Contacts
+from barrier_gui.darcy.assembly.coefficients import Coefficients
+from barrier_gui.darcy.assembly.stiffness import Assembler, element_matrices
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model, Region
+from barrier_gui.runtime import Monitor
+
+
+@dataclass(frozen=True, eq=False)
+class AssemblyInputs:
+    """A model on a cut mesh.
+
+    The mobilities are (cells, d, d) and (subregions, d, d). `cell_entries` (cells, edges) are the
+    off-diagonal entries of the unmodified element matrices. `parcels(name, regions)` divides the
+    cells by the outlines of some regions and by the barriers; it is cached under that name.
+    """
+
+    model: Model
+    coefficients: Coefficients
+    cutter: Cutter
+    barriers: FeatureNetwork
+    cuts: CutCells
+    fracture_facets: Facets
+    fractures: FracturePieces
+    boundary: BoundaryFacets
+    assembler: Assembler
+    cell_mobility: np.ndarray
+    subregion_mobility: np.ndarray
+    cell_entries: np.ndarray
+    parcels: Callable[[str, list[Region]], Parcels]
+    monitor: Monitor
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.cuts.mesh
+
+    @cached_property
+    def contacts(self) -> Contacts:
+        return self.boundary.contacts(self.cuts)
+
+    @cached_property
+    def stiffness(self) -> np.ndarray:
+        """K_T of the cut cells: (cut cells, v, v)."""
+        cells = self.cuts.cells
+        return element_matrices(self.mesh, cells, self.cell_mobility[cells])
+
+    @cached_property
+    def barrier_resistances(self) -> np.ndarray:
+        """R = μa/k of each barrier, in Pa·s/m."""
+        return np.array([each.resistance(self.model.viscosity) for each in self.model.barriers])
+
+    @cached_property
+    def resistances(self) -> np.ndarray:
+        """R for each row of the arms. Barriers that overlap act in series."""
+        arms = self.cuts.arms
+        return np.bincount(arms.number, self.barrier_resistances[arms.owner])[arms.number]
+
+    @cached_property
+    def arm_measures(self) -> np.ndarray:
+        """For each row of the arms. Overlapping barriers share a measure, so it counts once."""
+        arms = self.cuts.arms
+        return arms.measure / np.bincount(arms.number)[arms.number]
+
+    @cached_property
+    def rock_conductances(self) -> np.ndarray:
+        """For each row of the arms, the mean diagonal entry of its cell's K_T."""
+        scale = np.einsum("nii->n", self.stiffness) / self.stiffness.shape[1]
+        return scale[self.cuts.rank[self.cuts.subregion_cell[self.cuts.arms.behind]]]
+
+    @cached_property
+    def fracture_conductances(self) -> np.ndarray:
+        """C = ak/μ of each fracture, in m³/(Pa·s)."""
+        return np.array([each.conductance(self.model.viscosity) for each in self.model.fractures])
+
+    def fracture_mobility(self, keep: np.ndarray) -> np.ndarray:
+        """C (I − nnᵀ) |piece|/|T| for each kept piece: what it adds to its cell's mobility."""
+        pieces, mesh = self.fractures, self.mesh
+        normal, share = pieces.normal[keep], pieces.measure[keep] / mesh.measures[pieces.cell[keep]]
+        along = np.eye(mesh.dimension) - normal[:, :, None] * normal[:, None, :]
+        return (self.fracture_conductances[pieces.owner[keep]] * share)[:, None, None] * along

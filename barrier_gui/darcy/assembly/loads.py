@@ -1,0 +1,108 @@
+"""The water that a model's parts add or take at given rates, each on its own side of the barriers.
+
+The budget, the error indicator and the flow paths all read these loads. So a new kind of part that
+adds water needs a function here, and nothing else in the numerical core.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import UNCUT, CellPoints
+from barrier_gui.cutting.quadrature import quadrature
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.model.point_sources import RATE_KEYS, point_sources
+
+NO_PART = -1
+NO_FACE = -1
+# Stroud's rule of this order has degree 3, which the paper's convergence table needs.
+_SOURCE_ORDER = 2
+
+
+class Load(NamedTuple):
+    """Rows of `flow` into the domain, in m³/s or per unit thickness, each about one of `points`.
+
+    A row comes from the part at `position` in `collection`, or from NO_PART. It is spread over
+    `share` of its cell, or of that cell's `face` if it has one; a point has a share of 0.
+    """
+
+    collection: str
+    position: np.ndarray
+    points: CellPoints
+    flow: np.ndarray
+    share: np.ndarray
+    face: np.ndarray
+
+    @classmethod
+    def at_points(
+        cls, collection: str, position: np.ndarray, points: CellPoints, flow: np.ndarray
+    ) -> "Load":
+        return cls(
+            collection, position, points, flow, np.zeros(len(flow)), np.full(len(flow), NO_FACE)
+        )
+
+
+def model_loads(inputs: AssemblyInputs, has_phantom_nodes: bool) -> tuple[Load, ...]:
+    """Every collection that can add water has a load here, even if it is empty."""
+    return (
+        _inflows(inputs),
+        *_point_sources(inputs),
+        _recharge(inputs, has_phantom_nodes),
+        *_smooth_source(inputs, has_phantom_nodes),
+    )
+
+
+def _inflows(inputs: AssemblyInputs) -> Load:
+    boundary, mesh = inputs.boundary, inputs.mesh
+    rates = np.array([*(entry.inflow or 0.0 for entry in inputs.model.boundaries), 0.0])
+    contacts = inputs.contacts.where(rates[boundary.entries[inputs.contacts.facet]] != 0)
+    entry = boundary.entries[contacts.facet]
+    return Load(
+        collection="boundaries",
+        position=entry,
+        points=contacts.points(mesh),
+        flow=rates[entry] * contacts.measure,
+        share=contacts.measure / boundary.measures[contacts.facet],
+        face=mesh.boundary_faces[contacts.facet],
+    )
+
+
+def _point_sources(inputs: AssemblyInputs) -> Iterator[Load]:
+    """One outside the domain applies nothing."""
+    refs, world, rates = point_sources(inputs.model)
+    points = inputs.cuts.locate(world - inputs.mesh.origin)
+    positions = np.array([ref.position for ref in refs], dtype=int)
+    for collection in RATE_KEYS:
+        rows = np.array([ref.collection == collection for ref in refs], bool) & (points.cell >= 0)
+        flows = rates[rows] / inputs.model.thickness
+        yield Load.at_points(collection, positions[rows], points.where(rows), flows)
+
+
+def _recharge(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Load:
+    model, mesh = inputs.model, inputs.mesh
+    if not model.sources:
+        nowhere = inputs.cuts.locate(mesh.points[:0])
+        return Load.at_points("sources", nowhere.cell, nowhere, np.empty(0))
+    parcels = inputs.parcels(
+        "sources", [each.region or model.domain.bounds for each in model.sources]
+    )
+    row, position = np.nonzero(parcels.inside)
+    cell, subregion, share = parcels.cell[row], parcels.subregion[row], parcels.share[row]
+    if not has_phantom_nodes:
+        # Without them, a subregion that holds no vertex is not linked to the next cell. It would
+        # trap water that is really free to leave.
+        subregion = np.where(np.append(inputs.cuts.holds_vertex, 0)[subregion], subregion, UNCUT)
+    rates = np.array([source.rate for source in model.sources])
+    flow = rates[position] * share * mesh.measures[cell] / model.thickness
+    points = CellPoints(cell, subregion, parcels.centre[row])
+    return Load("sources", position, points, flow, share, np.full(len(row), NO_FACE))
+
+
+def _smooth_source(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Iterator[Load]:
+    """The paper tests a smooth source with the plain hat functions, and does not condense it."""
+    for rule in quadrature(inputs.cuts, _SOURCE_ORDER) if inputs.coefficients.has_source else ():
+        flow = inputs.coefficients.source(rule.world) * rule.weight
+        subregion = rule.subregion if has_phantom_nodes else np.full(len(flow), UNCUT)
+        points = CellPoints(rule.cell, subregion, rule.barycentric)
+        yield Load.at_points("sources", np.full(len(flow), NO_PART), points, flow)

@@ -1,0 +1,1 @@
+"""Solvers for sparse symmetric positive definite systems. They know no physics."""

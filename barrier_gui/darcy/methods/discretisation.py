@@ -1,0 +1,82 @@
+"""What a method can do, and the stiffness matrix and recovery that it produces."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from barrier_gui.cutting.cut_cells import UNCUT, CellPoints, CutCells
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.methods.condensation import Condensation
+
+
+@dataclass(frozen=True, eq=False)
+class Discretisation:
+    """A stiffness `matrix` with zero row sums, and the map from its unknowns u to the pressure.
+
+    The first unknowns are the pressures at the mesh's nodes. In subregion s the pressure is linear,
+    with the values `recovery[s] @ u[unknowns[s]]` at the cell's vertices; these arrays are
+    (subregions, v, v) and (subregions, v). `owns[s, i]` says whether unknown i is a pressure on the
+    subregion's own side. `resistances` and `conductances` are those used for each row of the arms,
+    and `is_fracture_kept` follows the pieces of the fractures.
+    """
+
+    cuts: CutCells
+    matrix: sparse.csr_array
+    unknowns: np.ndarray
+    owns: np.ndarray
+    recovery: np.ndarray
+    resistances: np.ndarray
+    conductances: np.ndarray
+    is_fracture_kept: np.ndarray
+    condensation: Condensation | None = None
+    # From the loads tested in each subregion, (subregions, v), to the offset that they add to it.
+    load_offsets: Callable[[np.ndarray], np.ndarray] | None = None
+    # A matrix that is nearly as stiff, and that multigrid copes with better.
+    surrogate: sparse.csr_array | None = None
+    # The unknowns among which the two differ too much, and which are solved for exactly.
+    band: np.ndarray | None = None
+    # From 0 to 1, how far each unknown is a pressure. One that only slivers use is their linear
+    # function's value at a far vertex, which rounding errors may move without harm.
+    relevance: np.ndarray | float = 1.0
+
+    @property
+    def size(self) -> int:
+        """The number of unknowns."""
+        return int(self.matrix.shape[0])
+
+    def unknowns_in(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
+        """Those that set the pressure in each subregion, or in a cell if that is UNCUT: (n, v)."""
+        unknowns, is_cut = self.cuts.mesh.cells.take(cells, axis=0), subregions != UNCUT
+        unknowns[is_cut] = self.unknowns[subregions[is_cut]]
+        return unknowns
+
+    def sampling(self, points: CellPoints) -> sparse.csr_array:
+        """S, of shape (points, unknowns), for which S u is p̂_h at points inside the domain.
+
+        Flows q into those points give the load Sᵀq, and conductances c there the matrix Sᵀ c S.
+        """
+        weights, is_cut = points.barycentric.copy(), points.subregion != UNCUT
+        recovery = self.recovery[points.subregion[is_cut]]
+        weights[is_cut] = np.einsum("ni,nij->nj", weights[is_cut], recovery)
+        columns = self.unknowns_in(points.cell, points.subregion).ravel()
+        starts = np.arange(0, weights.size + 1, weights.shape[1])
+        return sparse.csr_array((weights.ravel(), columns, starts), (len(weights), self.size))
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to discretise. The rest of the program asks what it can do, and never for its name."""
+
+    discretise: Callable[[AssemblyInputs], Discretisation]
+    sees_barriers: bool = True
+    # A node has an unknown on each side of a barrier. So strips without a vertex are resolved, but
+    # a barrier ends up to a cell early.
+    has_phantom_nodes: bool = False
+    # False is the paper's barrier-dominant rule: a cut cell drops its fractures.
+    keeps_cut_fractures: bool = False
+    # Its matrix is the energy of the recovered pressure, so a leak can be computed from the arms.
+    is_variational: bool = True
+    # What the user is told of every answer.
+    caution: str = ""

@@ -1,0 +1,109 @@
+"""The result of a solve: both pressures, the velocity and the jumps."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.cutting.facets import Facets
+from barrier_gui.darcy.assembly.loads import Load
+from barrier_gui.darcy.methods.discretisation import Method
+from barrier_gui.darcy.results.budget import WaterBudget
+from barrier_gui.darcy.results.fields import CellDetail, Fields, Jumps, SplitField
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model, Notice
+
+
+class Sample(NamedTuple):
+    """p_h (n,), p̂_h (n,) and the Darcy velocity (n, d). All are NaN outside the domain."""
+
+    continuous: np.ndarray
+    recovered: np.ndarray
+    velocity: np.ndarray
+
+
+class ErrorEstimate(NamedTuple):
+    """The largest error of any budget term, over the total flow; the mean error of the pressure,
+    over its range; and whether both are within the tolerance."""
+
+    flow: float
+    pressure: float
+    reached: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """Scripts may rely on what docs/python.md names; the rest is internal.
+
+    `facets` holds the "barriers", with their small gaps closed, and the "fractures". `loads` are
+    the flows that were applied, and `error` is None unless the model was solved to a tolerance.
+    """
+
+    model: Model
+    method: Method
+    fields: Fields
+    facets: dict[str, Facets]
+    unknowns: int
+    loads: tuple[Load, ...]
+    budget: WaterBudget
+    notices: tuple[Notice, ...]
+    seconds: dict[str, float] = field(default_factory=dict)
+    error: ErrorEstimate | None = None
+
+    @property
+    def outflow(self) -> tuple[float, ...]:
+        """The net outflow through each boundary entry, in m³/s."""
+        return tuple(term.leaving - term.entering for term in self.budget.of("boundaries"))
+
+    @property
+    def has_unbounded_flow(self) -> bool:
+        """True where two different pressures meet: the flow then grows as the mesh is refined."""
+        return any(notice.kind == "pressure-step" for notice in self.notices)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """The notices as sentences, the worst first."""
+        return [notice.text for notice in self.notices]
+
+    def sample(self, points: ArrayLike) -> Sample:
+        """The fields at world points, of shape (n, d)."""
+        world = np.atleast_2d(np.asarray(points, dtype=float))
+        if world.ndim != 2 or world.shape[1] != self.mesh.dimension:
+            raise ValueError(
+                f"points must have shape (n, {self.mesh.dimension}), not {world.shape}"
+            )
+        cells, subregions, barycentric = self.cuts.locate(world - self.mesh.origin)
+        sample = Sample(
+            self.fields.pressure(cells, np.full(len(cells), UNCUT), barycentric),
+            self.fields.pressure(cells, subregions, barycentric),
+            self.fields.velocity(cells, subregions),
+        )
+        for values in sample:
+            values[cells < 0] = np.nan
+        return sample
+
+    @property
+    def cuts(self) -> CutCells:
+        return self.fields.cuts
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.fields.cuts.mesh
+
+    @property
+    def nodal_pressure(self) -> np.ndarray:
+        return self.fields.nodal
+
+    @property
+    def split(self) -> SplitField:
+        return self.fields.split
+
+    @property
+    def jumps(self) -> Jumps:
+        return self.fields.jumps
+
+    def cell_detail(self, cell: int) -> CellDetail | None:
+        return self.fields.cell_detail(cell)

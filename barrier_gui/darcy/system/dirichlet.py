@@ -1,0 +1,87 @@
+"""Fixed pressures, applied to each side of a barrier separately."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import UNCUT
+from barrier_gui.cutting.tolerances import shift_length
+from barrier_gui.darcy.assembly.boundary import Contacts
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.methods.discretisation import Discretisation, Method
+from barrier_gui.meshing.topology import local_faces
+
+# A barrier with this share of one cell's resistance changes the pressure there by as little, and
+# a boundary may fix the node behind it.
+_TRANSPARENT = 0.05
+_ROUNDING = 100  # displacements of the cut mesh: a shorter contact is made by that displacement
+
+
+class DirichletValues(NamedTuple):
+    """The unknowns that a fixed pressure sets, and their values in Pa.
+
+    There is a row for each unknown of each contact, so an unknown can have several. `share` is the
+    row's part of its unknown's outflow, and `point` (rows, d) is the node's local position.
+    `contacts` are those with a fixed pressure, `ignored` those too small to count, and `unheld`
+    those that have no unknown on their own side.
+    """
+
+    unknown: np.ndarray
+    entry: np.ndarray
+    pressure: np.ndarray
+    share: np.ndarray
+    point: np.ndarray
+    contacts: Contacts
+    ignored: Contacts
+    unheld: Contacts
+
+
+def dirichlet_values(
+    inputs: AssemblyInputs, method: Method, discretisation: Discretisation
+) -> DirichletValues:
+    """A barrier limits a fixed pressure to the unknowns on its own side.
+
+    A mere sliver of contact fixes nothing, or a pressure would reach round a barrier that ends
+    where its entry does.
+    """
+    mesh, model, boundary = inputs.mesh, inputs.model, inputs.boundary
+    is_fixed = np.array([*(entry.pressure is not None for entry in model.boundaries), False])
+    contacts = inputs.contacts.where(is_fixed[boundary.entries[inputs.contacts.facet]])
+    width = contacts.measure / boundary.measures[contacts.facet] ** (1 - 1 / (mesh.dimension - 1))
+    rounding = _ROUNDING * shift_length(mesh)
+    least = np.where(boundary.is_at_end_of_entry[contacts.facet], model.snap_distance, 0)
+    counts = (contacts.subregion == UNCUT) | (width > np.maximum(least, rounding))
+    ignored, contacts = contacts.where(~counts & (width > rounding)), contacts.where(counts)
+
+    nodes = mesh.boundary_facets[contacts.facet]
+    unknowns, owns = nodes.copy(), np.ones(nodes.shape, dtype=bool)
+    cut = np.flatnonzero(contacts.subregion != UNCUT)
+    subregion = contacts.subregion[cut, None]
+    on_facet = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet[cut]]]
+    unknowns[cut] = discretisation.unknowns[subregion, on_facet]
+    owns[cut] = discretisation.owns[subregion, on_facet]
+    owns[cut] |= _is_transparent(inputs, method)[subregion]
+
+    contact = np.nonzero(owns)[0]
+    unknown, points = unknowns[owns], mesh.points[nodes[owns]]
+    entry, measure = boundary.entries[contacts.facet[contact]], contacts.measure[contact]
+    beside = contacts.positions(mesh)[contact] + mesh.origin
+    return DirichletValues(
+        unknown=unknown,
+        entry=entry,
+        pressure=inputs.coefficients.boundary_pressure(entry, points + mesh.origin, beside),
+        share=measure / np.bincount(unknown, measure)[unknown],
+        point=points,
+        contacts=contacts,
+        ignored=ignored,
+        unheld=contacts.where(owns.sum(axis=1) == 0),
+    )
+
+
+def _is_transparent(inputs: AssemblyInputs, method: Method) -> np.ndarray:
+    """For each subregion, whether its cell's barriers resist too little to have a far side."""
+    cuts = inputs.cuts
+    cells = cuts.subregion_cell[cuts.arms.behind]
+    rock = cuts.mesh.cell_sizes(cells) ** (cuts.mesh.dimension - 1) / inputs.rock_conductances
+    resists = (inputs.resistances > _TRANSPARENT * rock) & method.sees_barriers
+    return ~np.isin(cuts.subregion_cell, cells[resists])

@@ -1,0 +1,46 @@
+"""Wells, and any other kind of part that adds water at a point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.model.errors import PartRef
+from barrier_gui.model.kinds import KINDS
+from barrier_gui.model.problem import Model
+
+# A point whose value is a flow is a source. This maps each such collection to that value's key.
+RATE_KEYS = {
+    collection: value.key
+    for collection, kind in KINDS.items()
+    for value in kind.values
+    if kind.geometry == "point" and kind.changes_physics and value.quantity == "flow"
+}
+
+
+class PointSources(NamedTuple):
+    """`points` (n, d) are in world coordinates, and `rates` (n,) in m³/s, positive inward."""
+
+    refs: list[PartRef]
+    points: np.ndarray
+    rates: np.ndarray
+
+
+def point_sources(model: Model) -> PointSources:
+    refs = [ref for collection in RATE_KEYS for ref in model.refs(collection)]
+    points = np.reshape([model.part(ref).point for ref in refs], (-1, model.dimension))
+    rates = [getattr(model.part(ref), RATE_KEYS[ref.collection]) for ref in refs]
+    return PointSources(refs, points, np.array(rates, dtype=float))
+
+
+def is_far_from_sources(model: Model, points: np.ndarray, reach: float) -> np.ndarray:
+    """Which world points to keep, since the pressure at a point source has no limit.
+
+    However many sources there are, half of the points stay.
+    """
+    from scipy.spatial import KDTree
+
+    sources = point_sources(model).points
+    if len(sources) == 0:
+        return np.ones(len(points), dtype=bool)
+    distance = KDTree(sources).query(points)[0]
+    return np.asarray(distance >= min(reach, np.median(distance)))

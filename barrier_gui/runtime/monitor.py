@@ -1,0 +1,20 @@
+"""How long work reports its progress, and is stopped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+class Cancelled(Exception):
+    """The caller no longer wants the result."""
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """Long work calls `on_stage` as it goes, and `check` wherever it can stop."""
+
+    on_stage: Callable[[str], None] = lambda stage: None
+    is_cancelled: Callable[[], bool] = lambda: False
+
+    def check(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled

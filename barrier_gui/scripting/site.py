@@ -1,0 +1,158 @@
+"""A model that a script builds and changes."""
+
+from dataclasses import replace
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from barrier_gui.files.examples import load_model
+from barrier_gui.files.model_file import write_model
+from barrier_gui.files.reading import suggestion
+from barrier_gui.model import KINDS, Model, ModelError, PartRef, Units
+from barrier_gui.model.limits import DEFAULT_TOLERANCE
+from barrier_gui.model.units import WATER_VISCOSITY
+from barrier_gui.model.values import as_permeability
+from barrier_gui.scripting.keywords import by_key, keyword, scaled
+from barrier_gui.scripting.locations import as_location, as_region
+from barrier_gui.scripting.parts import ModelPart, changed_part, described_part, stored_part
+
+if TYPE_CHECKING:
+    from barrier_gui.scripting.result import Result
+
+_SETTINGS = ("permeability", "thickness", "viscosity", "tolerance", "method", "snap", "name", "crs")
+_MESH_SETTINGS = {"mesh_size": "size", "max_nodes": "max_nodes"}
+
+
+class Site:
+    """A model in its own units: lengths in m, and head in m or pressure in Pa.
+
+    `domain` is two opposite corners of a box in 2D or 3D, the corners of a polygon, or a shapely
+    polygon. `time` is the unit of time in every rate, conductivity and resistance. `settings` are
+    those of `set`; the rock's conductivity or permeability is needed unless `units` is "none".
+    Bad input raises `ModelError`, and leaves the site as it was.
+    """
+
+    def __init__(
+        self,
+        domain: Any,
+        *,
+        units: Literal["head", "pressure", "none"] = "head",
+        time: Literal["s", "d"] = "s",
+        **settings: Any,
+    ) -> None:
+        shown, viscosity = Units(units, time=time), 1.0 if units == "none" else WATER_VISCOSITY
+        self._model = Model(
+            as_region(domain), viscosity=viscosity, tolerance=DEFAULT_TOLERANCE, units=shown
+        )
+        self.set(**settings)
+        if units != "none" and (rock := keyword("permeability", shown)) not in settings:
+            raise ModelError(rock, "is missing")
+
+    @classmethod
+    def open(cls, path: str | PathLike[str]) -> Self:
+        """From a model file, or the bundled example of that name, in the units that it shows."""
+        return cls._of(load_model(fspath(path)))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """As a model file, which the window and the command line open."""
+        write_model(self._model, fspath(path))
+
+    def copy(self) -> Self:
+        return self._of(self._model)
+
+    def set(self, **settings: Any) -> None:
+        """Change any of `conductivity` or `permeability` (of the rock), `thickness`, `viscosity`,
+        `tolerance`, `method`, `mesh_size`, `max_nodes`, `snap`, `name` and `crs`."""
+        model = self._model
+        values = by_key(settings, (*_SETTINGS, *_MESH_SETTINGS), model.units)
+        mesh = {key: values.pop(name) for name, key in _MESH_SETTINGS.items() if name in values}
+        rock = values.pop("permeability", None)
+        model = replace(model, mesh=replace(model.mesh, **mesh), **values)
+        if rock is not None:
+            rock = as_permeability(rock, keyword("permeability", model.units))
+            model = replace(model, permeability=scaled(rock, model.quantities.permeability.factor))
+        self._model = model
+
+    def add(self, *parts: ModelPart) -> None:
+        """A later zone or boundary overrides an earlier one where they overlap."""
+        added: dict[str, list[Any]] = {}
+        for part in parts:
+            if not isinstance(part, ModelPart):
+                raise TypeError(
+                    f"add takes parts, such as Well(...), and not {type(part).__name__}"
+                )
+            try:
+                stored = stored_part(part.kind, self._model, part.location, part.name, part.values)
+            except ModelError as error:
+                raise error.within(part.name or type(part).__name__) from None
+            added.setdefault(part.kind.collection, []).append(stored)
+        model = self._model
+        for collection, new in added.items():
+            model = model.with_added(collection, *new)
+        self._model = model
+
+    def change(self, which: str, /, *, location: Any = None, **values: Any) -> None:
+        """Move the parts of that name, or give them new values. ``"well 2"`` names a part too."""
+        model, changed = self._model, {}
+        for ref in self._refs(which):
+            kind, part = KINDS[ref.collection], model.part(ref)
+            try:
+                if location is not None:
+                    part = part.with_location(as_location(kind.geometry, location))
+                changed[ref] = changed_part(kind, model, part, values)
+            except ModelError as error:
+                raise error.within(which) from None
+        self._model = model.with_parts(changed)
+
+    def remove(self, which: str, /) -> None:
+        """Take out the parts of that name."""
+        self._model = self._model.without(self._refs(which))
+
+    def parts(self, which: str | None = None, /) -> list[ModelPart]:
+        """Copies of all the parts, or of those of one name."""
+        model = self._model
+        refs = self._all_refs() if which is None else self._refs(which)
+        return [described_part(KINDS[ref.collection], model, model.part(ref)) for ref in refs]
+
+    def solve(self, tolerance: float | None = None) -> "Result":
+        """The accurate answer: to this tolerance, or to the site's own, or else to 1%."""
+        wanted = self._model.tolerance or DEFAULT_TOLERANCE if tolerance is None else tolerance
+        return self._solved(replace(self._model, tolerance=wanted))
+
+    def solve_quick(self) -> "Result":
+        """p_h and p̂_h by the site's `method`, which is the paper's unless it has been set."""
+        return self._solved(replace(self._model, tolerance=None))
+
+    def __repr__(self) -> str:
+        model = self._model
+        counts = [
+            kind.count(len(model.refs(name))) for name, kind in KINDS.items() if model.refs(name)
+        ]
+        return f"<Site {model.name!r}: {model.dimension}D, {', '.join(counts) or 'no parts'}>"
+
+    @classmethod
+    def _of(cls, model: Model) -> Self:
+        site = cls.__new__(cls)
+        site._model = model
+        return site
+
+    @staticmethod
+    def _solved(model: Model) -> "Result":
+        # The solver takes a second to load, which building and saving need not wait for.
+        from barrier_gui.darcy import solve
+        from barrier_gui.scripting.result import Result
+
+        return Result(solve(model))
+
+    def _all_refs(self) -> list[PartRef]:
+        return [ref for collection in KINDS for ref in self._model.refs(collection)]
+
+    def _refs(self, which: str) -> list[PartRef]:
+        model, names = self._model, dict[str, list[PartRef]]()
+        for ref in self._all_refs():
+            numbered = f"{KINDS[ref.collection].noun} {ref.position + 1}"
+            for name in {numbered, model.label(ref), model.part(ref).name} - {""}:
+                names.setdefault(name, []).append(ref)
+        if which not in names:
+            advice = suggestion(which, sorted(names)) if names else "the site has none"
+            raise ModelError("", f'no part is called "{which}"; {advice}')
+        return names[which]

@@ -123,7 +123,10 @@ def test_paths_pass_a_gap_narrower_than_a_cell_if_the_water_does(channel, seed, 
 def test_paths_that_miss_the_solutions_flow_carry_a_caution(channel):
     solution = solve(channel())
     assert trace_paths(solution, [(0.2, 0.3)])[0].caution == ""
-    doubled = replace(solve(channel()), entering=(2, 0), leaving=(0, 2))
+    terms = [
+        t._replace(entering=2 * t.entering, leaving=2 * t.leaving) for t in solution.budget.terms
+    ]
+    doubled = replace(solve(channel()), budget=replace(solution.budget, terms=terms))
     assert "paths are rough" in summarise_paths(doubled.model, trace_paths(doubled, [(0.2, 0.3)]))
 
 

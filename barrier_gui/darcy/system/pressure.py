@@ -24,6 +24,7 @@ TOLERANCE = 1e-9
 _ACCEPTABLE = 1e-6
 _STALLED = 0.9  # a correction that shrinks less than this from one round to the next
 _INNER = 0.03  # of the tolerance: what multigrid may leave, so that one round is mostly enough
+_BALANCE = 100  # times the tolerance: the share of the flow that may go missing
 _MOST_ROUNDS = 30
 
 
@@ -49,6 +50,7 @@ class PressureSolver:
             is_grounded = is_fixed | (self._members.T @ exchange.diagonal() > 0)
         self._is_known = np.zeros(size, dtype=bool)
         self._is_known[dirichlet.unknown] = True
+        self._is_fixed = self._is_known.copy()
         self._floating = self._anchors = np.flatnonzero(~is_fixed)
         if len(self._floating):
             self._choose_anchors(is_fixed, is_grounded)
@@ -96,14 +98,16 @@ class PressureSolver:
             rest = guess - datum - levels[labels]
         rest[known] = (values - levels[labels])[known]
 
-        last_change, scale = np.inf, np.abs(self._relevance * rest).max()
+        last_change = last_loss = np.inf
+        scale = np.abs(self._relevance * rest).max()
         for _ in range(_MOST_ROUNDS):
             residual = load - self._times(rest) - leaks @ levels
             excess, rise = np.where(self._is_known, 0.0, residual), np.zeros(count)
             if len(self._floating):
                 gains = self._members.T @ load - leaks.T @ rest - self._between @ levels
                 excess[self._anchors] = gains[self._floating]
-            correction = self._solve(excess, _INNER * tolerance * scale)
+            is_balancing = last_loss < np.inf
+            correction = self._solve(excess, 0.0 if is_balancing else _INNER * tolerance * scale)
             rise[self._floating] = correction[self._anchors]
             correction[self._is_known] = 0
             levels, rest = levels + rise, rest + correction
@@ -117,7 +121,12 @@ class PressureSolver:
             if is_done and changes.max() <= allowed:
                 # The correction holds digits that were lost in adding it to the rest.
                 outflow = residual - self._times(correction) - leaks @ rise
-                return datum + levels[labels] + rest, outflow
+                # In a very permeable zone, an error of pressure too small to see still loses water.
+                loss = abs(outflow[~self._is_fixed].sum())
+                total = np.abs(outflow[self._is_fixed]).sum() + np.abs(load).sum()
+                if loss <= _BALANCE * tolerance * total or loss > last_loss / 2:
+                    return datum + levels[labels] + rest, outflow
+                last_loss = loss
             last_change = change
         raise NotConverged(int(np.nan_to_num(changes, nan=np.inf).argmax()))
 

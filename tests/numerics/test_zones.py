@@ -72,3 +72,19 @@ def test_both_remedies_for_an_averaged_zone_agree():
 def test_zone_too_thin_for_any_mesh_is_reported():
     film = Zone(Box((0.5, 0), (0.5 + 1e-7, 1)), 1e-12)
     assert "too thin for any mesh" in solve(unit_model(zones=[film])).warnings[0]
+
+
+def test_zones_that_touch_in_a_point_warn_and_are_never_reached_until_they_overlap():
+    """A chessboard conducts the geometric mean, 100, and no mesh comes near that."""
+
+    def chessboard(overlap):
+        squares = Box((0, 0), (0.5 + overlap, 0.5 + overlap)), Box((0.5, 0.5), (1, 1))
+        return unit_model(size=0.05, zones=[Zone(square, 1e4) for square in squares])
+
+    (notice,) = notices_of(solve(chessboard(0)), "coarse-mesh")
+    assert notice.place == pytest.approx((0.5, 0.5))
+    accurate = solve(replace(chessboard(0), tolerance=0.01))
+    assert (accurate.error.reached, accurate.error.flow) == (False, 1)
+    assert accurate.notices[0].place == pytest.approx((0.5, 0.5), abs=1e-3)
+    for overlap in (0.01, -0.01):
+        assert solve(replace(chessboard(overlap), tolerance=0.01)).error.reached

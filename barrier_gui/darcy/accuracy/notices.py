@@ -30,7 +30,8 @@ def not_reached(
             "The flow is concentrated in a point, and converges too slowly however small the cells "
             "there are. Make the parts at that place overlap, or move them apart."
         )
-    asked, flow, pressure = map(format_share, (model.tolerance or 0, error.flow, error.pressure))
+    asked, pressure = format_share(model.tolerance or 0), format_share(error.pressure)
+    flow = format_share(error.flow) if error.flow < 1 else "any amount"
     verdict = (
         f"The tolerance of {asked} was not reached: the flow may be off by {flow}, and the "
         f"{model.quantities.pressure.name.lower()} by {pressure}. {reason}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.notices.listing import REMEDY
 from barrier_gui.darcy.results.budget import WaterBudget
 from barrier_gui.darcy.results.fields import Fields
@@ -54,25 +55,38 @@ def out_of_range(model: Model, fields: Fields, low: float, high: float) -> list[
 
 
 def crowded_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> list[Notice]:
-    """Where one node of a pressure boundary takes much of the energy, the mesh sets the flow."""
-    dirichlet, unknowns = system.dirichlet, state.unknowns
+    """Where one node takes much of the energy, the mesh sets the flow.
+
+    That happens where two pressure boundaries, or two permeable zones, touch or nearly touch.
+    """
+    dirichlet, unknowns, model = system.dirichlet, state.unknowns, system.inputs.model
     by_entry = (dirichlet.pressure[dirichlet.entry == each] for each in np.unique(dirichlet.entry))
     drops = np.diff(np.unique([values[0] for values in by_entry if np.ptp(values) == 0]))
     if len(drops) == 0 or budget.total_flow == 0:
         return []
-    rows = system.discretisation.matrix[dirichlet.unknown]
-    row = np.repeat(np.arange(len(dirichlet.unknown)), np.diff(rows.indptr))
-    losses = -rows.data * (unknowns[rows.indices] - unknowns[dirichlet.unknown][row]) ** 2
-    power = budget.total_flow / system.inputs.model.thickness * drops.min()
-    shares = np.bincount(row, losses) / power
-    model = system.inputs.model
-    if shares.max() < max(
-        _CONCENTRATED, _UNEVEN * model.mesh_size**model.dimension / model.domain.measure
-    ):
+    between_zones = _nodes_between_zones(system.inputs)
+    suspects = np.append(dirichlet.unknown, between_zones)
+    rows = system.discretisation.matrix[suspects]
+    row = np.repeat(np.arange(len(suspects)), np.diff(rows.indptr))
+    losses = -rows.data * (unknowns[rows.indices] - unknowns[suspects][row]) ** 2
+    shares = np.bincount(row, losses) / (budget.total_flow / model.thickness * drops.min())
+    uniform = model.mesh_size**model.dimension / model.domain.measure
+    if shares.max() < max(_CONCENTRATED, _UNEVEN * uniform):
         return []
-    place = system.inputs.mesh.world(dirichlet.point[shares.argmax()])
+    mesh = system.inputs.mesh
+    place = mesh.world(np.vstack([dirichlet.point, mesh.points[between_zones]])[shares.argmax()])
     text = (
         f"Much of the flow crowds through a few cells at {format_point(place)}, so it depends on "
         f"their size and may be far off. {REMEDY}"
     )
     return [Notice("coarse-mesh", text, place, is_weak_case=True)]
+
+
+def _nodes_between_zones(inputs: AssemblyInputs) -> np.ndarray:
+    mesh = inputs.mesh
+    if not inputs.model.zones:
+        return np.arange(0)
+    mobility = np.einsum("nii->n", inputs.cell_mobility)
+    some = np.zeros(len(mesh.points))
+    some[mesh.cells] = mobility[:, None]
+    return np.unique(mesh.cells[some[mesh.cells] != mobility[:, None]])

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from barrier_gui.cutting.facets import Facets, outer_rims
-from barrier_gui.cutting.tolerances import fit_tolerance
+from barrier_gui.cutting.tolerances import fit_tolerance, shift_length
 from barrier_gui.meshing.bisection import check_node_count, split_edges
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.search import CellTree, spatial_order
@@ -22,6 +22,9 @@ from barrier_gui.runtime import Monitor
 
 _SLIDE = 0.35  # of an edge: a crossing this near to an end draws that end to it
 _SQUEEZE = 0.3  # a move may leave a cell this share of its measure
+# How far a node may be from a plane and still lie on it: a share of its cells, where those are
+# tiny, but no less than so many displacements of the cut mesh.
+_OFF_PLANE, _LEAST_TOLERANCE = 0.01, 100
 _ALONG = 1e-16  # squared sine of the angle within which an edge lies in a plane
 
 
@@ -80,11 +83,18 @@ def faces_on(mesh: Mesh, facets: Facets, tolerance: float) -> FittedFaces:
 
 
 class _Fitting:
-    """`constraints` is Σ n nᵀ over the planes that hold each node: (nodes, d, d)."""
+    """`constraints` is Σ n nᵀ over the planes that hold each node: (nodes, d, d).
+
+    A node lies on a plane that is within its own tolerance.
+    """
 
     def __init__(self, mesh: Mesh, pinned: np.ndarray) -> None:
         self.points, self.cells = mesh.points.copy(), mesh.cells
-        self._tolerance = fit_tolerance(mesh.span, mesh.origin)
+        self._reach = fit_tolerance(mesh.span, mesh.origin)
+        finest = np.full(len(mesh.points), np.inf)
+        np.minimum.at(finest, mesh.cells, mesh.cell_sizes(np.arange(len(mesh.cells)))[:, None])
+        least = _LEAST_TOLERANCE * shift_length(mesh)
+        self._tolerances = np.clip(_OFF_PLANE * finest, least, self._reach)
         self._constraints = np.zeros((len(mesh.points), mesh.dimension, mesh.dimension))
         self._constraints[pinned] = np.eye(mesh.dimension)
         normals = mesh.inward_normals.repeat(mesh.dimension, axis=0)
@@ -105,7 +115,7 @@ class _Fitting:
         centres = sum(self.points[corner] for corner in self.cells.T)
         self.cells = self.cells[spatial_order(np.asarray(centres))]
         tree = CellTree(self.points, self.cells)
-        found, cell = tree.near(facets.corners[pending], self._tolerance)
+        found, cell = tree.near(facets.corners[pending], self._reach)
         facet, nodes = pending[found], self.cells[cell]
         crossings = self._crossings(facets, is_outer, facet, nodes)
         pending = np.unique(crossings.facet)
@@ -129,7 +139,7 @@ class _Fitting:
         """For each facet, the edges that cross the first of its planes that any edge crosses."""
         dimension = self.points.shape[1]
         heights = _heights(self.points[nodes], facets.planes[facet])
-        heights[np.abs(heights) <= self._tolerance] = 0
+        heights[np.abs(heights) <= self._tolerances[nodes, None]] = 0
         is_on = heights[:, :, 0] == 0
         holds = np.insert(is_outer[facet], 0, True, axis=1)[:, None] & is_on[..., None]
         pair, vertex, plane = np.nonzero(holds & (heights == 0))
@@ -173,6 +183,7 @@ class _Fitting:
         is_held = both.any(axis=(2, 3)).all(axis=1)
         inherited = across @ both.sum(axis=1) @ across * is_held[:, None, None]
         self._constraints = np.vstack([self._constraints, inherited])
+        self._tolerances = np.append(self._tolerances, self._tolerances[ends].min(axis=1))
 
     def _move(self, nodes: np.ndarray, places: np.ndarray) -> np.ndarray:
         """Moves the nodes that squeeze no cell, and returns those."""

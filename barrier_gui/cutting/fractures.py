@@ -90,10 +90,13 @@ def fractures_on_faces(cuts: CutCells, facets: Facets) -> FracturePieces:
     centre, share = (1 - np.eye(corners)[face]) / mesh.dimension, np.ones(len(row))
     centre[is_cut], share[is_cut] = face_parts.centre[part], face_parts.share[part]
 
-    # A barrier along the face leaves a sliver there, so the cell's own side is found further in.
+    # A barrier along the face leaves a sliver there, so the cell's own side is found further in,
+    # but no more than halfway through the cell.
     inward = unit(mesh.gradients[cell, face])
     step = 2 * fit_tolerance(mesh.span, mesh.origin) * inward
-    further_in = centre + np.einsum("nvd,nd->nv", mesh.gradients[cell], step)
+    change = np.einsum("nvd,nd->nv", mesh.gradients[cell], step)
+    to_wall = np.divide(centre, -change, out=np.full(change.shape, np.inf), where=change < 0)
+    further_in = centre + np.minimum(to_wall.min(axis=1) / 2, 1)[:, None] * change
     whole = mesh.dimension * mesh.measures[cell] * lengths(mesh.gradients[cell, face])
     return FracturePieces(
         cell=cell,

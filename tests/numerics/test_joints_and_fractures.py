@@ -69,6 +69,20 @@ def test_damage_zone_keeps_to_both_sides_at_a_bend():
     assert flow == pytest.approx(1 + 100 / (2 * np.hypot(0.5, 0.6)), rel=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_damage_zone_stays_whole_at_joints_that_were_digitised_twice(seed):
+    """The legs miss each other by a few millionths, which is about the mesh's own tolerance."""
+    random = np.random.default_rng(seed)
+    corners = np.column_stack([np.linspace(0, 1, 6), random.uniform(0.3, 0.7, 6)])
+    ends = corners[1:] + np.pad(random.normal(0, 3e-6, (4, 2)), [(0, 1), (0, 0)])
+    cores = [barrier(*leg, resistance=1e6) for leg in zip(corners, ends, strict=False)]
+    zones = [fracture(*core.points, conductance=1e4) for core in cores]
+    flow = total_flow(solve(unit_model(size=0.1, barriers=cores, fractures=zones, tolerance=0.01)))
+    assert flow == pytest.approx(
+        1e4 / np.linalg.norm(np.diff(corners, axis=0), axis=1).sum(), rel=1e-3
+    )
+
+
 @pytest.mark.parametrize(
     ("name", "kind", "place"),
     [

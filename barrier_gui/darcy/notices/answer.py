@@ -13,7 +13,7 @@ _BALANCED = 1e-5
 _OVERSHOOT = 0.03  # of the pressure's range
 # Of the total flow times the drop that drives it. A well resolved node takes a few thousandths.
 _CONCENTRATED = 0.025
-_UNEVEN = 4  # times a node's share in uniform flow, which is large on a very coarse mesh
+_UNEVEN = 4  # times a node's share in even flow, which is large on a very coarse mesh
 _SLIVER = 1e-6  # of a cell
 
 
@@ -70,8 +70,13 @@ def crowded_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> l
     row = np.repeat(np.arange(len(suspects)), np.diff(rows.indptr))
     losses = -rows.data * (unknowns[rows.indices] - unknowns[suspects][row]) ** 2
     shares = np.bincount(row, losses) / (budget.total_flow / model.thickness * drops.min())
-    uniform = model.mesh_size**model.dimension / model.domain.measure
-    if shares.max() < max(_CONCENTRATED, _UNEVEN * uniform):
+    # Even flow gives a node one cell's share, and a thin, tight zone gives it one face's.
+    side = model.mesh_size / model.domain.measure ** (1 / model.dimension)
+    is_fixed = np.arange(len(suspects)) < len(dirichlet.unknown)
+    shares *= shares > np.where(is_fixed, _UNEVEN * side, _UNEVEN / 2) * side ** (
+        model.dimension - 1
+    )
+    if shares.max() < _CONCENTRATED:
         return []
     mesh = system.inputs.mesh
     place = mesh.world(np.vstack([dirichlet.point, mesh.points[between_zones]])[shares.argmax()])

@@ -14,7 +14,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from reference.comparison import compare
+from reference.comparison import compare, random_block
 
 
 def main() -> int:
@@ -23,11 +23,14 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--tolerance", type=float, default=0.01)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the reference's answers")
+    parser.add_argument("--blocks", action="store_true", help="extrude those that allow it, to 3D")
     options = parser.parse_args()
     tolerance, results, refused = options.tolerance, [], 0
     for seed in range(options.first, options.first + options.seeds):
+        if options.blocks and random_block(seed) is None:
+            continue
         try:
-            result = compare(seed, tolerance, options.cache)
+            result = compare(seed, tolerance, options.cache, options.blocks)
         except Exception as error:
             print(f"Seed {seed} failed: {error!r}", flush=True)
             refused += 1
@@ -44,8 +47,8 @@ def main() -> int:
     far_off = [each for each in results if each.is_quick_answer_far_off]
     silent = sum(each.is_quick_answer_wrong_in_silence for each in results)
     print(
-        f"{options.seeds:,} models: {refused} refused, and {len(errors):,} reached. Of those, "
-        f"{np.sum(errors > 1)} are outside the tolerance; the median error is "
+        f"{len(results) + refused:,} models: {refused} refused, and {len(errors):,} reached. "
+        f"Of those, {np.sum(errors > 1)} are outside the tolerance; the median error is "
         f"{np.median(errors):.2f} of it, and the worst {errors.max():.2f}. "
         f"{len(far_off):,} quick answers are far off, {silent} of them without a warning; "
         f"{sum(bool(each.quick_warnings) for each in results):,} in all have a warning."

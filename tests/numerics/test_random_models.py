@@ -14,3 +14,10 @@ def test_accurate_answer_keeps_its_tolerance_and_a_wrong_quick_one_warns(seed):
     assert result.reached
     assert result.error < TOLERANCE
     assert not result.is_quick_answer_wrong_in_silence
+
+
+@pytest.mark.parametrize("seed", [52, 500, 2027, 2031, 2056, 2102])
+def test_accurate_answer_in_a_block_keeps_its_tolerance(seed):
+    result = compare(seed, 3 * TOLERANCE, as_block=True)
+    assert result.reached
+    assert result.error < 3 * TOLERANCE

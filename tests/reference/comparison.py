@@ -8,9 +8,13 @@ import numpy as np
 
 from barrier_gui import solve
 from barrier_gui.files.model_file import parse_model
+from barrier_gui.model import MeshSettings, ModelError
+from barrier_gui.model.editing.extrusion import extruded
 
 from .answers import reference_answer
 from .random_models import random_model
+
+_HEIGHT = 0.08  # of a block, over its width
 
 
 class Comparison(NamedTuple):
@@ -45,9 +49,30 @@ class Comparison(NamedTuple):
         return self.is_quick_answer_far_off and not self.quick_warnings
 
 
-def compare(seed, tolerance, cache=None):
+def random_block(seed):
+    """The random model as a thin 3D block with the same flows, or None if there is no such block.
+
+    A well would become a point. Models of many lines are left out, for the time that they take.
+    """
+    plan = parse_model(json.dumps(random_model(seed)))
+    if plan.wells or not 1 <= len(plan.barriers + plan.fractures) <= 7:
+        return None
+    try:
+        block, _ = extruded(plan, 0, _HEIGHT * plan.span)
+    except ModelError:
+        return None
+    if len(block.boundaries) != len(plan.boundaries) or isinstance(plan.permeability, tuple):
+        return None
+    mesh = MeshSettings(plan.span / 25, max_nodes=60_000)
+    return replace(block, mesh=mesh, snap=plan.snap_distance)
+
+
+def compare(seed, tolerance, cache=None, as_block=False):
     model = parse_model(json.dumps(random_model(seed)))
     expected = reference_answer(seed, cache)
+    if as_block:
+        expected = _answer_in_block(expected, _HEIGHT * model.span, model.thickness, seed)
+        model = random_block(seed)
     accurate, quick = solve(replace(model, tolerance=tolerance)), solve(model)
     distance = np.abs(accurate.sample(expected.points).recovered - expected.pressure)
     return Comparison(
@@ -62,6 +87,16 @@ def compare(seed, tolerance, cache=None):
         quick_flow=_flow_error(quick, expected),
         overshoot=_overshoot(quick),
         quick_warnings=tuple(sorted({each.kind for each in quick.notices if not each.is_note})),
+    )
+
+
+def _answer_in_block(plan, height, thickness, seed):
+    heights = np.random.default_rng(seed).uniform(0, height, (len(plan.points), 1))
+    flows = ("outflow", "entering", "leaving", "total_flow")
+    return replace(
+        plan,
+        points=np.hstack([plan.points, heights]),
+        **{name: getattr(plan, name) * height / thickness for name in flows},
     )
 
 

@@ -21,7 +21,7 @@ _SAMPLES = 10_000  # of the pressure's change, evenly over the domain
 _SMALL_COUNTERFLOW = 0.25  # of the tolerance; it can be all wrong, and still within it
 # The bubbles catch most of the error, but not all. These factors on what they catch were chosen on
 # random models against the reference solver; see docs/validation.md.
-_LEAST_FACTOR = 1.7
+_LEAST_FACTOR = {2: 1.7, 3: 2.2}  # by dimension
 _SCATTER = 3.0  # what one cell alone may miss; over n cells, that evens out as 1/√n
 _SAFETY = 1.15  # on a factor that the last two steps show
 _MOST_FACTOR = 5.0  # also that of the first step, which has nothing to compare with
@@ -89,32 +89,33 @@ def assess(
         by_cell = max(by_cell, indicated(zero, shares * np.sign(change)), key=np.sum)
     goals[PRESSURE] = Goal(0.0, by_cell, _pressure_range(solution))
 
-    estimates = {}
+    estimates, dimension = {}, solution.mesh.dimension
     for key, goal in goals.items():
         now, factor = float(goal.indicated.sum()), _MOST_FACTOR
         if last is not None and key in changes:
             # The goal's change over the indicator's fall shows how much the indicator misses.
             fall = float(last.goals[key].indicated.sum()) - now
             missed = _SAFETY * changes[key] / max(fall, _LEAST_FALL * now, np.finfo(float).tiny)
-            factor = min(max(missed, _least_factor(goal.indicated)), _MOST_FACTOR)
+            factor = min(max(missed, _least_factor(goal.indicated, dimension)), _MOST_FACTOR)
         estimates[key] = min(factor * now / goal.scale, 1.0) if goal.scale else 0.0
     return AssessedSolution(solution, goals, estimates)
 
 
 def expected_errors(step: AssessedSolution, tolerance: float, is_first: bool) -> np.ndarray:
     """By cell, shares of the tolerance that add up to the worst goal's estimate, or to more."""
-    errors = np.zeros(len(step.solution.mesh.cells))
+    mesh = step.solution.mesh
+    errors, factor = np.zeros(len(mesh.cells)), _LEAST_FACTOR[mesh.dimension]
     for key, goal in step.goals.items():
         if (total := goal.indicated.sum()) and goal.scale:
             # The first estimate is a cautious one, and would ask for too much.
-            estimate = _LEAST_FACTOR * total / goal.scale if is_first else step.estimates[key]
+            estimate = factor * total / goal.scale if is_first else step.estimates[key]
             errors = np.maximum(errors, goal.indicated * (estimate / total / tolerance))
     return errors
 
 
-def _least_factor(indicated: np.ndarray) -> float:
+def _least_factor(indicated: np.ndarray, dimension: int) -> float:
     shares = indicated / max(indicated.sum(), np.finfo(float).tiny)
-    return _LEAST_FACTOR + _SCATTER * float(np.sqrt(shares @ shares))
+    return _LEAST_FACTOR[dimension] + _SCATTER * float(np.sqrt(shares @ shares))
 
 
 def _pressure_change(
@@ -154,7 +155,7 @@ def _cancelled_flows(system: FlowSystem, outflow: np.ndarray) -> np.ndarray:
     on_face = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet]]
     flows = outflow[np.take_along_axis(unknowns, on_face, axis=1)]
     lesser = np.minimum(flows.max(axis=1), -flows.min(axis=1)).clip(min=0)
-    return np.bincount(cells, lesser, len(mesh.cells)) / _LEAST_FACTOR
+    return np.bincount(cells, lesser, len(mesh.cells)) / _LEAST_FACTOR[mesh.dimension]
 
 
 def _pressure_range(solution: Solution) -> float:

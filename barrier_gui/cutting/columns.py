@@ -14,11 +14,15 @@ NODE_SUBREGION = 6
 
 
 class CellColumns:
+    """One row for each cut cell."""
+
     SUBREGION_COUNT = 1
     VERTEX_SUBREGIONS = slice(2, None)  # vertex 0 is in subregion 0
 
 
 class PieceColumns:
+    """One row for each simplex that a subregion is made of; `SHARE` is of the cell's measure."""
+
     SUBREGION = 1
     SHARE = 2
     CORNERS = slice(3, None)  # v points
@@ -37,6 +41,8 @@ class ArmColumns:
 
 
 class FacePartColumns:
+    """One row for each part of a cell's face that one subregion holds; `SHARE` is of the face."""
+
     FACE = 1
     SUBREGION = 2
     SHARE = 3
@@ -45,6 +51,8 @@ class FacePartColumns:
 
 
 class TouchColumns:
+    """One row for each facet in each cell, whether or not it divides the cell."""
+
     OWNER = 1
     MEASURE = 2
     NORMAL = slice(3, 6)

@@ -31,6 +31,7 @@ class CellPoints(NamedTuple):
     barycentric: np.ndarray
 
     def where(self, keep: np.ndarray) -> "CellPoints":
+        """The points that a mask or an index selects."""
         return CellPoints(*(column[keep] for column in self))
 
 
@@ -138,6 +139,7 @@ class CutCells:
 
     @cached_property
     def pieces(self) -> Pieces:
+        """The simplices that make up the subregions."""
         rows, corners = self.tables.pieces, self.mesh.dimension + 1
         return Pieces(
             subregion=self._subregions(rows, PieceColumns.SUBREGION),
@@ -147,6 +149,7 @@ class CutCells:
 
     @cached_property
     def arms(self) -> Arms:
+        """The parts of the facets that lie between two subregions."""
         rows, d = self.tables.arms, self.mesh.dimension
         cell, arm = rows[:, CELL], rows[:, ArmColumns.ARM]
         is_new = np.ones(len(rows), dtype=bool)
@@ -163,6 +166,7 @@ class CutCells:
 
     @cached_property
     def face_parts(self) -> FaceParts:
+        """How the subregions share their cells' faces."""
         rows = self.tables.face_parts
         return FaceParts(
             face=rows[:, FacePartColumns.FACE].astype(int),
@@ -174,6 +178,7 @@ class CutCells:
 
     @cached_property
     def touches(self) -> Touches:
+        """What lies in each cell of each facet."""
         rows = self.tables.touches
         return Touches(
             cell=rows[:, CELL].astype(int),

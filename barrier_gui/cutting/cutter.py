@@ -18,6 +18,8 @@ _BATCH = 1000  # pairs of cell and facet: enough to be worth a thread, few enoug
 
 
 class Cutter:
+    """Cuts the cells of one mesh. It keeps its last cut, so that a drag redoes few cells."""
+
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         self.shrunk = displaced_points(mesh, inward=True)
@@ -25,6 +27,7 @@ class Cutter:
 
     @cached_property
     def grown(self) -> np.ndarray:
+        """The displaced nodes, with the boundary moved outward: (nodes, 3)."""
         return displaced_points(self.mesh, inward=False)
 
     def pairs(self, facets: Facets) -> tuple[np.ndarray, np.ndarray]:
@@ -70,6 +73,7 @@ class Cutter:
         monitor: Monitor,
         keep_whole: bool = False,
     ) -> CutCells:
+        """Cuts `cells[i]` by facet `found[i]`, for the pairs that `pairs` gives."""
         mesh = self.mesh
         geometry = facets.corners_in_space, facets.planes, facets.owners.astype(np.int64)
         settings = ON_PLANE * mesh.span, HAIRLINE * mesh.span, keep_whole

@@ -7,7 +7,7 @@ import numpy as np
 from barrier_gui.cutting.facets import Facets, closest_points, outer_rims, overlapping_boxes
 from barrier_gui.meshing.simplices import lengths
 
-_MOST_SAMPLES = 400_000
+_MOST_SAMPLES = 400_000  # bounds the memory; past it, rims are divided no further
 
 
 class NearMisses(NamedTuple):

@@ -40,6 +40,7 @@ class Facets:
 
     @cached_property
     def measures(self) -> np.ndarray:
+        """Lengths in m, or areas in m²: (facets,)."""
         return facet_measures(self.corners)
 
     @cached_property
@@ -71,6 +72,7 @@ class Facets:
 
     @property
     def normals(self) -> np.ndarray:
+        """Unit normals: (facets, d)."""
         return self.planes[:, 0, : self.corners.shape[2]]
 
 
@@ -147,6 +149,7 @@ def overlapping_boxes(
 
 
 def side_lengths(corners: np.ndarray) -> np.ndarray:
+    """From each corner to the next: (n, corners, d) gives (n, corners)."""
     return lengths(corners - np.roll(corners, -1, axis=1))
 
 
@@ -170,6 +173,7 @@ def feature_facets(features: Sequence[Feature], origin: np.ndarray, span: float)
 
 
 def region_facets(regions: Sequence[Region], origin: np.ndarray) -> Facets:
+    """The regions' outlines about `origin`. A facet's owner is its region's position."""
     outlines = [_outline(region) - origin for region in regions]
     owners = np.repeat(np.arange(len(regions)), [len(outline) for outline in outlines])
     return Facets(np.vstack([np.empty((0, len(origin), len(origin))), *outlines]), owners)

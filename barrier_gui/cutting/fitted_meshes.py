@@ -51,6 +51,7 @@ class Places(NamedTuple):
     size: np.ndarray
 
     def where(self, keep: np.ndarray) -> "Places":
+        """The places that a mask or an index selects."""
         return Places(self.point[keep], self.size[keep])
 
 
@@ -78,6 +79,7 @@ class StartingMesh(NamedTuple):
 
 
 def fit_to_zones(model: Model, mesh: Mesh, monitor: Monitor) -> Mesh:
+    """Splits cells along the outlines of the zones, so that each holds one permeability."""
     zones = _zone_facets(model, mesh)
     if mesh.dimension == 2:
         outlines = _numbered(_by_segment(zones), wall_facets(model, mesh.origin))

@@ -45,6 +45,7 @@ class FracturePieces(NamedTuple):
     share: np.ndarray
 
     def joined(self, other: "FracturePieces") -> "FracturePieces":
+        """These pieces, and then the others."""
         return FracturePieces(*(np.concatenate(both) for both in zip(self, other, strict=True)))
 
 

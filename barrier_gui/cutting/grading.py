@@ -18,15 +18,15 @@ from barrier_gui.model.point_sources import point_sources
 # Cell size over distance: gentle around the few places where the gradient is unbounded, and
 # steeper where there are many.
 _GENTLE, _STEEP = 0.22, 0.8
-_GROWTH_IN_3D = 0.7
-_GROWTH_FROM_FEATURES = 1.0
+_GROWTH_IN_3D = 0.7  # always steep, since rims are lines and cost many nodes
+_GROWTH_FROM_FEATURES = 1.0  # beside a feature the pressure is smooth, so cells may double
 # Refinement may add about this many times the mesh's nodes.
 _NODE_SHARE_FOR_POINTS = 3.0
 _NODE_SHARE_FOR_FEATURES = {2: 3.5, 3: 1.5}
 # Measured: nodes added for each point and level at growth 1, and for each fine cell of a feature.
 _NODES_PER_POINT = 5.0
 _NODES_PER_FEATURE_CELL = 6.0
-_MOST_SAMPLES = 3_000_000
+_MOST_SAMPLES = 3_000_000  # bounds the memory; past it, features are divided no further
 
 
 @dataclass(frozen=True)

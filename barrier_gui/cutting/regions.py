@@ -22,9 +22,11 @@ class Parcels(NamedTuple):
     inside: np.ndarray
 
     def joined(self, other: "Parcels") -> "Parcels":
+        """These parcels, and then the others."""
         return Parcels(*(np.concatenate(both) for both in zip(self, other, strict=True)))
 
     def where(self, keep: np.ndarray) -> "Parcels":
+        """The parcels that a mask or an index selects."""
         return Parcels(*(column[keep] for column in self))
 
 

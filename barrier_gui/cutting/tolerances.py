@@ -13,7 +13,7 @@ from barrier_gui.meshing.simplices import unit
 
 ON_PLANE = 3e-14  # a point this near to a plane lies on it
 HAIRLINE = 2e-12  # an opening this thin is a rounding error
-SHIFT = 2e-10
+SHIFT = 2e-10  # moves nodes off the barriers: far above a hairline, far below any drawing
 ON_FEATURE = 1e-6  # parts this near to each other were meant to touch
 
 # No plane with round coefficients contains this direction.

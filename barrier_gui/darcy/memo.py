@@ -9,6 +9,8 @@ T = TypeVar("T")
 
 
 class Memo:
+    """Keeps the last value under each name, for as long as its inputs stay the same."""
+
     def __init__(self) -> None:
         self._kept: dict[str, tuple[Any, Any]] = {}
 
@@ -20,6 +22,7 @@ class Memo:
         return self._kept[name][1]
 
     def forget(self, name: str) -> None:
+        """The next `reuse` of this name makes the value anew."""
         self._kept.pop(name, None)
 
 

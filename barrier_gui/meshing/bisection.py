@@ -82,6 +82,7 @@ def split_edges(
 
 
 def check_node_count(nodes: float, dimension: int) -> None:
+    """Raises ModelError if refinement would pass the program's limit."""
     if nodes > (limit := MAX_NODES[dimension]):
         cause = f"needs more than the limit of {limit:,} nodes; use fewer levels"
         raise ModelError("mesh.refine", cause)

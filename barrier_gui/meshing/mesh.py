@@ -47,6 +47,7 @@ class Mesh:
 
     @property
     def dimension(self) -> int:
+        """d, which is 2 or 3."""
         return int(self.points.shape[1])
 
     @cached_property
@@ -56,6 +57,7 @@ class Mesh:
 
     @property
     def measures(self) -> np.ndarray:
+        """Areas in m², or volumes in m³: (cells,)."""
         return self._geometry[0]
 
     @property
@@ -65,32 +67,39 @@ class Mesh:
 
     @property
     def edges(self) -> np.ndarray:
+        """The two nodes of each: (edges, 2)."""
         return self._edge_numbering[0]
 
     @property
     def cell_edges(self) -> np.ndarray:
+        """Rows of `edges`, in the order of `local_edges`: (cells, 3) or (cells, 6)."""
         return self._edge_numbering[1]
 
     @cached_property
     def mean_edge_length(self) -> float:
+        """In m."""
         return float(lengths(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).mean())
 
     @property
     def centres(self) -> np.ndarray:
+        """The cells' centroids, as local points: (cells, d)."""
         corners = (self.points.take(corner, axis=0) for corner in self.cells.T)
         return np.asarray(sum(corners)) / (self.dimension + 1)
 
     @cached_property
     def boundary_facets(self) -> np.ndarray:
+        """The nodes of each: (boundary facets, d)."""
         corners = local_faces(self.dimension)[self.boundary_faces]
         return self.cells[self.boundary_cells[:, None], corners]
 
     @cached_property
     def inward_normals(self) -> np.ndarray:
+        """Of unit length: (boundary facets, d)."""
         return unit(self.gradients[self.boundary_cells, self.boundary_faces])
 
     @cached_property
     def tree(self) -> CellTree:
+        """Finds the cells at a point, or near a facet."""
         return CellTree(self.points, self.cells)
 
     def cell_sizes(self, cells: np.ndarray) -> np.ndarray:
@@ -115,6 +124,7 @@ class Mesh:
         return np.einsum("nv,nvd->nd", barycentric, corners)
 
     def world(self, point: np.ndarray) -> tuple[float, ...]:
+        """A local point in the model's own coordinates."""
         return tuple((point + self.origin).tolist())
 
     @cached_property

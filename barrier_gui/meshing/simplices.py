@@ -16,10 +16,12 @@ def facet_normals(corners: np.ndarray) -> np.ndarray:
 
 
 def facet_measures(corners: np.ndarray) -> np.ndarray:
+    """Lengths or areas: (n, d, d) corners give (n,)."""
     return lengths(facet_normals(corners))
 
 
 def lengths(vectors: np.ndarray) -> np.ndarray:
+    """Along the last axis; quicker than `np.linalg.norm`."""
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 

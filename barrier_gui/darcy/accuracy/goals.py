@@ -49,10 +49,12 @@ class AssessedSolution:
 
     @property
     def pressure_error(self) -> float:
+        """The mean error of the pressure, over the pressure's range."""
         return self.estimates[PRESSURE]
 
     @property
     def flow_error(self) -> float:
+        """The worst error of any boundary's flows, over the total flow."""
         return max((error for key, error in self.estimates.items() if key != PRESSURE), default=0.0)
 
 

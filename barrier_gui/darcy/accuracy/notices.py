@@ -12,7 +12,7 @@ from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
 
-_MOST_BLAMED = 5
+_MOST_BLAMED = 5  # places; more would bury the worst
 _NEIGHBOURHOOD = 0.03  # of the span
 
 

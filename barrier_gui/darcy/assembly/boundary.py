@@ -23,9 +23,11 @@ class Contacts(NamedTuple):
     centre: np.ndarray
 
     def where(self, keep: np.ndarray) -> "Contacts":
+        """The contacts that a mask or an index selects."""
         return Contacts(*(column[keep] for column in self))
 
     def points(self, mesh: Mesh) -> CellPoints:
+        """Each contact's centre, in its cell and subregion."""
         return CellPoints(mesh.boundary_cells[self.facet], self.subregion, self.centre)
 
     def positions(self, mesh: Mesh) -> np.ndarray:

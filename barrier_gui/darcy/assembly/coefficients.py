@@ -25,6 +25,7 @@ class Coefficients:
 
     @property
     def has_source(self) -> bool:
+        """Whether `source` is anywhere other than zero."""
         return False
 
     def mobility(self, points: np.ndarray) -> np.ndarray:
@@ -85,6 +86,7 @@ class ManufacturedCoefficients(Coefficients):
 
 
 def coefficients_of(model: Model) -> Coefficients:
+    """Those of the model's rock and zones, or of its manufactured solution."""
     pressures = tuple(entry.pressure for entry in model.boundaries)
     if model.manufactured is not None:
         return ManufacturedCoefficients(1.0, 1.0, (), pressures, CASES[model.manufactured])

@@ -46,10 +46,12 @@ class AssemblyInputs:
 
     @property
     def mesh(self) -> Mesh:
+        """The mesh that was cut."""
         return self.cuts.mesh
 
     @cached_property
     def contacts(self) -> Contacts:
+        """Where each subregion meets the boundary."""
         return self.boundary.contacts(self.cuts)
 
     @cached_property

@@ -38,6 +38,7 @@ class Load(NamedTuple):
     def at_points(
         cls, collection: str, position: np.ndarray, points: CellPoints, flow: np.ndarray
     ) -> "Load":
+        """Flows that enter at the points themselves, as from wells."""
         return cls(
             collection, position, points, flow, np.zeros(len(flow)), np.full(len(flow), NO_FACE)
         )

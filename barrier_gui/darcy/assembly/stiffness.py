@@ -20,6 +20,7 @@ def element_matrices(mesh: Mesh, cells: np.ndarray, mobility: np.ndarray) -> np.
 
 
 def edge_entries(matrices: np.ndarray) -> np.ndarray:
+    """The entries above the diagonal, by local edge: (n, d + 1, d + 1) gives (n, edges)."""
     first, second = local_edges(matrices.shape[1] - 1).T
     return matrices[:, first, second]
 

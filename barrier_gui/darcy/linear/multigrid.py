@@ -12,12 +12,10 @@ from barrier_gui.darcy.linear.matrices import NotConverged, same_pattern
 from barrier_gui.runtime import Monitor
 from barrier_gui.runtime.kernels import kernel
 
-MOST_ITERATIONS = 1000
+MOST_ITERATIONS = 1000  # some thirty times the usual number, so it will not converge later
 _STALE_ITERATIONS = 30  # about what a new hierarchy needs; past that, an old one is dropped
 _STALE_ROWS = 1e-3  # share of rows that may change before the hierarchy is built anew
-_RELATIVE_TOLERANCE = (
-    3e-11  # a thirtieth of what the pressure solver asks, so that one pass will do
-)
+_RELATIVE_TOLERANCE = 3e-11  # a thirtieth of what the pressure solver asks, so one pass will do
 
 
 class Multigrid:

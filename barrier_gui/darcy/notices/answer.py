@@ -9,7 +9,7 @@ from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.model import Model, Notice, format_point
 
-_BALANCED = 1e-5
+_BALANCED = 1e-5  # of the total flow; a larger imbalance is more than the solver's rounding
 _OVERSHOOT = 0.03  # of the pressure's range
 # Of the total flow times the drop that drives it. A well resolved node takes a few thousandths.
 _CONCENTRATED = 0.025

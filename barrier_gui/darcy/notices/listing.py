@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from barrier_gui.model import Notice
 
-_MOST_LISTED = 50
+_MOST_LISTED = 50  # notices of one kind; one more stands for the rest
 REMEDY = "Solve to a tolerance (Accuracy, or --tolerance)."
 
 

@@ -27,10 +27,12 @@ class BudgetTerm(NamedTuple):
 
     @property
     def net_inflow(self) -> float:
+        """What enters less what leaves, in m³/s."""
         return self.entering - self.leaving
 
     @property
     def part(self) -> PartRef | None:
+        """The part whose flow this is, if it has one."""
         return None if self.position is None else PartRef(self.collection, self.position)
 
 
@@ -42,6 +44,7 @@ class WaterBudget:
     terms: tuple[BudgetTerm, ...]
 
     def of(self, collection: str) -> list[BudgetTerm]:
+        """The terms of one of the model's lists, in that list's order."""
         return [term for term in self.terms if term.collection == collection]
 
     @property
@@ -61,10 +64,12 @@ class WaterBudget:
 
     @property
     def relative_imbalance(self) -> float:
+        """The imbalance as a share of the total flow."""
         return abs(self.imbalance) / self.total_flow if self.total_flow else 0.0
 
 
 def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
+    """Adds up what enters and what leaves through each part, over the whole thickness."""
     model, totals = system.inputs.model, dict[str, np.ndarray]()
     for collection, position, inflow in _inflows(system, state):
         # The last row gathers what has NO_PART.

@@ -87,23 +87,29 @@ class Solution:
 
     @property
     def cuts(self) -> CutCells:
+        """The cells that barriers cut, with their subregions."""
         return self.fields.cuts
 
     @property
     def mesh(self) -> Mesh:
+        """The mesh of this answer; its points are relative to its origin."""
         return self.fields.cuts.mesh
 
     @property
     def nodal_pressure(self) -> np.ndarray:
+        """p_h at the nodes, in Pa: (nodes,)."""
         return self.fields.nodal
 
     @property
     def split(self) -> SplitField:
+        """Both fields, on the mesh with its cut cells split into their pieces."""
         return self.fields.split
 
     @property
     def jumps(self) -> Jumps:
+        """The jump of p̂_h across the barriers, and the flow through them."""
         return self.fields.jumps
 
     def cell_detail(self, cell: int) -> CellDetail | None:
+        """What the inspector shows of a cut cell."""
         return self.fields.cell_detail(cell)

@@ -25,10 +25,12 @@ _ACCEPTABLE = 1e-6
 _STALLED = 0.9  # a correction that shrinks less than this from one round to the next
 _INNER = 0.03  # of the tolerance: what multigrid may leave, so that one round is mostly enough
 _BALANCE = 100  # times the tolerance: the share of the flow that may go missing
-_MOST_ROUNDS = 30
+_MOST_ROUNDS = 30  # of correction; one or two are the rule
 
 
 class PressureSolver:
+    """Holds the factorisation or hierarchy of one matrix, and corrects until a load balances."""
+
     def __init__(
         self,
         discretisation: Discretisation,

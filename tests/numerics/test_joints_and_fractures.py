@@ -42,6 +42,14 @@ def test_joint_that_misses_by_rounding_acts_as_an_exact_one(dimension):
         assert flows[1] == pytest.approx(flows[0], rel=1e-5)
 
 
+@pytest.mark.parametrize(("dimension", "overshoot"), [(2, 1e-7), (2, 2e-5), (3, 1e-6)])
+def test_barriers_that_meet_just_outside_a_pressure_boundary_seal_their_wedge(dimension, overshoot):
+    apex = (-overshoot, 0.513)
+    legs = [upright(dimension, apex, (0.5, y), 1e8) for y in (0, 1)]
+    solution = solve(unit_model(dimension, barriers=legs, method="enriched"))
+    assert total_flow(solution) < 1e-6
+
+
 @pytest.mark.parametrize("offset", [0, 3e-7, -3e-7])
 def test_barrier_along_the_boundary_but_for_rounding_is_ignored(offset):
     solution = solve(unit_model(barriers=[barrier((0, 0), (offset, 1), resistance=1e6)]))

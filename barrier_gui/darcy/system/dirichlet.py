@@ -42,14 +42,16 @@ def dirichlet_values(
     """A barrier limits a fixed pressure to the unknowns on its own side.
 
     A mere sliver of contact fixes nothing, or a pressure would reach round a barrier that ends
-    where its entry does.
+    where its entry does, or between two that were meant to meet on the boundary.
     """
     mesh, model, boundary = inputs.mesh, inputs.model, inputs.boundary
     is_fixed = np.array([*(entry.pressure is not None for entry in model.boundaries), False])
     contacts = inputs.contacts.where(is_fixed[boundary.entries[inputs.contacts.facet]])
     width = contacts.measure / boundary.measures[contacts.facet] ** (1 - 1 / (mesh.dimension - 1))
     rounding = _ROUNDING * shift_length(mesh)
-    least = np.where(boundary.is_at_end_of_entry[contacts.facet], model.snap_distance, 0)
+    is_gap = boundary.is_at_end_of_entry[contacts.facet]
+    is_gap |= _is_slit(contacts, width, discretisation, model.snap_distance)
+    least = np.where(is_gap, model.snap_distance, 0)
     counts = (contacts.subregion == UNCUT) | (width > np.maximum(least, rounding))
     ignored, contacts = contacts.where(~counts & (width > rounding)), contacts.where(counts)
 
@@ -76,6 +78,22 @@ def dirichlet_values(
         ignored=ignored,
         unheld=contacts.where(owns.sum(axis=1) == 0),
     )
+
+
+def _is_slit(
+    contacts: Contacts, width: np.ndarray, discretisation: Discretisation, snap: float
+) -> np.ndarray:
+    """Whether a contact lies between barriers, and no wider one beside it sets its unknowns."""
+    cuts, mesh = discretisation.cuts, discretisation.cuts.mesh
+    on_facet = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet]]
+    cells = mesh.boundary_cells[contacts.facet]
+    in_cell = discretisation.unknowns_in(cells, contacts.subregion)
+    unknowns = np.take_along_axis(in_cell, on_facet, axis=1)
+    joint_width = np.bincount(unknowns.ravel(), width.repeat(mesh.dimension))[unknowns].max(axis=1)
+    is_slit = (contacts.subregion != UNCUT) & (joint_width <= snap)
+    of_nodes = cuts.vertex_subregion[cuts.rank[cells[is_slit], None], on_facet[is_slit]]
+    is_slit[is_slit] = np.all(of_nodes != contacts.subregion[is_slit, None], axis=1)
+    return is_slit
 
 
 def _is_transparent(inputs: AssemblyInputs, method: Method) -> np.ndarray:

@@ -31,14 +31,14 @@ def naming_file(path: str | Path) -> Iterator[None]:
         raise
 
 
-def check_size(path: Path) -> None:
+def check_size(path: Path, most_bytes: int = MAX_FILE_BYTES) -> None:
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
     if not stat.S_ISREG(status.st_mode):
         raise ModelError("", "is not an ordinary file")
-    if status.st_size > MAX_FILE_BYTES:
-        size, limit = status.st_size / 1e6, MAX_FILE_BYTES / 1e6
+    if status.st_size > most_bytes:
+        size, limit = status.st_size / 1e6, most_bytes / 1e6
         raise ModelError("", f"has {size:,.0f} MB, and the limit is {limit:,.0f} MB")
     if status.st_size == 0:
         raise ModelError("", "is empty")

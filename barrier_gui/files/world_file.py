@@ -58,4 +58,4 @@ def to_map(transform: Sequence[float], pixels: Sequence[Point]) -> np.ndarray:
 
 def image_bounds(transform: Sequence[float], width: int, height: int) -> Box:
     corners = to_map(transform, [(i - 0.5, j - 0.5) for i in (0, width) for j in (0, height)])
-    return Box(corners.min(axis=0), corners.max(axis=0))
+    return Box(corners.min(axis=0).tolist(), corners.max(axis=0).tolist())

@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QImageReader, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QGridLayout, QVBoxLayout
 
 from barrier_gui.files import world_file
@@ -15,9 +14,9 @@ from barrier_gui.files.importing.merge import with_domain
 from barrier_gui.files.importing.plan import NewModel
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.suggestions import belongs_in
-from barrier_gui.files.reading import check_size, naming_file
 from barrier_gui.gui.exchange.form_dialog import FormDialog
 from barrier_gui.gui.exchange.preview import ImageView
+from barrier_gui.gui.images import read_image
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.tasks import BackgroundTask, describe_failure
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
@@ -103,7 +102,7 @@ class BackgroundDialog(FormDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.place_button = self.buttons.addButton("Place", QDialogButtonBox.ButtonRole.AcceptRole)
         self._lay_out()
-        self._task = BackgroundTask(partial(_read_image, self._path))
+        self._task = BackgroundTask(lambda monitor: read_image(path.absolute(), _PREVIEW_SIZE))
         self._task.finished.connect(self._show_image)
         self._task.failed.connect(self._show_problem)
         self._task.start()
@@ -227,19 +226,6 @@ class BackgroundDialog(FormDialog):
     def _remove(self) -> None:
         self._document.edit(replace(self._document.model, background=None), "Remove the background")
         self.reject()
-
-
-def _read_image(path: Path, monitor: object) -> tuple[QImage, QSize]:
-    """A copy small enough to show, and the true size."""
-    with naming_file(path):
-        check_size(path)
-        reader = QImageReader(str(path))
-        size = reader.size()
-        if size.width() > _PREVIEW_SIZE.width() or size.height() > _PREVIEW_SIZE.height():
-            reader.setScaledSize(size.scaled(_PREVIEW_SIZE, Qt.AspectRatioMode.KeepAspectRatio))
-        if (image := reader.read()).isNull():
-            raise ModelError("", f"cannot be read as an image: {reader.errorString().lower()}")
-    return image, size if size.isValid() else image.size()
 
 
 def _covering(bounds: Box, width: int, height: int) -> tuple[float, ...]:

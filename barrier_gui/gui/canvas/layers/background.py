@@ -1,16 +1,18 @@
 """Draws the model's background image, which is read beside the window."""
 
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QObject, QRectF, Qt, Signal
-from PySide6.QtGui import QImage, QImageReader, QPainter, QTransform
+from PySide6.QtGui import QImage, QPainter, QTransform
 
 from barrier_gui.gui.canvas.camera import PLAN, CanvasCamera
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.tasks import LatestJob
+from barrier_gui.gui.images import read_image
+from barrier_gui.gui.tasks import LatestJob, describe_failure
+from barrier_gui.model import ModelError
 
 _OPACITY = 0.7
-_LARGEST_MEGABYTES = 1024
 _SMALLEST_LEVEL = 512
 
 
@@ -62,11 +64,10 @@ class BackgroundLayer(QObject):
 
 
 def _read_levels(path: str, monitor: object) -> list[QImage]:
-    QImageReader.setAllocationLimit(_LARGEST_MEGABYTES)
-    reader = QImageReader(path)
-    levels = [reader.read()]
-    if levels[0].isNull():
-        raise OSError(f"The background image {path} is not shown: {reader.errorString()}.")
+    try:
+        levels = [read_image(Path(path))[0]]
+    except (ModelError, OSError) as error:
+        raise OSError(f"The background image is not shown. {describe_failure(error)}.") from None
     while levels[-1].width() > _SMALLEST_LEVEL:
         smooth = Qt.TransformationMode.SmoothTransformation
         levels.append(levels[-1].scaledToWidth(levels[-1].width() // 2, smooth))

@@ -1,4 +1,4 @@
-"""Lines as a GIS layer, in the model's coordinate system."""
+"""Lines as a GIS layer, in the model's coordinate system, or for GeoJSON in degrees."""
 
 import errno
 import shutil
@@ -13,11 +13,32 @@ import numpy as np
 import shapely
 
 from barrier_gui.files.atomic import atomic_path
-from barrier_gui.files.tables_out import plain_text
 from barrier_gui.model import Model, ModelError
 
 GIS_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile"}
 GIS_FILTER = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp)"
+# What a GIS keeps beside a layer. Left from an older one, it would hide or misplace the new lines.
+_SIDE_FILES = {
+    "ESRI Shapefile": (
+        ".qix",
+        ".sbn",
+        ".sbx",
+        ".fbn",
+        ".fbx",
+        ".idm",
+        ".ind",
+        ".prj",
+        ".qpj",
+        ".cpg",
+    ),
+    "GPKG": (".gpkg-wal", ".gpkg-shm"),
+}
+# Twelve decimals of a degree are a ten-thousandth of a millimetre.
+_LAYER_OPTIONS = {"GeoJSON": {"RFC7946": "YES", "COORDINATE_PRECISION": "12"}}
+
+
+class NotOnEarth(ModelError):
+    """The lines have no longitude and latitude, so only another format can hold them."""
 
 
 def write_lines(
@@ -31,33 +52,29 @@ def write_lines(
     driver = GIS_DRIVERS.get(path.suffix.lower())
     if driver is None:
         raise ModelError(str(path), f"a GIS layer's name must end in {', '.join(GIS_DRIVERS)}")
-    if crs and driver == "GeoJSON" and not crs.upper().startswith("EPSG:"):
-        cause = "GeoJSON can name only EPSG coordinate systems; save a GeoPackage or a shapefile"
-        raise ModelError(str(path), cause)
     # A particle that cannot move leaves a single point, which is no valid line.
     shapes = [shapely.LineString([*line, *line] if len(line) == 1 else line) for line in lines]
+    if driver == "GeoJSON":
+        shapes, crs = _in_degrees(shapes, crs, path), "EPSG:4326"
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided|Normalized/laundered")
         try:
             pyogrio.raw.write(
-                str(Path(folder) / path.name),
+                str(Path(folder, f"layer{path.suffix.lower()}")),  # GDAL misreads a ! in a name
                 np.array(shapely.to_wkb(shapes), dtype=object),
                 [_column(values, driver) for values in attributes.values()],
                 list(attributes),
                 driver=driver,
                 geometry_type="LineString Z" if shapes and shapes[0].has_z else "LineString",
                 crs=crs or None,
+                layer="layer" if driver == "ESRI Shapefile" else path.stem,
+                layer_options=_LAYER_OPTIONS.get(driver),
             )
         except pyogrio.errors.CRSError:
-            raise ModelError("crs", f"{crs[:60]!r} is not a known coordinate system") from None
+            raise _unknown_system(crs) from None
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
             raise OSError(errno.EIO, str(error), str(path)) from error
-        # A shapefile is several files: none is replaced until all are copied.
-        with ExitStack() as stack:
-            for part in Path(folder).iterdir():
-                shutil.copyfile(part, stack.enter_context(atomic_path(path.parent / part.name)))
-    if driver == "ESRI Shapefile" and not crs:
-        path.with_suffix(".prj").unlink(missing_ok=True)  # an older layer's would misplace this one
+        _put_in_place(list(Path(folder).iterdir()), path, _SIDE_FILES.get(driver, ()))
 
 
 def write_features(model: Model, path: str | Path) -> None:
@@ -75,9 +92,51 @@ def write_features(model: Model, path: str | Path) -> None:
     write_lines(path, [feature.points for feature in features], attributes, model.crs)
 
 
+def _in_degrees(shapes: list[Any], crs: str, path: Path) -> list[Any]:
+    import pyproj
+
+    def refusal(reason: str) -> NotOnEarth:
+        cause = f"GeoJSON holds longitude and latitude, but {reason}. "
+        return NotOnEarth(str(path), cause + "A GeoPackage keeps the coordinates as they are")
+
+    if not crs:
+        raise refusal("the model has no coordinate system")
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.CRSError:
+        raise _unknown_system(crs) from None
+    except pyproj.exceptions.ProjError:
+        raise refusal("the model's coordinate system is tied to no place on Earth") from None
+
+    def move(points: np.ndarray) -> np.ndarray:
+        degrees = np.column_stack(transformer.transform(*points[:, :2].T.tolist()))
+        if not np.all(np.abs(degrees) <= (360, 90)):
+            raise refusal("the model lies outside the area of its coordinate system")
+        return np.column_stack([degrees, points[:, 2:]])
+
+    return list(shapely.transform(shapes, move, include_z=shapes[0].has_z)) if shapes else []
+
+
+def _unknown_system(crs: str) -> ModelError:
+    return ModelError("crs", f"{crs[:60]!r} is not a known coordinate system")
+
+
+def _put_in_place(parts: list[Path], path: Path, side_suffixes: tuple[str, ...]) -> None:
+    """A shapefile is several files: none is replaced until all are copied."""
+    written = {part.suffix for part in parts}
+    with ExitStack() as stack:
+        for part in parts:
+            suffix = part.suffix.upper() if path.suffix.isupper() else part.suffix
+            target = path if part.suffix == path.suffix.lower() else path.with_suffix(suffix)
+            shutil.copyfile(part, stack.enter_context(atomic_path(target)))
+    for suffix in set(side_suffixes) - written:
+        for spelling in (suffix, suffix.upper()):
+            path.with_suffix(spelling).unlink(missing_ok=True)
+
+
 def _column(values: list[Any], driver: str) -> np.ndarray:
     if any(isinstance(value, str) for value in values):
-        return np.array([plain_text(str(value)) for value in values], dtype=object)
+        return np.array([str(value) for value in values], dtype=object)
     numbers = np.array(values)
     # A shapefile keeps 15 decimals, which would turn 1e-18 into 0, so such a column becomes text.
     if driver == "ESRI Shapefile" and np.any((numbers != 0) & (np.abs(numbers) < 1e-9)):

@@ -5,6 +5,7 @@ import numpy as np
 import pyogrio.raw
 import pytest
 import shapely
+from samples import length
 
 from barrier_gui.files.gis_out import write_features, write_lines
 from barrier_gui.files.importing.drawing import Ambiguity
@@ -30,10 +31,6 @@ def geojson(*geometries, crs="EPSG:32611", **properties):
 
 def texts(result, kind):
     return " ".join(notice.text for notice in result.notices if notice.kind == kind)
-
-
-def length(feature):
-    return shapely.LineString(feature.points).length
 
 
 def test_multipart_z_and_empty_geometries(saved, imported):
@@ -123,7 +120,7 @@ def test_several_layers_are_a_question(tmp_path, imported):
     assert imported(path, layer="roads").model.barriers[0].points == ((0, 0), (2, 2))
 
 
-@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".geojson"])
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
 def test_features_and_their_system_survive_export_and_import(suffix, tmp_path, imported):
     barrier = Feature(((615850.25, 5846925), (615950, 5847025.5)), 0.5, 1e-18, "Störung")
     fracture = Feature(((615850.25, 5847000), (615900, 5846950)), 1e-4, 8e-10)
@@ -141,7 +138,7 @@ def test_features_and_their_system_survive_export_and_import(suffix, tmp_path, i
 
 def test_a_shapefile_is_found_by_its_side_file_and_needs_its_index(tmp_path, imported):
     write_lines(tmp_path / "a.shp", [[(0, 0), (1, 1)]], {"name": ["=1+1"]}, "")
-    assert imported(tmp_path / "a.dbf").model.barriers[0].name == "'=1+1"
+    assert imported(tmp_path / "a.dbf").model.barriers[0].name == "=1+1"
     (tmp_path / "a.shx").unlink()
     with pytest.raises(ModelError, match=r"needs its index, a\.shx"):
         imported(tmp_path / "a.shp")

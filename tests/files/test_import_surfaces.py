@@ -2,9 +2,9 @@ import ezdxf
 import numpy as np
 import pytest
 import pyvista
+from samples import facing_area
 
 from barrier_gui.model import Box, Model, ModelError
-from barrier_gui.model.facets import facet_indices
 
 ORIGIN = np.array([615850.13, 0, 0])  # not a float32
 CORNERS = np.array([[0, 0, -3], [4, 0, -3], [4, 4, 0], [0, 4, 0]]) + ORIGIN
@@ -24,12 +24,6 @@ TEXTS = {
     + "".join(f"PVRTX {10 * i} {x} 7\n" for i, x in enumerate(WORDS))
     + "ATOM 99 20\nTRGL 0 10 20\nTRGL 0 99 30\nEND\n",
 }
-
-
-def facing_area(feature):
-    """The length of the summed area vectors: the area only if all triangles face one way."""
-    a, b, c = np.array(feature.points)[facet_indices(feature)].swapaxes(0, 1)
-    return np.linalg.norm(np.cross(b - a, c - a).sum(axis=0)) / 2
 
 
 @pytest.mark.parametrize("name", TEXTS)

@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from barrier_gui.commands.terminal import complain
 from barrier_gui.files.atomic import describe_os_error
-from barrier_gui.files.importing.drawing import Ambiguity
+from barrier_gui.files.importing.drawing import Z_AXES, Ambiguity
 from barrier_gui.files.importing.headings import LENGTH_UNITS, PROPERTIES
 from barrier_gui.files.importing.numbers import DECIMAL_MARKS
 from barrier_gui.files.importing.plan import TARGETS
@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Ambiguity as error:
         flag = "--" + error.option.replace("_", "-")
         choices = " or ".join(f'{flag} "{choice}"' for choice in error.choices[:20])
-        complain(f"{error}. Settle it with {choices}")
+        complain(f"{error}. Settle it with {choices or flag}")
         return BAD_INPUT
     except ModelError as error:
         complain(str(error))
@@ -151,7 +151,11 @@ def _add_solve_arguments(parser: _Parser) -> None:
 
 def _add_import_arguments(parser: _Parser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a table, a GIS layer, a DXF drawing or a surface")
+    add(
+        "file",
+        metavar="FILE",
+        help="a table, a GIS layer, a drawing, a fracture network or a surface",
+    )
     add("--as", dest="target", required=True, choices=TARGETS, help="what the shapes become")
     add("--aperture", type=_positive, metavar="A", help="in m, where no column gives one")
     add("--permeability", type=_positive, metavar="K", help="in m², where no column gives one")
@@ -166,12 +170,14 @@ def _add_import_arguments(parser: _Parser) -> None:
         action="append",
         default=[],
         metavar="PROPERTY=COLUMN",
-        help=f"the column that gives one of {', '.join(PROPERTIES)}; no COLUMN for none",
+        help=f"the column that gives one of {', '.join(PROPERTIES)}; no COLUMN for none. "
+        'A unit may follow, as in "aperture=Width [mm]"',
     )
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="of the text, such as cp1251")
     add("--crs", metavar="CRS", help="the file's coordinate system, such as EPSG:4326, or none")
     add("--length-unit", choices=tuple(LENGTH_UNITS), help="of the coordinates")
+    add("--z-axis", choices=Z_AXES, help="which way z points: down for depths")
 
 
 def _version() -> str:

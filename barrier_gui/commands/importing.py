@@ -22,12 +22,14 @@ def run(options: Namespace) -> int:
         encoding=options.encoding,
         crs=options.crs,
         length_unit=options.length_unit,
+        z_axis=options.z_axis,
         dimension=into.dimension if into else None,
     )
     drawing = read_drawing(options.file, how)
     if options.out.exists() and options.out.samefile(drawing.path):
         raise ModelError(options.file, "is also the --out file, and would be overwritten")
-    plan = ImportPlan(options.target, options.aperture, options.permeability, dict(options.field))
+    given = options.target, options.aperture, options.permeability, dict(options.field)
+    plan = ImportPlan(*given, trusts_fields=True)
     fields = guess_fields(drawing) | dict(plan.fields)
     for role in needed_values(plan.target):
         if getattr(plan, role) is None and not fields[role]:

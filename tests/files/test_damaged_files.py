@@ -2,10 +2,12 @@
 
 import random
 import re
+import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
+from samples import FAB, GMT, KML, MISREAD, SVG, write_multipatch, zipped
 
 from barrier_gui.files.gis_out import write_lines
 from barrier_gui.files.model_file import format_model, parse_model, read_model
@@ -20,6 +22,17 @@ TEXTS = {
     "degrees.csv": "id,lon,lat\n1,9,45\n1,9.1,45.1\n1,9,45.2\n",
     "fault.obj": "v 0 0 0\nv 1 0 0\nv 1 1 1\nv 0 1 1\nf 1 2 3 4\n",
     "fault.ts": "GOCAD TSurf\nVRTX 1 0 0 0\nVRTX 2 1 0 0\nVRTX 3 1 1 1\nTRGL 1 2 3\nEND\n",
+    "named.fab": FAB,
+    "attributes.gmt": GMT,
+    "folders.kml": KML,
+    "layers.svg": SVG,
+}
+TEXTS |= {
+    name: (MISREAD / name).read_text()
+    for name in (
+        *("two.bln", "named.bln", "sep999.xyz", "one.fab", "sticks.txt", "dfn-polygons.dat"),
+        *("wkt-attrs.csv", "lonlat.gmt", "two.svg", "utme.csv"),
+    )
 }
 WORDS = b'1e999 -1e15 1e-320 nan null true 0 -1 [] {} "" [[]] 99999999999999999999 \\ud800'.split()
 SIGNS = [bytes([byte]) for byte in b'\0\n\r\t ,;."#-e\xff[]{}:']
@@ -48,8 +61,9 @@ def refusals(path, count, read):
             model = read(path, seed)
         except ModelError as error:
             assert str(error).startswith(str(path)), seed
+            assert "np." not in str(error), seed
             # A library may raise anything on a damaged file; our own readers may not.
-            assert path.name not in TEXTS or "is damaged" not in str(error), seed
+            assert path.name not in TEXTS or "is damaged" not in str(error), (seed, error)
             refused += 1
         else:
             assert parse_model(format_model(model)) == model, seed
@@ -79,3 +93,18 @@ def test_files_that_libraries_read(suffix, tmp_path, imported):
     else:
         write_lines(path, [[(5e5, 5e6), (5.1e5, 5.1e6)]], {"name": ["A"]}, "EPSG:32632")
     assert refusals(path, 25, lambda path, seed: imported(path).model) > 0
+
+
+@pytest.mark.parametrize("name", ["faults.zip", "faults.kmz", "faults.shp"])
+def test_archives_and_multipatches(name, tmp_path, imported):
+    write_multipatch(tmp_path / "faults.shp")
+    parts = {part.name: part.read_bytes() for part in tmp_path.iterdir()}
+    zipped(tmp_path / "faults.zip", parts, zipfile.ZIP_DEFLATED)
+    zipped(tmp_path / "faults.kmz", {"doc.kml": KML})
+    assert refusals(tmp_path / name, 60, lambda path, seed: imported(path).model) > 0
+
+
+@pytest.mark.parametrize("name", ["block-layer.dxf", "splinefit.dxf", "frozen.dxf"])
+def test_cad_drawings(name, saved, imported):
+    path = saved((MISREAD / name).read_bytes(), name)
+    assert 0 < refusals(path, 40, lambda path, seed: imported(path).model) < 40

@@ -4,6 +4,7 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+from samples import told, traces
 
 from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.plan import ImportPlan
@@ -49,14 +50,6 @@ QUIRKS = {
     .replace("0.01", "10")
     .replace("0.02", "20"),
 }
-
-
-def traces(result):
-    return [barrier.points for barrier in result.model.barriers]
-
-
-def told(result):
-    return " ".join(notice.text for notice in result.notices)
 
 
 @pytest.mark.parametrize("quirk", QUIRKS)
@@ -144,7 +137,8 @@ def test_an_ambiguous_table_is_a_question(text, option, answer, first, saved, im
         (CLEAN.replace("Süd", '"Süd'), "line 3: has a quotation mark that is never closed"),
         ("0 0 1 1\n0 1 2 3 4 5\n0 1 2 3 4\n", "line 3: has 5 coordinates"),
         ("0,0,1,1\n0,1,oops,3\n5,5,6,6\n", 'line 2, column 3: "oops" is not a number'),
-        ("FID,PT_X\n1,0\n1,2\n2,3\n", "names no pairs of x and y"),
+        ("x,y\n0,0\n#DIV/0!,1\n2,2\n", r'line 3, column 1 \(x\): "#DIV/0!" is not a number'),
+        ("FID,PT_X\n1,0\n1,2\n2,3\n", "names no coordinates, or not both x and y"),
         ("name,x1,y1,x2,y2\n", "no rows of coordinates"),
     ],
 )

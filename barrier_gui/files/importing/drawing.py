@@ -11,6 +11,8 @@ from barrier_gui.model import Box, ModelError
 from barrier_gui.model.limits import MAX_FACETS, MAX_FEATURES
 from barrier_gui.runtime import Monitor
 
+Z_AXES = ("up", "down")
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -25,11 +27,15 @@ class ReadOptions:
     encoding: str | None = None
     crs: str | None = None
     length_unit: str | None = None
+    z_axis: str | None = None
     dimension: int | None = None
 
 
 class Ambiguity(ModelError):
-    """The file can be read in several ways; the field `option` of ReadOptions settles it."""
+    """The file can be read in several ways; the flag `option` settles it.
+
+    The likeliest of the `choices` comes first. There may be none to suggest.
+    """
 
     def __init__(self, place: str, cause: str, option: str, choices: list[str]) -> None:
         super().__init__(place, cause)
@@ -67,6 +73,8 @@ class Drawing:
 
     `box` is a domain that the file states, and `decimal` the mark of numbers written as text.
     An implied `crs` is only the format's default, which files in local coordinates get too.
+    `applied_unit` is the length in metres by which the file's coordinates were multiplied.
+    `doubtful_units` says, for some attributes, why their names may not tell their unit.
     """
 
     path: Path
@@ -79,6 +87,9 @@ class Drawing:
     layers: list[str] = field(default_factory=list)
     columns: str = ""
     decimal: str | None = None
+    applied_unit: float = 1.0
+    is_z_settled: bool = False
+    doubtful_units: dict[str, str] = field(default_factory=dict)
     report: Report = field(default_factory=Report)
     _point_count: int = 0
 
@@ -108,6 +119,9 @@ def path_shape(place: str, points: np.ndarray, attributes: dict[str, Any]) -> Sh
 def choose_layer(drawing: Drawing, options: ReadOptions, noun: str) -> str:
     if options.layer in drawing.layers:
         return str(options.layer)
+    for name in drawing.layers:
+        if options.layer is not None and name.casefold() == options.layer.casefold():
+            return name
     if options.layer is None and len(drawing.layers) == 1:
         return drawing.layers[0]
     cause = f"has several {noun}s" if options.layer is None else f'has no {noun} "{options.layer}"'

@@ -8,17 +8,30 @@ import numpy as np
 
 from barrier_gui.files.importing.drawing import Drawing, ReadOptions
 from barrier_gui.files.importing.headings import LENGTH_UNITS
+from barrier_gui.files.importing.readers.dfnworks import read_dfnworks
 from barrier_gui.files.importing.readers.dxf import read_dxf
-from barrier_gui.files.importing.readers.gis import read_gis
+from barrier_gui.files.importing.readers.fault_sticks import read_fault_sticks
+from barrier_gui.files.importing.readers.fracman import read_fab
+from barrier_gui.files.importing.readers.gis.geojson import read_geojson
+from barrier_gui.files.importing.readers.gis.gmt import read_gmt
+from barrier_gui.files.importing.readers.gis.kml import read_kml, read_kmz
+from barrier_gui.files.importing.readers.gis.stores import (
+    read_geopackage,
+    read_shapefile,
+    read_zipped_shapefile,
+)
 from barrier_gui.files.importing.readers.surfaces import (
     read_gocad,
     read_obj,
     read_stl,
     read_with_vtk,
 )
+from barrier_gui.files.importing.readers.surfer import is_bln, read_bln
+from barrier_gui.files.importing.readers.svg import read_svg
 from barrier_gui.files.importing.readers.tables.cells import read_text_rows
 from barrier_gui.files.importing.readers.tables.table import read_table
 from barrier_gui.files.importing.readers.tables.workbook import read_workbook_rows
+from barrier_gui.files.importing.signatures import DFNWORKS, FAULT_STICKS, OGR_GMT, TABLE, format_of
 from barrier_gui.files.reading import check_size, naming_file, unicode_encoding
 from barrier_gui.model import Box, ModelError
 from barrier_gui.model.limits import MAX_COORDINATE
@@ -26,38 +39,48 @@ from barrier_gui.runtime import Cancelled, Monitor
 
 
 def _read_text_table(drawing: Drawing, options: ReadOptions) -> None:
-    read_table(drawing, options, *read_text_rows(drawing, options))
+    if options.columns is None and is_bln(Drawing(drawing.path, drawing.monitor), options):
+        drawing.report.note("the rows were read as a Surfer blanking file")
+        read_bln(drawing, options)
+    else:
+        read_table(drawing, options, *read_text_rows(drawing, options))
 
 
 def _read_workbook(drawing: Drawing, options: ReadOptions) -> None:
     read_table(drawing, options, read_workbook_rows(drawing, options), delimiter="")
 
 
-_READERS: dict[str, dict[str, Callable[[Drawing, ReadOptions], None]]] = {
-    "Tables": {
-        **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".xy", ".xyz"), _read_text_table),
-        **dict.fromkeys((".xlsx", ".xlsm"), _read_workbook),
-    },
-    "GIS layers": dict.fromkeys((".shp", ".gpkg", ".geojson", ".json"), read_gis),
-    "CAD drawings": {".dxf": read_dxf},
-    "Surfaces": {
-        **dict.fromkeys((".ts", ".tsurf"), read_gocad),
-        ".stl": read_stl,
-        ".obj": read_obj,
-        **dict.fromkeys((".ply", ".vtk", ".vtp", ".vtu"), read_with_vtk),
-    },
+_READERS: dict[str, Callable[[Drawing, ReadOptions], None]] = {
+    TABLE: _read_text_table,
+    **dict.fromkeys((".xlsx", ".xlsm"), _read_workbook),
+    ".shp": read_shapefile,
+    ".zip": read_zipped_shapefile,
+    ".gpkg": read_geopackage,
+    **dict.fromkeys((".geojson", ".json"), read_geojson),
+    ".kml": read_kml,
+    ".kmz": read_kmz,
+    OGR_GMT: read_gmt,
+    ".bln": read_bln,
+    ".dxf": read_dxf,
+    ".svg": read_svg,
+    ".fab": read_fab,
+    DFNWORKS: read_dfnworks,
+    FAULT_STICKS: read_fault_sticks,
+    **dict.fromkeys((".ts", ".tsurf"), read_gocad),
+    ".stl": read_stl,
+    ".obj": read_obj,
+    **dict.fromkeys((".ply", ".vtk", ".vtp", ".vtu"), read_with_vtk),
 }
-FORMATS = {title: tuple(readers) for title, readers in _READERS.items()}
-_BY_SUFFIX = {suffix: read for group in _READERS.values() for suffix, read in group.items()}
+# The usual suffixes, for a file dialog.
+FORMATS = {
+    "Tables": (".csv", ".tsv", ".txt", ".dat", ".xy", ".xyz", ".wkt", ".xlsx", ".xlsm"),
+    "GIS layers": (".shp", ".zip", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".gmt"),
+    "CAD and SVG drawings": (".dxf", ".svg"),
+    "Surfer and RMS lines": (".bln", ".pol", ".xyz"),
+    "Petrel, FracMan and dfnWorks": (".txt", ".fab", ".dat"),
+    "Surfaces": (".ts", ".tsurf", ".stl", ".obj", ".ply", ".vtk", ".vtp", ".vtu"),
+}
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
-_ADVICE = {
-    ".xls": "save it as .xlsx or CSV",
-    ".ods": "save it as .xlsx or CSV",
-    ".dwg": "save it as DXF",
-    ".zip": "unpack it first",
-    ".kml": "save it as a GeoPackage",
-    ".kmz": "save it as a GeoPackage",
-}
 
 
 def main_file(path: Path) -> Path:
@@ -68,12 +91,15 @@ def main_file(path: Path) -> Path:
 
 
 def is_text_table(path: Path) -> bool:
-    return _BY_SUFFIX.get(path.suffix.lower(), _read_text_table) is _read_text_table
+    try:
+        return path.is_file() and format_of(path, _READERS) == TABLE
+    except (ModelError, OSError):
+        return False
 
 
 def first_lines(path: Path) -> str:
-    """The numbered first lines of a text table; nothing for any other file."""
-    if not is_text_table(path) or not path.is_file():
+    """The numbered first lines of a text file; nothing for any other."""
+    if not path.is_file():
         return ""
     with path.open("rb") as file:
         data = file.read(20_000)
@@ -85,24 +111,33 @@ def first_lines(path: Path) -> str:
 def read_drawing(path: str | Path, options: ReadOptions, monitor: Monitor | None = None) -> Drawing:
     """Raises OSError, or a ModelError that names the file; an Ambiguity asks for an option."""
     drawing = Drawing(main_file(Path(path)), monitor or Monitor())
-    suffix = drawing.path.suffix.lower()
     with naming_file(drawing.path):
+        if drawing.path.is_dir() and drawing.path.suffix.lower() == ".gdb":
+            raise ModelError("", "is a file geodatabase: save the layer as a GeoPackage")
         check_size(drawing.path)
-        if suffix in _ADVICE:
-            raise ModelError("", f"{suffix} files cannot be imported: {_ADVICE[suffix]}")
+        kind = format_of(drawing.path, _READERS)
+        if kind == FAULT_STICKS and options.columns is not None:
+            kind = TABLE
         try:
             with np.errstate(all="ignore"):
-                _BY_SUFFIX.get(suffix, _read_text_table)(drawing, options)
+                _READERS[kind](drawing, options)
         except (ModelError, Cancelled):
             raise
         except Exception as error:  # the libraries raise all manner of things on a damaged file
             if isinstance(error, OSError) and error.errno:
                 raise
             detail = " ".join(str(error).split())[:200] or type(error).__name__
-            raise ModelError("", f"is damaged, or is not a {suffix} file: {detail}") from error
+            raise ModelError("", f"is damaged, or is not a {kind} file: {detail}") from error
         _check_coordinates(drawing)
         if options.length_unit is not None:
-            _scale(drawing, LENGTH_UNITS[options.length_unit])
+            _convert_to_metres(drawing, LENGTH_UNITS[options.length_unit])
+        if options.z_axis is not None:
+            drawing.is_z_settled = True
+            _scale(drawing, np.array([1, 1, -1 if options.z_axis == "down" else 1]))
+    if options.layer is not None and not drawing.layers:
+        drawing.report.note("the file has no layers to choose from, and was read whole")
+    if options.columns is not None and not drawing.columns:
+        drawing.report.note("the file is no table, so the given columns were not used")
     if options.crs is not None:
         drawing.crs = "" if options.crs.lower() == "none" else options.crs
         drawing.is_crs_implied = False
@@ -118,13 +153,22 @@ def _check_coordinates(drawing: Drawing) -> None:
             raise ModelError(shape.place, f"has a coordinate not within ±{MAX_COORDINATE:g}")
 
 
-def _scale(drawing: Drawing, metres: float) -> None:
-    drawing.shapes = [
-        replace(shape, points=shape.points * metres, holes=tuple(h * metres for h in shape.holes))
-        for shape in drawing.shapes
-    ]
-    if drawing.box is not None:
-        drawing.box = Box(*np.multiply([drawing.box.low, drawing.box.high], metres))
+def _convert_to_metres(drawing: Drawing, metres: float) -> None:
+    _scale(drawing, np.full(3, metres))
+    drawing.applied_unit = metres
     if drawing.crs and metres != 1:
         drawing.report.add("warning", "the coordinates were scaled, so their system was dropped")
         drawing.crs = ""
+
+
+def _scale(drawing: Drawing, factors: np.ndarray) -> None:
+    def scaled(points: np.ndarray) -> np.ndarray:
+        return points * factors[: points.shape[1]] + 0.0
+
+    drawing.shapes = [
+        replace(shape, points=scaled(shape.points), holes=tuple(map(scaled, shape.holes)))
+        for shape in drawing.shapes
+    ]
+    if drawing.box is not None:
+        corners = scaled(np.array([drawing.box.low, drawing.box.high]))
+        drawing.box = Box(*np.sort(corners, axis=0).tolist())

@@ -19,16 +19,20 @@ PROPERTIES = ("name", "kind", "aperture", "permeability")
 
 _SHAPES = "trace|fault|(poly)?line|feature"
 _ROLES = {
-    "id": f"id|fid|no|nr|number|objectid|({_SHAPES}|fracture|barrier|polygon)(id|no)",
+    "id": f"id|fid|no|nr|number|objectid|({_SHAPES}|fracture|barrier|poly(gon)?)(id|no)",
     "order": "order|seq|sequence|vertex(index|id|no)?|(point|pt|node)(id|no)",
     "name": f"({_SHAPES}|fracture|barrier|zone)?name|label|{_SHAPES}",
     "kind": "kind|type|as|role|class",
     "aperture": "apertures?|apert|thickness",
     "permeability": "perm(eabili(ty)?)?|k[bf]?|(hydraulic)?conductivi(ty)?",
 }
+_ATTRIBUTE = re.compile(
+    "dip(dir(ection)?)?|strike|azimuth|trend|plunge|rake|throw|heave|offset|displacement|length"
+    "|width|depth|area|age|year|yield|rate|head|porosity|transmissivity"
+)
 _AXES = (
-    "x|east(?:ing)?|lon(?:g(?:itude)?)?|lng",
-    "y|north(?:ing)?|lat(?:itude)?",
+    "x?utme|x|east(?:ing)?|rechts(?:wert)?|ostwert|lon(?:g(?:itude)?)?|lng",
+    "y?utmn|y|north(?:ing)?|hoch(?:wert)?|nordwert|lat(?:itude)?",
     "z|elev(?:ation)?",
 )
 _CORNER = r"start|begin|from|end|to|\d{1,6}"
@@ -79,6 +83,12 @@ def read_heading(text: str) -> Heading:
         number = int(corner) if corner.isdigit() else _CORNER_NUMBERS[corner]
         return Heading(axis, unit, number, match[axis].startswith("l"))
     return Heading("", unit)
+
+
+def is_attribute(text: str) -> bool:
+    """True for a heading that is known to be a measure of a feature, and no coordinate."""
+    word = re.sub(r"[\W_]", "", _split_unit(text[:100].lower())[0])
+    return bool(_ATTRIBUTE.fullmatch(word)) or read_heading(text).role in PROPERTIES[2:]
 
 
 def feature_kind(word: object) -> str | None:

@@ -63,7 +63,10 @@ def merge(
             holes = f" and {_count(len(domain.holes), 'hole')}" if domain.holes else ""
             summary = f"a domain with {len(domain.points):,} corners{holes}"
         else:
-            base = into or _new(drawing, drawing.box or _bounds(drawing, shapes, report), plan)
+            box = drawing.box if shapes is drawing.shapes else None
+            if drawing.box and not (box or into):
+                report.note("the file's bounding box cannot be projected, and was not used")
+            base = into or _new(drawing, box or _bounds(drawing, shapes, report), plan)
             model, places = _with_shapes(base, drawing, _cancellable(shapes, monitor), plan, report)
             summary = _summary(model, places)
             _check_some_inside(model, drawing, shapes, places, report)
@@ -79,6 +82,8 @@ def _check_dimensions(drawing: Drawing, plan: ImportPlan, into: Model | None) ->
 
 def _bounds(drawing: Drawing, shapes: list[Shape], report: Report) -> Box:
     points = [shape.points for shape in shapes if shape.points.shape[1] >= drawing.dimension]
+    if not points:
+        raise ModelError("", "has no polygon with a z")
     corners = np.concatenate([each[:, : drawing.dimension] for each in points])
     low, high = corners.min(axis=0), corners.max(axis=0)
     if (span := (high - low).max()) <= 1e-12:
@@ -86,7 +91,7 @@ def _bounds(drawing: Drawing, shapes: list[Shape], report: Report) -> Box:
     margin = np.where(high - low < _THINNEST * span, span / 2, 0)
     if margin.any():
         report.note("the bounding box is flat, so the domain was widened")
-    return Box(low - margin, high + margin)
+    return Box((low - margin).tolist(), (high + margin).tolist())
 
 
 def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:

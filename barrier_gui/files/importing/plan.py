@@ -1,11 +1,12 @@
 """What the user wants made of a drawing, and the properties that each shape then gets."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 
-from barrier_gui.files.importing.drawing import Drawing, Shape
+from barrier_gui.files.importing.drawing import Ambiguity, Drawing, Shape
 from barrier_gui.files.importing.headings import (
     AREA_UNITS,
     LENGTH_UNITS,
@@ -13,6 +14,7 @@ from barrier_gui.files.importing.headings import (
     SPEED_UNITS,
     feature_kind,
     read_heading,
+    unit_symbol,
 )
 from barrier_gui.files.importing.numbers import decimal_mark, is_blank, not_a_number, parse_number
 from barrier_gui.files.importing.report import Report
@@ -34,6 +36,10 @@ from barrier_gui.model.values import as_positive
 
 TARGETS = ("barriers", "fractures", "domain", "zones")
 PART_TARGETS = tuple(target for target in TARGETS if target in KINDS)
+_USUAL_UNITS = {
+    "aperture": ("mm", "m", "cm", "um", "ft", "in"),
+    "permeability": ("mD", "m2", "D", "m/s", "m/d", "cm/s", "ft/d"),
+}
 
 
 def needed_values(target: str) -> tuple[str, ...]:
@@ -83,7 +89,9 @@ class ImportPlan:
     """`aperture` and `permeability` are stored numbers, for shapes whose columns give none.
 
     `fields` says which column gives a property ("" for none); the others go by their headings.
-    A permeability column that names no unit is in `column_unit`.
+    A unit may follow the column's name, as in ``Width [mm]``. A permeability column that names no
+    unit is in `column_unit`. A doubtful unit is a question, or with `trusts_fields` only a warning
+    for the columns of `fields`.
     """
 
     target: str = "barriers"
@@ -93,6 +101,7 @@ class ImportPlan:
     column_unit: Unit = Unit("Permeability")  # noqa: RUF009 (immutable)
     new_model: NewModel = field(default_factory=NewModel)
     drops_duplicates: bool = False
+    trusts_fields: bool = False
 
 
 def guess_fields(drawing: Drawing) -> dict[str, str]:
@@ -117,7 +126,11 @@ class Properties:
         self._plan, self._report = plan, report
         names = {name.lower(): name for name in drawing.fields}
         self._fields = guess_fields(drawing)
+        self._doubts, self._stated_units = drawing.doubtful_units, {}
         for role, name in plan.fields.items():
+            stated = re.fullmatch(r"(.+?) *\[([^][]+)\]", name)
+            if stated and name.lower() not in names and role in _USUAL_UNITS:
+                name, self._stated_units[role] = stated[1], stated[2]
             if name and name.lower() not in names:
                 advice = suggestion(name, names.values()) if names else "it has none"
                 raise ModelError("", f'has no column "{name}"; {advice}')
@@ -126,6 +139,10 @@ class Properties:
             unit: speed * model.viscosity / WATER_WEIGHT for unit, speed in SPEED_UNITS.items()
         }
         self._units = {"aperture": LENGTH_UNITS, "permeability": AREA_UNITS | conductivities}
+        for role, unit in self._stated_units.items():
+            if unit_symbol(unit) not in self._units[role]:
+                advice = suggestion(unit, _USUAL_UNITS[role])
+                raise ModelError("", f'"{unit}" is no unit of {role}; {advice}')
         self._bare_units = {"aperture": model.quantities.length, "permeability": plan.column_unit}
         self._has_units = model.units.system != "none"
         self._si_units = {
@@ -165,10 +182,18 @@ class Properties:
         value = raw if isinstance(raw, Real) else parse_number(str(raw), self._marks[role], place)
         if value is None:
             raise not_a_number(place, str(raw))
-        return as_positive(value, place) * self._factor(role, column)
+        return as_positive(float(value), place) * self._factor(role, column)
 
     def _factor(self, role: str, column: str) -> float:
+        if stated := self._stated_units.get(role):
+            self._report.note(f'the {role} comes from "{column}", read in {stated}')
+            return self._units[role][unit_symbol(stated)]
         unit, bare = read_heading(column).unit, self._bare_units[role]
+        # Of the units, only m is also the beginning of others.
+        if column in self._doubts and (
+            unit not in self._units[role] or column[-2:].lower() in ("_m", " m")
+        ):
+            self._doubt_unit(role, column)
         if unit in self._units[role]:
             self._report.note(f'the {role} comes from "{column}", in the unit that it names')
             return self._units[role][unit]
@@ -184,6 +209,17 @@ class Properties:
         in_unit = f", read in {bare.symbol}" if bare.symbol else ""
         self._report.note(f'the {role} comes from "{column}"{in_unit}')
         return bare.factor
+
+    def _doubt_unit(self, role: str, column: str) -> None:
+        cause = f'"{column}" {self._doubts[column]}'
+        if self._plan.trusts_fields and role in self._plan.fields:
+            self._report.add(
+                "warning", f'{cause}; state one as in "{column} [{_USUAL_UNITS[role][0]}]"'
+            )
+            return
+        is_speed = "conduct" in column.lower()
+        units = sorted(_USUAL_UNITS[role], key=lambda unit: ("/" in unit) != is_speed)
+        raise Ambiguity("", cause, "field", [f"{role}={column} [{unit}]" for unit in units])
 
 
 def _text(value: object) -> str:

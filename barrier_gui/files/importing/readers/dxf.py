@@ -4,7 +4,7 @@ import io
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,62 +12,87 @@ import numpy as np
 from barrier_gui.files.importing.drawing import (
     Drawing,
     ReadOptions,
-    check_count,
     choose_layer,
     path_shape,
 )
+from barrier_gui.files.importing.readers.dxf_entities import (
+    ANNOTATION,
+    ModelSpace,
+    PlacedEntity,
+    decoded,
+)
 from barrier_gui.files.importing.readers.text import read_text
 from barrier_gui.files.importing.readers.triangles import add_faces
-from barrier_gui.model.limits import MAX_FACETS
 
 _CURVES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
 _CURVE_TOLERANCE = 1e-3  # of a curve's own size
+_CONTROL_POINT = 16  # a flag of a polyline's vertex
 _UNIT_NAMES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 7: "km", 21: "ft"}
 
 
 def read_dxf(drawing: Drawing, options: ReadOptions) -> None:
-    from ezdxf.disassemble import recursive_decompose
-
     document = _open(drawing, options)
-    entities = list(islice(recursive_decompose(document.modelspace()), MAX_FACETS + 1))
-    check_count(len(entities), "entities")
-    drawing.layers = sorted({entity.dxf.get("layer", "0") for entity in entities})
-    if options.layer is not None:
-        layer = choose_layer(drawing, options, "layer")
-        entities = [entity for entity in entities if entity.dxf.get("layer", "0") == layer]
-    elif len(drawing.layers) > 1:
-        drawing.report.note(f"all layers were read: {', '.join(drawing.layers[:20])}")
+    entities = _shown(drawing, options, ModelSpace(document, drawing).entities())
+    for sheet in document.layouts:
+        if not sheet.is_modelspace and any(entity.dxftype() in _CURVES for entity in sheet):
+            drawing.report.note("lines in paper space were passed over", f'"{sheet.name}"')
 
     faces: dict[str, list[np.ndarray]] = defaultdict(list)
     curves = []
-    for number, entity in enumerate(entities, start=1):
-        place = f"{entity.dxftype()} {number}"
+    for place, entity, layer, _ in entities:
         if found := list(_faces(entity)):
-            faces[entity.dxf.layer] += found
+            faces[layer] += found
         elif entity.dxftype() in _CURVES:
-            curves.append((place, entity))
+            curves.append((place, entity, layer))
+        elif entity.dxftype() in ANNOTATION:
+            drawing.report.skip("annotation", place)
         else:
             drawing.report.skip("neither a line nor a face", place)
     if faces and not (curves and options.dimension == 2):
         for layer, found in faces.items():
             add_faces(drawing, f'layer "{layer}"', found, {"name": layer})
-        for place, _ in curves:
+        for place, *_ in curves:
             drawing.report.skip("a line beside the surfaces", place)
     else:
         for layer in faces:
             drawing.report.skip("faces, which a 2D model cannot hold", f'layer "{layer}"')
-        for place, entity in curves:
-            drawing.add(path_shape(place, _flattened(entity), {"layer": entity.dxf.layer}))
+        for place, entity, layer in curves:
+            if len(points := _flattened(entity)):
+                drawing.add(path_shape(place, points, {"layer": layer}))
+            else:
+                drawing.report.skip("a single point, or a line of no length", place)
         are_polygons = all(shape.is_closed for shape in drawing.shapes)
         has_depth = any(shape.points[:, 2].any() for shape in drawing.shapes)
         is_upright = options.dimension != 2 and any(shape.is_upright for shape in drawing.shapes)
         is_for_block = options.dimension == 3 and are_polygons and has_depth
         drawing.dimension = 3 if is_upright or is_for_block else 2
+        for shape in drawing.shapes if drawing.dimension == 3 else ():
+            if not shape.is_closed and len(shape.points) > 2:
+                drawing.report.add("warning", "an open line was closed to a polygon", shape.place)
 
     # Many programs write their template's unit over map coordinates, so it cannot be trusted.
     if (unit := _UNIT_NAMES.get(document.units)) and options.length_unit is None:
         cause = f'the drawing states "{unit}" as its unit, but its numbers were taken for metres; '
         drawing.report.add("warning", cause + "set the length unit to convert them")
+
+
+def _shown(
+    drawing: Drawing, options: ReadOptions, entities: list[PlacedEntity]
+) -> list[PlacedEntity]:
+    """Those of the chosen layer, even if that is hidden; or else all that are visible."""
+    drawing.layers = sorted({each.layer for each in entities})
+    if options.layer is not None:
+        layer = choose_layer(drawing, replace(options, layer=decoded(options.layer)), "layer")
+        entities = [each for each in entities if each.layer == layer]
+        if all(each.hidden_by for each in entities):
+            drawing.report.note(f'the layer "{layer}" is hidden in the drawing')
+            return entities
+    for name in dict.fromkeys(each.hidden_by for each in entities if each.hidden_by):
+        drawing.report.skip("a frozen or switched-off layer, read only if chosen", f'"{name}"')
+    entities = [each for each in entities if not each.hidden_by]
+    if len(layers := sorted({each.layer for each in entities})) > 1:
+        drawing.report.note(f"all visible layers were read: {', '.join(layers[:20])}")
+    return entities
 
 
 def _open(drawing: Drawing, options: ReadOptions) -> Any:
@@ -99,6 +124,10 @@ def _faces(entity: Any) -> Iterator[np.ndarray]:
 def _flattened(entity: Any) -> np.ndarray:
     from ezdxf.path import make_path
 
+    if entity.dxftype() == "POLYLINE":
+        # A spline-fitted polyline stores its frame of control points among its vertices.
+        fitted = [vertex for vertex in entity.vertices if not vertex.dxf.flags & _CONTROL_POINT]
+        entity.vertices[:] = fitted or entity.vertices
     path = make_path(entity)
     points = np.array([point.xyz for point in path.control_vertices()]).reshape(-1, 3)
     if path.has_curves and (size := np.ptp(points, axis=0).max()) > 0:

@@ -14,7 +14,7 @@ import numpy as np
 
 from barrier_gui.files.importing.drawing import Drawing, ReadOptions, check_count
 from barrier_gui.files.importing.headings import LENGTH_UNITS, unit_symbol
-from barrier_gui.files.importing.numbers import parse_number
+from barrier_gui.files.importing.readers.records import point_of
 from barrier_gui.files.importing.readers.text import read_text
 from barrier_gui.files.importing.readers.triangles import add_faces
 from barrier_gui.model import ModelError
@@ -42,11 +42,11 @@ def read_gocad(drawing: Drawing, options: ReadOptions) -> None:
             name = name or found[1].rstrip("} ")
         elif key == "axis_unit" and options.length_unit is None:
             scale = _axis_scales(drawing, rest, place)
-        elif key == "zpositive" and "depth" in " ".join(rest).lower():
-            upward = -1
+        elif key == "zpositive" and "depth" in " ".join(rest).lower() and not options.z_axis:
+            upward, drawing.is_z_settled = -1, True
             drawing.report.note("depths were turned into elevations")
         elif key in ("vrtx", "pvrtx"):
-            point = _point(rest[1:], place) * scale * (1, 1, upward)
+            point = point_of(rest[1:], place) * scale * (1, 1, upward)
             vertices[rest[0]] = point
         elif key in ("atom", "patom"):
             point = _look_up(vertices, rest[1:2], 1, place)[0]
@@ -68,7 +68,7 @@ def read_obj(drawing: Drawing, options: ReadOptions) -> None:
     name = ""
     for place, key, rest in _statements(drawing, options):
         if key == "v":
-            vertices[str(len(vertices) + 1)] = _point(rest, place)
+            vertices[str(len(vertices) + 1)] = point_of(rest, place)
         elif key in ("o", "g"):
             name = " ".join(rest)
         elif key == "f":
@@ -103,7 +103,7 @@ def read_stl(drawing: Drawing, options: ReadOptions) -> None:
             _require_ended(start, "endsolid")
             faces, name, start = [], " ".join(rest), place
         elif key == "vertex":
-            loop.append(_point(rest, place))
+            loop.append(point_of(rest, place))
         elif key == "endloop":
             if len(loop) != 3:
                 raise ModelError(place, f"ends a facet of {len(loop)} vertices, not 3")
@@ -156,14 +156,6 @@ def _statements(drawing: Drawing, options: ReadOptions) -> Iterator[tuple[str, s
             yield f"line {number}", words[0].lower(), words[1:]
 
 
-def _point(words: list[str], place: str) -> np.ndarray:
-    # No program groups digits in these formats, so a comma is always a decimal mark.
-    values = [parse_number(word.replace(",", "."), "point", place) for word in words[:3]]
-    if len(values) < 3 or None in values:
-        raise ModelError(place, f'needs three coordinates, not "{" ".join(words)[:60]}"')
-    return np.array(values)
-
-
 def _look_up(
     vertices: dict[str, np.ndarray], labels: list[str], least: int, place: str
 ) -> np.ndarray:
@@ -181,6 +173,7 @@ def _axis_scales(drawing: Drawing, words: list[str], place: str) -> np.ndarray:
         raise ModelError(place, f"{' '.join(words)[:40]} are not three known units of length")
     if set(units) != {"m"}:
         drawing.report.note(f"coordinates in {', '.join(units)} were converted to metres")
+    drawing.applied_unit = LENGTH_UNITS[units[0]]
     return np.array([LENGTH_UNITS[unit] for unit in units])
 
 

@@ -11,7 +11,10 @@ CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949
 
 
 def read_text(drawing: Drawing, options: ReadOptions) -> str:
-    data = drawing.path.read_bytes()
+    return text_of(drawing.path.read_bytes(), drawing, options)
+
+
+def text_of(data: bytes, drawing: Drawing, options: ReadOptions) -> str:
     encoding = options.encoding or unicode_encoding(data)
     try:
         text = decode(data, encoding)

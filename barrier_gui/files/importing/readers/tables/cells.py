@@ -14,9 +14,16 @@ from barrier_gui.model import ModelError
 
 _SPACES, _SPACES_OR_COMMAS = " ", " ,"
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
-COMMENT = re.compile(r"\s*(?:#+|//+|%+|!)\s*(?:\w+:\s+)?")  # as in "# columns: x y"
+_SHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|WERT!|BEZUG!|NV\b|#{3,}[,;\t]-?\d)"
+COMMENT = re.compile(rf"\s*(?!{_SHEET_ERROR})(?:#+|//+|%+|!)\s*(?:\w+:\s+)?")  # "# columns: x y"
 _END_COMMENT = re.compile(r"(?<=[\d.])\s+(?:#|//)[^\"]*$")
 _SEVERAL_NUMBERS = re.compile(r"[-+.,\deE]*\d[,;|\s]+[-+.\d][-+.,;|\s\deE]*")
+WKT = re.compile(
+    r"(?:SRID=\d+;)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON|CURVE|SURFACE)|GEOMETRYCOLLECTION|TIN"
+    r"|CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON|POLYHEDRALSURFACE)\s*Z?M?\s*"
+    r"\((?:[\s(]*[-+.\d][-+.\deE]*\s+[-+.\d]|\s*[A-Z]{5,} *Z?M? *\()",
+    re.IGNORECASE,
+)
 _SAMPLE_LINES = 200
 
 
@@ -33,10 +40,11 @@ def read_text_rows(drawing: Drawing, options: ReadOptions) -> tuple[list[Row], s
     text = read_text(drawing, options)
     check_count(text.count("\n"), "lines")
     lines = text.split("\n")
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a cell of WKT can be long
     if stated := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = stated[1], ""
     else:
-        delimiter = _find_delimiter(lines, options)
+        delimiter = _wkt_delimiter(lines) or _find_delimiter(lines, options)
     return list(_split_lines(lines, delimiter)), delimiter
 
 
@@ -56,6 +64,18 @@ def first_data_row(rows: list[Row]) -> int | None:
             return position
         has_header |= {"x", "y"} <= {read_heading(cell).role for cell in row.cells}
     return None
+
+
+def _wkt_delimiter(lines: list[str]) -> str | None:
+    """The one that leaves the geometries whole, if there are any."""
+    sample = [x for x in lines[:_SAMPLE_LINES] if WKT.search(x) and not COMMENT.match(x)][:10]
+
+    def score(mark: str) -> tuple[int, bool, int]:
+        rows = [_split(line, mark) for line in sample]
+        whole = sum(any(WKT.match(x) and x.endswith(")") for x in cells) for cells in rows)
+        return whole, mark != _SPACES, min(map(len, rows))
+
+    return max(_DELIMITERS, key=score) if sample else None
 
 
 def _find_delimiter(lines: list[str], options: ReadOptions) -> str:

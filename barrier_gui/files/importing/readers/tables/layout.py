@@ -4,6 +4,7 @@ A layout is written as a header, such as ``id,x1,y1,x2,y2``. A final ``...`` mea
 coordinates run on to the end of each row, and ``-`` marks a column of no interest.
 """
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from statistics import multimode
 import numpy as np
 
 from barrier_gui.files.importing.drawing import Ambiguity
-from barrier_gui.files.importing.headings import Heading, feature_kind, read_heading
+from barrier_gui.files.importing.headings import Heading, feature_kind, is_attribute, read_heading
 from barrier_gui.files.importing.numbers import is_blank, is_number, not_a_number, parse_number
 from barrier_gui.files.importing.readers.tables.cells import Row
 from barrier_gui.model import ModelError
@@ -22,6 +23,13 @@ from barrier_gui.model.facets import is_flat_polygon
 SEGMENTS = "x1,y1,x2,y2"
 COMMON_LAYOUTS = [SEGMENTS, f"id,{SEGMENTS}", "id,x,y", "x,y,...", "id,x,y,...", "x,y,z,..."]
 _ELLIPSES = ("...", "…")
+# What programs call a column that has no name.
+_PLACEHOLDER = re.compile(r"[a-z]?|(?:v|c|f|col(?:umn)?|field|var|unnamed|spalte)?[\W_]*\d+")
+_AXIS_WORDS = {
+    "x": ("x", "e", "east", "easting", "est", "este", "ost", "rw", "lon", "long", "longitude"),
+    "y": ("y", "n", "north", "northing", "nord", "norte", "hw", "lat", "latitude"),
+    "z": ("z",),
+}
 
 
 @dataclass(frozen=True)
@@ -80,31 +88,53 @@ def guess_layout(rows: list[Row], header: list[str], dimension: int | None) -> L
     """The layout of rows whose header, if they have one, names no coordinates."""
     lead = _usual([_leading_words(row.cells) for row in rows])
     runs = [list(takewhile(is_number, row.cells[lead:])) for row in rows]
-    usual, width = _usual(list(map(len, runs))), max(len(row.cells) for row in rows)
+    usual = _usual(list(map(len, runs)))
     is_even = all(len(run) == usual for run in runs)
+    hinted = Layout(tuple(map(_hinted_role, header)))
+    likely = [str(hinted)] if hinted.corners else []
+    unnamed = f'the header "{",".join(header)[:80]}" names no coordinates, or not both x and y'
+    if any(map(is_attribute, header)) and (not is_even or usual < 2):
+        raise Ambiguity("", unnamed, "columns", likely + possible_layouts(rows))
     for row, run in zip(rows, runs, strict=True):
         end = lead + len(run)
         if not is_even and not all(map(is_blank, row.cells[end:])):
             raise not_a_number(f"{row.place}, column {end + 1}", row.cells[end])
-    before = _word_columns(rows, range(lead))
-    after = _word_columns(rows, range(lead + usual, width)) if is_even else []
     sure, choices = _layouts([run for run in runs if run], dimension)
-    layouts = [
-        ",".join(before + [choice] + (after if not choice.endswith("...") else []))
-        for choice in choices
-    ]
+    layouts = _among_words(rows, choices, lead, usual if is_even else None)
+    layout = Layout.of(layouts[0].split(","))
+    roles = [heading.role for heading in layout.headings]
+    roles += roles[-len(layout.corners[0]) :] * len(header) * layout.is_ragged
+    if any(map(_contradicts, header, roles)):
+        raise Ambiguity("", unnamed, "columns", likely + layouts + possible_layouts(rows))
     if not sure:
         numbers = f"{usual} numbers" if is_even else "differing counts of numbers"
         cause = f"the rows have {numbers}, and no header says which are coordinates"
-        raise Ambiguity(rows[0].place, cause, "columns", layouts or COMMON_LAYOUTS)
-    layout = Layout.of(layouts[0].split(","))
-    for name, guessed in zip(header, layout.headings, strict=False):
-        if guessed.role in ("x", "y", "z") and _hinted_role(name) not in ("", guessed.role):
-            cause = f'the header "{",".join(header)[:80]}" names no pairs of x and y'
-            hinted = Layout(tuple(map(_hinted_role, header)))
-            likely = [str(hinted)] if hinted.corners else []
-            raise Ambiguity("", cause, "columns", likely + COMMON_LAYOUTS)
+        raise Ambiguity(rows[0].place, cause, "columns", likely + layouts)
     return layout
+
+
+def possible_layouts(rows: list[Row]) -> list[str]:
+    """Many that might fit the rows, for when there is no better guess."""
+    if not rows:
+        return []
+    lead = _usual([_leading_words(row.cells) for row in rows])
+    count = max(len(row.cells) for row in rows) - lead
+    cores = (f"id,{SEGMENTS}", SEGMENTS, "id,x,y", "x,y,id", "x,y,-,id", "x,y")
+    choices = [
+        ",".join(["-"] * skipped + [core] + ["-"] * spare)
+        for skipped in range(min(count, 6))
+        for core in cores
+        if (spare := count - skipped - len(core.split(","))) >= 0
+    ]
+    return _among_words(rows, choices + COMMON_LAYOUTS[3:], lead, None)
+
+
+def _among_words(rows: list[Row], choices: list[str], lead: int, numbers: int | None) -> list[str]:
+    """The layouts of a run of numbers, with the columns of words before and after it."""
+    width = max(len(row.cells) for row in rows)
+    before = _word_columns(rows, range(lead))
+    after = [] if numbers is None else _word_columns(rows, range(lead + numbers, width))
+    return [",".join([*before, x, *(() if x.endswith("...") else after)]) for x in choices]
 
 
 def are_flat_polygons(polygons: list[np.ndarray]) -> bool:
@@ -116,9 +146,19 @@ def are_flat_polygons(polygons: list[np.ndarray]) -> bool:
 
 
 def _hinted_role(heading: str) -> str:
-    """A heading such as xmin is no known one, but plainly not a y."""
-    initial = heading[:1].lower()
-    return read_heading(heading).role or (initial if initial in ("x", "y", "z") else "")
+    """A heading such as xmin or E_from is no known one, but plainly not a y."""
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+    axes = [axis for axis, known in _AXIS_WORDS.items() if set(known) & set(words)]
+    initials = [x for x in "xyz" if heading.lower().startswith(x) and not is_attribute(heading)]
+    return read_heading(heading).role or next(iter(initials + axes), "")
+
+
+def _contradicts(heading: str, role: str) -> bool:
+    """True if the heading calls a column of coordinates something else."""
+    if role not in ("x", "y", "z") or (hinted := _hinted_role(heading)) == role:
+        return False
+    is_list = re.fullmatch(r"coord\w*|points?|vertices|xyz?", heading.lower())
+    return not is_list and bool(hinted or not _PLACEHOLDER.fullmatch(heading.lower()))
 
 
 def _layouts(runs: list[list[str]], dimension: int | None) -> tuple[bool, list[str]]:
@@ -135,9 +175,11 @@ def _layouts(runs: list[list[str]], dimension: int | None) -> tuple[bool, list[s
         return _are_repeated_ids(first), ["id,x,y", "x,y,-", "x,y,z"]
     if counts == {4}:
         is_doubtful = _are_repeated_ids(first) and len(set(first)) > 1
-        return not is_doubtful, [SEGMENTS, "id,x,y,-", "id,x,y,z"]
+        return (False, ["id,x,y,-", SEGMENTS, "id,x,y,z"]) if is_doubtful else (True, [SEGMENTS])
     if counts == {5}:
-        return _are_row_ids(first), [f"id,{SEGMENTS}", f"{SEGMENTS},aperture", f"{SEGMENTS},-"]
+        if _are_row_ids(first):
+            return True, [f"id,{SEGMENTS}"]
+        return False, [f"{SEGMENTS},aperture", f"{SEGMENTS},-", f"id,{SEGMENTS}"]
     if counts == {6}:
         ends = ["x1,y1,z1,x2,y2,z2", f"id,{SEGMENTS},aperture"]
         return False, [f"{SEGMENTS},aperture,permeability", "x,y,...", *ends]

@@ -5,7 +5,7 @@ from itertools import chain, groupby
 
 import numpy as np
 
-from barrier_gui.files.importing.drawing import Ambiguity, Drawing, path_shape
+from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions, path_shape
 from barrier_gui.files.importing.headings import LENGTH_UNITS
 from barrier_gui.files.importing.numbers import (
     is_blank,
@@ -15,8 +15,15 @@ from barrier_gui.files.importing.numbers import (
 )
 from barrier_gui.files.importing.readers.tables.cells import Row, holds_data
 from barrier_gui.files.importing.readers.tables.layout import Layout
+from barrier_gui.files.importing.readers.tables.point_lists import (
+    end_marks,
+    is_grid,
+    is_tangled,
+    look_like_wells,
+)
 from barrier_gui.model import Box, ModelError
 
+_DEPTH = re.compile("tvd|depth", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum(me)?|gesamt|mean|average):?", re.IGNORECASE)
 
 
@@ -24,9 +31,15 @@ class ShapeReader:
     """Turns the rows below the header into the drawing's shapes."""
 
     def __init__(
-        self, drawing: Drawing, layout: Layout, body: list[Row], header: Row | None, scales: bool
+        self,
+        drawing: Drawing,
+        layout: Layout,
+        body: list[Row],
+        header: Row | None,
+        options: ReadOptions,
     ) -> None:
         self._drawing, self._layout, self._body = drawing, layout, body
+        self._options = options
         self._header = header.cells if header else None
         self._columns = list(chain(*layout.corners))
         self._others = {
@@ -38,7 +51,7 @@ class ShapeReader:
         for role in ("aperture", "permeability"):
             if roles.count(role) > 1:
                 drawing.report.add("warning", f"several columns could hold the {role}")
-        self._scales = {column: self._scale(column) if scales else 1 for column in self._columns}
+        self._scales = {column: self._scale(column) for column in self._columns}
 
     def read_shape_rows(self) -> None:
         layout, width = self._layout, len(self._layout.corners[0])
@@ -68,6 +81,8 @@ class ShapeReader:
 
     def read_point_rows(self) -> None:
         order = self._layout.column("order")
+        for name in filter(_DEPTH.search, self._others.values()):
+            self._drawing.report.note(f'the depths in "{name}" were left out')
         for rows in self._groups():
             if order is not None and all(is_number(_cell(row, order)) for row in rows):
                 rows = sorted(rows, key=lambda row: self._number(row, order))
@@ -76,7 +91,8 @@ class ShapeReader:
 
     def _groups(self) -> list[list[Row]]:
         """The rows of each shape: those with one id, or those between two empty rows."""
-        runs = [list(run) for is_data, run in groupby(self._body, self._is_data) if is_data]
+        marks = end_marks(self._body)
+        runs = self._marked_runs(marks) if marks else self._spaced_runs()
         rows = list(chain(*runs))
         roles = [heading.role for heading in self._layout.headings]
         # A column may number the rows rather than the lines, so each is tried in turn.
@@ -94,12 +110,50 @@ class ShapeReader:
                 groups.setdefault(label, []).append(row)
             if len(groups) < len(rows):
                 return list(groups.values())
-        self._ask_about_repeats(rows)
+        if marks:
+            return runs
         if len(runs) == len(rows):  # in a double-spaced table, an empty row separates nothing
             runs = [rows] if rows else []
+        if self._options.columns is None and self._layout.column("order") is None and rows:
+            self._ask_about_loose_points(runs)
+        self._ask_about_repeats(rows)
         count = "one line" if len(runs) == 1 else f"{len(runs)} lines, parted by the empty rows"
         self._drawing.report.note(f"no id groups the points, so they were joined into {count}")
         return runs
+
+    def _spaced_runs(self) -> list[list[Row]]:
+        return [list(run) for is_data, run in groupby(self._body, self._is_data) if is_data]
+
+    def _marked_runs(self, marks: set[str]) -> list[list[Row]]:
+        runs: list[list[Row]] = [[]]
+        for row in self._body:
+            if row.place in marks:
+                self._drawing.report.note(f"rows of {row.cells[0]} end the lines", row.place)
+                runs.append([])
+            elif self._is_data(row):
+                runs[-1].append(row)
+        return [run for run in runs if run]
+
+    def _ask_about_loose_points(self, runs: list[list[Row]]) -> None:
+        layout = self._layout
+        key = next((x for x in map(layout.column, ("name", "id")) if x is not None), None)
+        labels = [] if key is None else [_cell(row, key) for row in chain(*runs)]
+        names = [label for label in labels if label and not is_number(label)]
+        lines = [np.array([[self._number(r, i) for i in self._columns] for r in x]) for x in runs]
+        are_wells = look_like_wells([*self._others.values()], names, lines)
+        if are_wells or is_grid(np.concatenate(lines)):
+            kept = (x if i in self._columns[:2] else "-" for i, x in enumerate(layout.names))
+            what = "wells or other single points" if are_wells else "the cells of a raster"
+            cause = f"the rows look like {what}, which cannot be imported. "
+            cause += "If they are the corners of one line, they can be joined in their order"
+            raise Ambiguity("", cause, "columns", [str(Layout(tuple(kept)))])
+        if len(names) == len(labels) > len(runs):
+            cause = "each point has a name of its own, as wells do, but they were joined"
+            self._drawing.report.add("warning", cause)
+        for run, line in zip(runs, lines, strict=True):
+            if is_tangled(line):
+                cause = "the joined points cross their own path, and may not be one line"
+                self._drawing.report.add("warning", cause, run[0].place)
 
     def _ask_about_repeats(self, rows: list[Row]) -> None:
         """A column of unknown meaning that may be the id is for the user to confirm."""
@@ -107,9 +161,9 @@ class ShapeReader:
             is_unknown = not self._layout.headings[column].role
             if is_unknown and 1 < len({_cell(row, column) for row in rows}) <= len(rows) / 2:
                 headings = zip(self._layout.names, self._layout.headings, strict=True)
-                names = ["-" if heading.role == "id" else x for x, heading in headings]
+                names = [x if each.role not in ("id", "") else "-" for x, each in headings]
                 choices = [
-                    ",".join([*names[:column], x, *names[column + 1 :]]) for x in ("id", "-")
+                    str(Layout((*names[:column], x, *names[column + 1 :]))) for x in ("id", "-")
                 ]
                 cause = f'the column "{name}" may say which line each point belongs to'
                 raise Ambiguity("", cause, "columns", choices)
@@ -144,7 +198,8 @@ class ShapeReader:
         if any(map(is_number, row.cells[count:])):
             cause = f"has {len(row.cells)} cells under {count} columns, as when a decimal comma or "
             cause += "a name with a comma lacks quotes"
-            layouts = [f"{self._layout},...", str(self._layout) + ",-" * (len(row.cells) - count)]
+            width = max(len(each.cells) for each in self._body if not each.is_comment)
+            layouts = [f"{self._layout},...", str(self._layout) + ",-" * (width - count)]
             raise Ambiguity(row.place, cause, "columns", layouts)
         self._drawing.report.note("words after the last column were passed over", row.place)
         return True
@@ -162,6 +217,8 @@ class ShapeReader:
         return value * self._scales.get(column, 1)
 
     def _scale(self, column: int) -> float:
+        if self._options.length_unit is not None:
+            return 1
         unit = self._layout.headings[column].unit
         if unit not in LENGTH_UNITS and unit:
             self._drawing.report.add(
@@ -169,6 +226,8 @@ class ShapeReader:
             )
         elif unit not in ("", "m"):
             self._drawing.report.note(f"coordinates in {unit} were converted to metres")
+        if column == self._columns[0]:
+            self._drawing.applied_unit = LENGTH_UNITS.get(unit, 1)
         return LENGTH_UNITS.get(unit, 1)
 
     def _add(self, row: Row, points: np.ndarray, further: list[Row] | None = None) -> None:

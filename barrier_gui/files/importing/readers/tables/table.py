@@ -1,28 +1,59 @@
 """Tables of traces or polygons: finding the header, the layout and the decimal mark."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions
-from barrier_gui.files.importing.headings import LENGTH_UNITS, unit_symbol
+from barrier_gui.files.importing.headings import LENGTH_UNITS, is_attribute, unit_symbol
 from barrier_gui.files.importing.numbers import (
     decimal_mark,
     is_number,
 )
 from barrier_gui.files.importing.readers.tables.cells import Row, first_data_row, holds_data
+from barrier_gui.files.importing.readers.tables.choices import mixes_magnitudes, working_layouts
 from barrier_gui.files.importing.readers.tables.layout import (
-    COMMON_LAYOUTS,
     Layout,
     are_flat_polygons,
     guess_layout,
+    possible_layouts,
 )
+from barrier_gui.files.importing.readers.tables.point_lists import end_marks
 from barrier_gui.files.importing.readers.tables.rows import ShapeReader
+from barrier_gui.files.importing.readers.tables.wkt import read_wkt_table
 from barrier_gui.model import ModelError
+
+# Where spaces part the cells, a title may happen to have one word for each column.
+_TITLE_WORD = re.compile(
+    r"of|the|from|in|for|and|by|with|faults|traces|fractures|lines|map|data|survey|outline"
+    r"|boundary|coordinates|\d{4}|.*:",
+    re.IGNORECASE,
+)
 
 
 def read_table(drawing: Drawing, options: ReadOptions, rows: list[Row], delimiter: str) -> None:
-    header, start = _find_header(rows)
+    def trial(how: ReadOptions) -> Drawing:
+        blank = Drawing(drawing.path, drawing.monitor)
+        _read_coordinates(blank, how, rows, delimiter)
+        return blank
+
+    if read_wkt_table(drawing, options, rows):
+        return
+    try:
+        _read_coordinates(drawing, options, rows, delimiter)
+    except Ambiguity as question:
+        if question.option == "columns":
+            question.choices = working_layouts(question.choices, options, trial) or working_layouts(
+                possible_layouts(list(filter(holds_data, rows))), options, trial
+            )
+        raise
+
+
+def _read_coordinates(
+    drawing: Drawing, options: ReadOptions, rows: list[Row], delimiter: str
+) -> None:
+    header, start = _find_header(rows, delimiter)
     for row in rows[:start]:
         if row.cells and row is not header:
             drawing.report.note("titles and comments were passed over", row.place)
@@ -34,11 +65,16 @@ def read_table(drawing: Drawing, options: ReadOptions, rows: list[Row], delimite
     if is_plain and drawing.decimal == "comma" and options.columns is None:
         cause = "a comma between digits may be a decimal mark, or may part x from y"
         raise Ambiguity(body[0].place, cause, "decimal", ["comma", "point"])
-    table = ShapeReader(drawing, layout, body, header, scales=options.length_unit is None)
+    table = ShapeReader(drawing, layout, body, header, options)
     if layout.is_ragged or len(layout.corners) > 1:
         table.read_shape_rows()
     else:
         table.read_point_rows()
+    is_guessed = options.columns is None and not (header and Layout.of(header.cells).corners)
+    if is_guessed and mixes_magnitudes(drawing.shapes):
+        cause = "the rows mix map coordinates with far smaller numbers, and no header names them"
+        choices = [*possible_layouts(list(filter(holds_data, body))), str(layout)]
+        raise Ambiguity(drawing.shapes[0].place, cause, "columns", choices)
     if layout.headings[layout.corners[0][0]].is_degrees:
         drawing.crs = "EPSG:4326"
     if drawing.box is not None:
@@ -47,7 +83,7 @@ def read_table(drawing: Drawing, options: ReadOptions, rows: list[Row], delimite
         drawing.dimension = options.dimension or _dimension(drawing, layout, options)
 
 
-def _find_header(rows: list[Row]) -> tuple[Row | None, int]:
+def _find_header(rows: list[Row], delimiter: str) -> tuple[Row | None, int]:
     """The header, which may be written as a comment, and the position of the row after it."""
     first = first_data_row(rows)
     if first is None:
@@ -59,9 +95,17 @@ def _find_header(rows: list[Row]) -> tuple[Row | None, int]:
         is_prose = row.is_comment and len(row.cells) > width
         if not (holds_data(row) or is_after_data or is_prose) and Layout.of(row.cells).corners:
             return row, position + 1
-    above = [row for row in rows[:first] if row.cells and not row.is_comment]
-    is_header = above and len(above[-1].cells) == len(rows[first].cells)
-    return above[-1] if is_header else None, first
+    above = [row for row in rows[:first] if row.cells and not row.cells[0].startswith(">")]
+    count = len(rows[first].cells)
+    for row in reversed(above):
+        is_known = sum(map(is_attribute, row.cells)) >= (2 if row.is_comment else 1)
+        if is_known and max(count - 1, 2) <= len(row.cells) <= width:
+            return row, first
+    last = next((row for row in reversed(above) if not row.is_comment), None)
+    if last is None or not delimiter.startswith(" "):
+        return last if last and count <= len(last.cells) <= width else None, first
+    is_title = len(last.cells) != count or any(map(_TITLE_WORD.fullmatch, last.cells))
+    return None if is_title else last, first
 
 
 def _choose_layout(
@@ -71,10 +115,14 @@ def _choose_layout(
         layout = Layout.of(options.columns.split(","))
         if not layout.corners:
             cause = f'the columns "{options.columns}" name no pairs of x and y'
-            raise Ambiguity("", cause, "columns", COMMON_LAYOUTS)
+            raise Ambiguity("", cause, "columns", [])
         return layout
     data = [row for row in body if holds_data(row)]
+    if header is None and end_marks(body) and {len(row.cells) for row in data} == {3}:
+        drawing.report.note("the rows were read as RMS polygons, and their z was left out")
+        return Layout(("x", "y", "-"))
     if header is None or not (layout := Layout.of(header.cells)).corners:
+        data = data or [row for row in body if row.cells and not row.is_comment]
         layout = guess_layout(data, header.cells if header else [], options.dimension)
         drawing.report.note(f'no header names the coordinates; the columns were read as "{layout}"')
         return layout

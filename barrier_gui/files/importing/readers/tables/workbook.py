@@ -1,26 +1,35 @@
 """A workbook's sheet as rows of cells."""
 
+import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
 from barrier_gui.files.importing.drawing import Drawing, ReadOptions, choose_layer
-from barrier_gui.files.importing.readers.tables.cells import COMMENT, Row, first_data_row, trimmed
+from barrier_gui.files.importing.readers.archive import open_archive
+from barrier_gui.files.importing.readers.tables.cells import (
+    COMMENT,
+    WKT,
+    Row,
+    first_data_row,
+    trimmed,
+)
 from barrier_gui.model import ModelError
-from barrier_gui.model.limits import MAX_FILE_BYTES
 
 
 def read_workbook_rows(drawing: Drawing, options: ReadOptions) -> list[Row]:
-    with zipfile.ZipFile(drawing.path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > 5 * MAX_FILE_BYTES:
-            raise ModelError("", f"unpacks to more than {5 * MAX_FILE_BYTES / 1e6:,.0f} MB")
-    sheets = {name: list(_sheet_rows(values)) for name, values in _sheet_values(drawing).items()}
-    drawing.layers = [name for name, rows in sheets.items() if first_data_row(rows) is not None]
+    with open_archive(drawing.path):  # which checks its size
+        values_by_sheet = _sheet_values(drawing)
+    sheets = {name: list(_sheet_rows(values)) for name, values in values_by_sheet.items()}
+    drawing.layers = [name for name, rows in sheets.items() if _has_geometry(rows)]
     if not drawing.layers:
         raise ModelError("", "has no sheet with rows of coordinates")
     return sheets[choose_layer(drawing, options, "sheet")]
+
+
+def _has_geometry(rows: list[Row]) -> bool:
+    return first_data_row(rows) is not None or any(WKT.match(x) for row in rows for x in row.cells)
 
 
 def _sheet_values(drawing: Drawing) -> dict[str, list[list[Any]]]:
@@ -41,7 +50,9 @@ def _sheet_values(drawing: Drawing) -> dict[str, list[list[Any]]]:
 def _workbook_cells(drawing: Drawing, results: bool) -> Iterator[tuple[str, int, Any]]:
     import openpyxl
 
-    with closing(openpyxl.load_workbook(drawing.path, read_only=True, data_only=results)) as book:
+    # Given a path, the library would go by its suffix.
+    data = io.BytesIO(drawing.path.read_bytes())
+    with closing(openpyxl.load_workbook(data, read_only=True, data_only=results)) as book:
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some writers state a wrong size, which would hide rows
             for row, cells in enumerate(sheet.iter_rows()):

@@ -5,16 +5,19 @@ import subprocess
 import sys
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QImageReader
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from barrier_gui.files.benchmarks import reference_profiles
 from barrier_gui.files.examples import EXAMPLES, example_path, load_example
+from barrier_gui.files.gis_out import write_lines
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.files.world_file import to_map
+from barrier_gui.gui.canvas.layers.background import BackgroundLayer
 from barrier_gui.gui.exchange import open_files
 from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
 from barrier_gui.gui.exchange.import_dialog import ImportDialog
@@ -23,6 +26,7 @@ from barrier_gui.model import Box, Feature, Units
 
 LEFT = Qt.MouseButton.LeftButton
 PATIENCE = 60_000
+MISREAD = Path(__file__).parents[1] / "files" / "fixtures" / "misread"
 
 
 @pytest.fixture
@@ -85,6 +89,13 @@ def report(dialog):
     return " ".join(rows.item(row).text() for row in range(rows.count()))
 
 
+def click_choice(qtbot, dialog, text):
+    choices = dialog.outcome.report
+    item = next(x for x in map(choices.item, range(choices.count())) if text in x.text())
+    qtbot.mouseClick(choices.viewport(), LEFT, pos=choices.visualItemRect(item).center())
+    qtbot.waitUntil(dialog.import_button.isEnabled, timeout=PATIENCE)
+
+
 def test_a_dropped_table_joins_the_model_as_one_undo_step(qtbot, workbench, square, drop):
     workbench.document.reset(square)
     dialog = drop("a.csv", "name,x1,y1,x2,y2,b\n<b>A,.5,0,.5,1.2,3\nB,.2,.2,.4,.3,4\n")
@@ -127,12 +138,68 @@ def test_a_map_from_elsewhere_makes_a_new_model_in_real_units(qtbot, workbench, 
 def test_an_ambiguous_table_is_settled_by_a_click(qtbot, workbench, square, drop):
     workbench.document.reset(square)
     dialog = drop("six.csv", "0,0,.5,.5,1,.2\n")
-    choices = dialog.outcome.report
-    assert not dialog.import_button.isEnabled() and "polyline" in choices.item(1).text()
-    qtbot.mouseClick(choices.viewport(), LEFT, pos=choices.visualItemRect(choices.item(1)).center())
-    qtbot.waitUntil(dialog.import_button.isEnabled, timeout=PATIENCE)
+    assert not dialog.import_button.isEnabled()
+    click_choice(qtbot, dialog, "polyline")
     qtbot.mouseClick(dialog.import_button, LEFT)
     assert workbench.document.model.barriers[0].points == ((0, 0), (0.5, 0.5), (1, 0.2))
+
+
+@pytest.mark.parametrize("name", ["two.bln", "two.svg", "lonlat.gmt", "sticks.txt", "wkt.csv"])
+def test_other_programs_files_can_be_dropped(name, qtbot, workbench, drop):
+    qtbot.mouseClick(drop(MISREAD / name).import_button, LEFT)
+    assert len(workbench.document.model.barriers) == 2
+
+
+def test_the_file_dialog_lists_the_formats(workbench, monkeypatch):
+    filters = []
+
+    def choose(parent, title, folder, listed, options):
+        filters.append(listed.partition(";;")[0])
+        return [], ""
+
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", choose)
+    action(workbench, "File/Import", "Traces").trigger()
+    for suffix in ("zip", "kml", "kmz", "gmt", "bln", "pol", "fab", "svg"):
+        assert f"*.{suffix}" in filters[0]
+
+
+def test_a_unit_that_a_shapefile_cut_off_is_settled_by_a_click(qtbot, workbench, drop, tmp_path):
+    write_lines(tmp_path / "a.shp", [[(0, 0), (900, 700)]], {"aperture_mm": [5.0]}, "")
+    dialog = drop("a.shp")
+    assert "may have lost its unit" in dialog.outcome.heading.text()
+    click_choice(qtbot, dialog, "[mm]")
+    dialog.reading_form.answer("length_unit", "km")  # reading again must not forget the answer
+    settle(qtbot, dialog)
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    assert workbench.document.model.barriers[0].aperture == 0.005
+
+
+def test_a_large_scan_is_placed_and_shown(qtbot, window, drop, tmp_path):
+    image = QImage(10_000, 8_000, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
+    image.save(str(tmp_path / "scan.png"))
+    del image
+    QImageReader.setAllocationLimit(256)  # as Qt starts
+    dialog = drop("scan.png", kind=BackgroundDialog)
+    assert dialog.picture.full_size.toTuple() == (10_000, 8_000)
+    qtbot.mouseClick(dialog.place_button, LEFT)
+    layer = window.findChild(BackgroundLayer)
+    qtbot.waitUntil(lambda: bool(layer.levels), timeout=PATIENCE)
+    assert layer.levels[0].width() == 10_000
+
+
+def test_geojson_of_a_model_that_is_on_no_map_offers_a_geopackage(
+    qtbot, window, square, tmp_path, monkeypatch
+):
+    chooser = "barrier_gui.gui.exchange.saving.ask_where_to_save"
+    monkeypatch.setattr(chooser, lambda *_: tmp_path / "walls.geojson")
+    window.workbench.document.reset(square.with_added("barriers", Feature(((0, 0), (1, 1)), 1, 1)))
+    action(window.workbench, "File/Export", "fractures (GIS)").trigger()
+    box = shown(qtbot, window, QMessageBox)
+    assert "no coordinate system" in box.text()
+    press(qtbot, box, "Save a GeoPackage")
+    qtbot.waitUntil((tmp_path / "walls.gpkg").exists, timeout=PATIENCE)
+    assert not (tmp_path / "walls.geojson").exists()
 
 
 def test_a_bad_file_is_explained_and_changes_nothing(workbench, drop):

@@ -64,7 +64,7 @@ class ImportDialog(FormDialog):
         buttons.rejected.connect(self.reject)
         self.plan_form.changed.connect(self._change_plan)
         self.reading_form.changed.connect(self._refresh)
-        self.outcome.answered.connect(self.reading_form.answer)
+        self.outcome.answered.connect(self._answer)
         self.import_button.setEnabled(False)
         self.outcome.show_busy("Reading…")
         # Loading a reader's library holds the interpreter, so let the dialog be painted first.
@@ -92,6 +92,12 @@ class ImportDialog(FormDialog):
     def done(self, result: int) -> None:
         self._cancel()
         super().done(result)
+
+    def _answer(self, option: str, choice: str) -> None:
+        if option == "field":
+            self.plan_form.choose_column(*choice.split("=", 1))
+        else:
+            self.reading_form.answer(option, choice)
 
     def _change_plan(self) -> None:
         self._may_suggest = False

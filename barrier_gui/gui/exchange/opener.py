@@ -71,7 +71,7 @@ class Opener(QObject):
     def _choose_shapes(self) -> None:
         from barrier_gui.files.importing.formats import FORMATS
 
-        every = tuple(suffix for suffixes in FORMATS.values() for suffix in suffixes)
+        every = tuple(dict.fromkeys(suffix for group in FORMATS.values() for suffix in group))
         self._choose("Import", {"All that can be imported": every} | FORMATS)
 
     def _choose_image(self) -> None:

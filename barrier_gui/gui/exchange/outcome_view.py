@@ -73,10 +73,14 @@ class OutcomeView(QWidget):
 
     def ask(self, question: Ambiguity) -> None:
         self.heading.set_tone("warning")
+        if not question.choices:
+            self._caption.setText("No usual answer fits this file. Type yours on the left.")
+            return
         self._caption.setText("Click the one that fits:")
         for choice in question.choices:
             words = Layout.of(choice.split(",")).in_words() if question.option == "columns" else ""
-            item = self._add(f"{choice}   ({words})" if words else choice, theme.colors().accent)
+            text = choice.partition("=")[2] if question.option == "field" else choice
+            item = self._add(f"{text}   ({words})" if words else text, theme.colors().accent)
             item.setData(_CHOICE, [question.option, choice])
         self.report.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.report.show()

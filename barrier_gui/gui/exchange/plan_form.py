@@ -103,13 +103,22 @@ class PlanForm(QGroupBox):
             self.destination.set_value(NEW)
         guessed = guess_fields(drawing)
         for role, box in self.columns.items():
-            kept = box.currentData() if box.currentData() in drawing.fields else guessed[role]
+            chosen = box.currentData() or ""
+            is_kept = chosen in drawing.fields or chosen.rpartition(" [")[0] in drawing.fields
+            kept = chosen if chosen and is_kept else guessed[role]
             box.clear()
             box.addItem("for all" if role in self.numbers else "no column", "")
-            for name in drawing.fields:
+            for name in filter(None, dict.fromkeys([*drawing.fields, kept])):
                 box.addItem(f"from {name}", name)
             box.setCurrentIndex(box.findData(kept))
         self._update()
+
+    def choose_column(self, role: str, column: str) -> None:
+        """`column` may end in a unit, as the answer to a question does."""
+        box = self.columns[role]
+        box.addItem(f"from {column}", column)
+        box.setCurrentIndex(box.count() - 1)
+        self.changed.emit()
 
     def show_duplicates(self, are_found: bool) -> None:
         is_shown = are_found or self.drops_duplicates.isChecked()

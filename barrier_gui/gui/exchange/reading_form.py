@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox
 
-from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions
+from barrier_gui.files.importing.drawing import Z_AXES, Ambiguity, Drawing, ReadOptions
 from barrier_gui.files.importing.formats import is_text_table
 from barrier_gui.files.importing.headings import LENGTH_UNITS
 from barrier_gui.files.importing.numbers import DECIMAL_MARKS
@@ -21,6 +21,7 @@ _OPTIONS = {
     "encoding": ("Encoding", ["utf-8", *CODE_PAGES], True),
     "crs": ("Coordinate system", ["none", "EPSG:4326"], True),
     "length_unit": ("Coordinates in", list(LENGTH_UNITS), False),
+    "z_axis": ("z axis points", list(Z_AXES), False),
 }
 
 
@@ -42,10 +43,11 @@ class ReadingForm(QGroupBox):
             self._form.addRow(caption, box)
         self.boxes["columns"].setToolTip(
             "Name each column: x and y (x1, y1, x2, y2 for several points a row), z, id, name, "
-            "kind, aperture, permeability, or - to pass over it.\nEnd with ... if the coordinates "
-            "run on to the end of each row."
+            "kind, aperture, permeability, wkt, or - to pass over it.\nEnd with ... if the "
+            "coordinates run on to the end of each row."
         )
-        self._form.setRowVisible(self.boxes["layer"], False)
+        for option in ("layer", "z_axis"):
+            self._form.setRowVisible(self.boxes[option], False)
         for option in ("columns", "decimal", "encoding"):
             self._form.setRowVisible(self.boxes[option], is_text_table(path))
 
@@ -57,11 +59,16 @@ class ReadingForm(QGroupBox):
     def show_drawing(self, drawing: Drawing) -> None:
         if len(drawing.layers) > 1:
             self._offer("layer", drawing.layers)
+        if drawing.dimension == 3:
+            self._offer("z_axis", [])
+        if any("encoding" in notice.text for notice in drawing.report.notices()):
+            self._offer("encoding", [])
         if drawing.columns:
             self._offer("columns", [drawing.columns])
 
     def show_question(self, question: Ambiguity) -> None:
-        self._offer(question.option, question.choices)
+        if question.option in self.boxes:
+            self._offer(question.option, question.choices)
 
     def answer(self, option: str, choice: str) -> None:
         self.boxes[option].setCurrentIndex(self.boxes[option].findText(choice))

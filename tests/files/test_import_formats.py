@@ -154,6 +154,11 @@ def test_fracman_properties_and_units(saved, imported):
     assert "tessellated fractures" in told(imported(saved(tessellated, "b.fab")))
 
 
+def test_a_property_without_a_name_gives_nothing(saved, imported):
+    (fracture,) = imported(saved(FAB.replace("Transmissivity", ""), "a.fab")).model.barriers
+    assert (fracture.name, fracture.permeability) == ("", 0.25)
+
+
 def test_svg_as_a_drawing_program_shows_it(saved, imported):
     result = imported(saved(SVG, "a.svg"))
     assert traces(result)[:2] == [((10, 80), (30, 80), (30, 69)), ((50, 80), (60, 80))]

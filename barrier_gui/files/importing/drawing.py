@@ -100,6 +100,7 @@ class Drawing:
     def add(self, shape: Shape) -> None:
         self.monitor.check()
         self._point_count += len(shape.points) + sum(map(len, shape.holes))
+        shape.attributes.pop("", None)  # a plan names no column in this way
         self.shapes.append(shape)
         check_count(len(self.shapes), "features", MAX_FEATURES)
         check_count(self._point_count, "points")

@@ -7,6 +7,7 @@ import numpy as np
 
 from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions, Shape
 from barrier_gui.files.importing.numbers import DECIMAL_MARKS, is_blank, parse_number
+from barrier_gui.files.importing.plan import guess_fields
 from barrier_gui.files.importing.readers.tables.layout import Layout
 from barrier_gui.model import Feature, ModelError
 from barrier_gui.model.facets import crosses_itself, facet_indices, is_flat_polygon, without_repeats
@@ -82,7 +83,8 @@ def _doubts(drawing: Drawing, layout: Layout) -> tuple[bool, ...]:
     )
 
 
-def _values(drawing: Drawing, name: str) -> list[float]:
+def _values(drawing: Drawing, role: str) -> list[float]:
+    name = guess_fields(drawing)[role]
     cells = [shape.attributes.get(name, "") for shape in drawing.shapes]
     mark = drawing.decimal or DECIMAL_MARKS[0]
     return [parse_number(cell, mark, "") or 0.0 for cell in cells if not is_blank(cell)]

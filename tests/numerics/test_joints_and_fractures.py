@@ -10,6 +10,7 @@ from problems import barrier, fracture, notices_of, total_flow, unit_model, upri
 from reference import solve_reference
 
 from barrier_gui import SolveError, load, solve
+from barrier_gui.files.model_file import format_model
 from barrier_gui.model import Boundary, Box, Zone
 
 CASES = Path(__file__).parent / "cases"
@@ -124,17 +125,16 @@ def test_fractures_far_apart_or_joined_give_no_warning():
     assert solve(unit_model(fractures=[fracture(*line) for line in lines])).warnings == []
 
 
-@pytest.mark.parametrize(
-    ("parts", "cause"),
-    [
-        (
-            {"fractures": [fracture((0.2, 0.3), (0.8, 0.6), conductance=1e18)]},
-            "fracture 1 conducts",
-        ),
-        ({"zones": [Zone(Box((0.2, 0.3), (0.8, 0.6)), 1e18)]}, "zone 1 conducts 1e+18 times"),
-    ],
-)
-def test_failure_names_its_cause_and_its_place(parts, cause):
+def test_island_whose_surroundings_are_lost_in_rounding_solves():
+    def with_zone(permeability):
+        return unit_model(zones=[Zone(Box((0.2, 0.3), (0.8, 0.6)), permeability)], tolerance=0.01)
+
+    expected = solve_reference(json.loads(format_model(with_zone(1e6)))).outflow[1]
+    assert total_flow(solve(with_zone(1e15))) == pytest.approx(expected, rel=0.01)
+
+
+def test_failure_names_its_cause_and_its_place():
+    conduit = fracture((0.2, 0.3), (0.8, 0.6), conductance=1e16)
     with pytest.raises(SolveError, match=r"near \(0\.\d+, 0\.\d+\) did not converge") as failure:
-        solve(unit_model(barriers=[wall(2, 0.1)], **parts))
-    assert cause in str(failure.value)
+        solve(unit_model(barriers=[wall(2, 0.1)], fractures=[conduit]))
+    assert "fracture 1 conducts" in str(failure.value)

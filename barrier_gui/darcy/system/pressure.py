@@ -11,6 +11,7 @@ basis, so the matrix stays symmetric and positive definite.
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.linear.matrices import NotConverged, enforce_dirichlet, net_flows
@@ -26,6 +27,8 @@ _STALLED = 0.9  # a correction that shrinks less than this from one round to the
 _INNER = 0.03  # of the tolerance: what multigrid may leave, so that one round is mostly enough
 _BALANCE = 100  # times the tolerance: the share of the flow that may go missing
 _MOST_ROUNDS = 30  # of correction; one or two are the rule
+_PLAIN_ROUNDS = 6  # with more than these, the factorisation is taken to be spoilt by rounding
+_MOST_ISLANDS = 12  # GMRES steps in a round; each mends about one spoilt level
 
 
 class PressureSolver:
@@ -102,7 +105,7 @@ class PressureSolver:
 
         last_change = last_loss = np.inf
         scale = np.abs(self._relevance * rest).max()
-        for _ in range(_MOST_ROUNDS):
+        for round_number in range(_MOST_ROUNDS):
             residual = load - self._times(rest) - leaks @ levels
             excess, rise = np.where(self._is_known, 0.0, residual), np.zeros(count)
             if len(self._floating):
@@ -110,6 +113,8 @@ class PressureSolver:
                 excess[self._anchors] = gains[self._floating]
             is_balancing = last_loss < np.inf
             correction = self._solve(excess, 0.0 if is_balancing else _INNER * tolerance * scale)
+            if round_number >= _PLAIN_ROUNDS:
+                correction = self._improved(correction)
             rise[self._floating] = correction[self._anchors]
             correction[self._is_known] = 0
             levels, rest = levels + rise, rest + correction
@@ -131,6 +136,24 @@ class PressureSolver:
                 last_loss = loss
             last_change = change
         raise NotConverged(int(np.nan_to_num(changes, nan=np.inf).argmax()))
+
+    def _improved(self, correction: np.ndarray) -> np.ndarray:
+        """GMRES on the exact flows, with the factorisation as its preconditioner.
+
+        Rounding in the factors can outweigh the clay round a very conductive fracture. That spoils
+        one level for each such island, which plain correction mends slowly or never.
+        """
+
+        def answer_to_flows_of(vector: np.ndarray) -> np.ndarray:
+            rest, rise = np.where(self._is_known, 0.0, vector), np.zeros(self._leaks.shape[1])
+            rise[self._floating] = vector[self._anchors]
+            flows = np.where(self._is_known, 0.0, self._times(rest) + self._leaks @ rise)
+            if len(self._floating):
+                flows[self._anchors] = (self._leaks.T @ rest + self._between @ rise)[self._floating]
+            return self._solve(flows, 0.0)
+
+        operator = LinearOperator((len(correction),) * 2, answer_to_flows_of, dtype=float)
+        return gmres(operator, correction, rtol=_ACCEPTABLE, restart=_MOST_ISLANDS, maxiter=1)[0]
 
     def _times(self, pressure: np.ndarray) -> np.ndarray:
         flows = net_flows(self._stiffness, pressure)

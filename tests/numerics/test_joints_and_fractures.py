@@ -51,6 +51,17 @@ def test_barriers_that_meet_just_outside_a_pressure_boundary_seal_their_wedge(di
     assert total_flow(solution) < 1e-6
 
 
+@pytest.mark.parametrize("method", ["condensed", "enriched"])
+@pytest.mark.parametrize("miss", [1e-8, 5e-5])
+def test_seal_that_ends_a_hair_from_a_corner_leaves_no_pocket_for_an_inflow(method, miss):
+    seal = barrier((0.5, 0.5), (1 - miss, miss), resistance=1e6)
+    boundaries = Boundary(side="left", pressure=0), Boundary(side="right", inflow=1)
+    solution = solve(unit_model(barriers=[seal], boundaries=boundaries, method=method))
+    # Without the seal the highest pressure is 1, and in a sealed pocket it would be near R.
+    assert solution.split.recovered.max() < 3
+    assert solution.outflow[0] == pytest.approx(1, rel=1e-9)
+
+
 @pytest.mark.parametrize("offset", [0, 3e-7, -3e-7])
 def test_barrier_along_the_boundary_but_for_rounding_is_ignored(offset):
     solution = solve(unit_model(barriers=[barrier((0, 0), (offset, 1), resistance=1e6)]))

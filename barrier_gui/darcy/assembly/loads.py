@@ -59,14 +59,35 @@ def _inflows(inputs: AssemblyInputs) -> Load:
     rates = np.array([*(entry.inflow or 0.0 for entry in inputs.model.boundaries), 0.0])
     contacts = inputs.contacts.where(rates[boundary.entries[inputs.contacts.facet]] != 0)
     entry = boundary.entries[contacts.facet]
+    # Water forced into a sealed speck would raise any pressure there. The entry's rest takes it.
+    taking = contacts.measure * ~_is_in_speck(inputs, contacts.subregion)
+    whole, taken = (np.bincount(entry, each)[entry] for each in (contacts.measure, taking))
+    measure = np.divide(taking * whole, taken, out=contacts.measure.copy(), where=taken > 0)
     return Load(
         collection="boundaries",
         position=entry,
         points=contacts.points(mesh),
-        flow=rates[entry] * contacts.measure,
+        flow=rates[entry] * measure,
         share=contacts.measure / boundary.measures[contacts.facet],
         face=mesh.boundary_faces[contacts.facet],
     )
+
+
+def _is_in_speck(inputs: AssemblyInputs, subregions: np.ndarray) -> np.ndarray:
+    """Whether each holds a node that barriers wall off within the snap distance.
+
+    That happens where a barrier ends a hair away from a corner of the domain.
+    """
+    cuts, mesh = inputs.cuts, inputs.mesh
+    if np.all(subregions == UNCUT):
+        return np.zeros(len(subregions), dtype=bool)
+    own_side = mesh.measures[:, None].repeat(mesh.dimension + 1, axis=1)
+    own_side[cuts.cells] *= cuts.subregion_shares[cuts.vertex_subregion]
+    around = np.bincount(mesh.cells.ravel(), own_side.ravel())
+    is_speck = np.ones(len(around), dtype=bool)
+    is_speck[mesh.cells[cuts.rank == UNCUT]] = False
+    is_speck &= around < inputs.model.snap_distance**mesh.dimension
+    return np.isin(subregions, cuts.vertex_subregion[is_speck[mesh.cells[cuts.cells]]])
 
 
 def _point_sources(inputs: AssemblyInputs) -> Iterator[Load]:

@@ -1,8 +1,6 @@
 """From a plan to a mesh."""
 
 import pickle
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from barrier_gui.meshing.plan import MeshPlan
 from barrier_gui.meshing.structured import structured_simplices
 from barrier_gui.model import SolveError
 from barrier_gui.runtime import Monitor
-from barrier_gui.runtime.child_process import run_child
+from barrier_gui.runtime.child_process import run_child, scratch_folder
 
 # Both meshers hold the GIL, and may crash. Only what is quick and plain runs in this process.
 _QUICK_NODES = 15_000
@@ -37,8 +35,7 @@ def _is_quick(plan: MeshPlan) -> bool:
 
 
 def _mesh_in_child(plan: MeshPlan, monitor: Monitor) -> tuple[np.ndarray, np.ndarray]:
-    with tempfile.TemporaryDirectory(prefix="barrier-gui-") as name:
-        folder = Path(name)
+    with scratch_folder() as folder:
         (folder / unstructured.PLAN_FILE).write_bytes(pickle.dumps(plan))
         if failure := run_child(unstructured.__name__, folder, monitor):
             raise SolveError(f"the mesher failed ({failure}); try another mesh seed, size or kind")

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from barrier_gui.analysis.norms import PAPER_ERRORS, exact_errors, manufactured_model
+from barrier_gui.commands.progress import compile_kernels
 from barrier_gui.commands.terminal import complain, say
 from barrier_gui.darcy import solve
 
@@ -11,6 +12,7 @@ _TITLES = ("continuous pressure", "recovered pressure", "velocity")
 
 
 def run(options: Namespace) -> int:
+    compile_kernels()
     say("L2 errors on the paper's Example 1")
     say(" " * 9 + "".join(f"{title:>30}" for title in _TITLES))
     say("case    N" + f"{'ours':>12}{'paper':>10}{'off by':>8}" * len(_TITLES))

@@ -1,9 +1,9 @@
 """`barrier-gui solve`"""
 
-import sys
 from argparse import Namespace
 from dataclasses import replace
 
+from barrier_gui.commands.progress import compile_kernels
 from barrier_gui.commands.terminal import say
 from barrier_gui.files.atomic import make_folder
 from barrier_gui.files.examples import load_model
@@ -11,7 +11,6 @@ from barrier_gui.files.reading import naming_file
 from barrier_gui.meshing.plan import MeshPlan
 from barrier_gui.model import Model, Notice, PartRef, SolveError, format_share
 from barrier_gui.model.notices import group_notices
-from barrier_gui.runtime import Monitor
 
 _MOST_OF_A_KIND = 3
 
@@ -20,16 +19,17 @@ def run(options: Namespace) -> int:
     model = _overridden(load_model(options.model), options)
     with naming_file(options.model):
         model.require_pressure_boundary()
-        MeshPlan.of(model)  # refuses a mesh beyond the limit
+        MeshPlan.of(model)  # refuses a mesh that cannot be made
     make_folder(options.out)
 
     # The solver takes a second to load, which bad input need not wait for.
     from barrier_gui.darcy import solve
     from barrier_gui.files.results import write_results
 
+    compile_kernels()
     try:
         with naming_file(options.model):
-            solution = solve(model, Monitor(on_stage=_explain_first_run))
+            solution = solve(model)
     except SolveError as error:
         raise SolveError(f"{options.model}: {error}") from error
     written = write_results(solution, options.out, options.samples)
@@ -85,8 +85,3 @@ def _say_warnings(notices: tuple[Notice, ...]) -> None:
             say(f"Warning: {notice.text}")
         if more := group.count - sum(notice.places for notice in shown):
             say(f"{group.title}: {more:,} more; see summary.json.")
-
-
-def _explain_first_run(stage: str) -> None:
-    if stage == "preparing" and sys.stderr.isatty():
-        print("Compiling the solver, on this first run only…", file=sys.stderr)

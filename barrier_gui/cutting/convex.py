@@ -8,44 +8,44 @@ import math
 
 import numpy as np
 
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import subkernel
 
 Vector = tuple[float, float, float]
 Plane = tuple[float, float, float, float]
 Shape = list[Vector]
 
 
-@kernel
+@subkernel
 def minus(a: Vector, b: Vector) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@kernel
+@subkernel
 def step(a: Vector, factor: float, b: Vector) -> Vector:
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
-@kernel
+@subkernel
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@kernel
+@subkernel
 def cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@kernel
+@subkernel
 def norm(a: Vector) -> float:
     return math.sqrt(dot(a, a))
 
 
-@kernel
+@subkernel
 def height(plane: Plane, point: Vector) -> float:
     return plane[0] * point[0] + plane[1] * point[1] + plane[2] * point[2] - plane[3]
 
 
-@kernel
+@subkernel
 def plane_at(planes: np.ndarray, facet: int, which: int) -> Plane:
     """Plane 0 of a facet is its own; the others stand on its rim, and face outward."""
     return (
@@ -56,7 +56,7 @@ def plane_at(planes: np.ndarray, facet: int, which: int) -> Plane:
     )
 
 
-@kernel
+@subkernel
 def facet_shape(corners: np.ndarray, facet: int) -> Shape:
     return [
         (corners[facet, k, 0], corners[facet, k, 1], corners[facet, k, 2])
@@ -64,7 +64,7 @@ def facet_shape(corners: np.ndarray, facet: int) -> Shape:
     ]
 
 
-@kernel
+@subkernel
 def reach(shape: Shape, plane: Plane) -> tuple[float, float]:
     """The least and the greatest height of a shape."""
     low, high = math.inf, -math.inf
@@ -74,7 +74,7 @@ def reach(shape: Shape, plane: Plane) -> tuple[float, float]:
     return low, high
 
 
-@kernel
+@subkernel
 def clip(shape: Shape, plane: Plane, side: float, tolerance: float) -> Shape:
     """The part ahead of the plane (side 1) or behind it (side −1); it may be empty."""
     low, high = reach(shape, plane)
@@ -99,7 +99,7 @@ def clip(shape: Shape, plane: Plane, side: float, tolerance: float) -> Shape:
     return kept
 
 
-@kernel
+@subkernel
 def simplex_measure(shape: Shape, fan: int) -> float:
     """Of a segment, or of the triangle on a polygon's points 0, fan + 1 and fan + 2."""
     if len(shape) == 2:
@@ -107,12 +107,12 @@ def simplex_measure(shape: Shape, fan: int) -> float:
     return norm(cross(minus(shape[fan + 1], shape[0]), minus(shape[fan + 2], shape[0]))) / 2
 
 
-@kernel
+@subkernel
 def fan_size(shape: Shape) -> int:
     return max(len(shape) - 2, 1)
 
 
-@kernel
+@subkernel
 def measure_and_centre(shape: Shape) -> tuple[float, Vector]:
     total, moment = 0.0, (0.0, 0.0, 0.0)
     corners = min(len(shape), 3)
@@ -124,7 +124,7 @@ def measure_and_centre(shape: Shape) -> tuple[float, Vector]:
     return total, step(shape[0], 1 / total if total > 0 else 0.0, moment)
 
 
-@kernel
+@subkernel
 def width(shape: Shape, measure: float) -> float:
     """About the least extent of a shape."""
     if len(shape) == 2:
@@ -135,7 +135,7 @@ def width(shape: Shape, measure: float) -> float:
     return measure / length if length > 0 else 0.0
 
 
-@kernel
+@subkernel
 def cell_corners(points: np.ndarray, cells: np.ndarray, cell: int) -> Shape:
     return [
         (points[cells[cell, k], 0], points[cells[cell, k], 1], points[cells[cell, k], 2])
@@ -143,7 +143,7 @@ def cell_corners(points: np.ndarray, cells: np.ndarray, cell: int) -> Shape:
     ]
 
 
-@kernel
+@subkernel
 def cell_walls(corners: Shape) -> list[Plane]:
     """Wall i is opposite corner i, and scaled so that its height is that barycentric coordinate."""
     count = len(corners)
@@ -157,14 +157,14 @@ def cell_walls(corners: Shape) -> list[Plane]:
     return walls
 
 
-@kernel
+@subkernel
 def clip_to_cell(shape: Shape, walls: list[Plane]) -> Shape:
     for wall in walls:
         shape = clip(shape, wall, 1.0, 0.0)
     return shape
 
 
-@kernel
+@subkernel
 def cross_section(plane: Plane, corners: Shape) -> Shape:
     """Where a plane passes through a simplex."""
     ahead, behind = corners[:0], corners[:0]

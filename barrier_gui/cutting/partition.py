@@ -17,7 +17,7 @@ from barrier_gui.cutting.convex import (
     reach,
     width,
 )
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import subkernel
 
 # A tree node is (facet whose plane splits it, child behind that plane); the child ahead comes next.
 Node = tuple[int, int]
@@ -29,7 +29,7 @@ OUTSIDE = -1
 _ROUNDING = 0.01  # of a hairline: a narrower arm is no more than the rounding of a point
 
 
-@kernel
+@subkernel
 def insert_facet(
     facet: int,
     shape: Shape,
@@ -81,7 +81,7 @@ def insert_facet(
             covers.append((node, facet))
 
 
-@kernel
+@subkernel
 def cover_faces(
     faces: list[LeafFace],
     face_shapes: list[Shape],
@@ -120,14 +120,14 @@ def cover_faces(
     return fragments, shapes, layers
 
 
-@kernel
+@subkernel
 def is_hairline(shape: Shape, facets: list[int], planes: np.ndarray, hairline: float) -> bool:
     """True for an opening that is too thin to be real, or that lies flat against a facet."""
     is_thin = width(shape, measure_and_centre(shape)[0]) < hairline
     return is_thin or _facet_against(shape, facets, planes, hairline) >= 0
 
 
-@kernel
+@subkernel
 def _facet_against(shape: Shape, facets: list[int], planes: np.ndarray, hairline: float) -> int:
     for facet in facets:
         low, high = reach(shape, plane_at(planes, facet, 0))
@@ -140,7 +140,7 @@ def _facet_against(shape: Shape, facets: list[int], planes: np.ndarray, hairline
     return -1
 
 
-@kernel
+@subkernel
 def _root(parents: list[int], leaf: int) -> int:
     while parents[leaf] != leaf:
         parents[leaf] = parents[parents[leaf]]
@@ -148,7 +148,7 @@ def _root(parents: list[int], leaf: int) -> int:
     return leaf
 
 
-@kernel
+@subkernel
 def join_leaves(
     tree: list[Node],
     faces: list[LeafFace],

@@ -32,7 +32,7 @@ from barrier_gui.cutting.partition import (
     is_hairline,
     join_leaves,
 )
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import kernel, subkernel
 
 _LEAST_ARM = 0.1  # of a hairline: a narrower arm has no reliable normal or measure
 
@@ -169,26 +169,26 @@ def tabulate(
     )
 
 
-@kernel
+@subkernel
 def _put(rows: list[float], first: float, second: float, third: float) -> None:
     rows.append(first)
     rows.append(second)
     rows.append(third)
 
 
-@kernel
+@subkernel
 def _put_point(rows: list[float], walls: list[Plane], point: Vector) -> None:
     for wall in walls:
         rows.append(height(wall, point))
 
 
-@kernel
+@subkernel
 def _put_simplex(rows: list[float], walls: list[Plane], shape: Shape, fan: int) -> None:
     for k in range(len(walls) - 1):
         _put_point(rows, walls, shape[fan + k if k else 0])
 
 
-@kernel
+@subkernel
 def _leaf_at(tree: list[Node], planes: np.ndarray, point: Vector) -> int:
     node = 0
     while tree[node][0] != LEAF:
@@ -196,7 +196,7 @@ def _leaf_at(tree: list[Node], planes: np.ndarray, point: Vector) -> int:
     return node
 
 
-@kernel
+@subkernel
 def _number_subregions(tree: list[Node], roots: list[int], base: int) -> tuple[list[float], int]:
     numbers, count = [0.0] * len(tree), 1
     for node in range(len(tree)):
@@ -206,7 +206,7 @@ def _number_subregions(tree: list[Node], roots: list[int], base: int) -> tuple[l
     return [numbers[root] for root in roots], count
 
 
-@kernel
+@subkernel
 def _put_pieces(
     rows: list[float],
     cell: float,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from barrier_gui.meshing.simplices import facet_normals, unit
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import kernel, subkernel
 
 _LEAF = 8
 
@@ -87,7 +87,7 @@ def _nest_boxes(points: np.ndarray, cells: np.ndarray) -> np.ndarray:
     return boxes
 
 
-@kernel
+@subkernel
 def _next_box(box: int) -> int:
     """The box to visit once this one and all inside it are done; 0 at the end."""
     while box & 1:

@@ -1,39 +1,31 @@
-"""The decorator for loops that numba compiles."""
+"""The decorators for loops that numba compiles."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.typing.templates import infer_global
 
-_PACKAGE = Path(__file__).parents[1]
-_NUMERICAL_CORE = ("meshing", "cutting", "darcy")
+from barrier_gui.runtime.kernel_cache import KernelCache
+
+# By default numba also builds an entry point for C, which nothing here calls.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_SUBKERNEL_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, keep the result on disk, and release the GIL while running."""
-    usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(cache_folder())  # type: ignore[attr-defined]
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = usual_folder  # type: ignore[attr-defined]
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = KernelCache(function)
+    return compiled
 
 
-@cache
-def cache_folder() -> Path:
-    """Named after all the kernels' sources.
+def subkernel(function: Callable[..., Any]) -> Any:
+    """For a function that only kernels call. Called from Python, it runs uncompiled.
 
-    numba notices a change only in a kernel's own file, and not in the kernels that it calls.
+    It gets no entry point for Python, which often takes longer to compile than the function.
     """
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in kernel_sources()))
-    parent = numba.config.CACHE_DIR or _PACKAGE / "__pycache__"  # type: ignore[attr-defined]
-    return Path(parent) / f"kernels-{digest.hexdigest()[:12]}"
-
-
-@cache
-def kernel_sources() -> list[Path]:
-    paths = (path for name in _NUMERICAL_CORE for path in sorted((_PACKAGE / name).rglob("*.py")))
-    return [path for path in paths if b"\n@kernel" in path.read_bytes()]
+    compiled = numba.njit(**_SUBKERNEL_OPTIONS)(function)
+    infer_global(function, numba.typeof(compiled))
+    function.compiled = compiled  # type: ignore[attr-defined]  # numba holds it only weakly
+    return function

@@ -10,10 +10,14 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Monitor:
-    """Long work calls `on_stage` as it goes, and `check` wherever it can stop."""
+    """Long work calls `on_stage` as it goes, and `check` wherever it can stop.
+
+    A stage that knows what share of it is done passes that to `on_progress`.
+    """
 
     on_stage: Callable[[str], None] = lambda stage: None
     is_cancelled: Callable[[], bool] = lambda: False
+    on_progress: Callable[[float], None] = lambda share: None
 
     def check(self) -> None:
         if self.is_cancelled():

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import kernel, subkernel
 
 
 class PartialCholesky:
@@ -116,7 +116,7 @@ def _factorise(
         _eliminate(square, height, np.int64(widths[front]))
 
 
-@kernel
+@subkernel
 def _eliminate(square: np.ndarray, height: int, width: int) -> None:
     for i in range(1, height):
         row, done = square[i * height + i : (i + 1) * height], min(i, width)

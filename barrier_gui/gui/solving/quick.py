@@ -53,6 +53,11 @@ class SolveController(QObject):
         return self._shown.solution if self._shown else None
 
     @property
+    def compiled_share(self) -> float:
+        """How far the first launch has come with compiling the kernels."""
+        return self._running.compiled_share if self._running else 0.0
+
+    @property
     def current_solution(self) -> "Solution | None":
         """The result, while it is the full one of the document's model."""
         return None if self.is_stale or self.is_preview else self.solution

@@ -38,6 +38,7 @@ class Job:
     is_cancelled: bool = False
     superseded_except: tuple[str, ...] | None = None  # stages whose work the next job can use
     stage: str = "preparing"
+    compiled_share: float = 0.0
     solution: "Solution | None" = None
     prepared: dict[Preparation, Any] = field(default_factory=dict)
     failure: str | None = None
@@ -73,12 +74,16 @@ class SolveWorker:
             job.stage = stage
             on_stage(stage)
 
+        def show_compiled(share: float) -> None:
+            job.compiled_share = share
+            on_stage(job.stage)
+
         model, is_preview = job.model, job.preview_size is not None
         if is_preview:
             model = replace(model, mesh=replace(model.mesh, size=job.preview_size, refine=0))
         if is_preview not in self._solvers:
             self._solvers[is_preview] = Solver()
-        monitor = Monitor(on_stage=enter, is_cancelled=job.should_stop)
+        monitor = Monitor(on_stage=enter, is_cancelled=job.should_stop, on_progress=show_compiled)
         try:
             solution = self._solvers[is_preview].solve(model, monitor)
         except Cancelled:

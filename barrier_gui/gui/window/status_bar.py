@@ -14,7 +14,7 @@ from barrier_gui.model.physics import tolerance_of
 
 _STAGES = {
     "": "Starting the solver…",
-    "preparing": "Compiling the solver, on the first launch only…",
+    "preparing": "Compiling the solver, on the first launch only: {compiled:.0%}",
     "meshing": "Meshing…",
     "cutting": "Cutting cells…",
     "assembling": "Assembling…",
@@ -120,7 +120,10 @@ class StatusBar(QStatusBar):
             words = describe_quick_error(error, self._document.model)
             self.error_button.setText(f"Quick answer: {words}")
         self.error_button.setVisible(error is not None)
-        if self._has_waited:
+        if self._has_waited and solving.stage == "preparing":
+            self.progress.setRange(0, 100)
+            self.progress.setValue(round(100 * solving.compiled_share))
+        elif self._has_waited:
             done = list(_STAGES).index(solving.stage) - 1
             self.progress.setRange(0, len(_STAGES) - 1 if done > 0 else 0)
             self.progress.setValue(max(done, 0))
@@ -135,6 +138,7 @@ class StatusBar(QStatusBar):
             return "Out of date" if solution else "No result", "error"
         if solving.is_busy and not is_following:
             stage = _STAGES[solving.stage] if self._has_waited else "Solving…"
+            stage = stage.format(compiled=solving.compiled_share)
             mark = "Preview · " if solving.is_preview else "Out of date · " if solution else ""
             return mark + stage, "warning" if mark and self._has_waited else "muted"
         if solution is None:

@@ -1,23 +1,19 @@
 """Starts the window."""
 
 import gc
-import logging
 import os
 import signal
 import sys
-import traceback
-from functools import partial
 from pathlib import Path
-from types import TracebackType
 
 from PySide6.QtCore import QObject, QSettings, QTimer
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 
 from barrier_gui.files.examples import load_example
 from barrier_gui.gui import exchange
 from barrier_gui.gui.display import start_application
 from barrier_gui.gui.main_window import MainWindow
-from barrier_gui.gui.widgets.messages import show_error
+from barrier_gui.gui.unexpected_errors import ErrorReporter
 from barrier_gui.gui.workbench import Workbench
 
 _FIRST_EXAMPLE = "regular"
@@ -35,10 +31,13 @@ def run(path: Path | None = None) -> int:
     sys.setswitchinterval(0.001)
     _collect_garbage_on_gui_thread(application)
     window = MainWindow(QSettings())
-    sys.excepthook = partial(report_exception, window)
+    reporter = ErrorReporter(window.workbench)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     window.show()
-    _open_first(window.workbench, path)
+    try:
+        _open_first(window.workbench, path)
+    except Exception as error:  # the window is usable without its first model
+        reporter.report(error)
     gc.freeze()
     return application.exec()
 
@@ -47,16 +46,6 @@ def _open_first(workbench: Workbench, path: Path | None) -> None:
     if path is None or not exchange.open_files(workbench, [path]):
         workbench.document.reset(load_example(_FIRST_EXAMPLE))
     workbench.solving.solve_now()
-
-
-def report_exception(
-    window: QWidget, kind: type[BaseException], error: BaseException, trace: TracebackType | None
-) -> None:
-    """Models are immutable, so whatever went wrong, the current one is still whole."""
-    logging.getLogger("barrier_gui").error("Unexpected error", exc_info=error)
-    text = f"{kind.__name__}: {error}\n\nYour model is intact, and you can save it."
-    details = "".join(traceback.format_exception(kind, error, trace))
-    show_error(window, "Something went wrong", text, details)
 
 
 def _collect_garbage_on_gui_thread(application: QObject) -> None:

@@ -52,9 +52,10 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         workbench = self.workbench
+        event.ignore()  # first, so that an exception while saving leaves the window open
         if not workbench.confirm_discard():
-            event.ignore()
             return
+        event.accept()
         workbench.accurate.shut_down()
         workbench.closing.emit()
         self._layout.save()

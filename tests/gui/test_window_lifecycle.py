@@ -11,7 +11,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from barrier_gui.files.model_file import read_model
-from barrier_gui.gui.app import report_exception
 from barrier_gui.model import MeshSettings
 
 BUTTON = QMessageBox.StandardButton
@@ -93,10 +92,7 @@ def test_unsaved_changes_are_never_lost_unasked(
     (tmp_path / "bad.json").write_text('{"version": 1, "domian": {}}')
     assert not workbench.files.open(tmp_path / "bad.json")
     assert "domian" in shown_errors()[0]
-    for _ in range(2):
-        report_exception(window, KeyError, KeyError("surprise"), None)
-    (text,) = shown_errors()
-    assert "surprise" in text and document.model.viscosity == 2
+    assert document.model.viscosity == 2
 
     answer_next_dialog(press(BUTTON.Discard))
     hand.menu("File", "New", "2D, without dimensions")

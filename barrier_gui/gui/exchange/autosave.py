@@ -1,5 +1,6 @@
 """Keeping a copy of unsaved work, and offering it back after a crash."""
 
+import logging
 import os
 import secrets
 from concurrent.futures import ThreadPoolExecutor
@@ -67,6 +68,7 @@ class Autosave(QObject):
         # One thread, so that a write and the removal after it cannot change places.
         self._writer = ThreadPoolExecutor(1, "barrier-gui autosave")
         self._is_open, self._has_complained = True, False
+        self._saved_at_once: Model | None = None
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MILLISECONDS)
         self._timer.timeout.connect(self._save)
         self._failed.connect(self._complain)
@@ -74,6 +76,14 @@ class Autosave(QObject):
         self._document.file_state_changed.connect(self._schedule)
         workbench.closing.connect(self._close)
         QTimer.singleShot(0, self, self._offer_recovery)
+
+    def save_now(self) -> None:
+        """Without the usual delay, and even in a drag, which an exception may have left open."""
+        model = self._document.model
+        has_changes = self._document.is_modified or self._document.is_dragging
+        if self._is_open and has_changes and model is not self._saved_at_once:
+            self._saved_at_once = model
+            self._writer.submit(self._write, model, self._document.path)
 
     def _schedule(self) -> None:
         if self._is_open and not self._timer.isActive():
@@ -94,6 +104,8 @@ class Autosave(QObject):
             self._copy.write(model, origin)
         except OSError as error:
             self._failed.emit(describe_os_error(error))
+        except Exception:  # or the executor would keep it to itself
+            logging.getLogger("barrier_gui").exception("Autosave failed")
         else:
             if replaces is not None:
                 replaces.remove()

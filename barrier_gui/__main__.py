@@ -1,5 +1,5 @@
 import sys
 
-from barrier_gui.cli import main
+from barrier_gui.launcher import main
 
 sys.exit(main())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from barrier_gui.meshing.meshers import missing_meshers
 from barrier_gui.model import Box, Model, ModelError, Point, Points, Region
 from barrier_gui.model.limits import MAX_NODES
 from barrier_gui.model.outline import axis_breaks, split_rings
@@ -17,7 +18,8 @@ class MeshPlan:
     """A box is described by `breaks` along each axis, and a triangulated 2D domain by `rings`.
 
     Both hold a node wherever a boundary condition begins or ends. A structured mesh also has
-    grid lines along the zones; any other is fitted to them afterwards.
+    grid lines along the zones; any other is fitted to them afterwards. Where a mesher is
+    missing, a structured mesh stands in, and a polygon's `rings` say which of its cells to keep.
     """
 
     origin: Point
@@ -36,9 +38,13 @@ class MeshPlan:
             )
             raise ModelError("mesh.size", cause)
         origin, size = model.domain.bounds.low, min(model.mesh_size, model.span)
-        if model.has_structured_mesh:
+        if model.has_structured_mesh or missing_meshers(model.dimension):
+            rings = () if isinstance(model.domain, Box) else split_rings(model)
             corners = [point for zone in model.zones for point in _corners_on_grid(zone.region)]
-            return cls(origin, size, 0, True, breaks=axis_breaks(model, tuple(corners)))
+            breaks = axis_breaks(model, sum(rings, tuple(corners)))
+            if rings:
+                _require_grid_to_follow(model, breaks, size)
+            return cls(origin, size, 0, True, breaks, rings)
         if model.dimension == 2:
             return cls(origin, size, model.mesh.seed, False, rings=split_rings(model))
         return cls(origin, size, model.mesh.seed, False, breaks=axis_breaks(model))
@@ -51,6 +57,21 @@ def unfollowed_zones(model: Model) -> list[int]:
     """The positions of the zones that a structured mesh cannot follow."""
     zones = model.zones if model.has_structured_mesh else ()
     return [position for position, zone in enumerate(zones) if not _corners_on_grid(zone.region)]
+
+
+def _require_grid_to_follow(model: Model, breaks: tuple[Point, ...], size: float) -> None:
+    nodes = np.prod([len(axis) + (axis[-1] - axis[0]) / size for axis in breaks])
+    if not _corners_on_grid(model.domain):
+        obstacle = "cannot follow slanted edges"
+    elif nodes > MAX_NODES[2]:
+        obstacle = "would need too many nodes to follow it"
+    else:
+        return
+    cause = (
+        f"this outline needs {missing_meshers(2)}, which is missing, and a structured mesh "
+        f"{obstacle}. Use a box, or a simple outline along the axes, or install the mesher"
+    )
+    raise ModelError("domain", cause)
 
 
 def _corners_on_grid(region: Region) -> Points:

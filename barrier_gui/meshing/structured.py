@@ -3,6 +3,7 @@
 from itertools import pairwise, permutations
 
 import numpy as np
+import shapely
 
 from barrier_gui.meshing.plan import MeshPlan
 
@@ -20,8 +21,13 @@ def structured_simplices(plan: MeshPlan) -> tuple[np.ndarray, np.ndarray]:
     first_corners = numbers[(slice(-1),) * dimension].ravel()
     steps = np.array(numbers.strides) // numbers.itemsize
     walks = np.array([np.cumsum([0, *order]) for order in permutations(steps)], dtype=np.int32)
-    cells = first_corners[:, None, None] + walks
-    return points.reshape(-1, dimension), cells.reshape(-1, dimension + 1)
+    cells = (first_corners[:, None, None] + walks).reshape(-1, dimension + 1)
+    points = points.reshape(-1, dimension)
+    if plan.rings:
+        outline, *holes = (np.subtract(ring, plan.origin) for ring in plan.rings)
+        centres = points[cells].mean(axis=1)
+        cells = cells[shapely.contains_xy(shapely.Polygon(outline, holes), *centres.T)]
+    return points, cells
 
 
 def subdivide(breaks: np.ndarray, spacing: float) -> np.ndarray:

@@ -14,6 +14,7 @@ from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.darcy.system.dirichlet import DirichletValues
 from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.meshing.meshers import missing_meshers
 from barrier_gui.meshing.plan import unfollowed_zones
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format_point
@@ -29,7 +30,10 @@ def choices(model: Model, method: Method) -> Iterator[Notice]:
     """On settings that are not followed, or that are not to be trusted."""
     if method.caution:
         yield Notice("method", method.caution)
-    if model.mesh.kind == "structured" and not isinstance(model.domain, Box):
+    if not model.has_structured_mesh and (missing := missing_meshers(model.dimension)):
+        text = f"This installation lacks {missing}, so a structured mesh was used."
+        yield Notice("mesh", text)
+    elif model.mesh.kind == "structured" and not isinstance(model.domain, Box):
         yield Notice("mesh", "A structured mesh needs a box domain; an unstructured one was used.")
     if model.manufactured and (model.zones or (model.permeability, model.viscosity) != (1, 1)):
         text = "The manufactured solution overrides the permeability, viscosity and zones."

@@ -7,6 +7,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 _NUMERICAL_CORE = ("meshing", "cutting", "darcy")
+_COMPILER = ("kernels.py", "kernel_cache.py", "numba_shortcuts.py")
 _DECORATOR = re.compile(rb"^@(sub)?kernel\b", re.MULTILINE)
 _IMPORT = re.compile(rb"^from barrier_gui\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _CONSTANT = re.compile(rb"\b[A-Z][A-Z0-9_]+\b")
@@ -27,7 +28,7 @@ def _sources() -> list[bytes]:
     """Of the kernels, and of the constants that they import, which numba compiles into them."""
     paths = (path for name in _NUMERICAL_CORE for path in (PACKAGE / name).rglob("*.py"))
     waiting = [path for path in paths if _DECORATOR.search(path.read_bytes())]
-    waiting += [PACKAGE / "runtime" / name for name in ("kernels.py", "kernel_cache.py")]
+    waiting += [PACKAGE / "runtime" / name for name in _COMPILER]
     sources: dict[Path, bytes] = {}
     while waiting:
         if (path := waiting.pop()) not in sources:

@@ -46,6 +46,8 @@ def take_shortcuts() -> None:
 
 
 def _is_callee(library: Any) -> bool:
-    """True unless it has an entry point for Python, or is numba's runtime, which C code calls."""
-    names = (function.name for function in library._final_module.functions)
-    return library.name != "nrt" and not any(name.startswith("_ZN7cpython") for name in names)
+    """Not so a kernel with its entry point for Python, nor numba's runtime, which C code calls."""
+    names = [function.name for function in library._final_module.functions]
+    # A kernel that was loaded from disk lists no functions.
+    is_kernel = not names or any(name.startswith("_ZN7cpython") for name in names)
+    return not is_kernel and library.name != "nrt"

@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QImageReader
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
@@ -40,7 +40,7 @@ def drop(qtbot, window, tmp_path):
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path))])
         state = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
-        QApplication.sendEvent(window, QDragEnterEvent(QPointF(600, 300), *state))
+        QApplication.sendEvent(window, QDragEnterEvent(QPoint(600, 300), *state))
         QApplication.sendEvent(window, QDropEvent(QPointF(600, 300), *state))
         dialog = shown(qtbot, window, kind)
         if kind is ImportDialog:

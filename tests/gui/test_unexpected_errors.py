@@ -5,7 +5,7 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from barrier_gui.files.model_file import read_model
@@ -39,7 +39,10 @@ def dialogs(window, workbench, square, tmp_path, monkeypatch):
 
     def shown():
         for _ in range(3):
-            QApplication.processEvents()
+            # Older PySide6 raises a slot's exception from processEvents, past Python's hook.
+            loop = QEventLoop()
+            QTimer.singleShot(0, loop.quit)
+            loop.exec()
         return [dialog for dialog in window.findChildren(ErrorDialog) if dialog.isVisible()]
 
     yield shown

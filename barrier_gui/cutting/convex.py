@@ -17,31 +17,37 @@ Shape = list[Vector]
 
 @subkernel
 def minus(a: Vector, b: Vector) -> Vector:
+    """a − b."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @subkernel
 def step(a: Vector, factor: float, b: Vector) -> Vector:
+    """a + factor · b."""
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
 @subkernel
 def dot(a: Vector, b: Vector) -> float:
+    """a · b."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @subkernel
 def cross(a: Vector, b: Vector) -> Vector:
+    """a × b."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @subkernel
 def norm(a: Vector) -> float:
+    """|a|."""
     return math.sqrt(dot(a, a))
 
 
 @subkernel
 def height(plane: Plane, point: Vector) -> float:
+    """n · point − c: how far the point lies ahead of the plane."""
     return plane[0] * point[0] + plane[1] * point[1] + plane[2] * point[2] - plane[3]
 
 
@@ -58,6 +64,7 @@ def plane_at(planes: np.ndarray, facet: int, which: int) -> Plane:
 
 @subkernel
 def facet_shape(corners: np.ndarray, facet: int) -> Shape:
+    """One of the facets in `corners`, which is (facets, d, 3)."""
     return [
         (corners[facet, k, 0], corners[facet, k, 1], corners[facet, k, 2])
         for k in range(corners.shape[1])
@@ -109,11 +116,13 @@ def simplex_measure(shape: Shape, fan: int) -> float:
 
 @subkernel
 def fan_size(shape: Shape) -> int:
+    """How many simplices fan out from the first corner; a segment is one."""
     return max(len(shape) - 2, 1)
 
 
 @subkernel
 def measure_and_centre(shape: Shape) -> tuple[float, Vector]:
+    """The length or area of a segment or a convex polygon, and its centroid."""
     total, moment = 0.0, (0.0, 0.0, 0.0)
     corners = min(len(shape), 3)
     for fan in range(fan_size(shape)):
@@ -137,6 +146,7 @@ def width(shape: Shape, measure: float) -> float:
 
 @subkernel
 def cell_corners(points: np.ndarray, cells: np.ndarray, cell: int) -> Shape:
+    """A cell's vertices, from `points` of shape (nodes, 3)."""
     return [
         (points[cells[cell, k], 0], points[cells[cell, k], 1], points[cells[cell, k], 2])
         for k in range(cells.shape[1])
@@ -159,6 +169,7 @@ def cell_walls(corners: Shape) -> list[Plane]:
 
 @subkernel
 def clip_to_cell(shape: Shape, walls: list[Plane]) -> Shape:
+    """What lies ahead of all the cell's walls."""
     for wall in walls:
         shape = clip(shape, wall, 1.0, 0.0)
     return shape

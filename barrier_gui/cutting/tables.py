@@ -49,6 +49,7 @@ class Tables(NamedTuple):
 
     @classmethod
     def from_flat(cls, flat: tuple[np.ndarray, ...], dimension: int) -> "Tables":
+        """From the one-dimensional arrays that the kernel returns."""
         widths = table_widths(dimension)
         return cls(*(rows.reshape(-1, size) for rows, size in zip(flat, widths, strict=True)))
 

@@ -18,6 +18,7 @@ _PLAIN_CORNERS = 12
 
 
 def generate_mesh(plan: MeshPlan, monitor: Monitor) -> Mesh:
+    """The plan's mesh, before any refinement or fitting."""
     if plan.is_structured:
         points, cells = structured_simplices(plan)
     elif _is_quick(plan):

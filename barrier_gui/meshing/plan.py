@@ -31,6 +31,7 @@ class MeshPlan:
 
     @classmethod
     def of(cls, model: Model) -> "MeshPlan":
+        """Raises ModelError if the mesh would have too many nodes."""
         nodes, limit = estimate_nodes(model), MAX_NODES[model.dimension]
         if nodes > limit:
             cause = (
@@ -50,6 +51,7 @@ class MeshPlan:
         return cls(origin, size, model.mesh.seed, False, breaks=axis_breaks(model))
 
     def local_breaks(self) -> list[np.ndarray]:
+        """`breaks`, relative to the origin."""
         return [np.subtract(axis, low) for axis, low in zip(self.breaks, self.origin, strict=True)]
 
 

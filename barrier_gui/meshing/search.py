@@ -5,7 +5,7 @@ import numpy as np
 from barrier_gui.meshing.simplices import facet_normals, unit
 from barrier_gui.runtime.kernels import kernel, subkernel
 
-_LEAF = 8
+_LEAF = 8  # cells in a leaf: testing so few costs about as much as another level
 
 
 class CellTree:
@@ -30,6 +30,7 @@ class CellTree:
     def locate(
         self, gradients: np.ndarray, points: np.ndarray, margin: float
     ) -> tuple[np.ndarray, np.ndarray]:
+        """The cell within `margin` of each of (n, d) points, or −1, and its barycentric place."""
         points = np.array(points, dtype=float, order="C")
         return _locate(*self._mesh, gradients, self._boxes, points, margin)
 

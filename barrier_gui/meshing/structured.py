@@ -40,5 +40,6 @@ def subdivide(breaks: np.ndarray, spacing: float) -> np.ndarray:
 
 
 def piece_count(length: float, spacing: float) -> int:
+    """How many equal pieces of `length` come nearest to `spacing`; at least one."""
     # Not quite a half, so that the rounding errors of a moved model decide no tie.
     return max(1, int(length / spacing + 0.501))

@@ -20,6 +20,7 @@ _GRAIN = 2.0**-23
 
 
 def unstructured_simplices(plan: MeshPlan) -> tuple[np.ndarray, np.ndarray]:
+    """Local points (nodes, d) and cells (cells, d + 1), from Triangle or TetGen."""
     return _triangles(plan) if plan.rings else _tetrahedra(plan)
 
 

@@ -20,5 +20,6 @@ class Monitor:
     on_progress: Callable[[float], None] = lambda share: None
 
     def check(self) -> None:
+        """Raises Cancelled once the work is no longer wanted."""
         if self.is_cancelled():
             raise Cancelled

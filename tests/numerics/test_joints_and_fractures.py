@@ -49,6 +49,7 @@ def test_barriers_that_meet_just_outside_a_pressure_boundary_seal_their_wedge(di
     legs = [upright(dimension, apex, (0.5, y), 1e8) for y in (0, 1)]
     solution = solve(unit_model(dimension, barriers=legs, method="enriched"))
     assert total_flow(solution) < 1e-6
+    assert notices_of(solution, "closed-gap")
 
 
 @pytest.mark.parametrize("method", ["condensed", "enriched"])

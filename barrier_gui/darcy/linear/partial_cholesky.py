@@ -13,6 +13,8 @@ from barrier_gui.runtime.kernels import kernel, subkernel
 
 
 class PartialCholesky:
+    """The fronts of one pattern, with the values that they were last factorised for."""
+
     def __init__(self, upper: Any, factor: Any, order: np.ndarray) -> None:
         """Takes the patterns of the matrix's upper triangle and of L, by columns, and L's order."""
         size, counts = len(order), np.diff(factor.indptr)
@@ -59,6 +61,7 @@ class PartialCholesky:
         self._values = values
 
     def solve(self, load: np.ndarray) -> np.ndarray:
+        """u in LDLᵀ u = load; both are (unknowns,)."""
         answer = np.empty_like(load)
         answer[self._order] = _substitute(
             self._storage, *self._fronts, self._rows, load[self._order]

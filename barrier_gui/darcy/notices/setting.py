@@ -87,14 +87,17 @@ def boundaries(
         )
         yield Notice("pressure-step", sentence(text), place, refs)
 
-    if mesh.dimension == 2:
-        for point in dirichlet.ignored.positions(mesh):
-            place = mesh.world(point)
-            text = (
-                f"A barrier ends within the snap distance of the end of a pressure boundary, at "
-                f"{format_point(place)}. The gap was closed."
-            )
-            yield Notice("closed-gap", text, place, is_note=True)
+    ignored = dirichlet.ignored.positions(mesh)
+
+    def describe(row: int) -> Notice:
+        place = mesh.world(ignored[row])
+        text = (
+            "A barrier leaves less than the snap distance of a pressure boundary on one side, at "
+            f"{format_point(place)}. The gap was closed."
+        )
+        return Notice("closed-gap", text, place, is_note=True)
+
+    yield from listed(np.arange(len(ignored)), describe)
 
 
 def unheld_boundaries(mesh: Mesh, dirichlet: DirichletValues) -> list[Notice]:

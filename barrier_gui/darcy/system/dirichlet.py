@@ -49,11 +49,12 @@ def dirichlet_values(
     contacts = inputs.contacts.where(is_fixed[boundary.entries[inputs.contacts.facet]])
     width = contacts.measure / boundary.measures[contacts.facet] ** (1 - 1 / (mesh.dimension - 1))
     rounding = _ROUNDING * shift_length(mesh)
-    is_gap = boundary.is_at_end_of_entry[contacts.facet]
-    is_gap |= _is_slit(contacts, width, discretisation, model.snap_distance)
-    least = np.where(is_gap, model.snap_distance, 0)
+    is_slit = _is_slit(contacts, width, discretisation, model.snap_distance)
+    least = np.where(is_slit | boundary.is_at_end_of_entry[contacts.facet], model.snap_distance, 0)
     counts = (contacts.subregion == UNCUT) | (width > np.maximum(least, rounding))
-    ignored, contacts = contacts.where(~counts & (width > rounding)), contacts.where(counts)
+    # In 3D, any barrier that crosses an entry's edge may clip a facet's corner. That is no gap.
+    is_gap = ~counts & (width > rounding) & (is_slit | (mesh.dimension == 2))
+    ignored, contacts = contacts.where(is_gap), contacts.where(counts)
 
     nodes = mesh.boundary_facets[contacts.facet]
     unknowns, owns = nodes.copy(), np.ones(nodes.shape, dtype=bool)

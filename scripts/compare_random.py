@@ -1,6 +1,6 @@
 """Compares the program with the reference solver on seeded random models.
 
-    .venv/bin/python scripts/compare_random.py --seeds 2000 --cache FOLDER
+    .venv/bin/python scripts/compare_random.py --first 2000 --cache FOLDER
 
 It fails if a model is refused, if more than 1% of the answers that say "reached" are outside the
 tolerance or any is outside twice that, or if a quick answer is far off without a warning.

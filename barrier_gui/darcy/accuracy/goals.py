@@ -13,7 +13,6 @@ import numpy as np
 from barrier_gui.darcy.accuracy.indicator import ErrorIndicator
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
-from barrier_gui.meshing.topology import local_faces
 from barrier_gui.model.point_sources import is_far_from_sources
 
 _ADJOINT_TOLERANCE = 1e-3  # an adjoint solution only weights the indicator
@@ -153,9 +152,7 @@ def _cancelled_flows(system: FlowSystem, outflow: np.ndarray) -> np.ndarray:
     """By cell. Where the flow through a boundary turns round, a node shows only the net of both."""
     mesh, contacts = system.inputs.cuts.mesh, system.dirichlet.contacts
     cells = mesh.boundary_cells[contacts.facet]
-    unknowns = system.discretisation.unknowns_in(cells, contacts.subregion)
-    on_face = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet]]
-    flows = outflow[np.take_along_axis(unknowns, on_face, axis=1)]
+    flows = outflow[system.discretisation.unknowns_on(contacts)]
     lesser = np.minimum(flows.max(axis=1), -flows.min(axis=1)).clip(min=0)
     return np.bincount(cells, lesser, len(mesh.cells)) / _LEAST_FACTOR[mesh.dimension]
 

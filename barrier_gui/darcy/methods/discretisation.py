@@ -7,8 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from barrier_gui.cutting.cut_cells import UNCUT, CellPoints, CutCells
+from barrier_gui.darcy.assembly.boundary import Contacts
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.methods.condensation import Condensation
+from barrier_gui.meshing.topology import local_faces
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,13 @@ class Discretisation:
         unknowns, is_cut = self.cuts.mesh.cells.take(cells, axis=0), subregions != UNCUT
         unknowns[is_cut] = self.unknowns[subregions[is_cut]]
         return unknowns
+
+    def unknowns_on(self, contacts: Contacts) -> np.ndarray:
+        """Those at the nodes of each contact's boundary facet: (n, d)."""
+        mesh = self.cuts.mesh
+        in_cell = self.unknowns_in(mesh.boundary_cells[contacts.facet], contacts.subregion)
+        on_facet = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet]]
+        return np.take_along_axis(in_cell, on_facet, axis=1)
 
     def sampling(self, points: CellPoints) -> sparse.csr_array:
         """S, of shape (points, unknowns), for which S u is p̂_h at points inside the domain.

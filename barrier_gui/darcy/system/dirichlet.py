@@ -57,11 +57,10 @@ def dirichlet_values(
     ignored, contacts = contacts.where(is_gap), contacts.where(counts)
 
     nodes = mesh.boundary_facets[contacts.facet]
-    unknowns, owns = nodes.copy(), np.ones(nodes.shape, dtype=bool)
+    unknowns, owns = discretisation.unknowns_on(contacts), np.ones(nodes.shape, dtype=bool)
     cut = np.flatnonzero(contacts.subregion != UNCUT)
     subregion = contacts.subregion[cut, None]
     on_facet = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet[cut]]]
-    unknowns[cut] = discretisation.unknowns[subregion, on_facet]
     owns[cut] = discretisation.owns[subregion, on_facet]
     owns[cut] |= _is_transparent(inputs, method)[subregion]
 
@@ -88,8 +87,7 @@ def _is_slit(
     cuts, mesh = discretisation.cuts, discretisation.cuts.mesh
     on_facet = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet]]
     cells = mesh.boundary_cells[contacts.facet]
-    in_cell = discretisation.unknowns_in(cells, contacts.subregion)
-    unknowns = np.take_along_axis(in_cell, on_facet, axis=1)
+    unknowns = discretisation.unknowns_on(contacts)
     joint_width = np.bincount(unknowns.ravel(), width.repeat(mesh.dimension))[unknowns].max(axis=1)
     is_slit = (contacts.subregion != UNCUT) & (joint_width <= snap)
     of_nodes = cuts.vertex_subregion[cuts.rank[cells[is_slit], None], on_facet[is_slit]]

@@ -79,11 +79,6 @@ class Value:
     def may_be_tensor(self) -> bool:
         return self.check is as_permeability
 
-    @property
-    def is_inflow(self) -> bool:
-        """True for a rate at which water is added: in total, per volume or per boundary area."""
-        return self.quantity in ("flow", "source", "velocity")
-
     def unit(self, quantities: Quantities) -> Unit:
         """Its unit, which also carries its label."""
         unit: Unit = getattr(quantities, self.quantity)

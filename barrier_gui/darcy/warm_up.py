@@ -15,7 +15,7 @@ from barrier_gui.cutting.tables import tabulate
 from barrier_gui.darcy import Solver, solve_to_tolerance
 from barrier_gui.darcy.assembly.stiffness import Assembler, element_matrices
 from barrier_gui.darcy.linear.direct import Direct
-from barrier_gui.darcy.linear.matrices import enforce_dirichlet, net_flows
+from barrier_gui.darcy.linear.matrices import enforce_dirichlet, exact_net_flows, net_flows
 from barrier_gui.darcy.linear.multigrid import Multigrid
 from barrier_gui.model import Boundary, Box, Feature, MeshSettings, Model, Zone
 from barrier_gui.runtime.compilation import ALL_BUT_CUTTING, CUTTING_FIRST
@@ -54,6 +54,7 @@ def _solve_linear_systems() -> None:
     chain = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(size, size)).tocsr()
     direct, multigrid, load = Direct(), Multigrid(2), np.ones(size)
     net_flows(enforce_dirichlet(chain, load < 0), load)
+    exact_net_flows(chain, load)
     direct.prepare(chain)
     direct.prepare(2 * chain)
     direct.solve(load)

@@ -145,7 +145,27 @@ def test_island_whose_surroundings_are_lost_in_rounding_solves():
     assert total_flow(solve(with_zone(1e15))) == pytest.approx(expected, rel=0.01)
 
 
-def test_failure_names_its_cause_and_its_place():
+@pytest.mark.parametrize("tolerance", [None, 0.01])
+@pytest.mark.parametrize("conductance", [1e12, 1e14, 1e18])
+def test_very_conductive_fracture_acts_as_a_perfect_conductor(conductance, tolerance):
+    def with_conduit(conductance):
+        conduit = fracture((0.2, 0.3), (0.8, 0.6), conductance=conductance)
+        return unit_model(barriers=[wall(2, 0.1)], fractures=[conduit], tolerance=tolerance)
+
+    expected = solve_reference(json.loads(format_model(with_conduit(1e6)))).outflow[1]
+    solution = solve(with_conduit(conductance))
+    assert total_flow(solution) == pytest.approx(expected, rel=tolerance or 0.025)
+    assert solution.budget.relative_imbalance < 1e-6
+
+
+def test_answer_that_loses_water_has_not_reached_its_tolerance():
+    conduit = fracture((0.2, 0.3), (0.8, 0.6), conductance=1e30)
+    solution = solve(unit_model(barriers=[wall(2, 0.1)], fractures=[conduit], tolerance=0.01))
+    assert notices_of(solution, "imbalance") and not solution.error.reached
+
+
+def test_failure_names_its_cause_and_its_place(monkeypatch):
+    monkeypatch.setattr("barrier_gui.darcy.system.pressure._MOST_ROUNDS", 2)
     conduit = fracture((0.2, 0.3), (0.8, 0.6), conductance=1e16)
     with pytest.raises(SolveError, match=r"near \(0\.\d+, 0\.\d+\) did not converge") as failure:
         solve(unit_model(barriers=[wall(2, 0.1)], fractures=[conduit]))

@@ -5,7 +5,7 @@ from reference.comparison import compare
 
 TOLERANCE = 0.01
 # Each of these once gave a wrong answer in silence, or none.
-ONCE_WRONG = [139, 195, 289, 459, 487, 649, 1033, 1989, 2715, 3250, 3428, 3884]
+ONCE_WRONG = [139, 195, 289, 459, 487, 649, 1033, 1989, 2715, 3250, 3428, 3884, 4080]
 
 
 @pytest.mark.parametrize("seed", [*range(33), *ONCE_WRONG])

@@ -72,7 +72,7 @@ def _with_estimate(
     # The true flow is unbounded, or it passes a gap or a point that no affordable cell resolves.
     is_unknown = solution.has_unbounded_flow or len(start.unresolved.size) > 0
     is_unknown |= obstacle is Obstacle.SMALLEST_CELLS and step.flow_error > (model.tolerance or 0)
-    flow = 1.0 if is_unknown else step.flow_error
+    flow = 1.0 if is_unknown else min(max(step.flow_error, solution.budget.relative_imbalance), 1.0)
     is_reached = bool(max(flow, step.pressure_error) <= (model.tolerance or 0))
     error = ErrorEstimate(flow, step.pressure_error, is_reached)
     notices = [

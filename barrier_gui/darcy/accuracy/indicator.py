@@ -160,7 +160,7 @@ class ErrorIndicator:
         inputs, mesh, pieces = self._system.inputs, self._mesh, self._system.inputs.fractures
         keep = pieces.face >= 0
         cell, subregion = pieces.cell[keep], pieces.subregion[keep]
-        stiffness = element_matrices(mesh, cell, inputs.fracture_mobility(keep))
+        stiffness = inputs.fracture_matrices(keep)
         offsets = pieces.centre[keep] - mesh.points[mesh.cells[cell, 0]]
         mean = np.einsum("nvd,nd->nv", mesh.gradients[cell], offsets)
         mean[:, 0] += 1

@@ -19,6 +19,10 @@ from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Region
 from barrier_gui.runtime import Monitor
 
+# Of a fracture's conductance, added across it. That is just more than rounding may take away, which
+# would leave the cells round a very conductive fracture with a negative conductance.
+_LEAST_ACROSS = 1e-14
+
 
 @dataclass(frozen=True, eq=False)
 class AssemblyInputs:
@@ -88,9 +92,17 @@ class AssemblyInputs:
         """C = ak/μ of each fracture, in m³/(Pa·s)."""
         return np.array([each.conductance(self.model.viscosity) for each in self.model.fractures])
 
-    def fracture_mobility(self, keep: np.ndarray) -> np.ndarray:
-        """C (I − nnᵀ) |piece|/|T| for each kept piece: what it adds to its cell's mobility."""
+    def fracture_matrices(self, keep: np.ndarray) -> np.ndarray:
+        """∫ C ∇φᵢ·(I − nnᵀ)∇φⱼ over each kept piece: (pieces, v, v)."""
         pieces, mesh = self.fractures, self.mesh
-        normal, share = pieces.normal[keep], pieces.measure[keep] / mesh.measures[pieces.cell[keep]]
-        along = np.eye(mesh.dimension) - normal[:, :, None] * normal[:, None, :]
-        return (self.fracture_conductances[pieces.owner[keep]] * share)[:, None, None] * along
+        cell, normal, face = pieces.cell[keep], pieces.normal[keep], pieces.face[keep]
+        across = (1 - _LEAST_ACROSS) * normal[:, :, None] * normal[:, None, :]
+        conductance = self.fracture_conductances[pieces.owner[keep]]
+        scale = conductance * pieces.measure[keep] / mesh.measures[cell]
+        mobility = scale[:, None, None] * (np.eye(mesh.dimension) - across)
+        matrices = element_matrices(mesh, cell, mobility)
+        # A piece on a face conducts nothing to the vertex opposite, not even a rounding error.
+        is_on = np.arange(mesh.dimension + 1) != face[:, None]
+        matrices *= is_on[:, :, None] & is_on[:, None, :]
+        np.einsum("nii->ni", matrices)[:] -= matrices.sum(axis=2)
+        return matrices

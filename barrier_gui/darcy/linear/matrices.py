@@ -6,7 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from barrier_gui.model import SolveError
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import kernel, subkernel
+
+_SPLITTER = 2.0**27 + 1  # divides a double into two halves whose products are exact
 
 
 class NotConverged(SolveError):
@@ -27,6 +29,15 @@ def enforce_dirichlet(matrix: sparse.csr_array, is_known: np.ndarray) -> sparse.
 def net_flows(matrix: sparse.csr_array, pressure: np.ndarray) -> np.ndarray:
     """`matrix @ pressure` for zero row sums, from differences: stiff links then cost no digits."""
     return _net_flows(*compressed_rows(matrix), pressure)
+
+
+def exact_net_flows(matrix: sparse.csr_array, pressure: np.ndarray) -> np.ndarray:
+    """`net_flows` as if in twice the precision (Ogita, Rump and Oishi's dot product).
+
+    The flows within a very conductive fracture cancel, and their rounding errors can outweigh all
+    that passes through the clay round it.
+    """
+    return _exact_net_flows(*compressed_rows(matrix), pressure)
 
 
 def compressed_rows(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -53,6 +64,39 @@ def _net_flows(
             total += values[at] * (pressure[np.uint32(columns[at])] - pressure[row])
         flows[row] = total
     return flows
+
+
+@kernel
+def _exact_net_flows(
+    starts: np.ndarray, columns: np.ndarray, values: np.ndarray, pressure: np.ndarray
+) -> np.ndarray:
+    flows = np.empty(len(pressure))
+    for row in range(len(pressure)):
+        total = lost = 0.0
+        for at in range(starts[row], starts[row + 1]):
+            drop, lost_in_drop = _exact_sum(pressure[columns[at]], -pressure[row])
+            flow = values[at] * drop
+            (a, small_a), (b, small_b) = _halves(values[at]), _halves(drop)
+            lost_in_flow = small_a * small_b - (((flow - a * b) - small_a * b) - a * small_b)
+            total, lost_in_total = _exact_sum(total, flow)
+            lost += lost_in_total + lost_in_flow + values[at] * lost_in_drop
+        flows[row] = total + lost
+    return flows
+
+
+@subkernel
+def _exact_sum(one: float, other: float) -> tuple[float, float]:
+    """The rounded sum, and what rounding took from it."""
+    total = one + other
+    added = total - one
+    return total, (one - (total - added)) + (other - added)
+
+
+@subkernel
+def _halves(number: float) -> tuple[float, float]:
+    scaled = _SPLITTER * number
+    large = scaled - (scaled - number)
+    return large, number - large
 
 
 @kernel

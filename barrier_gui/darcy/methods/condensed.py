@@ -7,7 +7,6 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
-from barrier_gui.darcy.assembly.stiffness import element_matrices
 from barrier_gui.darcy.assembly.sums import sum_by
 from barrier_gui.darcy.methods.condensation import Condensation, condense, offsets_under_load
 from barrier_gui.darcy.methods.discretisation import Discretisation
@@ -70,7 +69,7 @@ def nodal_discretisation(
     """
     cuts, mesh = inputs.cuts, inputs.mesh
     crossed = inputs.fractures.cell[keep]
-    fractures = element_matrices(mesh, crossed, inputs.fracture_mobility(keep))
+    fractures = inputs.fracture_matrices(keep)
     matrix = inputs.assembler.assemble(
         inputs.cell_entries,
         cuts.cells,

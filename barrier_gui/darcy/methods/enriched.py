@@ -40,15 +40,11 @@ def discretise_enriched(inputs: AssemblyInputs) -> Discretisation:
     shares = np.maximum(cuts.subregion_shares, _LEAST_SHARE * around)
     mobility = shares[:, None, None] * inputs.subregion_mobility
     pieces, is_cut = inputs.fractures, inputs.fractures.subregion != UNCUT
-    inner = inputs.fracture_mobility(is_cut)
-    mobility += sum_by(pieces.subregion[is_cut], inner, count)
     blocks = element_matrices(mesh, cuts.subregion_cell, mobility)
+    blocks += sum_by(pieces.subregion[is_cut], inputs.fracture_matrices(is_cut), count)
 
-    crossed = pieces.cell[~is_cut]
-    outer = inputs.fracture_mobility(~is_cut)
-    bulk = inputs.assembler.assemble(
-        inputs.cell_entries, cuts.cells, crossed, element_matrices(mesh, crossed, outer)
-    )
+    crossed, outer = pieces.cell[~is_cut], inputs.fracture_matrices(~is_cut)
+    bulk = inputs.assembler.assemble(inputs.cell_entries, cuts.cells, crossed, outer)
     row_starts = np.pad(bulk.indptr, (0, size - len(mesh.points)), mode="edge")
     bulk = sparse.csr_array((bulk.data, bulk.indices, row_starts), shape=(size, size))
     bulk = bulk + _scatter(unknowns, blocks, size)

@@ -14,7 +14,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from barrier_gui.darcy.linear.choice import LinearSolver
-from barrier_gui.darcy.linear.matrices import NotConverged, enforce_dirichlet, net_flows
+from barrier_gui.darcy.linear.matrices import (
+    NotConverged,
+    enforce_dirichlet,
+    exact_net_flows,
+    net_flows,
+)
 from barrier_gui.darcy.methods.discretisation import Discretisation
 from barrier_gui.darcy.system.compartments import Compartments
 from barrier_gui.darcy.system.dirichlet import DirichletValues
@@ -27,6 +32,7 @@ _STALLED = 0.9  # a correction that shrinks less than this from one round to the
 _INNER = 0.03  # of the tolerance: what multigrid may leave, so that one round is mostly enough
 _BALANCE = 100  # times the tolerance: the share of the flow that may go missing
 _MOST_ROUNDS = 30  # of correction; one or two are the rule
+_QUICK_ROUNDS = 2  # with more than these, rounding in the flows may be what stands in the way
 _PLAIN_ROUNDS = 6  # with more than these, the factorisation is taken to be spoilt by rounding
 _MOST_ISLANDS = 12  # GMRES steps in a round; each mends about one spoilt level
 
@@ -45,6 +51,7 @@ class PressureSolver:
     ) -> None:
         self._stiffness, self._relevance = discretisation.matrix, discretisation.relevance
         self._exchange, self._dirichlet = exchange, dirichlet
+        self._net_flows = net_flows
         self._labels, self._leaks = labels, leaks = compartments
         size, count = leaks.shape
         self._members = sparse.csr_array((np.ones(size), labels, np.arange(size + 1)), leaks.shape)
@@ -106,6 +113,8 @@ class PressureSolver:
         last_change = last_loss = np.inf
         scale = np.abs(self._relevance * rest).max()
         for round_number in range(_MOST_ROUNDS):
+            if round_number == _QUICK_ROUNDS:
+                self._net_flows = exact_net_flows
             residual = load - self._times(rest) - leaks @ levels
             excess, rise = np.where(self._is_known, 0.0, residual), np.zeros(count)
             if len(self._floating):
@@ -156,7 +165,7 @@ class PressureSolver:
         return gmres(operator, correction, rtol=_ACCEPTABLE, restart=_MOST_ISLANDS, maxiter=1)[0]
 
     def _times(self, pressure: np.ndarray) -> np.ndarray:
-        flows = net_flows(self._stiffness, pressure)
+        flows = self._net_flows(self._stiffness, pressure)
         return flows if self._exchange is None else flows + self._exchange @ pressure
 
     def _choose_anchors(self, is_fixed: np.ndarray, is_grounded: np.ndarray) -> None:

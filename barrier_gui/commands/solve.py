@@ -18,7 +18,7 @@ _MOST_OF_A_KIND = 3
 def run(options: Namespace) -> int:
     model = _overridden(load_model(options.model), options)
     with naming_file(options.model):
-        model.require_pressure_boundary()
+        model.require_level()
         MeshPlan.of(model)  # refuses a mesh that cannot be made
     make_folder(options.out)
 

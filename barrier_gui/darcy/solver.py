@@ -54,7 +54,7 @@ class Solver:
 
     def solve(self, model: Model, monitor: Monitor | None = None) -> Solution:
         """An edit that leaves the physics as it was, such as a moved probe, solves nothing."""
-        model.require_pressure_boundary()
+        model.require_level()
         mesh, physics = self.mesh(model, monitor), _physics_alone(model)
         solve = partial(self.solve_on, physics, mesh)
         solution = self._memo.reuse("solution", (mesh, physics), solve)

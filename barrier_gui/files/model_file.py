@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from dataclasses import MISSING, Field, fields, replace
 from functools import cache
 from pathlib import Path
@@ -12,20 +13,23 @@ from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.reading import check_size, decode, naming_file, suggestion, unicode_encoding
 from barrier_gui.model import (
     KINDS,
+    Aquifer,
     Background,
     Box,
     MeshSettings,
     Model,
     ModelError,
     Polygon,
+    Raster,
     Region,
     Units,
 )
 from barrier_gui.model.limits import MAX_FEATURES
+from barrier_gui.model.raster_uses import with_rasters
 from barrier_gui.model.values import as_list
 
 VERSION = 1
-_SETTINGS = {"mesh": MeshSettings, "units": Units, "background": Background}
+_SETTINGS = {"mesh": MeshSettings, "units": Units, "background": Background, "aquifer": Aquifer}
 _REGION_KEYS = ("box", "polygon", "holes")
 
 
@@ -36,17 +40,12 @@ def read_model(path: str | Path) -> Model:
         check_size(path)
         data = path.read_bytes()
         model = parse_model(decode(data, unicode_encoding(data)))
-    if model.background is None:
-        return model
-    image = os.path.normpath(path.absolute().parent / model.background.path)
-    return replace(model, background=replace(model.background, path=image))
+    return _with_paths(model, lambda each: os.path.normpath(path.absolute().parent / each))
 
 
 def write_model(model: Model, path: str | Path) -> None:
     """Raises OSError, and then leaves any old file as it was."""
-    if model.background is not None:
-        image = _relative_path(model.background.path, Path(path).absolute().parent)
-        model = replace(model, background=replace(model.background, path=image))
+    model = _with_paths(model, lambda each: _relative_path(each, Path(path).absolute().parent))
     with atomic_path(path) as temporary:
         temporary.write_text(format_model(model), encoding="utf-8", newline="\n")
 
@@ -186,6 +185,9 @@ def _build(cls: type, values: dict[str, Any]) -> Any:
     for key, field in _fields(cls).items():
         if key not in values and _default(field) is MISSING:
             raise ModelError(key, "is missing")
+    for key, value in values.items():
+        if isinstance(value, _JsonObject) and "Raster" in str(_fields(cls)[key].type):
+            values[key] = _read_part(Raster, value, key)
     return cls(**values)
 
 
@@ -216,6 +218,14 @@ def _to_json(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
     pairs = (f'"{key}": {_to_json(entry)}' for key, entry in _given_values(value).items())
     return f"{{{', '.join(pairs)}}}"
+
+
+def _with_paths(model: Model, change: Callable[[str], str]) -> Model:
+    """Applies `change` to the path of each file that the model refers to."""
+    if model.background is not None:
+        image = replace(model.background, path=change(model.background.path))
+        model = replace(model, background=image)
+    return with_rasters(model, lambda each: replace(each, raster=change(each.raster)))
 
 
 def _relative_path(path: str, folder: Path) -> str:

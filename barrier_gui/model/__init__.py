@@ -14,17 +14,22 @@ from barrier_gui.model.kinds import (
     KINDS,
     Boundary,
     Feature,
+    Leakage,
+    Observation,
     Particle,
     Probe,
+    River,
     Source,
+    Uplift,
     Well,
     Zone,
     collections_of,
 )
 from barrier_gui.model.parts import SIDES, Location, Part, TriangulatedSurface, Value
 from barrier_gui.model.problem import METHODS, Model
+from barrier_gui.model.raster import Raster
 from barrier_gui.model.regions import Box, Polygon, Region
-from barrier_gui.model.settings import MESH_KINDS, Background, MeshSettings
+from barrier_gui.model.settings import MESH_KINDS, Aquifer, Background, MeshSettings
 from barrier_gui.model.units import Quantities, Unit, Units
 from barrier_gui.model.values import Permeability, Point, Points
 
@@ -34,17 +39,20 @@ __all__ = [
     "MESH_KINDS",
     "METHODS",
     "SIDES",
+    "Aquifer",
     "Background",
     "Boundary",
     "Box",
     "DerivedValue",
     "Feature",
     "Kind",
+    "Leakage",
     "Location",
     "MeshSettings",
     "Model",
     "ModelError",
     "Notice",
+    "Observation",
     "Part",
     "PartRef",
     "Particle",
@@ -54,12 +62,15 @@ __all__ = [
     "Polygon",
     "Probe",
     "Quantities",
+    "Raster",
     "Region",
+    "River",
     "SolveError",
     "Source",
     "TriangulatedSurface",
     "Unit",
     "Units",
+    "Uplift",
     "Value",
     "Well",
     "Zone",

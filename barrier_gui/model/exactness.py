@@ -27,7 +27,8 @@ def has_exact_solution(model: Model) -> bool:
     return (
         model.domain == Box((0,) * exact.dimension, (1,) * exact.dimension)
         and IMPERMEABLE not in entries
-        and all(model.boundaries[entry].pressure is not None for entry in entries)
+        and all(model.boundaries[entry].is_fixed for entry in entries)
+        and model.aquifer is None
         and not any(getattr(model, collection) for collection in _OTHER_PHYSICS)
         and abs(barrier.resistance(model.viscosity) - 1) < 1e-9
         and points.shape == expected.shape

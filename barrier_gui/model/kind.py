@@ -30,9 +30,10 @@ class DerivedValue(NamedTuple):
 
 @dataclass(frozen=True)
 class Kind:
-    """`collection` is the list's name in `Model` and in the model file, and the plural of `noun`.
+    """`collection` is the list's name in `Model` and in the model file.
 
     `changes_physics` is False for a part that only looks at the solution, such as a probe.
+    `is_for_sites` marks those that a model without units does not offer until asked.
     """
 
     collection: str
@@ -40,6 +41,13 @@ class Kind:
     part_class: type[Part]
     changes_physics: bool = True
     derived: tuple[DerivedValue, ...] = ()
+    is_for_sites: bool = False
+    is_2d_only: bool = False
+    irregular_plural: str = ""
+
+    @property
+    def plural(self) -> str:
+        return self.irregular_plural or self.collection
 
     @property
     def geometry(self) -> Geometry:
@@ -86,9 +94,11 @@ class Kind:
 
     def count(self, number: int) -> str:
         """``1 boundary`` or ``3 boundaries``."""
-        return f"{number:,} {self.noun if number == 1 else self.collection}"
+        return f"{number:,} {self.noun if number == 1 else self.plural}"
 
     def check_dimension(self, parts: Sequence[Any], dimension: int) -> None:
+        if parts and self.is_2d_only and dimension != 2:
+            raise ModelError(f"{self.collection}[0]", "can only be 2D, but the domain is 3D")
         tensor_keys = [value.key for value in self.values if value.may_be_tensor]
         # Lines come by the ten thousand, and this runs at every step of a drag.
         is_plain_line = self.geometry == "line" and not tensor_keys

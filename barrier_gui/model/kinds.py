@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
+from barrier_gui.model.along_lines import AlongLine, as_along_line
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.kind import DerivedValue, Kind
 from barrier_gui.model.parts import (
@@ -14,15 +17,20 @@ from barrier_gui.model.parts import (
     SurfacePart,
     Value,
 )
+from barrier_gui.model.raster import Raster, as_number_or_raster
 from barrier_gui.model.regions import Box, Region
 from barrier_gui.model.values import (
     Permeability,
     Point,
     Points,
     Triangles,
+    as_choice,
     as_permeability,
+    as_porosity,
     as_positive,
 )
+
+DIRECTIONS = ("forward", "backward")
 
 
 @dataclass(frozen=True)
@@ -57,42 +65,139 @@ class Zone(RegionPart):
     region: Region
     permeability: Annotated[Permeability, Value("permeability", check=as_permeability)]
     name: str = ""
+    porosity: Annotated[float | None, Value("porosity", check=as_porosity)] = None
 
 
 @dataclass(frozen=True)
 class Source(RegionPart):
     """Recharge: flow added per unit area (2D) or volume (3D), in a region or everywhere."""
 
-    rate: Annotated[float, Value("source", hint="Negative takes water out.")]
+    rate: Annotated[
+        float | Raster, Value("source", check=as_number_or_raster, hint="Negative takes water out.")
+    ]
     region: Region | None = None
     name: str = ""
 
 
 @dataclass(frozen=True)
 class Boundary(OutlinePart):
-    """A fixed pressure or an inflow. Where two select the same stretch, the later one holds."""
+    """A pressure or an inflow. Where two select the same stretch, the later one holds.
+
+    With a `resistance`, the pressure is not fixed: (pressure − p)/resistance enters per unit area.
+    """
 
     side: str | None = None
     box: Box | None = None
     line: Points | None = None
-    pressure: Annotated[float | None, Value("pressure")] = None
+    pressure: Annotated[AlongLine | None, Value("pressure", check=as_along_line)] = None
     inflow: Annotated[
         float | None, Value("velocity", "Inflow", hint="Flow per unit of boundary, positive inward")
     ] = None
     name: str = ""
+    resistance: Annotated[
+        float | None, Value("resistance", check=as_positive, hint="Of a bank or a skin, if any")
+    ] = None
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it holds the pressure itself, with no resistance between."""
+        return self.pressure is not None and self.resistance is None
 
     def check_together(self) -> None:
         if (self.pressure is None) == (self.inflow is None):
             raise ModelError("", "needs exactly one of pressure and inflow")
+        if self.resistance is not None and self.pressure is None:
+            raise ModelError("resistance", "goes with a pressure, not with an inflow")
 
 
 @dataclass(frozen=True)
 class Well(PointPart):
-    """A point source; `rate` is positive for injection."""
+    """It has a `rate`, positive for injection, or holds a `pressure`. With no radius it is a point.
+
+    In 3D its radius is that of a sphere.
+    """
 
     point: Point
-    rate: Annotated[float, Value("flow", "Rate", hint="Negative pumps, and positive injects.")]
+    rate: Annotated[
+        float | None, Value("flow", "Rate", hint="Negative pumps, and positive injects.")
+    ] = None
     name: str = ""
+    pressure: Annotated[float | None, Value("pressure")] = None
+    radius: Annotated[float | None, Value("length", "Radius", as_positive)] = None
+
+    def check_together(self) -> None:
+        if self.rate is None and self.pressure is None:
+            raise ModelError("rate", "is missing")
+        if self.rate is not None and self.pressure is not None:
+            raise ModelError("", "needs exactly one of rate and pressure")
+        if self.pressure is not None and self.radius is None:
+            raise ModelError("radius", "is missing; it sets the rate of a well with a pressure")
+
+
+@dataclass(frozen=True)
+class River(LinePart):
+    """Per unit length, width·(pressure − p)/resistance enters, where p is at least the `floor`.
+
+    A drain is a river whose floor is its pressure.
+    """
+
+    points: Points
+    pressure: Annotated[AlongLine, Value("pressure", "Stage", as_along_line)]
+    width: Annotated[float, Value("length", "Width", as_positive)]
+    resistance: Annotated[
+        float,
+        Value("resistance", check=as_positive, hint="The bed's thickness over its conductivity"),
+    ]
+    floor: Annotated[
+        AlongLine | None,
+        Value("pressure", "Floor", as_along_line, "Below this level, it loses no faster."),
+    ] = None
+    name: str = ""
+
+    @property
+    def is_drain(self) -> bool:
+        return self.floor is not None and bool(np.all(np.equal(self.floor, self.pressure)))
+
+    def check_together(self) -> None:
+        if len(set(self.points)) == 1:
+            raise ModelError("points", "a river needs two different points")
+        if self.floor is not None and (is_above := np.greater(self.floor, self.pressure)).any():
+            where = f" at point {is_above.argmax() + 1}" if is_above.ndim else ""
+            raise ModelError("floor", f"must not lie above the stage, but does{where}")
+
+
+@dataclass(frozen=True)
+class Leakage(RegionPart):
+    """Per unit area, (pressure − p)/resistance enters through a covering layer or a lake's bed."""
+
+    pressure: Annotated[float, Value("pressure", hint="That above the covering layer")]
+    resistance: Annotated[
+        float,
+        Value("resistance", check=as_positive, hint="The layer's thickness over its conductivity"),
+    ]
+    region: Region | None = None
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Observation(PointPart):
+    """A point at which the pressure is reported, and compared with a measured one if it has any."""
+
+    point: Point
+    pressure: Annotated[float | None, Value("pressure", "Measured")] = None
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Uplift(LinePart):
+    """The underside of a structure in a section, along which the water's push is added up."""
+
+    points: Points
+    name: str = ""
+
+    def check_together(self) -> None:
+        if len(set(self.points)) == 1:
+            raise ModelError("points", "an uplift line needs two different points")
 
 
 @dataclass(frozen=True)
@@ -109,10 +214,14 @@ class Probe(LinePart):
 
 @dataclass(frozen=True)
 class Particle(PointPart):
-    """The point from which a flow path is traced."""
+    """The point from which a flow path is traced, with the flow or against it."""
 
     point: Point
     name: str = ""
+    direction: str = "forward"
+
+    def check_together(self) -> None:
+        as_choice(self.direction, "direction", DIRECTIONS)
 
 
 _RESISTANCE = DerivedValue(
@@ -147,6 +256,19 @@ KINDS: dict[str, Kind] = {
         Kind("boundaries", "boundary", Boundary),
         Kind("wells", "well", Well),
         Kind("sources", "source", Source),
+        Kind("rivers", "river", River, is_for_sites=True, is_2d_only=True),
+        Kind(
+            "leakage",
+            "leakage",
+            Leakage,
+            is_for_sites=True,
+            is_2d_only=True,
+            irregular_plural="leakage areas",
+        ),
+        Kind("observations", "observation", Observation, changes_physics=False, is_for_sites=True),
+        Kind(
+            "uplifts", "uplift", Uplift, changes_physics=False, is_for_sites=True, is_2d_only=True
+        ),
         Kind("probes", "probe", Probe, changes_physics=False),
         Kind("particles", "particle", Particle, changes_physics=False),
     )

@@ -9,7 +9,11 @@ from dataclasses import MISSING, dataclass, fields, replace
 from functools import cache
 from typing import Any, ClassVar, Literal, NamedTuple, Self, get_type_hints
 
+import numpy as np
+
+from barrier_gui.model.along_lines import as_along_line, require_one_for_each, values_near
 from barrier_gui.model.errors import ModelError
+from barrier_gui.model.raster import as_number_or_raster
 from barrier_gui.model.regions import Box, Region, check_region
 from barrier_gui.model.units import Quantities, Unit
 from barrier_gui.model.values import (
@@ -22,6 +26,7 @@ from barrier_gui.model.values import (
     as_permeability,
     as_point,
     as_points,
+    as_porosity,
     as_positive,
     as_text,
     as_whole,
@@ -73,11 +78,19 @@ class Value:
 
     @property
     def is_positive(self) -> bool:
-        return self.check in (as_positive, as_permeability)
+        return self.check in (as_positive, as_permeability, as_porosity)
 
     @property
     def may_be_tensor(self) -> bool:
         return self.check is as_permeability
+
+    @property
+    def may_vary_along_line(self) -> bool:
+        return self.check is as_along_line
+
+    @property
+    def may_be_raster(self) -> bool:
+        return self.check is as_number_or_raster
 
     def unit(self, quantities: Quantities) -> Unit:
         """Its unit, which also carries its label."""
@@ -112,6 +125,11 @@ class Part:
     def location(self) -> Location:
         raise NotImplementedError
 
+    @property
+    def polyline(self) -> Points | None:
+        """The line along which its values may vary, if it has one."""
+        return getattr(self, "points", None) or getattr(self, "line", None)
+
     @classmethod
     def location_fields(cls, location: Any) -> dict[str, Any]:
         """The constructor's arguments that put a part at this location."""
@@ -125,7 +143,15 @@ class Part:
         """Override this to check a rule of its own, such as one between two values."""
 
     def with_location(self, location: Any) -> Self:
-        return type(self)(**vars(self) | self.location_fields(location))
+        """Values that vary along a line follow its points. A new point takes the value there."""
+        moved = vars(self) | self.location_fields(location)
+        line = moved.get("points", moved.get("line"))
+        for key, values in self._values_along_line().items():
+            if line is None:
+                moved[key] = float(np.mean(values))
+            elif len(line) != len(values):
+                moved[key] = values_near(values, self.polyline or (), np.array(line))
+        return type(self)(**moved)
 
     def with_values(self, **values: Any) -> Self:
         """Like `replace`, but several times quicker, because the location is not checked again."""
@@ -144,6 +170,16 @@ class Part:
             if key in given:
                 is_absent = given[key] is None and not value.is_required
                 vars(self)[key] = None if is_absent else value.check(given[key], key)
+                if value.may_vary_along_line:
+                    require_one_for_each(vars(self)[key], self.polyline, key)
+
+    def _values_along_line(self) -> dict[str, tuple[float, ...]]:
+        part_class: type = type(self)
+        return {
+            key: stored
+            for key, value in declared_values(part_class).items()
+            if value.may_vary_along_line and isinstance(stored := getattr(self, key), tuple)
+        }
 
 
 class PointPart(Part):

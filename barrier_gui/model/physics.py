@@ -7,7 +7,7 @@ from barrier_gui.model.kinds import KINDS
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.problem import Model
 
-_PRESENTATION = {"name", "description", "units", "crs", "background"} | {
+_PRESENTATION = {"name", "description", "units", "crs", "background", "travel_times"} | {
     collection for collection, kind in KINDS.items() if not kind.changes_physics
 }
 _NUMERICS = {"mesh", "method", "tolerance"}
@@ -51,6 +51,8 @@ def same_mesh_ignoring_features(one: Model, other: Model) -> bool:
 
 
 def _same_problem(one: Model, other: Model) -> bool:
+    if one.crs != other.crs and one.rasters:  # it says where the rasters lie
+        return False
     return _same_base_settings(one, other) and all(
         _same_parts(getattr(one, name), getattr(other, name))
         if name in KINDS

@@ -18,7 +18,10 @@ RATE_KEYS = {
 
 
 class PointSources(NamedTuple):
-    """`points` (n, d) are in world coordinates, and `rates` (n,) in m³/s, positive inward."""
+    """`points` (n, d) are in world coordinates, and `rates` (n,) in m³/s, positive inward.
+
+    A well that holds a pressure has a rate of NaN: only a solution knows it.
+    """
 
     refs: list[PartRef]
     points: np.ndarray

@@ -5,18 +5,33 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from barrier_gui.model.errors import ModelError, PartRef
-from barrier_gui.model.kinds import KINDS, Boundary, Feature, Particle, Probe, Source, Well, Zone
+from barrier_gui.model.kinds import (
+    KINDS,
+    Boundary,
+    Feature,
+    Leakage,
+    Observation,
+    Particle,
+    Probe,
+    River,
+    Source,
+    Uplift,
+    Well,
+    Zone,
+)
 from barrier_gui.model.limits import DEFAULT_NODE_LIMIT, MAX_FEATURES, MAX_NODES
 from barrier_gui.model.manufactured import CASES
 from barrier_gui.model.parts import OutlinePart, require_dimension
+from barrier_gui.model.raster import Raster, as_permeability_or_raster
 from barrier_gui.model.regions import Box, Region, check_region
-from barrier_gui.model.settings import Background, MeshSettings
+from barrier_gui.model.settings import Aquifer, Background, MeshSettings
 from barrier_gui.model.units import Quantities, Units
 from barrier_gui.model.values import (
     Permeability,
     as_choice,
+    as_list,
     as_number,
-    as_permeability,
+    as_porosity,
     as_positive,
     as_text,
     as_tolerance,
@@ -33,15 +48,17 @@ _DEFAULT_SNAP_SHARE = 1e-4
 class Model:
     """An edit makes a new model, with `dataclasses.replace` or `with_parts` and the like.
 
-    A model without a pressure boundary can be edited and saved, but not solved. In 2D, flows are
-    totals over `thickness`. `manufactured` names a closed-form solution, which then supplies the
-    permeability, the source and the values on the pressure boundaries.
+    A model in which nothing sets the pressure's level can be edited and saved, but not solved. In
+    2D, flows are totals over `thickness`, or over the saturated thickness of an `aquifer`.
+    `manufactured` names a closed-form solution, which then supplies the permeability, the source
+    and the values on the pressure boundaries. `travel_times`, in seconds, are those of the marks
+    on flow paths and of the wells' capture zones.
     """
 
     domain: Region
     name: str = ""
     description: str = ""
-    permeability: Permeability = 1.0
+    permeability: Permeability | Raster = 1.0
     viscosity: float = 1.0
     thickness: float = 1.0
     zones: tuple[Zone, ...] = ()
@@ -60,6 +77,13 @@ class Model:
     crs: str = ""
     background: Background | None = None
     manufactured: str | None = None
+    aquifer: Aquifer | None = None
+    porosity: float | None = None
+    travel_times: tuple[float, ...] | None = None
+    rivers: tuple[River, ...] = ()
+    leakage: tuple[Leakage, ...] = ()
+    observations: tuple[Observation, ...] = ()
+    uplifts: tuple[Uplift, ...] = ()
 
     def __post_init__(self) -> None:
         try:
@@ -71,7 +95,7 @@ class Model:
             name=as_text(self.name, "name"),
             description=as_text(self.description, "description"),
             crs=as_text(self.crs, "crs"),
-            permeability=as_permeability(self.permeability, "permeability"),
+            permeability=as_permeability_or_raster(self.permeability, "permeability"),
             viscosity=as_positive(self.viscosity, "viscosity"),
             thickness=as_positive(self.thickness, "thickness"),
             method=as_choice(self.method, "method", METHODS),
@@ -80,6 +104,12 @@ class Model:
         )
         if self.tolerance is not None:
             assign(self, tolerance=as_tolerance(self.tolerance, "tolerance"))
+        if self.porosity is not None:
+            assign(self, porosity=as_porosity(self.porosity, "porosity"))
+        if self.travel_times is not None:
+            times = enumerate(as_list(self.travel_times, "travel_times", "times"))
+            checked = {as_positive(time, f"travel_times[{i}]") for i, time in times}
+            assign(self, travel_times=tuple(sorted(checked)) or None)
         if self.snap is not None and self.snap < 0:
             raise ModelError("snap", f"must not be negative, and is {self.snap:g}")
         if self.dimension == 3 and self.thickness != 1:
@@ -126,6 +156,23 @@ class Model:
     def quantities(self) -> Quantities:
         return self.units.quantities(self.viscosity, self.dimension)
 
+    @property
+    def rasters(self) -> dict[str, Raster]:
+        """By their places in the model file, such as ``aquifer.base``."""
+        values = {
+            "permeability": self.permeability,
+            **{f"sources[{i}].rate": source.rate for i, source in enumerate(self.sources)},
+            "aquifer.base": self.aquifer and self.aquifer.base,
+            "aquifer.top": self.aquifer and self.aquifer.top,
+        }
+        return {place: value for place, value in values.items() if isinstance(value, Raster)}
+
+    @property
+    def has_level(self) -> bool:
+        """Whether any part sets the level of the pressure, without which it cannot be solved."""
+        holders = self.boundaries + self.wells + self.rivers + self.leakage
+        return any(part.pressure is not None for part in holders)
+
     def part(self, ref: PartRef) -> Any:
         return getattr(self, ref.collection)[ref.position]
 
@@ -164,14 +211,19 @@ class Model:
         }
         return replace(self, **lists)
 
-    def require_pressure_boundary(self) -> None:
-        if all(entry.pressure is None for entry in self.boundaries):
-            raise ModelError(
-                "boundaries", "no boundary holds a pressure, so the pressure level is undetermined"
+    def require_level(self) -> None:
+        if not self.has_level:
+            cause = (
+                "no boundary holds a pressure, and there is no river, leakage or well that does, "
+                "so the pressure level is undetermined"
             )
+            raise ModelError("boundaries", cause)
 
     def _check_dimensions(self) -> None:
         dimension = self.dimension
+        if dimension == 3 and (self.aquifer or self.rasters):
+            place = "aquifer" if self.aquifer else next(iter(self.rasters))
+            raise ModelError(place, "is for 2D models in plan, but the domain is 3D")
         if isinstance(self.permeability, tuple):
             require_dimension("permeability", len(self.permeability), dimension)
         if self.manufactured is not None:

@@ -1,9 +1,10 @@
-"""The settings of a model that are objects of their own: the mesh and the background image."""
+"""The settings of a model that are objects of their own: the aquifer, mesh and background."""
 
 from dataclasses import dataclass
 
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.limits import MAX_NODES, MAX_REFINE
+from barrier_gui.model.raster import Raster, as_number_or_raster
 from barrier_gui.model.values import (
     as_choice,
     as_list,
@@ -15,6 +16,21 @@ from barrier_gui.model.values import (
 )
 
 MESH_KINDS = ("unstructured", "structured")
+
+
+@dataclass(frozen=True)
+class Aquifer:
+    """The elevations, in m, between which a plan model has a water table."""
+
+    base: float | Raster
+    top: float | Raster | None = None
+
+    def __post_init__(self) -> None:
+        base = as_number_or_raster(self.base, "base")
+        top = None if self.top is None else as_number_or_raster(self.top, "top")
+        if isinstance(base, float) and isinstance(top, float) and base >= top:
+            raise ModelError("base", f"must lie below the top, {top:g}, but is {base:g}")
+        assign(self, base=base, top=top)
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,8 @@ class Quantities(NamedTuple):
     source: Unit
     resistance: Unit
     conductance: Unit
+    time: Unit
+    porosity: Unit
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ class Units:
             source=Unit(*source, 1 / seconds),
             resistance=Unit("Resistance", resistance_symbol, pressure.factor * seconds),
             conductance=Unit("Conductance", conductance_symbol, 1 / (pressure.factor * seconds)),
+            time=Unit("Time", time, seconds),
+            porosity=Unit("Porosity"),
         )
         if self.system == "none":
             return Quantities(*(Unit(unit.name) for unit in quantities))

@@ -46,6 +46,13 @@ def as_positive(value: Any, place: str) -> float:
     return number
 
 
+def as_porosity(value: Any, place: str) -> float:
+    share = as_positive(value, place)
+    if share > 1:
+        raise ModelError(place, f"must be a share up to 1, such as 0.25 for 25%, not {share:g}")
+    return share
+
+
 def as_tolerance(value: Any, place: str) -> float:
     share = as_number(value, place)
     if not MIN_TOLERANCE <= share <= MAX_TOLERANCE:

@@ -34,7 +34,7 @@ def solve_to_tolerance(
 
     The model's own `method` and `mesh.refine` play no part. `on_step` sees each step's solution.
     """
-    model.require_pressure_boundary()
+    model.require_level()
     tolerance, unrefined = model.tolerance or DEFAULT_TOLERANCE, replace(model.mesh, refine=0)
     model = replace(model, method="enriched", tolerance=tolerance, mesh=unrefined)
     solver = Solver(_LOADS)

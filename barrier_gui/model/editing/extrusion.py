@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from barrier_gui.model.along_lines import values_near
 from barrier_gui.model.editing.sweeping import swept
 from barrier_gui.model.editing.vertices import vertices, with_vertices
 from barrier_gui.model.errors import ModelError, PartRef
 from barrier_gui.model.kinds import KINDS, Boundary, collections_of
-from barrier_gui.model.outline import stretches
+from barrier_gui.model.outline import Stretch, stretches
 from barrier_gui.model.parts import TriangulatedSurface
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Region
@@ -23,6 +24,8 @@ def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]
     """The block between two heights, and a note on each thing that could not stay as it was."""
     if model.manufactured is not None:
         raise ModelError("", "a model with a closed-form solution holds in 2D only")
+    if model.rasters:
+        raise ModelError(next(iter(model.rasters)), "is a raster, which a 3D model cannot have")
     if top <= bottom:
         raise ModelError("top", "must be above the bottom")
 
@@ -33,18 +36,29 @@ def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]
     lists: dict[str, Any] = {
         collection: tuple(_extruded_part(model, ref, bottom, top) for ref in model.refs(collection))
         for collection, kind in KINDS.items()
-        if kind.geometry != "outline"
+        if kind.geometry != "outline" and not kind.is_2d_only
     }
+    left_out = [kind for kind in KINDS.values() if kind.is_2d_only]
+    lists |= {kind.collection: () for kind in left_out}
     result = replace(
         model,
         domain=domain,
         thickness=1.0,
+        aquifer=None,
         permeability=_with_vertical(model.permeability),
         boundaries=_wall_conditions(model, bottom, top),
         mesh=replace(model.mesh, size=size),
         **lists,
     )
-    notes = []
+    notes = [
+        f"Left out, since a 3D block cannot have them: {kind.count(count)}."
+        for kind in left_out
+        if (count := len(getattr(model, kind.collection)))
+    ]
+    if model.aquifer is not None:
+        notes.append("The water table was left out: a 3D block is confined.")
+    if any(isinstance(entry.pressure, tuple) for entry in model.boundaries):
+        notes.append("A pressure that varied along a boundary became its mean on each stretch.")
     if size > model.mesh_size:
         notes.append(f"The mesh size grew from {model.mesh_size:.3g} to {size:.3g}.")
     for collection in collections_of("point"):
@@ -82,7 +96,7 @@ def _block(region: Region, bottom: float, top: float, label: str) -> Box:
     return Box((*region.bounds.low, bottom), (*region.bounds.high, top))
 
 
-def _with_vertical(permeability: Permeability) -> Permeability:
+def _with_vertical(permeability: Any) -> Permeability:
     if not isinstance(permeability, tuple):
         return permeability
     first, second = permeability
@@ -97,8 +111,17 @@ def _wall_conditions(model: Model, bottom: float, top: float) -> tuple[Boundary,
             entries.append(replace(entry, side=_SIDES_IN_PLAN[entry.side]))
         else:
             entries += [
-                replace(entry, line=None, box=Box((*piece.start, bottom), (*piece.end, top)))
+                _on_stretch(entry, piece).with_location(
+                    Box((*piece.start, bottom), (*piece.end, top))
+                )
                 for piece in outline
                 if piece.entry == position
             ]
     return tuple(entries)
+
+
+def _on_stretch(entry: Boundary, stretch: Stretch) -> Boundary:
+    if not (isinstance(entry.pressure, tuple) and entry.line):
+        return entry
+    ends = values_near(entry.pressure, entry.line, np.array([stretch.start, stretch.end]))
+    return entry.with_values(pressure=float(ends.mean()))

@@ -113,7 +113,7 @@ class PartsModel(QAbstractTableModel):
             return " ".join(model.name.split()) or "Model", ""
         count = len(getattr(model, ref.collection))
         if ref.position == _HEADING:
-            return ref.collection.capitalize(), f"{count:,}"
+            return KINDS[ref.collection].plural.capitalize(), f"{count:,}"
         if ref.position >= count:
             return "", ""
         summary = KIND_VIEWS[ref.collection].summary

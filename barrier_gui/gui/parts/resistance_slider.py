@@ -6,7 +6,7 @@ from PySide6.QtGui import QHideEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.parts.starting_values import domain_resistance
+from barrier_gui.gui.parts.scales import domain_resistance
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel, format_number
 from barrier_gui.model import ModelError, PartRef
 

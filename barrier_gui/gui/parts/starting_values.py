@@ -4,24 +4,21 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from barrier_gui.gui.parts.scales import (
+    domain_resistance,
+    flowing_thickness,
+    level_range,
+    mean_permeability,
+    pressure_drop,
+)
 from barrier_gui.model import Kind, Model, Unit
-from barrier_gui.model.values import permeability_tensor
 
 _APERTURE_SHARE = 1e-3  # of the domain's span
 _BARRIER_STRENGTH = 10  # times the domain's own resistance
-
-
-def mean_permeability(model: Model) -> float:
-    """The geometric mean of the matrix's principal values."""
-    values = np.linalg.eigvalsh(permeability_tensor(model.permeability, model.dimension))
-    return float(np.exp(np.log(values).mean()))
-
-
-def domain_resistance(model: Model) -> float:
-    """μL/k: a barrier across the domain with this resistance halves the flow."""
-    return model.viscosity * model.span / mean_permeability(model)
+_RIVER_WIDTH_SHARE = 1e-2  # of the domain's span
+_RIVER_STRENGTH = 20  # the bed of a river across the domain conducts this many times as the rock
+_LEAKAGE_FACTOR_SHARE = 0.25  # of the domain's span
+_WELL_RADIUS = 0.1  # m
 
 
 def typical_values(model: Model, kind: Kind) -> dict[str, Any]:
@@ -42,6 +39,38 @@ def fracture_values(model: Model, kind: Kind) -> dict[str, Any]:
     return _feature_values(model, lambda share: 1 / share)
 
 
+def river_values(model: Model, kind: Kind) -> dict[str, Any]:
+    """It lies as low as any water in the model, and so gains. Its bed is that of the last river."""
+    low, high = level_range(model)
+    is_still = model.has_level and low == high
+    stage = low - is_still * _rounded(pressure_drop(model), model.quantities.pressure)
+    if model.rivers:
+        last = model.rivers[-1]
+        return {"pressure": stage, "width": last.width, "resistance": last.resistance}
+    width = _rounded(_RIVER_WIDTH_SHARE * model.span, model.quantities.length)
+    resistance = domain_resistance(model) * width / flowing_thickness(model) / _RIVER_STRENGTH
+    resistance = _rounded(resistance, model.quantities.resistance)
+    return {"pressure": stage, "width": width, "resistance": resistance}
+
+
+def leakage_values(model: Model, kind: Kind) -> dict[str, Any]:
+    """It lies as high as any water in the model, and so feeds it."""
+    low, high = level_range(model)
+    is_still = model.has_level and low == high
+    level = high + is_still * _rounded(pressure_drop(model), model.quantities.pressure)
+    resistance = domain_resistance(model) * model.span / flowing_thickness(model)
+    resistance *= _LEAKAGE_FACTOR_SHARE**2
+    return {"pressure": level, "resistance": _rounded(resistance, model.quantities.resistance)}
+
+
+def well_values(model: Model, kind: Kind) -> dict[str, Any]:
+    """Those of the last well, if there is one."""
+    radius = {} if model.units.system == "none" else {"radius": _WELL_RADIUS}
+    if model.wells:
+        return radius | kind.values_of(model.wells[-1])
+    return radius | {"rate": _rounded(_pumping_rate(model), model.quantities.flow)}
+
+
 def _feature_values(model: Model, contrast: Callable[[float], float]) -> dict[str, Any]:
     """`contrast` turns the aperture's share of the span into the ratio of the permeabilities."""
     aperture = _rounded(_APERTURE_SHARE * model.span, model.quantities.length)
@@ -53,16 +82,13 @@ def _feature_values(model: Model, contrast: Callable[[float], float]) -> dict[st
 
 
 def _pumping_rate(model: Model) -> float:
-    height = model.thickness if model.dimension == 2 else min(model.domain.bounds.extent) / 4
+    is_flat = model.dimension == 2
+    height = flowing_thickness(model) if is_flat else min(model.domain.bounds.extent) / 4
     return -_typical_flux(model) * model.span * height / 2
 
 
 def _typical_flux(model: Model) -> float:
-    held = [entry.pressure for entry in model.boundaries if entry.pressure is not None]
-    inflow = max((abs(entry.inflow or 0) for entry in model.boundaries), default=0)
-    drop = max(held, default=0) - min(held, default=0)
-    resistance = domain_resistance(model)
-    return drop / resistance or inflow or model.quantities.pressure.factor / resistance
+    return pressure_drop(model) / domain_resistance(model)
 
 
 def _rounded(stored: float, unit: Unit) -> float:
@@ -74,5 +100,5 @@ def _rounded(stored: float, unit: Unit) -> float:
 _TYPICAL: dict[str, Callable[[Model], float]] = {
     "permeability": lambda model: mean_permeability(model) / 10,
     "flow": _pumping_rate,
-    "source": lambda model: 2 * _typical_flux(model) * model.thickness / model.span,
+    "source": lambda model: 2 * _typical_flux(model) * flowing_thickness(model) / model.span,
 }

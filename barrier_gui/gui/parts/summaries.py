@@ -1,9 +1,11 @@
 """A few words on a part, for lists, labels and readouts."""
 
+from pathlib import Path
 from typing import Any
 
 from barrier_gui.gui.widgets import format_number
-from barrier_gui.model import Boundary, Kind, Model, Unit
+from barrier_gui.model import Boundary, Kind, Model, Raster, Unit
+from barrier_gui.model.along_lines import AlongLine
 
 
 def amount(stored: float, unit: Unit, digits: int = 3) -> str:
@@ -13,13 +15,20 @@ def amount(stored: float, unit: Unit, digits: int = 3) -> str:
     return f"{number} {unit.symbol}".rstrip()
 
 
+def level_text(level: AlongLine, unit: Unit) -> str:
+    """``47 m``, or from the first point to the last, ``47 → 45 m``."""
+    if not isinstance(level, tuple):
+        return amount(level, unit, 6)
+    return f"{amount(level[0], unit._replace(symbol=''), 4)} → {amount(level[-1], unit, 4)}"
+
+
 def condition_text(model: Model, entry: Boundary) -> str:
     quantities = model.quantities
     if model.manufactured is not None and entry.pressure is not None:
         return "exact pressure"
     if entry.pressure is not None:
         letter = "h" if model.units.system == "head" else "p"
-        return f"{letter} = {amount(entry.pressure, quantities.pressure, 6)}"
+        return f"{letter} = {level_text(entry.pressure, quantities.pressure)}"
     if not entry.inflow:
         return "no flow"
     direction = "inflow" if entry.inflow > 0 else "outflow"
@@ -35,7 +44,12 @@ def main_value_text(model: Model, kind: Kind, part: Any) -> str:
     for value, get, _ in kind.derived:
         return amount(get(part, model.viscosity), value.unit(model.quantities))
     for value in kind.values:
-        if isinstance(stored := getattr(part, value.key), tuple):
+        stored = getattr(part, value.key)
+        if isinstance(stored, Raster):
+            return Path(stored.raster).name
+        if stored is not None and value.quantity == "pressure":
+            return level_text(stored, value.unit(model.quantities))
+        if isinstance(stored, tuple):
             return "anisotropic"
         if stored is not None:
             return amount(stored, value.unit(model.quantities))

@@ -7,7 +7,14 @@ from typing import Any
 from PySide6.QtCore import Qt
 
 from barrier_gui.gui.forms.form import Form
-from barrier_gui.gui.parts.starting_values import barrier_values, fracture_values, typical_values
+from barrier_gui.gui.parts.starting_values import (
+    barrier_values,
+    fracture_values,
+    leakage_values,
+    river_values,
+    typical_values,
+    well_values,
+)
 from barrier_gui.gui.parts.summaries import barrier_summary, condition_text, main_value_text
 from barrier_gui.gui.parts.value_fields import (
     add_barrier_fields,
@@ -85,6 +92,8 @@ KIND_VIEWS = {
         '<circle cx="12" cy="12" r="2.5" fill="{text}"/>'
         '<path d="M12 2v3M12 19v3M2 12h3M19 12h3"/>',
         hint="Click to place a well, and then type its rate in the editor.",
+        copies_last=False,
+        starting_values=well_values,
     ),
     "sources": KindView(
         "R",
@@ -97,6 +106,45 @@ KIND_VIEWS = {
         fill_opacity=0.55,
         is_snap_target=False,
         copies_last=False,
+    ),
+    "rivers": KindView(
+        "I",
+        "river",
+        '<path d="M3 9c3-4 6 4 9 0s6 4 9 0M3 16c3-4 6 4 9 0s6 4 9 0" stroke="{river}"'
+        ' stroke-width="2.2"/>',
+        hint="Draw downstream: drag a line, or click its points and double-click the last.",
+        line_width=2.6,
+        copies_last=False,
+        starting_values=river_values,
+    ),
+    "leakage": KindView(
+        "L",
+        "leakage",
+        '<g stroke="{leakage}"><path d="M3 9h18v6H3z" fill="{leakage}" fill-opacity=".35"/>'
+        '<path d="M8 3v18M5.5 18L8 21l2.5-3M16 3v18M13.5 6L16 3l2.5 3"/></g>',
+        line_width=1.2,
+        fill=Qt.BrushStyle.BDiagPattern,
+        fill_opacity=0.45,
+        is_snap_target=False,
+        copies_last=False,
+        starting_values=leakage_values,
+    ),
+    "observations": KindView(
+        "M",
+        "observation",
+        '<g stroke="{observation}"><path d="M12 3l9 9-9 9-9-9z"/>'
+        '<circle cx="12" cy="12" r="1.8" fill="{observation}"/></g>',
+        hint="Click to place an observation, and then type what was measured there, if anything.",
+        is_snap_target=False,
+        copies_last=False,
+    ),
+    "uplifts": KindView(
+        "U",
+        "uplift",
+        '<path d="M5 10l3-7h5l6 7z"/><path stroke="{uplift}"'
+        ' d="M3 10h18M8 21v-7M5.5 16.5L8 14l2.5 2.5M16 21v-7M13.5 16.5L16 14l2.5 2.5"/>',
+        line_width=3.5,
+        is_snap_target=False,
     ),
     "probes": KindView(
         "P",

@@ -27,6 +27,11 @@ class Colors(NamedTuple):
     zone: str
     pressure: str
     inflow: str
+    river: str
+    drain: str
+    leakage: str
+    observation: str
+    uplift: str
 
 
 LIGHT = Colors(
@@ -45,6 +50,11 @@ LIGHT = Colors(
     zone="#a47a2c",
     pressure="#2a56c6",
     inflow="#2b8a3e",
+    river="#1789e0",
+    drain="#5c7a1e",
+    leakage="#3d9bc4",
+    observation="#c2571a",
+    uplift="#b8338a",
 )
 DARK = Colors(
     window="#272b31",
@@ -62,6 +72,11 @@ DARK = Colors(
     zone="#d4ab5c",
     pressure="#7da2ff",
     inflow="#62cf78",
+    river="#55b8ff",
+    drain="#b3d166",
+    leakage="#6cc3e8",
+    observation="#ffa263",
+    uplift="#f582cb",
 )
 
 _STYLE_SHEET = """

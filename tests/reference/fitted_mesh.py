@@ -4,6 +4,8 @@ triangle makes only the first mesh. Each call to refine with it halves the edges
 angle again, until it runs out of precision.
 """
 
+from copy import copy
+
 import numpy as np
 import triangle
 
@@ -14,11 +16,12 @@ _LEAST_AREA = 1e-22
 
 
 class FittedMesh:
-    """The layout's points are its first vertices."""
+    """The layout's points are its first vertices. `parents` are in the mesh that was refined."""
 
     def __init__(self, layout, vertices, newest_first, face, edges, segment):
         self.layout, self.vertices, self.face = layout, vertices, face
         self._newest_first = newest_first
+        self.parents = None
         self.triangles = np.sort(newest_first, axis=1)
         # The edges that lie on the layout's segments, and the segment of each.
         self.edges, self.segment = np.sort(edges, axis=1), segment
@@ -61,13 +64,16 @@ class FittedMesh:
     def refined(self, areas, areas_at_points):
         """Bisect down to an area in each triangle, and to one at each of the layout's points."""
         mesh, at_points = self, np.append(areas_at_points, np.inf)
+        ancestors = np.arange(len(self.areas))
         while True:
             limit = at_points[np.minimum(mesh.triangles, len(at_points) - 1)].min(axis=1)
             excess = mesh.areas / np.maximum(np.minimum(limit, areas), _LEAST_AREA)
             if excess.max() <= 1.01:
+                mesh = copy(mesh)
+                mesh.parents = ancestors
                 return mesh
             mesh, parents = mesh._bisected(excess > 1.01, excess > 2.02)
-            areas = areas[parents]
+            areas, ancestors = areas[parents], ancestors[parents]
 
     def _bisected(self, once, twice):
         """The finer mesh, and the parent of each of its triangles."""

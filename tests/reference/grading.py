@@ -15,16 +15,18 @@ def first_mesh(layout):
 
     # Water may enter by one short stretch of a boundary and leave by the rest.
     fixed = layout.has_pressure
-    beside_fixed = np.isin(mesh.triangles, mesh.edges[fixed[mesh.segment]]).any(axis=1)
+    exchanging = fixed | layout.has_river
+    beside_water = np.isin(mesh.triangles, mesh.edges[exchanging[mesh.segment]]).any(axis=1)
     singular = (layout.degree(layout.resistance > 0) == 1) | (layout.degree(fixed) > 0)
     singular |= layout.degree(layout.conductance > 0) == 1
-    singular[layout.wells] = True
+    singular |= layout.degree(layout.has_river) == 1
+    singular[layout.well_nodes] = True
     graded = np.where(singular, mesh.around_points(mesh.areas, np.minimum, np.inf) / 16, np.inf)
-    return mesh.refined(np.where(beside_fixed, largest / 4, np.inf), np.minimum(at_points, graded))
+    return mesh.refined(np.where(beside_water, largest / 4, np.inf), np.minimum(at_points, graded))
 
 
 def _areas_at_leaky_contacts(mesh):
-    """Where a barrier meets a fracture or a zone, edges must be as short as its length kR.
+    """Where a barrier meets a fracture, river or zone, edges must be as short as its length kR.
 
     An edge of length h passes h/R between the conductors on its two sides, though the rock between
     them may pass far less. The jump is then too small for the indicator to notice.
@@ -33,7 +35,7 @@ def _areas_at_leaky_contacts(mesh):
     rock = np.linalg.eigvalsh(layout.transmissivity)[mesh.face, 0]
     least = mesh.around_points(rock, np.minimum, np.inf)
     contact = mesh.around_points(rock, np.maximum, 0) > 10 * least
-    contact |= layout.degree(layout.conductance > 0) > 0
+    contact |= layout.degree((layout.conductance > 0) | layout.has_river) > 0
     resistance, barrier = np.full(len(layout.points), np.inf), layout.resistance > 0
     np.minimum.at(resistance, layout.segments[barrier], layout.resistance[barrier, None])
     return np.where(contact, (least * resistance) ** 2, np.inf)

@@ -1,16 +1,19 @@
 """A model as a planar graph whose segments and faces carry the coefficients.
 
 Coordinates are local: about the centre of the domain, in units of its longer side. Coefficients
-are scaled to match, and include the thickness, so that flows are the model's own totals.
+are scaled to match, and include the thickness, so that flows are the model's own totals. Under a
+water table they are for a metre of saturated thickness.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy import sparse
 from shapely.ops import substring
 
 from .noding import node_segments
+from .parts import Cover, Entry, Reach, Well, screen_of, straight_pieces
 
 # A side's outward direction, and those of the corners between which it runs counter-clockwise.
 _SIDES = {
@@ -59,20 +62,32 @@ class Layout:
     segments: np.ndarray  # (segments, 2), positions in `points`
     resistance: np.ndarray  # by segment; 0 without a barrier
     conductance: np.ndarray  # by segment; 0 without a fracture
-    entry: np.ndarray  # by segment: the position in `boundaries`, or -1
-    inflow: np.ndarray  # by segment, per unit length
-    pressure: np.ndarray  # by entry; NaN for an inflow
+    entry: np.ndarray  # by segment: the position in `entries`, or -1
+    entries: list[Entry]  # the boundaries, and then the wells' screens
     face_points: np.ndarray  # a point in each face of the domain
     hole_points: np.ndarray
     transmissivity: np.ndarray  # (faces, 2, 2)
     recharge: np.ndarray  # (faces, sources), per unit area
-    wells: np.ndarray  # positions in `points`
-    well_rates: np.ndarray
+    wells: list[Well]
+    rivers: list[list[Reach]]
+    leakage: list[Cover]
+    aquifer: dict | None
+    datum: float  # one of the given pressures, or NaN
 
     @property
     def has_pressure(self):
         """Whether the pressure is fixed, by segment."""
-        return np.isfinite(np.append(self.pressure, np.nan)[self.entry])
+        return np.array([*(entry.is_fixed for entry in self.entries), False])[self.entry]
+
+    @property
+    def has_river(self):
+        """By segment."""
+        wet = [segment for river in self.rivers for reach in river for segment in reach.segments]
+        return np.isin(np.arange(len(self.segments)), wet)
+
+    @property
+    def well_nodes(self):
+        return np.array([well.node for well in self.wells if well.node is not None], int)
 
     def degree(self, selected):
         """How many of the selected segments meet at each point."""
@@ -86,40 +101,49 @@ def lay_out(document):
     snap = document["snap"] / frame.span if "snap" in document else 1e-4 * least_extent
     # Lines closer than this are one line. It is far below any gap that must stay open.
     tolerance = np.clip(snap / 20, 10 * _ROUNDING, 5e-6)
-    thickness, viscosity = document.get("thickness", 1), document.get("viscosity", 1)
-    zones, sources = document.get("zones", []), document.get("sources", [])
-    boundaries = document.get("boundaries", [])
+    thickness = 1 if "aquifer" in document else document.get("thickness", 1)
+    viscosity = document.get("viscosity", 1)
+    zones, sources, boundaries, wells, rivers, leakage = (
+        document.get(kind, [])
+        for kind in ("zones", "sources", "boundaries", "wells", "rivers", "leakage")
+    )
     zone_shapes = [frame.region(zone) for zone in zones]
-    source_shapes = [
-        frame.region(source) if {"box", "polygon"} & source.keys() else domain for source in sources
-    ]
+    source_shapes, cover_shapes = (
+        [frame.region(part) if {"box", "polygon"} & part.keys() else domain for part in parts]
+        for parts in (sources, leakage)
+    )
     selectors = [_selector(entry, frame, domain) for entry in boundaries]
-    wells = [
-        well
-        for well in document.get("wells", [])
-        if domain.dwithin(shapely.Point(frame.local(well["point"])), _ROUNDING)
-    ]
-    well_points = frame.local(np.reshape([well["point"] for well in wells], (-1, 2)))
+    centres = frame.local(np.reshape([well["point"] for well in wells], (-1, 2)))
+    wells_inside = np.flatnonzero(shapely.dwithin(domain, shapely.points(centres), _ROUNDING))
+    screens = {i: screen_of(wells[i], frame) for i in wells_inside if "radius" in wells[i]}
+    tolerance = min([tolerance, *(screen.length / 200 for screen in screens.values())])
+    pieces = [list(straight_pieces(river, frame)) for river in rivers]
 
     # Each line has three numbers: whether it is the outline, its resistance, its conductance.
     lines = [(ring, (1, 0, 0)) for ring in shapely.get_rings(domain)]
-    lines += [(ring, (0, 0, 0)) for ring in shapely.get_rings([*zone_shapes, *source_shapes, None])]
+    regions = [*zone_shapes, *source_shapes, *cover_shapes]
+    lines += [(ring, (0, 0, 0)) for ring in shapely.get_rings([*regions, None])]
     for line, part in _closed_lines(document.get("barriers", []), frame, domain, snap, tolerance):
         resistance = viscosity * part["aperture"] / part["permeability"]
         lines.append((line, (0, resistance / (thickness * frame.span), 0)))
     for line, part in _closed_lines(document.get("fractures", []), frame, domain, snap, tolerance):
         conductance = part["aperture"] * part["permeability"] / viscosity
         lines.append((line, (0, 0, conductance * thickness / frame.span)))
-    loose = np.vstack([*(_entry_ends(selector, domain) for selector in selectors), well_points])
-    points, segments, (on_outline, resistance, conductance) = _graph(lines, loose, tolerance)
+    traced = [*screens.values(), *(shapely.LineString(p[0]) for river in pieces for p in river)]
+    lines += [(line, (0, 0, 0)) for line in traced]
+    entry_ends = [_entry_ends(selector, domain) for selector in selectors]
+    loose = np.vstack([*entry_ends, centres[wells_inside]])
+    points, segments, follows = _graph([shape for shape, _ in lines], loose, tolerance)
+    on_outline, resistance, conductance = (follows.T @ np.array([n for _, n in lines], float)).T
 
     on_outline = on_outline > 0
     inside = on_outline | shapely.contains_xy(domain, points[segments].mean(axis=1))
-    well_nodes = [np.hypot(*(points - well).T).argmin() for well in well_points]
-    well_nodes = np.array(well_nodes, int)
-    used = np.union1d(segments[inside], well_nodes)
+    nodes = {i: np.hypot(*(points - centres[i]).T).argmin() for i in wells_inside}
+    used = np.union1d(segments[inside], np.array(list(nodes.values()), int))
     points, segments = points[used], np.searchsorted(used, segments[inside])
     on_outline = on_outline[inside]
+    # The segments of each screen, and then of each reach.
+    traces = map(np.flatnonzero, follows[len(lines) - len(traced) :].toarray()[:, inside])
 
     entry = np.full(len(segments), -1)
     ends = points[segments[on_outline]]
@@ -127,7 +151,21 @@ def lay_out(document):
     for position, selector in enumerate(selectors):
         selected = shapely.dwithin(selector, samples, 2 * tolerance).all(axis=1)
         entry[np.flatnonzero(on_outline)[selected]] = position
-    inflows = np.array([*(boundary.get("inflow", 0) for boundary in boundaries), 0.0])
+    entries = [Entry.of_boundary(boundary, frame, thickness) for boundary in boundaries]
+    placed_wells = [Well(0.0, None, None)] * len(wells)
+    for i, node in nodes.items():
+        screen = len(entries) if i in screens else None
+        placed_wells[i] = Well(wells[i].get("rate"), np.searchsorted(used, node), screen)
+        if i in screens:
+            entry[next(traces)] = screen
+            entries.append(Entry.of_well(wells[i]))
+    reaches = [
+        [
+            Reach(next(traces), stage, floor, river["width"] * frame.span / river["resistance"])
+            for _, stage, floor in straight
+        ]
+        for river, straight in zip(rivers, pieces, strict=True)
+    ]
 
     faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(points[segments])))
     face_points = shapely.get_coordinates(shapely.point_on_surface(faces))
@@ -139,6 +177,15 @@ def lay_out(document):
     recharge = np.zeros((len(face_points), len(sources)))
     for column, source, shape in zip(recharge.T, sources, source_shapes, strict=True):
         column[shapely.contains_xy(shape, face_points)] = source["rate"] * frame.span**2
+    covers = [
+        Cover(
+            shapely.contains_xy(shape, face_points), c["pressure"], frame.span**2 / c["resistance"]
+        )
+        for c, shape in zip(leakage, cover_shapes, strict=True)
+    ]
+    levels = [
+        part["pressure"] for part in boundaries + wells + leakage + rivers if "pressure" in part
+    ]
 
     return Layout(
         frame=frame,
@@ -149,14 +196,16 @@ def lay_out(document):
         resistance=np.where(on_outline, 0, resistance[inside]),
         conductance=conductance[inside],
         entry=entry,
-        inflow=inflows[entry] * thickness * frame.span,
-        pressure=np.array([boundary.get("pressure", np.nan) for boundary in boundaries], float),
+        entries=entries,
         face_points=face_points,
         hole_points=hole_points,
         transmissivity=permeability * thickness / viscosity,
         recharge=recharge,
-        wells=np.searchsorted(used, well_nodes),
-        well_rates=np.array([well["rate"] for well in wells], float),
+        wells=placed_wells,
+        rivers=reaches,
+        leakage=covers,
+        aquifer=document.get("aquifer"),
+        datum=float(np.max(levels[0])) if levels else np.nan,
     )
 
 
@@ -165,8 +214,8 @@ def _tensor(permeability):
 
 
 def _graph(lines, loose_points, tolerance):
-    """The points and distinct segments, with the summed numbers of the lines along each."""
-    points, line = shapely.get_coordinates([shape for shape, _ in lines], return_index=True)
+    """The points and distinct segments, and how often each line runs along each of those."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
     starts = np.flatnonzero(line[:-1] == line[1:])
     points, pieces, owners = node_segments(
         np.vstack([points, loose_points]),
@@ -175,9 +224,8 @@ def _graph(lines, loose_points, tolerance):
         tolerance,
     )
     segments, segment = np.unique(pieces, axis=0, return_inverse=True)
-    sums = np.zeros((len(segments), 3))
-    np.add.at(sums, segment.ravel(), np.array([numbers for _, numbers in lines])[owners])
-    return points, segments, sums.T
+    counts = np.ones(len(owners)), (owners, segment.ravel())
+    return points, segments, sparse.csr_array(counts, shape=(len(lines), len(segments)))
 
 
 def _closed_lines(parts, frame, domain, snap, tolerance):

@@ -106,6 +106,15 @@ class Space:
         found, cell = self._tree.query(shapes, "intersects")
         cells[found] = cell
         cells[cells < 0] = self._tree.nearest(shapes[cells < 0])
+        return self._in_cells(values, points, cells)
+
+    def inherit(self, coarser, values):
+        """The nodal values of a field of the space whose mesh was refined into this one."""
+        cells = np.empty(self.size, int)
+        cells[self.unknowns[:, :6]] = self.mesh.parents[:, None]
+        return coarser._in_cells(values, self.nodes, cells)
+
+    def _in_cells(self, values, points, cells):
         offsets = points - self.mesh.vertices[self.mesh.triangles[cells, 0]]
         shapes, _ = shape_functions(np.einsum("nij,nj->in", self.inverse_jacobians[cells], offsets))
         return np.sum(shapes[:6].T * values[self.unknowns[cells, :6]], axis=1)

@@ -17,25 +17,32 @@ _MOST_ITERATIONS = 150
 
 
 class System:
-    """Conduction between the nodes of a space, of which those in the mask `fixed` are given."""
+    """Conduction between the nodes of a space, of which those in the mask `fixed` are given.
 
-    def __init__(self, space, fixed):
+    `exchanges` are further stiffness terms, whose rows need not sum to zero.
+    """
+
+    def __init__(self, space, fixed, exchanges):
         self.space, self.free = space, ~fixed
         self._terms = [term(space) for term in CONDUCTION]
         links = _links(self._terms, space.size)
         self._first, self._second, self._conductance = links.row, links.col, links.data
 
         size = space.size
+        self._enlarged_exchange = _assembled(exchanges, space.enlarged_size)
+        self._exchange = self._enlarged_exchange[:size, :size]
         diagonal = np.bincount(links.row, links.data, size)
         diagonal += np.bincount(links.col, links.data, size)
-        matrix = (sparse.diags_array(diagonal * (1 + _DIAGONAL_SHIFT)) - links).tocsr()
+        matrix = sparse.diags_array(diagonal * (1 + _DIAGONAL_SHIFT)) - links
+        matrix = (matrix + sparse.triu(self._exchange)).tocsr()
         upper = sparse.csc_matrix(matrix[self.free][:, self.free])
         self._factors = qdldl.Solver(upper, upper=True)
 
     def _outflows(self, pressure):
         flows = self._conductance * (pressure[self._first] - pressure[self._second])
         size = len(pressure)
-        return np.bincount(self._first, flows, size) - np.bincount(self._second, flows, size)
+        conducted = np.bincount(self._first, flows, size) - np.bincount(self._second, flows, size)
+        return conducted + self._exchange @ pressure
 
     def _precondition(self, residual):
         correction = np.zeros(len(residual))
@@ -52,7 +59,8 @@ class System:
         for _ in range(_MOST_ITERATIONS):
             correction = self._precondition(residual)
             product = residual @ correction
-            flow = np.abs(residual[~self.free]).sum() + np.abs(load).sum()
+            flow = np.abs(residual[~self.free]).sum()
+            flow += np.abs(load - self._exchange @ pressure).sum()
             balanced = np.abs(residual[self.free]).sum() <= tolerance * flow
             settled = np.abs(correction).max() <= 1e-3 * tolerance * np.abs(pressure).max()
             if (balanced and settled) or product == 0:
@@ -69,7 +77,8 @@ class System:
         """What each cubic bubble would add to each field: the residuals, and the stiffnesses."""
         size, enlarged = self.space.size, self.space.enlarged_size
         padded = np.vstack([np.transpose(fields), np.zeros((enlarged - size, len(fields)))])
-        residuals, stiffness = np.array(loads), np.zeros(enlarged)
+        residuals = np.array(loads) - (self._enlarged_exchange @ padded).T
+        stiffness = self._enlarged_exchange.diagonal()
         for unknowns, matrices in self._terms:
             if not len(unknowns):
                 continue
@@ -81,6 +90,16 @@ class System:
                 residual -= np.bincount(rows, flow, enlarged)
             stiffness += np.bincount(rows, matrices[:, cubic, cubic].ravel(), enlarged)
         return residuals[:, size:], stiffness[size:]
+
+
+def _assembled(terms, size):
+    matrix = sparse.csr_array((size, size))
+    for unknowns, matrices in terms:
+        used = matrices.any(axis=(1, 2))
+        rows, columns = np.broadcast_arrays(unknowns[used, :, None], unknowns[used, None])
+        entries = matrices[used].ravel(), (rows.ravel(), columns.ravel())
+        matrix += sparse.csr_array(entries, shape=(size, size))
+    return matrix
 
 
 def _links(terms, size):

@@ -64,19 +64,24 @@ def sources(space):
     return area_load(space, np.outer(recharge, np.ones(3)))
 
 
-def inflows(space):
-    loads = np.outer(space.mesh.layout.inflow[space.mesh.segment] * space.lengths, _EDGE_LOAD)
-    return np.bincount(space.left.ravel(), loads.ravel(), space.enlarged_size)
+def screen_load(space, entry):
+    """A unit flow spread evenly round a well. As a functional, it is the mean at its radius."""
+    on = space.mesh.layout.entry[space.mesh.segment] == entry
+    loads = np.outer(space.lengths[on] / space.lengths[on].sum(), _EDGE_LOAD)
+    return np.bincount(space.left[on].ravel(), loads.ravel(), space.enlarged_size)
 
 
 def wells(space):
-    load, layout = np.zeros(space.enlarged_size), space.mesh.layout
-    for point, rate in zip(layout.wells, layout.well_rates, strict=True):
-        copies = np.flatnonzero(space.fans.vertex == point)
-        load[copies] += rate / len(copies)
+    load = np.zeros(space.enlarged_size)
+    for well in space.mesh.layout.wells:
+        if well.rate and well.entry is None:
+            copies = np.flatnonzero(space.fans.vertex == well.node)
+            load[copies] += well.rate / len(copies)
+        elif well.rate:
+            load += well.rate * screen_load(space, well.entry)
     return load
 
 
 # These only move water about: a constant pressure gives no flow. `System` relies on that.
 CONDUCTION = (rock, barriers, fractures)
-LOADS = (sources, inflows, wells)
+LOADS = (sources, wells)

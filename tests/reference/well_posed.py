@@ -11,7 +11,9 @@ from .space import Fans
 
 def ill_posed_places(document):
     """World points (n, 2) at which the answer is unbounded, or turns on a rounding error."""
-    layout = lay_out(document)
+    # A screen's own corners would count as near misses.
+    centres = [{"point": well["point"], "rate": 0} for well in document.get("wells", [])]
+    layout = lay_out(document | {"wells": centres})
     places = [_doubtful_gaps(layout), _wells_on_lines(layout), _tips_on_fractures(layout)]
     return layout.frame.world(layout.points[np.concatenate([*places, _point_contacts(layout)])])
 
@@ -27,7 +29,7 @@ def _doubtful_gaps(layout):
 
 
 def _wells_on_lines(layout):
-    return layout.wells[layout.degree(slice(None))[layout.wells] > 0]
+    return layout.well_nodes[layout.degree(slice(None))[layout.well_nodes] > 0]
 
 
 def _tips_on_fractures(layout):
@@ -67,9 +69,10 @@ def _point_contacts(layout):
     faulty = np.bincount(fan[peaks], minlength=len(fans.vertex)) > 1
 
     # Two pressures that meet pass an unbounded flow. Two entries cannot share a fracture's flow.
-    entries = np.zeros((len(fans.vertex), len(layout.pressure)), bool)
+    entries = np.zeros((len(fans.vertex), len(layout.entries)), bool)
     entries[fan[corners_on(fixed)], np.tile(layout.entry[mesh.segment][fixed].repeat(2), 2)] = True
     for shared in np.flatnonzero(entries.sum(axis=1) > 1):
-        unequal = np.ptp(layout.pressure[entries[shared]]) > 0
+        point, meeting = mesh.vertices[fans.vertex[shared]], np.flatnonzero(entries[shared])
+        unequal = np.ptp([layout.entries[each].pressure.at(point) for each in meeting]) > 0
         faulty[shared] |= unequal or shared in fan[corners_on(fracture)]
     return fans.vertex[faulty]

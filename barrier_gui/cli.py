@@ -15,16 +15,17 @@ from barrier_gui.files.atomic import describe_os_error
 from barrier_gui.files.importing.drawing import Z_AXES, Ambiguity
 from barrier_gui.files.importing.headings import LENGTH_UNITS, PROPERTIES
 from barrier_gui.files.importing.numbers import DECIMAL_MARKS
-from barrier_gui.files.importing.plan import TARGETS
+from barrier_gui.files.importing.plan import PUMPING_SIGNS, TARGETS, Given
+from barrier_gui.files.importing.site_targets import SITE_PROPERTIES
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import ModelError, SolveError
 from barrier_gui.model.limits import MAX_NODES, MAX_REFINE, MAX_SAMPLES
-from barrier_gui.model.values import as_positive, as_tolerance
+from barrier_gui.model.values import as_number, as_positive, as_tolerance
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _COMMANDS = {
     "solve": "solve a model without a display, and write the results",
-    "import": "put the traces, outlines or surfaces of a file into a model",
+    "import": "put the faults, outlines, wells, rivers or raster of a file into a model",
     "examples": "list the bundled examples",
     "convergence": "reproduce the paper's convergence table",
 }
@@ -153,12 +154,22 @@ def _add_import_arguments(parser: _Parser) -> None:
     add = parser.add_argument
     add(
         "file",
+        type=Path,
         metavar="FILE",
-        help="a table, a GIS layer, a drawing, a fracture network or a surface",
+        help="a table, a GIS layer, a drawing, a fracture network, a surface or a raster",
     )
     add("--as", dest="target", required=True, choices=TARGETS, help="what the shapes become")
     add("--aperture", type=_positive, metavar="A", help="in m, where no column gives one")
     add("--permeability", type=_positive, metavar="K", help="in m², where no column gives one")
+    add(
+        "--value",
+        type=_given,
+        action="append",
+        default=[],
+        metavar="PROPERTY=NUMBER",
+        help='for wells, rivers and the like, where no column gives one, as in "resistance=2 d"',
+    )
+    add("--thickness", type=_positive, metavar="B", help="of a new 2D model, in m (default: 1)")
     add("--into", metavar="MODEL", help="a model file or an example (default: a new model)")
     add("--out", required=True, type=Path, metavar="MODEL", help="the model file to write")
     add = parser.add_argument_group("where the file leaves something open").add_argument
@@ -170,9 +181,10 @@ def _add_import_arguments(parser: _Parser) -> None:
         action="append",
         default=[],
         metavar="PROPERTY=COLUMN",
-        help=f"the column that gives one of {', '.join(PROPERTIES)}; no COLUMN for none. "
-        'A unit may follow, as in "aperture=Width [mm]"',
+        help=f"the column that gives one of {', '.join(PROPERTIES + SITE_PROPERTIES)}; "
+        'no COLUMN for none. A unit may follow, as in "aperture=Width [mm]"',
     )
+    add("--pumping", choices=PUMPING_SIGNS, help="the sign that pumping has in the file's rates")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="of the text, such as cp1251")
     add("--crs", metavar="CRS", help="the file's coordinate system, such as EPSG:4326, or none")
@@ -216,7 +228,16 @@ def _whole(least: int, most: int) -> Callable[[str], int]:
 
 def _field(text: str) -> tuple[str, str]:
     role, sign, column = text.partition("=")
-    if not sign or role not in PROPERTIES:
-        cause = f"must be PROPERTY=COLUMN, with one of {', '.join(PROPERTIES)}, not {text!r}"
+    if not sign or role not in (known := PROPERTIES + SITE_PROPERTIES):
+        cause = f"must be PROPERTY=COLUMN, with one of {', '.join(known)}, not {text!r}"
         raise argparse.ArgumentTypeError(cause)
     return role, column
+
+
+def _given(text: str) -> tuple[str, Given]:
+    found = re.fullmatch(r"(\w+)= *([-+]?[\d.,]+(?:[eE][-+]?\d+)?) *\[?(.*?)\]? *", text)
+    if not found or found[1] not in SITE_PROPERTIES:
+        known = ", ".join(SITE_PROPERTIES)
+        cause = f"must be PROPERTY=NUMBER and perhaps a unit, with one of {known}, not {text!r}"
+        raise argparse.ArgumentTypeError(cause)
+    return found[1], Given(_number(found[2], as_number), found[3])

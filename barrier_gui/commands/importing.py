@@ -1,20 +1,78 @@
 """`barrier-gui import`"""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
 
 from barrier_gui.commands.terminal import say
 from barrier_gui.files.atomic import make_folder
 from barrier_gui.files.examples import REALISTIC, is_example_name, load_model, realistic_setup
-from barrier_gui.files.importing.drawing import ReadOptions
-from barrier_gui.files.importing.formats import read_drawing
-from barrier_gui.files.importing.merge import merge
-from barrier_gui.files.importing.plan import ImportPlan, guess_fields, needed_values
+from barrier_gui.files.importing.drawing import Drawing, LoosePoints, OnlyPoints, ReadOptions
+from barrier_gui.files.importing.formats import main_file, read_drawing
+from barrier_gui.files.importing.merge import Imported, merge
+from barrier_gui.files.importing.plan import (
+    NEW_SITE,
+    ImportPlan,
+    NewModel,
+    guess_fields,
+    needed_values,
+)
+from barrier_gui.files.importing.site_targets import SITE_TARGETS
+from barrier_gui.files.importing.site_values import MissingValue, has_real_units
 from barrier_gui.files.model_file import write_model
+from barrier_gui.files.reading import naming_file
 from barrier_gui.model import Model, ModelError
 
 
 def run(options: Namespace) -> int:
     into = None if options.into is None else _model_to_extend(options.into)
+    source = main_file(options.file)
+    if options.out.exists() and source.exists() and options.out.samefile(source):
+        raise ModelError(str(options.file), "is also the --out file, and would be overwritten")
+    imported = _import_shapes(options, into)
+    make_folder(options.out.parent)
+    write_model(imported.model, options.out)
+    say(f"Imported {imported.summary} from {source} into {options.out}")
+    for notice in imported.notices:
+        say(notice.text)
+    for flag in _unused_flags(options, into):
+        say(f"Warning: {flag}.")
+    if into is None:
+        say(_assumptions(imported.model, options))
+    return 0
+
+
+def _import_shapes(options: Namespace, into: Model | None) -> Imported:
+    drawing = _read(options, into)
+    plan = ImportPlan(
+        options.target,
+        options.aperture,
+        options.permeability,
+        dict(options.field),
+        trusts_fields=True,
+        given=dict(options.value),
+        pumping=options.pumping,
+    )
+    fields = guess_fields(drawing) | dict(plan.fields)
+    new_model = NewModel()
+    with naming_file(drawing.path):
+        for role in needed_values(plan.target):
+            if getattr(plan, role) is None and not fields[role]:
+                raise ModelError("", f"no column gives the {role}, so --{role} is needed")
+        if plan.target in SITE_TARGETS and has_real_units(drawing, plan):
+            new_model = replace(NEW_SITE, follows_heads=True)
+    plan = replace(plan, new_model=replace(new_model, thickness=options.thickness or 1.0))
+    try:
+        return merge(drawing, plan, into)
+    except MissingValue as error:
+        error.cause += f". Give one with --value {error.key}=NUMBER"
+        if drawing.fields:
+            error.cause += f", or choose a column with --field {error.key}=COLUMN"
+        raise
+
+
+def _read(options: Namespace, into: Model | None) -> Drawing:
     how = ReadOptions(
         layer=options.layer,
         columns=options.columns,
@@ -24,23 +82,41 @@ def run(options: Namespace) -> int:
         length_unit=options.length_unit,
         z_axis=options.z_axis,
         dimension=into.dimension if into else None,
+        target=options.target,
     )
-    drawing = read_drawing(options.file, how)
-    if options.out.exists() and options.out.samefile(drawing.path):
-        raise ModelError(options.file, "is also the --out file, and would be overwritten")
-    given = options.target, options.aperture, options.permeability, dict(options.field)
-    plan = ImportPlan(*given, trusts_fields=True)
-    fields = guess_fields(drawing) | dict(plan.fields)
-    for role in needed_values(plan.target):
-        if getattr(plan, role) is None and not fields[role]:
-            raise ModelError(options.file, f"no column gives the {role}, so --{role} is needed")
-    imported = merge(drawing, plan, into)
-    make_folder(options.out.parent)
-    write_model(imported.model, options.out)
-    say(f"Imported {imported.summary} from {drawing.path} into {options.out}")
-    for notice in imported.notices:
-        say(notice.text)
-    return 0
+    try:
+        return read_drawing(options.file, how)
+    except (LoosePoints, OnlyPoints) as error:
+        flags = "with --as wells or --as observations"
+        error.cause = error.cause.replace("as wells or observations", flags)
+        raise
+
+
+def _unused_flags(options: Namespace, into: Model | None) -> Iterator[str]:
+    is_site_part = options.target in SITE_TARGETS
+    for flag, is_used in {
+        "aperture": not is_site_part,
+        "permeability": not is_site_part,
+        "value": is_site_part,
+        "pumping": options.target == "wells",
+    }.items():
+        if getattr(options, flag) and not is_used:
+            yield f"--{flag} does not apply to this import, and was not used"
+    if options.thickness and into is not None:
+        yield "--thickness is for a new model, so this one keeps its own"
+
+
+def _assumptions(model: Model, options: Namespace) -> str:
+    units = model.quantities
+    left, right = (units.pressure.format(cast(float, side.pressure)) for side in model.boundaries)
+    text = (
+        f"Note: the new model assumes a {units.permeability.name.lower()} of "
+        f"{units.permeability.format(cast(float, model.permeability))}, and a "
+        f"{units.pressure.name.lower()} of {left} on the left and {right} on the right."
+    )
+    if model.dimension == 2 and options.thickness is None:
+        text += f" A thickness of {units.length.format(1)} was assumed; --thickness gives yours."
+    return text
 
 
 def _model_to_extend(source: str) -> Model:

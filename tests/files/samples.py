@@ -89,9 +89,9 @@ def zipped(path, members, compression=zipfile.ZIP_STORED):
     return path
 
 
-def write_layer(path, wkt, crs, **how):
+def write_layer(path, wkt, crs, kind="Unknown", **how):
     wkb = np.array([wkt if isinstance(wkt, bytes) else shapely.from_wkt(wkt).wkb], object)
-    pyogrio.raw.write(str(path), wkb, [], [], geometry_type="Unknown", crs=crs, **how)
+    pyogrio.raw.write(str(path), wkb, [], [], geometry_type=kind, crs=crs, **how)
     return path
 
 

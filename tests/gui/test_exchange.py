@@ -22,7 +22,8 @@ from barrier_gui.gui.exchange import open_files
 from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
 from barrier_gui.gui.exchange.import_dialog import ImportDialog
 from barrier_gui.gui.exchange.user_data import data_folder
-from barrier_gui.model import Box, Feature, Units
+from barrier_gui.gui.window.templates import new_model
+from barrier_gui.model import Box, Feature, Units, Well
 
 LEFT = Qt.MouseButton.LeftButton
 PATIENCE = 60_000
@@ -124,15 +125,19 @@ def test_a_map_from_elsewhere_makes_a_new_model_in_real_units(qtbot, workbench, 
 
     retype(qtbot, dialog.plan_form.numbers["aperture"], "1")
     settle(qtbot, dialog)
+    assert "only suggested" in report(dialog) and "the thickness" in report(dialog)
+    retype(qtbot, dialog.plan_form.numbers["thickness"], "30")
+    settle(qtbot, dialog)
+    assert "only suggested" not in report(dialog)
     qtbot.mouseClick(dialog.import_button, LEFT)
     solution = solved()
     model = solution.model
     assert (model.units, model.crs) == (Units("head", time="d"), "EPSG:32632")
     assert workbench.document.path is None and workbench.document.is_modified
     assert (model.tolerance, workbench.answer.field) == (0.01, "accurate")
-    # 10 m of head, over rock of 1 m/d and a wall of 1 m at 0.001 m/d.
+    # 10 m of head, over 30 m of rock of 1 m/d and a wall of 1 m at 0.001 m/d.
     width, height = model.domain.extent
-    assert solution.outflow[1] * 86400 == pytest.approx(10 * height / (width + 1000), rel=0.03)
+    assert solution.outflow[1] * 86400 == pytest.approx(300 * height / (width + 1000), rel=0.03)
 
 
 def test_an_ambiguous_table_is_settled_by_a_click(qtbot, workbench, square, drop):
@@ -172,6 +177,48 @@ def test_a_unit_that_a_shapefile_cut_off_is_settled_by_a_click(qtbot, workbench,
     settle(qtbot, dialog)
     qtbot.mouseClick(dialog.import_button, LEFT)
     assert workbench.document.model.barriers[0].aperture == 0.005
+
+
+def test_a_table_of_wells_is_offered_as_wells(qtbot, workbench, drop):
+    dialog = drop(MISREAD / "wells.csv")
+    assert dialog.outcome.heading.text() == "3 wells" and "read in m³/d" in report(dialog)
+    dialog.plan_form.choose_target("barriers")
+    settle(qtbot, dialog)
+    click_choice(qtbot, dialog, "Import them as wells")
+    settle(qtbot, dialog)
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    rates = [well.rate * 86400 for well in workbench.document.model.wells]
+    assert rates == pytest.approx([-500, -250, -100])
+
+
+def test_a_rates_unit_and_sign_are_settled_by_clicks(qtbot, workbench, drop):
+    workbench.document.reset(new_model("head"))
+    dialog = drop("a.csv", "Bore,x,y,Q (buckets)\nA,300,400,2\n")
+    assert "no known unit" in dialog.outcome.heading.text()
+    dialog.outcome.answered.emit("field", "rate=Q (buckets) [L/s]")
+    settle(qtbot, dialog)
+    click_choice(qtbot, dialog, "Pumping is positive")
+    retype(qtbot, dialog.site_form.rows["radius"].number, "0.2")
+    settle(qtbot, dialog)
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    assert workbench.document.model == new_model("head").with_added(
+        "wells", Well((300, 400), -0.002, "A", radius=0.2)
+    )
+
+
+def test_a_river_gets_what_its_table_lacks_from_the_form(qtbot, workbench, drop):
+    dialog = drop("a.csv", "x,y,stage,note\n0,0,52,\n900,300,50,weir\n")
+    assert dialog.outcome.heading.text() == "1 river" and "the bed resistance" in report(dialog)
+    width, resistance = (dialog.site_form.rows[key] for key in ("width", "resistance"))
+    retype(qtbot, width.number, "8")
+    retype(qtbot, resistance.number, "12")
+    qtbot.keyClick(resistance.unit, Qt.Key.Key_Down)  # from days to hours
+    settle(qtbot, dialog)
+    assert dialog.plan_form.numbers["left"].text() == "52"
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    (river,) = workbench.document.model.rivers
+    assert (river.width, river.resistance / 9806.65) == pytest.approx((8, 43200))
+    assert river.pressure == pytest.approx((52 * 9806.65, 50 * 9806.65))
 
 
 def test_a_large_scan_is_placed_and_shown(qtbot, window, drop, tmp_path):

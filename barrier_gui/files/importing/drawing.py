@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.files.importing.report import Report
+from barrier_gui.files.importing.site_targets import SITE_TARGETS
 from barrier_gui.model import Box, ModelError
 from barrier_gui.model.limits import MAX_FACETS, MAX_FEATURES
 from barrier_gui.runtime import Monitor
@@ -16,9 +17,10 @@ Z_AXES = ("up", "down")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Answers to what a file leaves open. Each but `dimension` is a flag of the same name.
+    """Answers to what a file leaves open. Each but the last two is a flag of the same name.
 
-    `dimension` is that of the model which the shapes are meant for, if there is one.
+    `dimension` is that of the model which the shapes are meant for, if there is one, and `target`
+    what they are to become.
     """
 
     layer: str | None = None
@@ -29,6 +31,7 @@ class ReadOptions:
     length_unit: str | None = None
     z_axis: str | None = None
     dimension: int | None = None
+    target: str | None = None
 
 
 class Ambiguity(ModelError):
@@ -43,11 +46,20 @@ class Ambiguity(ModelError):
         self.choices = choices
 
 
+class LoosePoints(Ambiguity):
+    """Lines or polygons were wanted, but the file seems to hold wells or other single points."""
+
+
+class OnlyPoints(ModelError):
+    """Lines or polygons were wanted, but the file holds nothing but points."""
+
+
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A line, a polygon or a triangulated surface. `place` says where the file has it.
+    """A point, a line, a polygon or a triangulated surface. `place` says where the file has it.
 
-    A closed shape does not repeat its first point.
+    A closed shape does not repeat its first point. Where a table has a row for each point of a
+    shape, `point_rows` holds the place and the attributes of each.
     """
 
     place: str
@@ -56,6 +68,12 @@ class Shape:
     is_closed: bool = False
     holes: tuple[np.ndarray, ...] = ()
     triangles: np.ndarray | None = None
+    point_rows: tuple[tuple[str, dict[str, Any]], ...] = ()
+
+    @property
+    def feature(self) -> str:
+        """The place that the parts of a multipart feature share."""
+        return self.place.partition(" part ")[0]
 
     @property
     def is_upright(self) -> bool:
@@ -79,6 +97,7 @@ class Drawing:
 
     path: Path
     monitor: Monitor
+    target: str | None = None
     shapes: list[Shape] = field(default_factory=list)
     dimension: int = 2
     crs: str = ""
@@ -91,7 +110,21 @@ class Drawing:
     is_z_settled: bool = False
     doubtful_units: dict[str, str] = field(default_factory=dict)
     report: Report = field(default_factory=Report)
+    has_skipped_points: bool = False
     _point_count: int = 0
+
+    @property
+    def has_z(self) -> bool:
+        """A z that is zero throughout is only a placeholder."""
+        return any(shape.points[:, 2:].any() for shape in self.shapes)
+
+    @property
+    def is_for_site_parts(self) -> bool:
+        return self.target in SITE_TARGETS
+
+    @property
+    def takes_points(self) -> bool:
+        return self.target in SITE_TARGETS and SITE_TARGETS[self.target].geometry == "point"
 
     @property
     def fields(self) -> list[str]:

@@ -1,7 +1,8 @@
 """Shapes as barriers and fractures, and how they lie in the model."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -29,11 +30,13 @@ def feature_geometry(
             yield from _trace(ring, shape, model, report)
 
 
-def duplicate_key(feature: Feature) -> frozenset[frozenset[tuple[float, ...]]]:
-    """Equal for the same line or surface, whichever way round it is given."""
-    points = feature.points
-    if feature.triangles:
-        return frozenset(frozenset(points[i] for i in corners) for corners in feature.triangles)
+def duplicate_key(part: Any) -> Hashable:
+    """Equal for the same point, region, line or surface, whichever way round a line is given."""
+    if part.geometry != "line":
+        return (part.location,)
+    points = part.points
+    if triangles := getattr(part, "triangles", ()):
+        return frozenset(frozenset(points[i] for i in corners) for corners in triangles)
     following = points[1:] + points[: len(points[0]) == 3]
     return frozenset(map(frozenset, zip(points, following, strict=False)))
 
@@ -100,17 +103,24 @@ def _placement(model: Model, refs: list[PartRef]) -> tuple[np.ndarray, np.ndarra
     margin, parts = _TOLERANCE * model.span, [model.part(ref) for ref in refs]
     if isinstance(model.domain, Box) and model.dimension == 3:
         low, high = model.domain.low, model.domain.high
-        corners = [np.array(part.points) for part in parts]
+        corners = [np.array(_corners(part)) for part in parts]
         within = [model.domain.contains(points, margin).all() for points in corners]
         outside = [np.any((p.min(axis=0) > high) | (p.max(axis=0) < low)) for p in corners]
         return np.array(within), np.array(outside)
     outline, *holes = model.domain.rings
     domain = shapely.Polygon(outline, holes).buffer(margin, join_style="mitre")
     shapely.prepare(domain)
-    shapes = [
-        shapely.LineString(part.points)
-        if isinstance(part, Feature)
-        else shapely.Polygon(part.region.rings[0], part.region.rings[1:])
-        for part in parts
-    ]
+    shapes = [_in_plan(part) for part in parts]
     return shapely.covers(domain, shapes), ~shapely.intersects(domain, shapes)
+
+
+def _corners(part: Any) -> Points:
+    return (part.point,) if part.geometry == "point" else part.points
+
+
+def _in_plan(part: Any) -> shapely.Geometry:
+    if part.geometry == "region":
+        return shapely.Polygon(part.region.rings[0], part.region.rings[1:])
+    return (
+        shapely.Point(part.point) if part.geometry == "point" else shapely.LineString(part.points)
+    )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from barrier_gui.files.importing.drawing import Drawing, ReadOptions
+from barrier_gui.files.importing.drawing import Drawing, OnlyPoints, ReadOptions
 from barrier_gui.files.importing.headings import LENGTH_UNITS
 from barrier_gui.files.importing.readers.dfnworks import read_dfnworks
 from barrier_gui.files.importing.readers.dxf import read_dxf
@@ -39,7 +39,8 @@ from barrier_gui.runtime import Cancelled, Monitor
 
 
 def _read_text_table(drawing: Drawing, options: ReadOptions) -> None:
-    if options.columns is None and is_bln(Drawing(drawing.path, drawing.monitor), options):
+    may_be_bln = options.columns is None and not drawing.takes_points
+    if may_be_bln and is_bln(Drawing(drawing.path, drawing.monitor), options):
         drawing.report.note("the rows were read as a Surfer blanking file")
         read_bln(drawing, options)
     else:
@@ -110,7 +111,9 @@ def first_lines(path: Path) -> str:
 
 def read_drawing(path: str | Path, options: ReadOptions, monitor: Monitor | None = None) -> Drawing:
     """Raises OSError, or a ModelError that names the file; an Ambiguity asks for an option."""
-    drawing = Drawing(main_file(Path(path)), monitor or Monitor())
+    drawing = Drawing(main_file(Path(path)), monitor or Monitor(), options.target)
+    if drawing.is_for_site_parts:
+        options = replace(options, dimension=2)  # a z is then a level, or the height of a point
     with naming_file(drawing.path):
         if drawing.path.is_dir() and drawing.path.suffix.lower() == ".gdb":
             raise ModelError("", "is a file geodatabase: save the layer as a GeoPackage")
@@ -129,6 +132,7 @@ def read_drawing(path: str | Path, options: ReadOptions, monitor: Monitor | None
             detail = " ".join(str(error).split())[:200] or type(error).__name__
             raise ModelError("", f"is damaged, or is not a {kind} file: {detail}") from error
         _check_coordinates(drawing)
+        drawing.decimal = options.decimal or drawing.decimal
         if options.length_unit is not None:
             _convert_to_metres(drawing, LENGTH_UNITS[options.length_unit])
         if options.z_axis is not None:
@@ -146,8 +150,11 @@ def read_drawing(path: str | Path, options: ReadOptions, monitor: Monitor | None
 
 def _check_coordinates(drawing: Drawing) -> None:
     if not drawing.shapes:
-        cause = f"holds no lines, polygons or surfaces. {drawing.report.problems()}"
-        raise ModelError("", cause.rstrip(". "))
+        wanted = "points" if drawing.takes_points else "lines, polygons or surfaces"
+        cause = f"holds no {wanted}. {drawing.report.problems()}".rstrip(". ")
+        if drawing.has_skipped_points:
+            raise OnlyPoints("", f"{cause}. Points can be imported as wells or observations")
+        raise ModelError("", cause)
     for shape in drawing.shapes:
         if not all(np.all(np.abs(ring) <= MAX_COORDINATE) for ring in (shape.points, *shape.holes)):
             raise ModelError(shape.place, f"has a coordinate not within ±{MAX_COORDINATE:g}")

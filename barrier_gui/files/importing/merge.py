@@ -9,16 +9,22 @@ import numpy as np
 
 from barrier_gui.files.importing.drawing import Drawing, Shape
 from barrier_gui.files.importing.features import duplicate_key, feature_geometry, report_placement
-from barrier_gui.files.importing.plan import PART_TARGETS, ImportPlan, Properties, needed_values
+from barrier_gui.files.importing.plan import (
+    IMPORTED_COLLECTIONS,
+    ImportPlan,
+    Properties,
+    needed_values,
+)
 from barrier_gui.files.importing.projection import projected
 from barrier_gui.files.importing.regions import as_region, domain_of, polygons_of
 from barrier_gui.files.importing.report import Report
+from barrier_gui.files.importing.site_parts import SiteParts
+from barrier_gui.files.importing.site_targets import SITE_TARGETS
 from barrier_gui.files.reading import naming_file
 from barrier_gui.model import (
     FEATURES,
     KINDS,
     Box,
-    Feature,
     Kind,
     MeshSettings,
     Model,
@@ -35,6 +41,8 @@ from barrier_gui.runtime import Monitor
 
 _THINNEST = 0.01  # of its span: a thinner bounding box is no use as a domain
 _CROWDED, _CROWDED_CELLS_ACROSS = 50, 100  # so many traces deserve a finer mesh than the default
+_ROOM = {"point": 0.5, "line": 0.1, "region": 0.1}  # round the parts of a site, over their span
+_ROOM_ROUND_ONE_POINT = 500.0  # m
 _RESCALED = 3  # a domain that grows or shrinks by more needs another mesh size
 
 
@@ -66,26 +74,38 @@ def merge(
             box = drawing.box if shapes is drawing.shapes else None
             if drawing.box and not (box or into):
                 report.note("the file's bounding box cannot be projected, and was not used")
-            base = into or _new(drawing, box or _bounds(drawing, shapes, report), plan)
+            base = into or _new(drawing, box or _bounds(drawing, shapes, plan.target, report), plan)
             model, places = _with_shapes(base, drawing, _cancellable(shapes, monitor), plan, report)
-            summary = _summary(model, places)
+            summary = _summary(model, places, plan.target)
             _check_some_inside(model, drawing, shapes, places, report)
+            if into is None and plan.new_model.follows_heads:
+                model = _with_nearest_heads(model, list(places), report)
     return Imported(replace(model, crs=crs), tuple(places), summary, tuple(report.notices()))
 
 
 def _check_dimensions(drawing: Drawing, plan: ImportPlan, into: Model | None) -> None:
     if plan.target in ("domain", "zones") and 3 in (drawing.dimension, into and into.dimension):
         raise ModelError("", f"only 2D polygons can be the {plan.target}, and only of a 2D model")
+    if plan.target in SITE_TARGETS:
+        target = SITE_TARGETS[plan.target]
+        if drawing.dimension == 3:
+            raise ModelError("", f"holds surfaces in 3D, which cannot be {target.noun}s")
+        if target.geometry != "point" and into and into.dimension == 3:
+            raise ModelError("", f"{target.noun}s can only be imported into a 2D model")
     if drawing.dimension == 3 and into and into.dimension == 2:
         raise ModelError("", "holds surfaces in 3D, but the model is 2D: make a new model of it")
 
 
-def _bounds(drawing: Drawing, shapes: list[Shape], report: Report) -> Box:
+def _bounds(drawing: Drawing, shapes: list[Shape], target: str, report: Report) -> Box:
     points = [shape.points for shape in shapes if shape.points.shape[1] >= drawing.dimension]
     if not points:
         raise ModelError("", "has no polygon with a z")
     corners = np.concatenate([each[:, : drawing.dimension] for each in points])
     low, high = corners.min(axis=0), corners.max(axis=0)
+    if target in SITE_TARGETS:  # a well or a river on the outline would merely feed the boundary
+        room = _ROOM[SITE_TARGETS[target].geometry] * (high - low).max() or _ROOM_ROUND_ONE_POINT
+        room = np.where(high - low < _THINNEST * room, max(room, (high - low).max() / 2), room)
+        return Box((low - room).tolist(), (high + room).tolist())
     if (span := (high - low).max()) <= 1e-12:
         raise ModelError("", "has all its points in one place")
     margin = np.where(high - low < _THINNEST * span, span / 2, 0)
@@ -100,6 +120,23 @@ def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:
         return model
     size = float(f"{domain.measure**0.5 / _CROWDED_CELLS_ACROSS:.2g}")
     return replace(model, mesh=MeshSettings(size))
+
+
+def _with_nearest_heads(model: Model, added: list[PartRef], report: Report) -> Model:
+    """Each side at the pressure of the imported point that is nearest to it."""
+    samples: list[tuple[float, float]] = []
+    for part in map(model.part, added):
+        if getattr(part, "pressure", None) is not None:
+            points = part.region.rings[0] if part.geometry == "region" else part.location
+            x = np.atleast_2d(points)[:, 0]
+            samples += zip(x.tolist(), np.broadcast_to(part.pressure, len(x)).tolist(), strict=True)
+    if not samples:
+        return model
+    pressures = min(samples)[1], max(samples)[1]
+    name = model.quantities.pressure.name.lower()
+    report.note(f"the left and the right side hold the nearest imported {name}")
+    sides = zip(model.boundaries, pressures, strict=True)
+    return replace(model, boundaries=tuple(replace(side, pressure=p) for side, p in sides))
 
 
 def with_domain(old: Model, domain: Region, report: Report) -> Model:
@@ -117,7 +154,8 @@ def with_domain(old: Model, domain: Region, report: Report) -> Model:
             if not domain.contains(np.array(part.point)):
                 ref = PartRef(collection, position)
                 report.add("outside", "beyond the domain, so kept without effect", model.label(ref))
-    refs = [ref for collection in PART_TARGETS for ref in model.refs(collection)]
+    drawn = [name for name in IMPORTED_COLLECTIONS if name not in collections_of("point")]
+    refs = [ref for name in drawn for ref in model.refs(name) if model.part(ref).location]
     report_placement(model, {ref: model.label(ref) for ref in refs}, report)
     return model
 
@@ -133,26 +171,39 @@ def _with_shapes(
     model: Model, drawing: Drawing, shapes: Iterable[Shape], plan: ImportPlan, report: Report
 ) -> tuple[Model, dict[PartRef, str]]:
     """The model with the new parts, and where the file has each of them."""
-    properties = Properties(drawing, plan, model, report)
+    if plan.target in SITE_TARGETS:
+        parts = SiteParts(drawing, plan, model, report).parts(shapes)
+    else:
+        parts = _rock_parts(model, drawing, shapes, plan, report)
     lists: dict[str, Any] = {name: list(getattr(model, name)) for name in KINDS}
-    seen = {(name, duplicate_key(part)) for name in FEATURES for part in lists[name]}
+    seen = {(name, duplicate_key(part)) for name in IMPORTED_COLLECTIONS for part in lists[name]}
     places: dict[PartRef, str] = {}
+    for shape, collection, part in parts:
+        ref = PartRef(collection, len(lists[collection]))
+        if collection != "zones":  # a later zone overrides an earlier one
+            key = collection, duplicate_key(part)
+            if key in seen and plan.drops_duplicates:
+                report.skip("the same as an earlier one", shape.place)
+                continue
+            if key in seen:
+                effect = ", and their effects add" * KINDS[collection].changes_physics
+                cause = f"the same as an earlier one; both are kept{effect}"
+                report.add("duplicated", cause, shape.place, ref)
+            seen.add(key)
+        lists[collection].append(part)
+        places[ref] = shape.place
+    return replace(model, **lists), places
+
+
+def _rock_parts(
+    model: Model, drawing: Drawing, shapes: Iterable[Shape], plan: ImportPlan, report: Report
+) -> Iterator[tuple[Shape, str, Any]]:
+    """Barriers, fractures or zones, each with its shape and its list."""
+    properties = Properties(drawing, plan, model, report)
     for shape in shapes:
         collection = properties.kind(shape) if plan.target in FEATURES else plan.target
         for part in _parts(shape, KINDS[collection], drawing.dimension, model, properties, report):
-            ref = PartRef(collection, len(lists[collection]))
-            if isinstance(part, Feature):
-                key = collection, duplicate_key(part)
-                if key in seen and plan.drops_duplicates:
-                    report.skip("the same as an earlier one", shape.place)
-                    continue
-                if key in seen:
-                    cause = "the same as an earlier one; both are kept, and their effects add"
-                    report.add("duplicated", cause, shape.place, ref)
-                seen.add(key)
-            lists[collection].append(part)
-            places[ref] = shape.place
-    return replace(model, **lists), places
+            yield shape, collection, part
 
 
 def _parts(
@@ -189,9 +240,11 @@ def _check_some_inside(
         raise ModelError("", cause + (", or check its coordinate system" if drawing.crs else ""))
 
 
-def _summary(model: Model, places: dict[PartRef, str]) -> str:
+def _summary(model: Model, places: dict[PartRef, str], target: str) -> str:
     counts = Counter(ref.collection for ref in places)
     text = " and ".join(KINDS[name].count(count) for name, count in counts.items())
+    if target in SITE_TARGETS:
+        text = _count(len(places), SITE_TARGETS[target].noun)
     sources = len({place.partition(" part ")[0] for place in places.values()})
     if sources < len(places):
         return f"{text} (the parts of {_count(sources, 'feature')})"

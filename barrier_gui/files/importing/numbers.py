@@ -20,11 +20,23 @@ _POINT, _COMMA = (
     for mark, group in (".,", ",.")
 )
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_NO_DATA = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -32768, -99999, -999999)
+_NO_LEVEL = (9999, 99999)  # which could be a true rate or resistance
 
 
 def is_blank(cell: str) -> bool:
     """True for an empty cell, or a word that stands for one."""
     return cell.lower() in _BLANKS
+
+
+def cell_text(value: object) -> str:
+    """A cell or an attribute as text, which is empty for a blank."""
+    return "" if is_blank(text := str(value).strip()) else text
+
+
+def is_no_data(number: float, is_level: bool = False) -> bool:
+    """True for a number such as -9999, with which programs mark a gap."""
+    return round(number, 2) in _NO_DATA + _NO_LEVEL * is_level or not abs(number) < 1e30
 
 
 def is_number(cell: str) -> bool:

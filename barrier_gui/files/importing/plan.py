@@ -1,10 +1,9 @@
 """What the user wants made of a drawing, and the properties that each shape then gets."""
 
-import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import NamedTuple
 
 from barrier_gui.files.importing.drawing import Ambiguity, Drawing, Shape
 from barrier_gui.files.importing.headings import (
@@ -16,8 +15,10 @@ from barrier_gui.files.importing.headings import (
     read_heading,
     unit_symbol,
 )
-from barrier_gui.files.importing.numbers import decimal_mark, is_blank, not_a_number, parse_number
+from barrier_gui.files.importing.numbers import cell_text, decimal_mark, not_a_number, parse_number
 from barrier_gui.files.importing.report import Report
+from barrier_gui.files.importing.site_columns import split_stated_unit
+from barrier_gui.files.importing.site_targets import SITE_TARGETS
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import (
     KINDS,
@@ -34,8 +35,12 @@ from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
 from barrier_gui.model.values import as_positive
 
-TARGETS = ("barriers", "fractures", "domain", "zones")
-PART_TARGETS = tuple(target for target in TARGETS if target in KINDS)
+TARGETS = ("barriers", "fractures", "domain", "zones", *SITE_TARGETS)
+IMPORTED_COLLECTIONS = (
+    *("barriers", "fractures", "zones"),
+    *dict.fromkeys(target.collection for target in SITE_TARGETS.values()),
+)
+PUMPING_SIGNS = ("positive", "negative")
 _USUAL_UNITS = {
     "aperture": ("mm", "m", "cm", "um", "ft", "in"),
     "permeability": ("mD", "m2", "D", "m/s", "m/d", "cm/s", "ft/d"),
@@ -43,20 +48,32 @@ _USUAL_UNITS = {
 
 
 def needed_values(target: str) -> tuple[str, ...]:
-    """The keys of the values that each imported shape must be given."""
-    values = KINDS[target].values if target in KINDS else ()
+    """The keys of the values that each barrier, fracture or zone must be given."""
+    values = KINDS[target].values if target in KINDS and target not in SITE_TARGETS else ()
     return tuple(value.key for value in values if value.is_required)
+
+
+class Given(NamedTuple):
+    """A number that the user gives, and its unit if they state one."""
+
+    number: float
+    unit: str = ""
 
 
 @dataclass(frozen=True)
 class NewModel:
-    """The rock and the pressures of a model that is made around a drawing, as stored numbers."""
+    """The rock and the pressures of a model that is made around a drawing, as stored numbers.
+
+    With `follows_heads`, the sides take the nearest imported pressures, if there are any.
+    """
 
     units: Units = field(default_factory=Units)
     permeability: float = 1.0
     left: float = 1.0
     right: float = 0.0
     has_probe: bool = False
+    thickness: float = 1.0
+    follows_heads: bool = False
 
     @property
     def viscosity(self) -> float:
@@ -74,6 +91,7 @@ class NewModel:
             name=name,
             permeability=self.permeability,
             viscosity=self.viscosity,
+            thickness=self.thickness,
             boundaries=(
                 Boundary("left", pressure=self.left),
                 Boundary("right", pressure=self.right),
@@ -84,6 +102,12 @@ class NewModel:
         )
 
 
+# A conductivity of 1 m/d, and 10 m of head from left to right.
+NEW_SITE = NewModel(
+    Units("head", time="d"), WATER_VISCOSITY / WATER_WEIGHT / 86400, 10 * WATER_WEIGHT, 0, True
+)
+
+
 @dataclass(frozen=True)
 class ImportPlan:
     """`aperture` and `permeability` are stored numbers, for shapes whose columns give none.
@@ -92,6 +116,9 @@ class ImportPlan:
     A unit may follow the column's name, as in ``Width [mm]``. A permeability column that names no
     unit is in `column_unit`. A doubtful unit is a question, or with `trusts_fields` only a warning
     for the columns of `fields`.
+
+    For the parts of a site, `given` holds the values for shapes whose columns give none, and
+    `pumping` says which sign a pumping rate has in the file.
     """
 
     target: str = "barriers"
@@ -102,13 +129,24 @@ class ImportPlan:
     new_model: NewModel = field(default_factory=NewModel)
     drops_duplicates: bool = False
     trusts_fields: bool = False
+    given: Mapping[str, Given] = field(default_factory=dict)
+    pumping: str | None = None
+
+
+def column_named(name: str, columns: list[str]) -> str:
+    """The column of this name, in whichever case; "" for no name."""
+    by_lower_case = {column.lower(): column for column in columns}
+    if name and name.lower() not in by_lower_case:
+        advice = suggestion(name, columns) if columns else "it has none"
+        raise ModelError("", f'has no column "{name}"; {advice}')
+    return name if name in columns else by_lower_case.get(name.lower(), "")
 
 
 def guess_fields(drawing: Drawing) -> dict[str, str]:
     """For each of PROPERTIES, the column that seems to hold it, or ""."""
     names, fields = drawing.fields, {}
     for role in PROPERTIES:
-        is_usable = feature_kind if role == "kind" else _text
+        is_usable = feature_kind if role == "kind" else cell_text
         fitting = (
             name
             for name in names
@@ -124,17 +162,18 @@ class Properties:
 
     def __init__(self, drawing: Drawing, plan: ImportPlan, model: Model, report: Report) -> None:
         self._plan, self._report = plan, report
-        names = {name.lower(): name for name in drawing.fields}
+        columns = drawing.fields
         self._fields = guess_fields(drawing)
         self._doubts, self._stated_units = drawing.doubtful_units, {}
         for role, name in plan.fields.items():
-            stated = re.fullmatch(r"(.+?) *\[([^][]+)\]", name)
-            if stated and name.lower() not in names and role in _USUAL_UNITS:
-                name, self._stated_units[role] = stated[1], stated[2]
-            if name and name.lower() not in names:
-                advice = suggestion(name, names.values()) if names else "it has none"
-                raise ModelError("", f'has no column "{name}"; {advice}')
-            self._fields[role] = name if name in names.values() else names.get(name.lower(), "")
+            if role not in PROPERTIES:
+                raise ModelError(
+                    "", f'{plan.target} have no "{role}"; {suggestion(role, PROPERTIES)}'
+                )
+            column, stated = split_stated_unit(name, columns)
+            if stated and role in _USUAL_UNITS:
+                name, self._stated_units[role] = column, stated
+            self._fields[role] = column_named(name, columns)
         conductivities = {
             unit: speed * model.viscosity / WATER_WEIGHT for unit, speed in SPEED_UNITS.items()
         }
@@ -150,18 +189,18 @@ class Properties:
             "conduct": Unit("Conductivity", "m/s", conductivities["m/s"]),
         }
         self._marks = {
-            role: decimal_mark(_text(shape.attributes.get(name)) for shape in drawing.shapes)
+            role: decimal_mark(cell_text(shape.attributes.get(name)) for shape in drawing.shapes)
             or drawing.decimal
             for role, name in self._fields.items()
             if role in self._units and name
         }
 
     def name(self, shape: Shape) -> str:
-        return " ".join(_text(shape.attributes.get(self._fields["name"])).split())
+        return " ".join(cell_text(shape.attributes.get(self._fields["name"])).split())
 
     def kind(self, shape: Shape) -> str:
         column, target = self._fields["kind"], self._plan.target
-        word = _text(shape.attributes.get(column))
+        word = cell_text(shape.attributes.get(column))
         if word and feature_kind(word) is None:
             cause = f'"{column}" says neither barrier nor fracture, so these are {target}'
             self._report.add("warning", cause, shape.place)
@@ -172,7 +211,7 @@ class Properties:
     def number(self, shape: Shape, role: str) -> float:
         column, default = self._fields[role], getattr(self._plan, role)
         raw, place = shape.attributes.get(column), f"{shape.place}, {column}"
-        if not _text(raw):
+        if not cell_text(raw):
             if default is None:
                 source = f'"{column}" is empty' if column else "no column gives one"
                 raise ModelError(shape.place if column else "", f"needs the {role}: {source}")
@@ -220,9 +259,3 @@ class Properties:
         is_speed = "conduct" in column.lower()
         units = sorted(_USUAL_UNITS[role], key=lambda unit: ("/" in unit) != is_speed)
         raise Ambiguity("", cause, "field", [f"{role}={column} [{unit}]" for unit in units])
-
-
-def _text(value: object) -> str:
-    if value is None or (isinstance(value, Real) and math.isnan(value)):
-        return ""
-    return "" if is_blank(text := str(value).strip()) else text

@@ -78,7 +78,7 @@ def _lies_in(model: Model, plan: np.ndarray) -> bool:
     """True if the points overlap the domain, and are not tiny beside it, as degrees would be."""
     low, high = model.domain.bounds.low[:2], model.domain.bounds.high[:2]
     overlaps = np.all((plan.min(axis=0) <= high) & (plan.max(axis=0) >= low))
-    return bool(overlaps and np.ptp(plan, axis=0).max() > _SPECK * model.span)
+    return bool(overlaps and (len(plan) == 1 or np.ptp(plan, axis=0).max() > _SPECK * model.span))
 
 
 def _look_like_degrees(plan: np.ndarray) -> bool:
@@ -114,10 +114,11 @@ def _height_factor(crs: Any, drawing: Drawing, report: Report) -> float:
     axis = vertical or crs.axis_info[0]
     metres = float(axis.unit_conversion_factor or 1) if drawing.applied_unit == 1 else 1.0
     is_depth = axis.direction == "down" and not drawing.is_z_settled
-    if drawing.dimension == 3 and metres != 1:
+    is_used = drawing.dimension == 3 or (drawing.is_for_site_parts and drawing.has_z)
+    if is_used and metres != 1:
         how = "is in" if vertical else "has no unit of its own, was taken to be in"
         report.note(f"z {how} {axis.unit_name}, and was converted to metres")
-    if drawing.dimension == 3 and is_depth:
+    if is_used and is_depth:
         report.note("depths were turned into elevations")
     return -metres if is_depth else metres
 

@@ -50,13 +50,18 @@ class Report:
         return sorted(notices, key=lambda notice: notice.is_note)
 
 
-def _sentence(kind: str, cause: str, places: list[str]) -> str:
-    count = f" {len(places):,}" if places and kind not in ("note", "warning") else ""
+def listed_places(places: list[str]) -> str:
+    """As in ``lines 2, 5, 9``."""
     more = f" and {len(places) - _PLACES_SHOWN:,} more" if len(places) > _PLACES_SHOWN else ""
     shown = places[:_PLACES_SHOWN]
     nouns = {place.partition(" ")[0] for place in shown}
     if len(shown) > 1 and nouns in ({"line"}, {"row"}, {"feature"}):
         numbers = [place.partition(" ")[2] for place in shown]
         shown = [f"{nouns.pop()}s {numbers[0]}", *numbers[1:]]
-    where = f" ({', '.join(shown)}{more})" if places else ""
+    return ", ".join(shown) + more
+
+
+def _sentence(kind: str, cause: str, places: list[str]) -> str:
+    count = f" {len(places):,}" if places and kind not in ("note", "warning") else ""
+    where = f" ({listed_places(places)})" if places else ""
     return f"{kind.capitalize()}{count}: {cause}{where}."

@@ -10,6 +10,7 @@ from barrier_gui.files.importing.drawing import Drawing
 from barrier_gui.files.importing.plan import guess_fields
 from barrier_gui.files.importing.projection import projected
 from barrier_gui.files.importing.report import Report
+from barrier_gui.files.importing.site_columns import likely_site_target
 from barrier_gui.model import Model, ModelError
 
 
@@ -29,7 +30,7 @@ def survey(drawing: Drawing, model: Model) -> Survey:
     except ModelError:  # it cannot even be projected into the model's system
         fits_model = False
     return Survey(
-        _likely_target(drawing),
+        likely_site_target(drawing) or _likely_target(drawing),
         float(np.ptp(bounds, axis=0).max()) or 1.0,
         fits_model,
         are_realistic_traces([shape.points for shape in drawing.shapes]),
@@ -41,7 +42,9 @@ def belongs_in(model: Model, bounds: np.ndarray, dimension: int) -> bool:
     low, high = model.domain.bounds.low[:2], model.domain.bounds.high[:2]
     overlaps = np.all((bounds[0] <= high) & (bounds[1] >= low))
     ratio = np.ptp(bounds, axis=0).max() / model.span
-    return bool(dimension <= model.dimension and overlaps and (model.crs or 0.01 < ratio < 3))
+    return bool(
+        dimension <= model.dimension and overlaps and (model.crs or ratio == 0 or 0.01 < ratio < 3)
+    )
 
 
 def suggested_properties(target: str, span: float, rock: float, unit: float) -> tuple[float, float]:

@@ -7,22 +7,22 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QGridLayout, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QGridLayout, QHBoxLayout, QVBoxLayout
 
 from barrier_gui.files import world_file
 from barrier_gui.files.importing.merge import with_domain
-from barrier_gui.files.importing.plan import NewModel
+from barrier_gui.files.importing.plan import NEW_SITE
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.suggestions import belongs_in
 from barrier_gui.gui.exchange.form_dialog import FormDialog
+from barrier_gui.gui.exchange.plan_form import SUGGESTED_THICKNESS
 from barrier_gui.gui.exchange.preview import ImageView
 from barrier_gui.gui.images import read_image
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.tasks import BackgroundTask, describe_failure
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import Background, Box, Model, ModelError, Point, Units, format_point
-from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
+from barrier_gui.model import Background, Box, Model, ModelError, Point, format_point
 
 _PREVIEW_SIZE = QSize(2000, 2000)
 _MARK_RADIUS = 9
@@ -31,10 +31,6 @@ _USES = {
     "domain": "Make it the current model's domain",
     "new": "Start a new model on it, in metres of head",
 }
-# A conductivity of 1 m/d, and 10 m of head from left to right.
-_AQUIFER = NewModel(
-    Units("head", time="d"), WATER_VISCOSITY / WATER_WEIGHT / 86400, 10 * WATER_WEIGHT, 0, True
-)
 
 
 class MarkedImageView(ImageView):
@@ -97,6 +93,8 @@ class BackgroundDialog(FormDialog):
         self.picture = MarkedImageView()
         self.uses_world_file = QCheckBox("Place it by its world file")
         self.use = Choice(_USES)
+        self.thickness = NumberField(SUGGESTED_THICKNESS, positive=True)
+        self._thickness_label = PlainLabel("Aquifer thickness (m)")
         self.places = [[NumberField(0.0, digits=10) for _ in "xy"] for _ in "AB"]
         self.status = PlainLabel("Reading…", tone="muted", wrap=True)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -138,8 +136,14 @@ class BackgroundDialog(FormDialog):
         layout.addWidget(self.picture, 1)
         layout.addWidget(self.uses_world_file)
         layout.addLayout(grid)
-        for widget in (self.use, self.status, self.buttons):
-            layout.addWidget(widget)
+        use = QHBoxLayout()
+        use.addWidget(self.use, 1)
+        for widget in (self._thickness_label, self.thickness):
+            use.addWidget(widget)
+            widget.hide()
+        layout.addLayout(use)
+        layout.addWidget(self.status)
+        layout.addWidget(self.buttons)
         self.uses_world_file.hide()
         self.place_button.setEnabled(False)
         if self._document.model.background is not None:
@@ -148,6 +152,7 @@ class BackgroundDialog(FormDialog):
         self.picture.marks_moved.connect(self._update)
         self.uses_world_file.toggled.connect(self._update)
         self.use.chosen.connect(self._update)
+        self.thickness.edited.connect(self._update)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.resize(760, 640)
@@ -185,8 +190,12 @@ class BackgroundDialog(FormDialog):
         fields, by_points = [*self.places[0], *self.places[1]], not self.uses_world_file.isChecked()
         for widget in (self.picture, self._hint, *fields):
             widget.setEnabled(by_points)
+        is_new = self.use.value() == "new"
+        for widget in (self._thickness_label, self.thickness):
+            widget.setVisible(is_new)
+        used = fields * by_points + [self.thickness] * is_new
         try:
-            if by_points and (problem := next(filter(None, (f.problem for f in fields)), "")):
+            if problem := next(filter(None, (field.problem for field in used)), ""):
                 raise ModelError("", problem)
             model, text = self._placed()
         except ModelError as error:
@@ -205,7 +214,8 @@ class BackgroundDialog(FormDialog):
         bounds = world_file.image_bounds(transform, size.width(), size.height())
         model = self._document.model
         if self.use.value() == "new":
-            model = _AQUIFER.on(bounds, self._path.stem)
+            site = replace(NEW_SITE, thickness=self.thickness.value() or SUGGESTED_THICKNESS)
+            model = site.on(bounds, self._path.stem)
         elif self.use.value() == "domain" and model.dimension == 3:
             raise ModelError("", "An image can be the domain of a 2D model only.")
         elif self.use.value() == "domain":

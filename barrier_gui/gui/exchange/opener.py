@@ -28,7 +28,7 @@ class Opener(QObject):
         self._waiting: deque[Path] = deque()
         self._dialog: QDialog | None = None
         menu = workbench.menu("File/Import")
-        shapes = menu.addAction("&Traces, outlines or surfaces…", self._choose_shapes)
+        shapes = menu.addAction("&Traces, outlines, wells or rivers…", self._choose_shapes)
         shapes.setShortcut(QKeySequence("Ctrl+I"))
         menu.addAction("&Background image…", self._choose_image)
         self._placing = menu.addAction("&Move or remove the background…", self._place_again)

@@ -17,6 +17,7 @@ from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.merge import Imported
 from barrier_gui.files.importing.readers.tables.layout import Layout
 from barrier_gui.gui.exchange.preview import MARKED_KINDS, ImageView
+from barrier_gui.gui.exchange.site_form import PUMPING
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
 
@@ -50,9 +51,9 @@ class OutcomeView(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 0, 0, 0)
         layout.addWidget(self.heading)
-        layout.addWidget(self._pages, 3)
+        layout.addWidget(self._pages, 4)
         layout.addWidget(self._caption)
-        layout.addWidget(self.report, 1)
+        layout.addWidget(self.report, 2)
 
     def show_busy(self, status: str) -> None:
         self.heading.setText(status)
@@ -80,8 +81,19 @@ class OutcomeView(QWidget):
         for choice in question.choices:
             words = Layout.of(choice.split(",")).in_words() if question.option == "columns" else ""
             text = choice.partition("=")[2] if question.option == "field" else choice
+            text = PUMPING[choice] if question.option == "pumping" else text
             item = self._add(f"{text}   ({words})" if words else text, theme.colors().accent)
             item.setData(_CHOICE, [question.option, choice])
+        self.report.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        self.report.show()
+
+    def offer_points(self) -> None:
+        self._caption.setText("Click the one that fits:")
+        for position, target in enumerate(("wells", "observations")):
+            item = QListWidgetItem(f"Import them as {target}")
+            item.setForeground(QColor(theme.colors().accent))
+            item.setData(_CHOICE, ["target", target])
+            self.report.insertItem(position, item)
         self.report.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.report.show()
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGroupBox, QHBoxLayout, QWidget
 
@@ -17,14 +16,21 @@ from barrier_gui.files.importing.plan import (
     guess_fields,
     needed_values,
 )
+from barrier_gui.files.importing.site_targets import SITE_TARGETS
 from barrier_gui.files.importing.suggestions import Survey, suggested_properties
 from barrier_gui.gui.exchange.reading_form import narrow_box
+from barrier_gui.gui.parts.scales import mean_permeability
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
-from barrier_gui.model import FEATURES, KINDS, Model, Quantities, Units
-from barrier_gui.model.values import permeability_tensor
+from barrier_gui.model import FEATURES, KINDS, Box, Model, Quantities, Units
 
 NEW, CURRENT, PUBLISHED = "new", "current", "published"
-_TARGETS = {name: name.capitalize() for name in TARGETS} | {"domain": "The domain's outline"}
+_TARGETS = {name: name.capitalize() for name in TARGETS} | {
+    "domain": "The domain's outline",
+    "recharge": "Recharge areas",
+    "leakage": "Lakes or other leakage areas",
+}
+_SIDES = ("left", "right")
+SUGGESTED_THICKNESS = 20.0  # m
 _DESTINATIONS = {
     NEW: "A new model",
     CURRENT: "The current model",
@@ -50,16 +56,18 @@ class PlanForm(QGroupBox):
         self._current = current
         self._survey: Survey | None = None
         self._typed: set[str] = set()
+        self._dimension = 2
         self.target, self.destination = Choice(_TARGETS), Choice(_DESTINATIONS)
         self.units = Choice({units: caption for units, (caption, *_) in _UNITS.items()})
         self.numbers = {
-            name: NumberField(positive=name not in ("left", "right"))
-            for name in ("rock", "left", "right", "aperture", "permeability")
+            name: NumberField(positive=name not in _SIDES)
+            for name in ("rock", "thickness", *_SIDES, "aperture", "permeability")
         }
         self.columns = {role: narrow_box() for role in PROPERTIES}
         self.drops_duplicates = QCheckBox("Leave out duplicates")
         self._labels = {
-            name: PlainLabel() for name in ("rock", "sides", "aperture", "permeability")
+            name: PlainLabel()
+            for name in ("rock", "thickness", "sides", "aperture", "permeability")
         }
         self._form = QFormLayout(self)
         self._rows: dict[str, QWidget] = {}
@@ -68,6 +76,7 @@ class PlanForm(QGroupBox):
             ("destination", "Into", self.destination),
             ("units", "Units", self.units),
             ("rock", "", self.numbers["rock"]),
+            ("thickness", "", self.numbers["thickness"]),
             ("sides", "", self.numbers["left"], self.numbers["right"]),
             ("aperture", "", self.numbers["aperture"], self.columns["aperture"]),
             ("permeability", "", self.numbers["permeability"], self.columns["permeability"]),
@@ -79,7 +88,7 @@ class PlanForm(QGroupBox):
             self._form.addRow(self._labels.get(name) or PlainLabel(caption), self._rows[name])
         self.target.chosen.connect(partial(self._choose, {"aperture", "permeability"}))
         self.destination.chosen.connect(partial(self._choose, set()))
-        self.units.chosen.connect(partial(self._choose, set(self.numbers)))
+        self.units.chosen.connect(partial(self._choose, set(self.numbers) - {"thickness"}))
         for name, field in self.numbers.items():
             field.edited.connect(partial(self._type, name))
         for box in self.columns.values():
@@ -93,8 +102,13 @@ class PlanForm(QGroupBox):
         shown = (field for field in self.numbers.values() if field.isVisibleTo(self))
         return next((field.problem for field in shown if field.problem), "")
 
+    @property
+    def suggested(self) -> list[str]:
+        """The numbers that a new site needs from the user, and has not got yet."""
+        return ["thickness"] * (self._needs_thickness and "thickness" not in self._typed)
+
     def show_survey(self, drawing: Drawing, survey: Survey, may_suggest: bool) -> None:
-        self._survey = survey
+        self._survey, self._dimension = survey, drawing.dimension
         if may_suggest:
             self.target.set_value(survey.target)
             fitting = CURRENT if survey.fits_model else NEW
@@ -113,6 +127,17 @@ class PlanForm(QGroupBox):
             box.setCurrentIndex(box.findData(kept))
         self._update()
 
+    def choose_target(self, target: str) -> None:
+        self.target.set_value(target)
+        self.target.chosen.emit(target)
+
+    def show_sides(self, model: Model) -> None:
+        """The sides of a new model may have taken their heads from the file."""
+        if self.destination.value() == NEW and self._typed.isdisjoint(_SIDES):
+            for name, boundary in zip(_SIDES, model.boundaries, strict=True):
+                assert isinstance(boundary.pressure, float)
+                self.numbers[name].set_value(boundary.pressure)
+
     def choose_column(self, role: str, column: str) -> None:
         """`column` may end in a unit, as the answer to a question does."""
         box = self.columns[role]
@@ -130,9 +155,22 @@ class PlanForm(QGroupBox):
             return examples.realistic_setup()
         return self._current if self.destination.value() == CURRENT else None
 
+    def sketch(self) -> Model:
+        """About the new model, before the shapes are placed in it."""
+        span = self._survey.span if self._survey else 1
+        return self.plan().new_model.on(Box((0, 0), (span, span)), "")
+
     def plan(self) -> ImportPlan:
         value = {name: field.value() or 0.0 for name, field in self.numbers.items()}
-        new = NewModel(self.units.value(), value["rock"], value["left"], value["right"], True)
+        new = NewModel(
+            self.units.value(),
+            value["rock"],
+            value["left"],
+            value["right"],
+            has_probe=True,
+            thickness=value["thickness"] if self._needs_thickness else 1.0,
+            follows_heads=self._typed.isdisjoint(_SIDES),
+        )
         return ImportPlan(
             self.target.value(),
             value["aperture"],
@@ -142,6 +180,11 @@ class PlanForm(QGroupBox):
             new,
             self.drops_duplicates.isChecked(),
         )
+
+    @property
+    def _needs_thickness(self) -> bool:
+        is_site = self.units.value().system != "none"
+        return self.destination.value() == NEW and self._dimension == 2 and is_site
 
     def _quantities(self) -> Quantities:
         base = self.base()
@@ -153,7 +196,7 @@ class PlanForm(QGroupBox):
         self.changed.emit()
 
     def _type(self, name: str, _: object) -> None:
-        self._typed.add(name)
+        self._typed.update(_SIDES if name in _SIDES else [name])
         self._update()
         self.changed.emit()
 
@@ -164,6 +207,7 @@ class PlanForm(QGroupBox):
         owner = KINDS[target].noun.capitalize() if target in KINDS else ""
         for name, text in {
             "rock": permeability.label(f"Rock {permeability.name.lower()}"),
+            "thickness": quantities.length.label("Aquifer thickness"),
             "sides": pressure.label(f"{pressure.name} left, right"),
             "aperture": quantities.length.label("Aperture"),
             "permeability": permeability.label(f"{owner} {permeability.name.lower()}"),
@@ -172,7 +216,7 @@ class PlanForm(QGroupBox):
         _, rock, upstream = _UNITS[self.units.value()]
         rock *= permeability.factor
         if base is not None:
-            rock = float(np.diag(permeability_tensor(base.permeability, base.dimension)).mean())
+            rock = mean_permeability(base)
         elif "rock" in self._typed:
             rock = self.numbers["rock"].value() or rock
         span = base.span if base else self._survey.span if self._survey else 1
@@ -181,6 +225,7 @@ class PlanForm(QGroupBox):
             aperture, contrast = examples.REALISTIC_APERTURE, examples.REALISTIC_PERMEABILITY
         for name, unit, value in (
             ("rock", permeability, rock),
+            ("thickness", quantities.length, SUGGESTED_THICKNESS),
             ("left", pressure, upstream * pressure.factor),
             ("right", pressure, 0.0),
             ("aperture", quantities.length, aperture),
@@ -196,10 +241,11 @@ class PlanForm(QGroupBox):
         for name, is_shown in {
             "units": is_new,
             "rock": is_new,
+            "thickness": self._needs_thickness,
             "sides": is_new,
             "aperture": "aperture" in needed,
             "permeability": "permeability" in needed,
-            "name": has_columns and target in KINDS,
+            "name": has_columns and target in KINDS and target not in SITE_TARGETS,
             "kind": has_columns and target in FEATURES,
         }.items():
             self._form.setRowVisible(self._rows[name], is_shown)

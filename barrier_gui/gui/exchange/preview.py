@@ -1,6 +1,7 @@
 """The picture in the import dialog: the domain and the new parts, with the doubtful ones marked."""
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -8,11 +9,11 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.files.importing.merge import Imported
-from barrier_gui.files.importing.plan import PART_TARGETS
+from barrier_gui.files.importing.plan import IMPORTED_COLLECTIONS
 from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import stroke_segments
-from barrier_gui.model import KINDS, Feature, Model, PartRef, Region
+from barrier_gui.model import Model, PartRef, Region
 
 _SIZE = np.array([1100, 760])
 _MARGIN = 24
@@ -20,6 +21,7 @@ _PEN_WIDTHS = {2: 2.4, 3: 1.6}
 _CHUNK = 200  # segments drawn in one call, during which no other Python thread runs
 # Seen from the south-south-east and a little above.
 _VIEW_3D = np.array([[0.866, -0.211], [0.5, 0.366], [0.0, 0.906]])
+_MARK_SIZE, _MARK_ANGLES = 0.01, np.radians(np.arange(0, 360, 30))  # a point's ring, over the span
 MARKED_KINDS = ("clipped", "outside", "duplicated")
 
 
@@ -28,13 +30,12 @@ def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
     model, added = imported.model, set(imported.added)
     marked = {ref for n in imported.notices if n.kind in MARKED_KINDS for ref in n.parts}
     layers = defaultdict(list, {colors.muted: [_outline(model.domain)]})
-    for collection in reversed(PART_TARGETS):
+    for collection in reversed(IMPORTED_COLLECTIONS):
         color = getattr(colors, KIND_VIEWS[collection].color_role)
-        is_region = KINDS[collection].geometry == "region"
         for position, part in enumerate(getattr(model, collection)):
             ref = PartRef(collection, position)
             shade = colors.accent if ref in marked else color if ref in added else colors.line
-            layers[shade].append(_outline(part.region) if is_region else _edges(part))
+            layers[shade].append(_edges(part, model))
     segments = {color: _flattened(np.concatenate(parts), model) for color, parts in layers.items()}
 
     # The view takes in what sticks out of the domain, but not so far that the domain is lost.
@@ -86,11 +87,17 @@ class ImageView(QWidget):
             painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
 
-def _edges(feature: Feature) -> np.ndarray:
-    points = np.array(feature.points)
+def _edges(part: Any, model: Model) -> np.ndarray:
+    if part.geometry == "region":
+        return _outline(part.region or model.domain)
+    if part.geometry == "point":
+        ring = _MARK_SIZE * model.span * np.stack([np.cos(_MARK_ANGLES), np.sin(_MARK_ANGLES)], 1)
+        facing = ring if model.dimension == 2 else ring @ _VIEW_3D.T
+        return _loop_edges((part.point + facing)[None])
+    points = np.array(part.points)
     if points.shape[1] == 2:
         return np.stack([points[:-1], points[1:]], axis=1)
-    return _loop_edges(points[np.array(feature.triangles)] if feature.triangles else points[None])
+    return _loop_edges(points[np.array(part.triangles)] if part.triangles else points[None])
 
 
 def _outline(region: Region) -> np.ndarray:

@@ -43,8 +43,8 @@ class ReadingForm(QGroupBox):
             self._form.addRow(caption, box)
         self.boxes["columns"].setToolTip(
             "Name each column: x and y (x1, y1, x2, y2 for several points a row), z, id, name, "
-            "kind, aperture, permeability, wkt, or - to pass over it.\nEnd with ... if the "
-            "coordinates run on to the end of each row."
+            "kind, aperture, permeability, rate, stage, wkt, or - to pass over it.\nEnd with ... "
+            "if the coordinates run on to the end of each row."
         )
         for option in ("layer", "z_axis"):
             self._form.setRowVisible(self.boxes[option], False)
@@ -59,7 +59,7 @@ class ReadingForm(QGroupBox):
     def show_drawing(self, drawing: Drawing) -> None:
         if len(drawing.layers) > 1:
             self._offer("layer", drawing.layers)
-        if drawing.dimension == 3:
+        if drawing.dimension == 3 or (drawing.is_for_site_parts and drawing.has_z):
             self._offer("z_axis", [])
         if any("encoding" in notice.text for notice in drawing.report.notices()):
             self._offer("encoding", [])

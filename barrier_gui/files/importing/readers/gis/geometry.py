@@ -30,12 +30,17 @@ def add_geometry(drawing: Drawing, place: str, geometry: Any, attributes: dict[s
         drawing.report.note("each part of a multipart feature stands on its own", place)
     for number, part in enumerate(parts, start=1):
         where = f"{place} part {number}" if len(parts) > 1 else place
-        if isinstance(part, shapely.Polygon):
+        if drawing.takes_points and isinstance(part, shapely.Point):
+            drawing.add(Shape(where, _points(part), attributes))
+        elif drawing.takes_points:
+            drawing.report.skip("a line or a polygon, not a point", where)
+        elif isinstance(part, shapely.Polygon):
             outline, *holes = (_points(ring)[:-1] for ring in shapely.get_rings(part))
             drawing.add(Shape(where, outline, attributes, is_closed=True, holes=tuple(holes)))
         elif isinstance(part, shapely.LineString):
             drawing.add(path_shape(where, _points(part), attributes))
         else:
+            drawing.has_skipped_points = True
             drawing.report.skip("a point, not a line or a polygon", where)
 
 

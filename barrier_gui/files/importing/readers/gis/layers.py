@@ -1,5 +1,6 @@
 """The layers of a GIS file, through GDAL."""
 
+import re
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -41,12 +42,22 @@ def usable_layers(drawing: Drawing, source: Path) -> list[str]:
     layers = [name for name, kind in geometry_types.items() if kind]
     if not layers:
         raise ModelError("", "has no layer with geometry")
-    of_points = [name for name in layers if "Point" in str(geometry_types[name])]
-    if of_points == layers:
-        return layers
-    for name in of_points:
-        drawing.report.note("layers of points were passed over", f'"{name}"')
-    return [name for name in layers if name not in of_points]
+    return wanted_layers(drawing, {name: str(geometry_types[name]) for name in layers})
+
+
+def wanted_layers(drawing: Drawing, geometry_types: dict[str, str]) -> list[str]:
+    """Passes over the layers of points, or those of lines and polygons, unless none is left."""
+    unwanted, words = (
+        ("Line|Curve|Polygon", "lines and polygons")
+        if drawing.takes_points
+        else ("Point", "points")
+    )
+    passed = [name for name, kind in geometry_types.items() if re.search(unwanted, kind)]
+    if len(passed) == len(geometry_types):
+        return passed
+    for name in passed:
+        drawing.report.note(f"layers of {words} were passed over", f'"{name}"')
+    return [name for name in geometry_types if name not in passed]
 
 
 def read_features(drawing: Drawing, source: Path | bytes, **how: str | None) -> list[GisFeature]:

@@ -12,6 +12,7 @@ from barrier_gui.files.importing.readers.gis.layers import (
     read_features,
     scratch_file,
     usable_layers,
+    wanted_layers,
 )
 from barrier_gui.model import ModelError
 
@@ -49,12 +50,12 @@ def read_zipped_shapefile(drawing: Drawing, options: ReadOptions) -> None:
             is_database = any(".gdb/" in name for name in members)
             cause = "is a file geodatabase: save the layer as a GeoPackage"
             raise ModelError("", cause if is_database else "holds no shapefile: unpack it first")
-        for name in found.copy() if len(found) > 1 else ():
+        geometry_types = {}
+        for name in found:
             with archive.open(name) as member:
-                kind = member.read(_TYPE_BYTE + 1)[-1]
-            if kind in _POINT_TYPES and len(found) > 1:
-                drawing.report.note("layers of points were passed over", f'"{name}"')
-                found.remove(name)
+                kind = member.read(_TYPE_BYTE + 1)[_TYPE_BYTE:]
+            geometry_types[name] = "Point" if kind and kind[0] in _POINT_TYPES else "Line"
+        found = wanted_layers(drawing, geometry_types)
         layers = {PurePosixPath(name).stem: name[:-4] for name in found}
         if len(layers) < len(found):  # the same name in two folders
             layers = {name[:-4]: name[:-4] for name in found}

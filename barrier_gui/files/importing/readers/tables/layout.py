@@ -17,6 +17,7 @@ from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.headings import Heading, feature_kind, is_attribute, read_heading
 from barrier_gui.files.importing.numbers import is_blank, is_number, not_a_number, parse_number
 from barrier_gui.files.importing.readers.tables.cells import Row
+from barrier_gui.files.importing.site_columns import is_name_heading, is_value_heading
 from barrier_gui.model import ModelError
 from barrier_gui.model.facets import is_flat_polygon
 
@@ -90,7 +91,7 @@ def guess_layout(rows: list[Row], header: list[str], dimension: int | None) -> L
     runs = [list(takewhile(is_number, row.cells[lead:])) for row in rows]
     usual = _usual(list(map(len, runs)))
     is_even = all(len(run) == usual for run in runs)
-    hinted = Layout(tuple(map(_hinted_role, header)))
+    hinted = hinted_layout(header)
     likely = [str(hinted)] if hinted.corners else []
     unnamed = f'the header "{",".join(header)[:80]}" names no coordinates, or not both x and y'
     if any(map(is_attribute, header)) and (not is_even or usual < 2):
@@ -111,6 +112,13 @@ def guess_layout(rows: list[Row], header: list[str], dimension: int | None) -> L
         cause = f"the rows have {numbers}, and no header says which are coordinates"
         raise Ambiguity(rows[0].place, cause, "columns", likely + layouts)
     return layout
+
+
+def hinted_layout(header: list[str]) -> Layout:
+    """Reads headings such as E and N as coordinates, and keeps those of known values."""
+    return Layout(
+        tuple(x if is_value_heading(x) or is_name_heading(x) else _hinted_role(x) for x in header)
+    )
 
 
 def possible_layouts(rows: list[Row]) -> list[str]:

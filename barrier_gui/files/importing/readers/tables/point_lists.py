@@ -11,7 +11,7 @@ from barrier_gui.files.importing.readers.tables.cells import Row
 _END_MARKS = {999, -999, 9999, -9999, 99999, -99999, -999.25, 1e30}
 _WELL_HEADING = re.compile(
     r"(?<![a-z])(?:wells?|bore(?:hole)?s?|piezometers?|brunnen|rate|q|pump(?:ing)?|discharge|yield"
-    r"|head|drawdown|screen|water.?level)(?![a-z])|^(?:well|bore|pump)",
+    r"|abstraction|extraction|withdrawal|head|drawdown|screen|water.?level)(?![a-z])|^(?:well|bore|pump)",
     re.IGNORECASE,
 )
 _WELL_NAME = re.compile(r"(?:[mpo]?w|bh|pz|obs|well|bore(?:hole)?|brunnen)[-_ ]?\d", re.IGNORECASE)

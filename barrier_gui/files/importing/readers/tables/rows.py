@@ -1,14 +1,22 @@
 """The rows of a table as shapes, once its layout is known."""
 
 import re
+from dataclasses import replace
 from itertools import chain, groupby
 
 import numpy as np
 
-from barrier_gui.files.importing.drawing import Ambiguity, Drawing, ReadOptions, path_shape
+from barrier_gui.files.importing.drawing import (
+    Ambiguity,
+    Drawing,
+    LoosePoints,
+    ReadOptions,
+    path_shape,
+)
 from barrier_gui.files.importing.headings import LENGTH_UNITS
 from barrier_gui.files.importing.numbers import (
     is_blank,
+    is_no_data,
     is_number,
     not_a_number,
     parse_number,
@@ -21,6 +29,7 @@ from barrier_gui.files.importing.readers.tables.point_lists import (
     is_tangled,
     look_like_wells,
 )
+from barrier_gui.files.importing.site_columns import is_name_heading, is_value_heading
 from barrier_gui.model import Box, ModelError
 
 _DEPTH = re.compile("tvd|depth", re.IGNORECASE)
@@ -79,6 +88,17 @@ class ShapeReader:
             points = np.array([self._number(row, column) for column in columns])
             self._add(row, points.reshape(-1, width))
 
+    def read_single_points(self) -> None:
+        for row in filter(self._is_data, self._body):
+            # A 2D model needs no z, so an empty one is no fault yet.
+            has_z = all(is_number(_cell(row, column)) for column in self._columns[2:])
+            columns = self._columns if has_z else self._columns[:2]
+            point = np.array([self._number(row, column) for column in columns])
+            if any(is_no_data(point[axis] / self._scales[columns[axis]]) for axis in (0, 1)):
+                self._drawing.report.skip("a coordinate is a no-data value", row.place)
+            else:
+                self._add(row, point[None])
+
     def read_point_rows(self) -> None:
         order = self._layout.column("order")
         for name in filter(_DEPTH.search, self._others.values()):
@@ -96,7 +116,10 @@ class ShapeReader:
         rows = list(chain(*runs))
         roles = [heading.role for heading in self._layout.headings]
         # A column may number the rows rather than the lines, so each is tried in turn.
-        for key in [i for role in ("id", "name") for i in self._others if roles[i] == role]:
+        keys = [i for role in ("id", "name") for i in self._others if roles[i] == role]
+        if self._drawing.is_for_site_parts:
+            keys += [i for i, name in self._others.items() if is_name_heading(name)]
+        for key in keys:
             groups: dict[str, list[Row]] = {}
             label = ""
             for row in rows:
@@ -140,13 +163,20 @@ class ShapeReader:
         labels = [] if key is None else [_cell(row, key) for row in chain(*runs)]
         names = [label for label in labels if label and not is_number(label)]
         lines = [np.array([[self._number(r, i) for i in self._columns] for r in x]) for x in runs]
-        are_wells = look_like_wells([*self._others.values()], names, lines)
+        # A head or a rate beside each point is just what a river or a lake would have.
+        headings = [] if self._drawing.is_for_site_parts else [*self._others.values()]
+        are_wells = look_like_wells(headings, names, lines)
         if are_wells or is_grid(np.concatenate(lines)):
-            kept = (x if i in self._columns[:2] else "-" for i, x in enumerate(layout.names))
-            what = "wells or other single points" if are_wells else "the cells of a raster"
-            cause = f"the rows look like {what}, which cannot be imported. "
+            kept = (
+                x if i in self._columns[:2] or self._is_site_value(x) else "-"
+                for i, x in enumerate(layout.names)
+            )
+            what = "wells or other single points, which can be imported as wells or observations"
+            what = what if are_wells else "the cells of a raster, which cannot be imported as rows"
+            cause = f"the rows look like {what}. "
             cause += "If they are the corners of one line, they can be joined in their order"
-            raise Ambiguity("", cause, "columns", [str(Layout(tuple(kept)))])
+            question = LoosePoints if are_wells else Ambiguity
+            raise question("", cause, "columns", [str(Layout(tuple(kept)))])
         if len(names) == len(labels) > len(runs):
             cause = "each point has a name of its own, as wells do, but they were joined"
             self._drawing.report.add("warning", cause)
@@ -158,15 +188,21 @@ class ShapeReader:
     def _ask_about_repeats(self, rows: list[Row]) -> None:
         """A column of unknown meaning that may be the id is for the user to confirm."""
         for column, name in self._others.items():
-            is_unknown = not self._layout.headings[column].role
+            is_unknown = not (self._layout.headings[column].role or self._is_site_value(name))
             if is_unknown and 1 < len({_cell(row, column) for row in rows}) <= len(rows) / 2:
                 headings = zip(self._layout.names, self._layout.headings, strict=True)
-                names = [x if each.role not in ("id", "") else "-" for x, each in headings]
+                names = [
+                    x if each.role not in ("id", "") or self._is_site_value(x) else "-"
+                    for x, each in headings
+                ]
                 choices = [
                     str(Layout((*names[:column], x, *names[column + 1 :]))) for x in ("id", "-")
                 ]
                 cause = f'the column "{name}" may say which line each point belongs to'
                 raise Ambiguity("", cause, "columns", choices)
+
+    def _is_site_value(self, heading: str) -> bool:
+        return self._drawing.is_for_site_parts and is_value_heading(heading)
 
     def _is_data(self, row: Row) -> bool:
         """Reports every other row that is not empty."""
@@ -239,7 +275,14 @@ class ShapeReader:
             if is_property and len(set(filter(None, values))) > 1:
                 cause = f'"{name}" varies along a line, and its first value was taken'
                 self._drawing.report.add("warning", cause, row.place)
-        self._drawing.add(path_shape(row.place, points, attributes))
+        shape = path_shape(row.place, points, attributes)
+        if further and self._drawing.is_for_site_parts:
+            point_rows = tuple(
+                (each.place, {name: _cell(each, i) for i, name in self._others.items()})
+                for each in (row, *further)
+            )
+            shape = replace(shape, point_rows=point_rows)
+        self._drawing.add(shape)
 
 
 def _cell(row: Row, column: int) -> str:

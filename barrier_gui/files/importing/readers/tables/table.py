@@ -21,7 +21,9 @@ from barrier_gui.files.importing.readers.tables.layout import (
 )
 from barrier_gui.files.importing.readers.tables.point_lists import end_marks
 from barrier_gui.files.importing.readers.tables.rows import ShapeReader
+from barrier_gui.files.importing.readers.tables.single_points import point_layout_question
 from barrier_gui.files.importing.readers.tables.wkt import read_wkt_table
+from barrier_gui.files.importing.site_units import is_unit
 from barrier_gui.model import ModelError
 
 # Where spaces part the cells, a title may happen to have one word for each column.
@@ -34,7 +36,7 @@ _TITLE_WORD = re.compile(
 
 def read_table(drawing: Drawing, options: ReadOptions, rows: list[Row], delimiter: str) -> None:
     def trial(how: ReadOptions) -> Drawing:
-        blank = Drawing(drawing.path, drawing.monitor)
+        blank = Drawing(drawing.path, drawing.monitor, drawing.target)
         _read_coordinates(blank, how, rows, delimiter)
         return blank
 
@@ -43,7 +45,7 @@ def read_table(drawing: Drawing, options: ReadOptions, rows: list[Row], delimite
     try:
         _read_coordinates(drawing, options, rows, delimiter)
     except Ambiguity as question:
-        if question.option == "columns":
+        if question.option == "columns" and not drawing.takes_points:
             question.choices = working_layouts(question.choices, options, trial) or working_layouts(
                 possible_layouts(list(filter(holds_data, rows))), options, trial
             )
@@ -60,13 +62,15 @@ def _read_coordinates(
     body = rows[start:]
     layout = _choose_layout(drawing, options, header, body, delimiter)
     drawing.columns = str(layout)
-    drawing.decimal = options.decimal or _decimal_mark(layout, body, delimiter)
+    drawing.decimal = options.decimal or _decimal_mark(drawing, layout, body, delimiter)
     is_plain = delimiter == " " and header is None and options.decimal is None
     if is_plain and drawing.decimal == "comma" and options.columns is None:
         cause = "a comma between digits may be a decimal mark, or may part x from y"
         raise Ambiguity(body[0].place, cause, "decimal", ["comma", "point"])
     table = ShapeReader(drawing, layout, body, header, options)
-    if layout.is_ragged or len(layout.corners) > 1:
+    if drawing.takes_points:
+        table.read_single_points()
+    elif layout.is_ragged or len(layout.corners) > 1:
         table.read_shape_rows()
     else:
         table.read_point_rows()
@@ -116,8 +120,15 @@ def _choose_layout(
         if not layout.corners:
             cause = f'the columns "{options.columns}" name no pairs of x and y'
             raise Ambiguity("", cause, "columns", [])
+        if drawing.takes_points and (layout.is_ragged or len(layout.corners) > 1):
+            cause = f'the columns "{options.columns}" name several points a row, and not one'
+            raise Ambiguity("", cause, "columns", [])
         return layout
     data = [row for row in body if holds_data(row)]
+    if drawing.takes_points:
+        if header and len((layout := Layout.of(header.cells)).corners) == 1:
+            return _with_units_row(layout, next((row for row in body if row.cells), header))
+        raise point_layout_question(data or body, header.cells if header else [], drawing.target)
     if header is None and end_marks(body) and {len(row.cells) for row in data} == {3}:
         drawing.report.note("the rows were read as RMS polygons, and their z was left out")
         return Layout(("x", "y", "-"))
@@ -143,19 +154,27 @@ def _choose_layout(
 def _with_units_row(layout: Layout, row: Row) -> Layout:
     """The layout, with the units that a row below the header may give."""
     units = [cell.strip("()[]") for cell in row.cells] + [""] * len(layout.names)
-    if unit_symbol(units[layout.corners[0][0]]) not in LENGTH_UNITS:
+    of_x = unit_symbol(units[layout.corners[0][0]])
+    has_other_units = not of_x and any(map(is_unit, units)) and not any(map(is_number, units))
+    if of_x not in LENGTH_UNITS and not has_other_units:
         return layout
     names = (f"{a} ({b})" if b else a for a, b in zip(layout.names, units, strict=False))
     return replace(layout, names=tuple(names))
 
 
-def _decimal_mark(layout: Layout, body: list[Row], delimiter: str) -> str | None:
+def _decimal_mark(drawing: Drawing, layout: Layout, body: list[Row], delimiter: str) -> str | None:
     """The decimal mark of the coordinates, or of the properties if that leaves it open."""
     rows = [row.cells for row in body if not row.is_comment]
     cells: list[str] = []
-    for roles in (("x", "y", "z"), ("aperture", "permeability")):
+    properties = ("",) if drawing.is_for_site_parts else ("aperture", "permeability")
+    for roles in (("x", "y", "z"), properties):
         others = {i for i, heading in enumerate(layout.headings) if heading.role not in roles}
-        cells += [cell for row in rows for i, cell in enumerate(row) if i not in others]
+        cells += [
+            cell
+            for row in rows
+            for i, cell in enumerate(row)
+            if i not in others and is_number(cell)
+        ]
         if mark := decimal_mark(cells):
             return mark
     has_commas, has_points = (any(sign in cell for cell in cells) for sign in ",.")

@@ -62,7 +62,7 @@ def _are_coordinates_preferred(
     """Columns that give whole shapes come first, and so do any beside mere points."""
     texts = ("".join(row.cells[column : column + 1]).upper() for row in rows)
     if layout.corners and all("POINT" in text for text in texts if text):
-        return True
+        return not drawing.takes_points  # the WKT of a point may state its coordinate system
     if len(layout.corners) > 1:
         cause = "the coordinate columns were read, and not the WKT; name its column wkt to read it"
         drawing.report.add("warning", cause)

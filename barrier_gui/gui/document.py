@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from barrier_gui.gui.model_edits import needs_site_tools
 from barrier_gui.model import Model, ModelError, PartRef
 
 _UNDO_LIMIT = 500
@@ -38,6 +39,7 @@ class Document(QObject):
     model_replaced = Signal()
     selection_changed = Signal()
     file_state_changed = Signal()
+    site_tools_changed = Signal()
     place_requested = Signal(object)
     message = Signal(str)
 
@@ -50,6 +52,8 @@ class Document(QObject):
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
         self.undo_stack.cleanChanged.connect(self.file_state_changed)
         self._before_drag: _State | None = None
+        self._wants_site_tools = False
+        self.offers_site_tools = needs_site_tools(model)
 
     @property
     def is_dragging(self) -> bool:
@@ -62,6 +66,11 @@ class Document(QObject):
     @property
     def title(self) -> str:
         return self.path.name if self.path else self.model.name or "Untitled"
+
+    def ask_for_site_tools(self, is_wanted: bool) -> None:
+        """A model without units gets them only on request, which lasts until it is closed."""
+        self._wants_site_tools = is_wanted
+        self._update_site_tools()
 
     def edit(self, model: Model, label: str, select: Iterable[PartRef] | None = None) -> None:
         """Make `model` the current one, as one undo step. `select` replaces the selection.
@@ -114,7 +123,9 @@ class Document(QObject):
         self.undo_stack.clear()
         if modified:
             self.undo_stack.resetClean()
+        self._wants_site_tools = False
         self.model_replaced.emit()
+        self._update_site_tools()
         self.model_changed.emit()
         self.selection_changed.emit()
         self.file_state_changed.emit()
@@ -129,9 +140,18 @@ class Document(QObject):
         self.model, self._before_drag = state.model, None
         # Listeners of either signal must never see a selection that points past the model.
         self.selection = self._existing(state.selection)
+        self._update_site_tools()
         self.model_changed.emit()
         if self.selection != old_selection:
             self.selection_changed.emit()
+
+    def _update_site_tools(self) -> None:
+        # Deleting the last river must not take away the tool that draws the next.
+        self._wants_site_tools |= self.model.units.system == "none" and needs_site_tools(self.model)
+        is_offered = self._wants_site_tools or needs_site_tools(self.model)
+        if is_offered != self.offers_site_tools:
+            self.offers_site_tools = is_offered
+            self.site_tools_changed.emit()
 
     def _existing(self, refs: Iterable[PartRef]) -> tuple[PartRef, ...]:
         model = self.model

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from barrier_gui.model import Model
+from barrier_gui.model import KINDS, Model
 from barrier_gui.model.limits import MAX_REFINE
 
 METHOD_TITLES = {
@@ -18,6 +18,22 @@ UNIT_SYSTEMS = {"none": "No dimensions", "head": "Head", "pressure": "Pressure"}
 def method_name(method: str) -> str:
     """Its title, without the remark in brackets."""
     return METHOD_TITLES[method].partition(" (")[0]
+
+
+def needs_site_tools(model: Model) -> bool:
+    """Whether it has units, or anything that the window leaves out for a model without them."""
+    return bool(
+        model.units.system != "none"
+        or any(getattr(model, name) for name, kind in KINDS.items() if kind.is_for_sites)
+        or model.aquifer
+        or model.rasters
+        or model.porosity
+        or model.travel_times
+        or any(zone.porosity for zone in model.zones)
+        or any(well.radius for well in model.wells)
+        or any(entry.resistance or isinstance(entry.pressure, tuple) for entry in model.boundaries)
+        or any(particle.direction != "forward" for particle in model.particles)
+    )
 
 
 def with_new_seed(model: Model) -> Model:

@@ -108,7 +108,11 @@ def test_a_flat_part_is_refused_in_a_block(kind, part):
 
 
 def test_extrusion_keeps_the_plan_and_the_rate_per_height(kind, model, part, ref):
-    solid = extruded(model, 0, 2)[0].part(ref)
+    block, notes = extruded(model, 0, 2)
+    if kind.is_2d_only:
+        assert not block.refs(kind.collection) and kind.count(1) in " ".join(notes)
+        return
+    solid = block.part(ref)
     assert solid.name == part.name
     assert {point[:2] for point in vertices(solid)} == set(vertices(part))
     for value in (value for value in kind.values if value.key in kind.values_of(part)):
@@ -139,6 +143,7 @@ def test_a_part_is_picked_named_edited_and_dragged(
     assert label == f'{kind.noun} {ref.position + 1} "Mine"' and title.lower() == label.lower()
     rows = window.parts.parts
     assert rows.data(rows.index(rows.row_of(ref), 0)) == title
+    assert rows.data(rows.index(rows.row_of(ref) - ref.position - 1, 0)).lower() == kind.plural
     assert bool(rows.data(rows.index(rows.row_of(ref), 1))) == bool(kind.values)
     assert title in [each.text() for each in window.editor.form.findChildren(QLabel)]
     hand.move((0.9, 0.9))
@@ -167,18 +172,24 @@ def test_a_part_is_picked_named_edited_and_dragged(
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_part_is_drawn_by_mouse(hand, document, kind, site, dimension):
     document.reset(before := site if dimension == 2 else extruded(site, 0, 1)[0])
+    if dimension == 3 and kind.is_2d_only:
+        assert not hand.canvas.tool_actions[kind.collection].isVisible()
+        return
+    start, end = (
+        ((0.2, 1), (0.6, 1)) if KIND_VIEWS[kind.collection].follows_outline else (START, END)
+    )
     hand.take(kind.collection)
     if kind.geometry in ("point", "outline"):
         hand.click(GRIPS[kind.geometry])
     else:
-        hand.drag(START, (0.5, 0.4), END)
+        hand.drag(start, (0.5, end[1]), end)
     (ref,) = document.selection
     assert document.model.without([ref]) == before and ref.collection == kind.collection
     part = document.model.part(ref)
     if kind.geometry == "outline":
         assert part.side == ("top" if dimension == 2 else "back")
     else:
-        corners = {START} if kind.geometry == "point" else {START, END}
+        corners = {start} if kind.geometry == "point" else {start, end}
         assert {point[:2] for point in vertices(part)} == corners
 
 

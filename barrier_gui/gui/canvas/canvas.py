@@ -13,6 +13,7 @@ from barrier_gui.gui.canvas.camera import PROJECTIONS
 from barrier_gui.gui.canvas.snapping import TARGETS
 from barrier_gui.gui.canvas.tools import drawing
 from barrier_gui.gui.canvas.tools.conditions import ConditionTool
+from barrier_gui.gui.canvas.tools.outline_line import OutlineLineTool
 from barrier_gui.gui.canvas.tools.placing import PointTool
 from barrier_gui.gui.canvas.tools.selecting import SelectTool
 from barrier_gui.gui.canvas.tools.tool import PanTool, PartTool, Tool
@@ -22,7 +23,7 @@ from barrier_gui.gui.style.icons import set_icon
 from barrier_gui.gui.widgets import Choice, ElidedLabel
 from barrier_gui.gui.widgets.actions import command
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import KINDS
+from barrier_gui.model import KINDS, Kind
 
 _TOOLS_BY_GEOMETRY: dict[str, type[PartTool]] = {
     "point": PointTool,
@@ -68,6 +69,7 @@ class Canvas(QWidget):
         area.escaped.connect(self._step_back)
         workbench.picking_changed.connect(self._follow_picking)
         self._document.model_replaced.connect(partial(self.choose_tool, "select"))
+        self._document.site_tools_changed.connect(self._offer_tools)
         self.choose_tool("select")
         self._follow_view()
 
@@ -130,10 +132,15 @@ class Canvas(QWidget):
         self.projection.set_value(projection)
         self._projection_action.setVisible(dimension == 3)
         self.area.options.reset(self._document.model, projection)
+        self._offer_tools()
+
+    def _offer_tools(self) -> None:
+        dimension = self._document.model.dimension
         for name, tool in self._tools.items():
+            self.tool_actions[name].setVisible(tool.is_offered)
             self.tool_actions[name].setEnabled(dimension in tool.dimensions)
-        tool = self.area.tool
-        self.choose_tool(tool.name if dimension in tool.dimensions else "select")
+        name = self.area.tool.name
+        self.choose_tool(name if self.tool_actions[name].isEnabled() else "select")
 
     def _follow_picking(self) -> None:
         if self._workbench.picking:
@@ -161,12 +168,17 @@ class Canvas(QWidget):
         self.readout.setText(" · ".join(filter(None, [*coordinates, tool.readout()])))
 
 
+def _tool_class(kind: Kind) -> type[PartTool]:
+    follows_outline = KIND_VIEWS[kind.collection].follows_outline
+    return OutlineLineTool if follows_outline else _TOOLS_BY_GEOMETRY[kind.geometry]
+
+
 def _make_tools(area: DrawingArea) -> list[Tool]:
     kinds = [KINDS[collection] for collection in KIND_VIEWS]
     return [
         SelectTool(area),
         PanTool(area),
-        *(_TOOLS_BY_GEOMETRY[kind.geometry](area, kind) for kind in kinds),
+        *(_tool_class(kind)(area, kind) for kind in kinds),
         drawing.DomainTool(area),
         drawing.HoleTool(area),
     ]

@@ -107,7 +107,9 @@ class Form(QWidget):
     def wide(self, widget: QWidget) -> None:
         self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 2)
 
-    def row(self, caption: str, *widgets: QWidget, tip: str = "") -> None:
+    def row(
+        self, caption: str, *widgets: QWidget, tip: str = "", buttons: Sequence[QWidget] = ()
+    ) -> None:
         row, line = self._grid.rowCount(), QHBoxLayout()
         line.setSpacing(3)
         for widget in widgets:
@@ -115,6 +117,8 @@ class Form(QWidget):
             widget.setAccessibleName(caption)
             widget.setToolTip(tip)
             line.addWidget(widget, 1)
+        for button in buttons:
+            line.addWidget(button)
         label = PlainLabel(caption)
         label.setToolTip(tip)
         self._grid.addWidget(label, row, 0)
@@ -130,7 +134,7 @@ class Form(QWidget):
 
     def number_field(self, name: str, unit: Unit, binding: Binding, **options: Any) -> NumberField:
         """A field that is wired up, but not yet placed."""
-        field = NumberField(None, unit, **options)
+        field = NumberField(None, unit, name=name, **options)
 
         def refresh(subjects: list[Any]) -> None:
             value = _common(binding, subjects)
@@ -139,7 +143,7 @@ class Form(QWidget):
                 field.setPlaceholderText("mixed" if value is _MIXED else "")
 
         def enter(value: float | None) -> None:
-            if problem := self._put(binding, name, value):
+            if problem := self.put(binding, name, value):
                 field.set_problem(problem)
 
         self.on_refresh(refresh)
@@ -164,7 +168,7 @@ class Form(QWidget):
         def enter() -> None:
             if field.isModified():
                 field.setModified(False)
-                self._put(binding, caption, field.text())
+                self.put(binding, caption, field.text())
 
         self.on_refresh(refresh)
         field.editingFinished.connect(enter)
@@ -175,7 +179,7 @@ class Form(QWidget):
     ) -> None:
         field = Choice(captions)
         self.on_refresh(lambda subjects: field.set_value(_common(binding, subjects)))
-        field.chosen.connect(partial(self._put, binding, caption))
+        field.chosen.connect(partial(self.put, binding, caption))
         self.row(caption, field, tip=tip)
 
     def note(self, describe: Callable[[list[Any]], str], tone: str = "muted") -> None:
@@ -188,12 +192,14 @@ class Form(QWidget):
         self.on_refresh(refresh)
         self.wide(label)
 
-    def button(self, caption: str, run: Callable[[], object]) -> None:
+    def edit_button(self, caption: str, make: Callable[[Any], Any]) -> QPushButton:
         button = self.fields[caption] = QPushButton(caption)
-        button.clicked.connect(lambda: run())
+        button.clicked.connect(lambda: self.change(make, caption))
         self.wide(button)
+        return button
 
-    def _put(self, binding: Binding, name: str, value: Any) -> str:
+    def put(self, binding: Binding, name: str, value: Any) -> str:
+        """Give each subject this value. Returns why not, if not."""
         problem = self.change(lambda subject: binding.put(subject, value), f"Change {name.lower()}")
         if problem:
             self.refresh()

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.gui.forms.form import COORDINATE_DIGITS, Binding, Form, attribute, item
+from barrier_gui.gui.forms.raster_fields import add_number_or_raster
 from barrier_gui.gui.forms.vertex_table import add_vertex_table
-from barrier_gui.model import Box, Model, Permeability, Unit
+from barrier_gui.model import Box, Model, Permeability, Raster, Unit, Value
 from barrier_gui.model.editing.domain import as_polygon
 from barrier_gui.model.values import (
     as_positive,
@@ -16,6 +17,7 @@ from barrier_gui.model.values import (
 )
 
 DEGREES = Unit("Angle", "°")
+_ROCK_PERMEABILITY = Value("permeability", check=as_positive, key="permeability")
 _STARTING_ANISOTROPY = 10
 _LONG_COORDINATE = 1e4
 
@@ -45,10 +47,7 @@ def add_region_fields(form: Form, region: Binding) -> None:
         return
     add_box_fields(form, region)
     if form.document.model.dimension == 2:
-        label = "Make it a polygon"
-        form.button(
-            label, lambda: form.change(lambda s: region.put(s, as_polygon(region.get(s))), label)
-        )
+        form.edit_button("Make it a polygon", lambda s: region.put(s, as_polygon(region.get(s))))
 
 
 def add_permeability_fields(form: Form, key: str = "permeability") -> None:
@@ -63,8 +62,11 @@ def add_permeability_fields(form: Form, key: str = "permeability") -> None:
         return np.diag([permeability] * (dimension - 1) + [permeability / _STARTING_ANISOTROPY])
 
     kind = Binding(lambda permeability: isinstance(permeability, tuple), with_anisotropy)
-    form.choice("Directions", {False: "Isotropic", True: "Anisotropic"}, value.then(kind))
-    if not any(isinstance(value.get(subject), tuple) for subject in form.subjects()):
+    if form.refs or not isinstance(model.permeability, Raster):
+        form.choice("Directions", {False: "Isotropic", True: "Anisotropic"}, value.then(kind))
+    if not form.refs and not isinstance(model.permeability, tuple):
+        add_number_or_raster(form, _ROCK_PERMEABILITY, value, unit.factor)
+    elif not any(isinstance(value.get(subject), tuple) for subject in form.subjects()):
         form.number("", unit, value, positive=True)
     elif dimension == 2:
         axes = value.then(Binding(_principal_axes, lambda _, axes: _from_axes(*axes)))

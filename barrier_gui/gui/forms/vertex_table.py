@@ -1,4 +1,4 @@
-"""Typed coordinates for a line, a polygon or a surface."""
+"""Typed coordinates for a line, a polygon or a surface, and the levels that vary along it."""
 
 from typing import Any
 
@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
 
 from barrier_gui.gui.forms.form import COORDINATE_DIGITS, Binding, Form, item
 from barrier_gui.gui.widgets import format_number, parse_number
-from barrier_gui.model import Points
+from barrier_gui.model import Points, Value
+from barrier_gui.model.editing import levels
 from barrier_gui.model.editing.vertices import (
     chains,
     edges,
@@ -35,25 +36,32 @@ class VertexModel(QAbstractTableModel):
     def __init__(self, form: Form, shape: Binding) -> None:
         super().__init__(form)
         self._form, self._shape = form, shape
-        self._points: Points = ()
+        self._rows: Points = ()
+        self._levels: list[Value] = []  # the columns after the coordinates
         self._hole_starts = np.empty(0, dtype=int)
 
     def show(self, shape: Any) -> None:
-        points = vertices(shape)
+        rows, values = vertices(shape), levels.own_levels(shape) if levels.has_slope(shape) else []
+        if values:
+            quantities = self._form.document.model.quantities
+            shown = [
+                levels.levels_at_points(shape, v.key) / v.unit(quantities).factor for v in values
+            ]
+            rows = tuple(map(tuple, np.column_stack([rows, *shown]).tolist()))
         self._hole_starts = np.cumsum([len(run) for run, _ in chains(shape)])[:-1]
-        if len(points) != len(self._points):
+        if (len(rows), values) != (len(self._rows), self._levels):
             self.beginResetModel()
-            self._points = points
+            self._rows, self._levels = rows, values
             self.endResetModel()
-        elif points != self._points:
-            self._points = points
-            self.dataChanged.emit(self.index(0, 0), self.index(len(points) - 1, len(points[0]) - 1))
+        elif rows != self._rows:
+            self._rows = rows
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(rows[0]) - 1))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self._points)
+        return len(self._rows)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(self._points[0]) if self._points else 0
+        return len(self._rows[0]) if self._rows else 0
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable
@@ -64,16 +72,21 @@ class VertexModel(QAbstractTableModel):
         if role != Qt.ItemDataRole.DisplayRole:
             return None
         if orientation == Qt.Orientation.Horizontal:
-            return self._form.document.model.quantities.length.label("xyz"[section])
+            quantities = self._form.document.model.quantities
+            if level := self._level_in(section):
+                return level.unit(quantities).name
+            return quantities.length.label("xyz"[section])
         hole = int(np.searchsorted(self._hole_starts, section, side="right"))
         return f"hole {hole}" if hole else str(section + 1)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
             return None
-        value = self._points[index.row()][index.column()]
+        value = self._rows[index.row()][index.column()]
         if role == Qt.ItemDataRole.EditRole:
             return format_number(value, COORDINATE_DIGITS)
+        if self._level_in(index.column()):
+            return format_number(float(f"{value:.5g}"), COORDINATE_DIGITS)
         decimals = 5 - int(np.floor(np.log10(self._form.document.model.span)))
         return format_number(round(value, decimals), COORDINATE_DIGITS)
 
@@ -83,10 +96,23 @@ class VertexModel(QAbstractTableModel):
         try:
             number = parse_number(value)
         except ValueError as error:
-            self._form.document.message.emit(f"The vertex stays where it was: {error}.")
+            self._form.document.message.emit(f"The vertex stays as it was: {error}.")
             return False
+        if level := self._level_in(index.column()):
+            return self._set_level(level, index.row(), number)
         cell = self._shape.then(VERTICES).then(item(index.row())).then(item(index.column()))
         return not self._form.change(lambda subject: cell.put(subject, number), "Move vertex")
+
+    def _level_in(self, column: int) -> Value | None:
+        position = column - self._form.document.model.dimension
+        return self._levels[position] if position >= 0 else None
+
+    def _set_level(self, level: Value, row: int, shown: float) -> bool:
+        unit = level.unit(self._form.document.model.quantities)
+        return not self._form.change(
+            lambda part: levels.with_level_at_point(part, level.key, row, shown * unit.factor),
+            f"Change {unit.name.lower()}",
+        )
 
 
 def add_vertex_table(form: Form, shape: Binding) -> None:

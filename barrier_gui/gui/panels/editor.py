@@ -10,7 +10,7 @@ from barrier_gui.gui.forms.form import Form
 from barrier_gui.gui.forms.shared_fields import is_map
 from barrier_gui.gui.panels.model_editor import build_model_editor
 from barrier_gui.gui.parts.part_form import build_part_editor
-from barrier_gui.model import FEATURES, Model
+from barrier_gui.model import FEATURES, Model, Raster, River
 
 _REFRESH_WHILE_DRAGGING_MILLISECONDS = 100
 
@@ -36,6 +36,7 @@ class Editor(QScrollArea):
         self._later.timeout.connect(self._refresh)
         document.model_changed.connect(self._follow_model)
         document.selection_changed.connect(self._refresh)
+        document.site_tools_changed.connect(self._rebuild)
         self._refresh()
 
     def _follow_model(self) -> None:
@@ -43,6 +44,10 @@ class Editor(QScrollArea):
             self._refresh()
         elif not self._later.isActive():
             self._later.start()
+
+    def _rebuild(self) -> None:
+        self._shown = self._built_for = None
+        self._refresh()
 
     def _refresh(self) -> None:
         document = self._document
@@ -75,5 +80,7 @@ def _form_signature(subject: Any) -> tuple[object, ...]:
     """All that decides which fields a part, or the model, needs."""
     if isinstance(subject, Model):
         kinds = type(subject.permeability), type(subject.domain), type(subject.manufactured)
-        return *kinds, subject.mesh.kind
-    return type(subject.location), *map(type, vars(subject).values())
+        elevations = vars(subject.aquifer).values() if subject.aquifer else ()
+        return *kinds, subject.mesh.kind, *(isinstance(each, Raster) for each in elevations)
+    is_drain = isinstance(subject, River) and subject.is_drain
+    return type(subject.location), is_drain, *map(type, vars(subject).values())

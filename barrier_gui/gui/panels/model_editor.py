@@ -11,6 +11,11 @@ from PySide6.QtWidgets import QPlainTextEdit
 from barrier_gui.gui.forms.form import Binding, Form, attribute
 from barrier_gui.gui.forms.shared_fields import add_permeability_fields, add_region_fields
 from barrier_gui.gui.model_edits import UNIT_SYSTEMS, with_new_seed
+from barrier_gui.gui.panels.aquifer_fields import (
+    TIME_NAMES,
+    add_thickness_fields,
+    add_travel_fields,
+)
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import NumberField, format_number
 from barrier_gui.meshing.plan import MeshPlan, estimate_nodes
@@ -42,10 +47,11 @@ def build_model_editor(form: Form) -> None:
     else:
         form.note(lambda _: "A closed-form solution sets the permeability and the source.")
     if model.dimension == 2:
-        tip = "Flows and well rates are totals over this thickness"
-        form.number("Thickness", quantities.length, attribute("thickness"), tip, positive=True)
+        add_thickness_fields(form)
     if model.units.system != "head":  # a conductivity has the viscosity in it
         form.number("", quantities.viscosity, attribute("viscosity"), positive=True)
+    if form.document.offers_site_tools:
+        add_travel_fields(form)
     _mesh_fields(form)
     form.heading("Domain")
     add_region_fields(form, Binding(lambda model: model.domain, with_domain))
@@ -80,7 +86,7 @@ def _mesh_fields(form: Form) -> None:
     )
     _show_default(form, limit, "node_limit", _NODE_DIGITS)
     if model.mesh.kind == "unstructured":
-        form.button("New mesh seed", lambda: form.change(with_new_seed, "New mesh seed"))
+        form.edit_button("New mesh seed", with_new_seed)
 
 
 def _with_mesh_size(model: Model, size: float | None) -> Model:
@@ -105,7 +111,7 @@ def _unit_fields(form: Form) -> None:
         form.choice("Pressure in", {"Pa": "Pa", "bar": "bar"}, attribute("units.pressure"))
         form.choice("Permeability in", {"m2": "m²", "mD": "mD"}, attribute("units.permeability"))
     if system != "none":
-        form.choice("Time in", {"s": "seconds", "d": "days"}, attribute("units.time"))
+        form.choice("Time in", TIME_NAMES, attribute("units.time"))
 
 
 def _show_default(form: Form, field: NumberField, name: str, digits: int = 3) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.parts.table import KIND_VIEWS, KindView
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.icons import icon
 from barrier_gui.gui.style.painting import faded
@@ -92,7 +92,7 @@ class PartsModel(QAbstractTableModel):
         if role == _Role.DecorationRole and not is_value:
             if ref.position == _HEADING and ref.collection:
                 return icon("folded" if self.is_folded(ref.collection) else "unfolded")
-            return icon(KIND_VIEWS[ref.collection].icon if ref.collection else "domain")
+            return icon(self._view(ref).icon if ref.collection else "domain")
         if role == _Role.BackgroundRole and ref in self._selected:
             return faded(theme.colors().accent, 0.24)
         if role == _Role.ForegroundRole and is_value:
@@ -107,6 +107,10 @@ class PartsModel(QAbstractTableModel):
             return plain_tooltip("\n".join(filter(None, self._texts(ref))))
         return None
 
+    def _view(self, ref: PartRef) -> KindView:
+        view, parts = KIND_VIEWS[ref.collection], getattr(self._document.model, ref.collection)
+        return view.of(parts[ref.position]) if ref.position < len(parts) else view
+
     def _texts(self, ref: PartRef) -> tuple[str, str]:
         model = self._document.model
         if ref == _MODEL:
@@ -116,7 +120,7 @@ class PartsModel(QAbstractTableModel):
             return KINDS[ref.collection].plural.capitalize(), f"{count:,}"
         if ref.position >= count:
             return "", ""
-        summary = KIND_VIEWS[ref.collection].summary
+        summary = self._view(ref).summary
         return model.title(ref), summary(model, KINDS[ref.collection], model.part(ref))
 
 

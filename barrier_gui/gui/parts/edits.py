@@ -20,7 +20,9 @@ def describe_selection(document: Document) -> str:
     collections = {ref.collection for ref in selection}
     if len(selection) == 1:
         return KINDS[selection[0].collection].noun
-    return f"{len(selection):,} {collections.pop() if len(collections) == 1 else 'parts'}"
+    if len(collections) == 1:
+        return KINDS[collections.pop()].count(len(selection))
+    return f"{len(selection):,} parts"
 
 
 def add_part(document: Document, collection: str, locate: Callable[[], Any]) -> bool:

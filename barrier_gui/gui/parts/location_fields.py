@@ -44,8 +44,7 @@ def _region_fields(form: Form, kind: Kind) -> None:
     form.heading("Region")
     add_region_fields(form, attribute("region"))
     if kind.is_region_optional:
-        label = "Spread over the whole domain"
-        form.button(label, lambda: form.change(lambda part: part.with_location(None), label))
+        form.edit_button("Spread over the whole domain", lambda part: part.with_location(None))
 
 
 def _outline_fields(form: Form) -> None:

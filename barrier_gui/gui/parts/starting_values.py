@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from barrier_gui.gui.parts.scales import (
@@ -10,8 +11,10 @@ from barrier_gui.gui.parts.scales import (
     level_range,
     mean_permeability,
     pressure_drop,
+    safe_drawdown,
 )
 from barrier_gui.model import Kind, Model, Unit
+from barrier_gui.model.units import WATER_WEIGHT
 
 _APERTURE_SHARE = 1e-3  # of the domain's span
 _BARRIER_STRENGTH = 10  # times the domain's own resistance
@@ -42,8 +45,7 @@ def fracture_values(model: Model, kind: Kind) -> dict[str, Any]:
 def river_values(model: Model, kind: Kind) -> dict[str, Any]:
     """It lies as low as any water in the model, and so gains. Its bed is that of the last river."""
     low, high = level_range(model)
-    is_still = model.has_level and low == high
-    stage = low - is_still * _rounded(pressure_drop(model), model.quantities.pressure)
+    stage = low - _step(model) if model.has_level and low == high else low
     if model.rivers:
         last = model.rivers[-1]
         return {"pressure": stage, "width": last.width, "resistance": last.resistance}
@@ -56,8 +58,7 @@ def river_values(model: Model, kind: Kind) -> dict[str, Any]:
 def leakage_values(model: Model, kind: Kind) -> dict[str, Any]:
     """It lies as high as any water in the model, and so feeds it."""
     low, high = level_range(model)
-    is_still = model.has_level and low == high
-    level = high + is_still * _rounded(pressure_drop(model), model.quantities.pressure)
+    level = high + _step(model) if model.has_level and low == high else high
     resistance = domain_resistance(model) * model.span / flowing_thickness(model)
     resistance *= _LEAKAGE_FACTOR_SHARE**2
     return {"pressure": level, "resistance": _rounded(resistance, model.quantities.resistance)}
@@ -65,10 +66,34 @@ def leakage_values(model: Model, kind: Kind) -> dict[str, Any]:
 
 def well_values(model: Model, kind: Kind) -> dict[str, Any]:
     """Those of the last well, if there is one."""
-    radius = {} if model.units.system == "none" else {"radius": _WELL_RADIUS}
     if model.wells:
-        return radius | kind.values_of(model.wells[-1])
-    return radius | {"rate": _rounded(_pumping_rate(model), model.quantities.flow)}
+        return _starting_radius(model) | kind.values_of(model.wells[-1])
+    return pumped_well_values(model)
+
+
+def pumped_well_values(model: Model) -> dict[str, Any]:
+    return _starting_radius(model) | {"rate": _rounded(_pumping_rate(model), model.quantities.flow)}
+
+
+def held_well_values(model: Model) -> dict[str, Any]:
+    """It lies below all other water, and so pumps."""
+    thin = {"radius": _rounded(_APERTURE_SHARE * model.span, model.quantities.length)}
+    return (_starting_radius(model) or thin) | {"pressure": level_range(model)[0] - _step(model)}
+
+
+def starting_base(model: Model) -> float:
+    """The elevation over which the lowest water stands as deep as the model is thick."""
+    lowest = level_range(replace(model, aquifer=None))[0] / WATER_WEIGHT
+    return round(lowest - model.thickness, 2 - math.floor(math.log10(model.thickness)))
+
+
+def _starting_radius(model: Model) -> dict[str, float]:
+    return {} if model.units.system == "none" else {"radius": _WELL_RADIUS}
+
+
+def _step(model: Model) -> float:
+    """A round difference in level that makes water flow."""
+    return _rounded(safe_drawdown(model), model.quantities.pressure)
 
 
 def _feature_values(model: Model, contrast: Callable[[float], float]) -> dict[str, Any]:
@@ -84,7 +109,7 @@ def _feature_values(model: Model, contrast: Callable[[float], float]) -> dict[st
 def _pumping_rate(model: Model) -> float:
     is_flat = model.dimension == 2
     height = flowing_thickness(model) if is_flat else min(model.domain.bounds.extent) / 4
-    return -_typical_flux(model) * model.span * height / 2
+    return -safe_drawdown(model) / domain_resistance(model) * model.span * height / 2
 
 
 def _typical_flux(model: Model) -> float:

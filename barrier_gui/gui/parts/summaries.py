@@ -22,13 +22,18 @@ def level_text(level: AlongLine, unit: Unit) -> str:
     return f"{amount(level[0], unit._replace(symbol=''), 4)} → {amount(level[-1], unit, 4)}"
 
 
+def held_text(model: Model, level: AlongLine) -> str:
+    letter = "h" if model.units.system == "head" else "p"
+    return f"{letter} = {level_text(level, model.quantities.pressure)}"
+
+
 def condition_text(model: Model, entry: Boundary) -> str:
     quantities = model.quantities
     if model.manufactured is not None and entry.pressure is not None:
         return "exact pressure"
     if entry.pressure is not None:
-        letter = "h" if model.units.system == "head" else "p"
-        return f"{letter} = {level_text(entry.pressure, quantities.pressure)}"
+        bed = f" via {amount(entry.resistance, quantities.resistance)}" if entry.resistance else ""
+        return held_text(model, entry.pressure) + bed
     if not entry.inflow:
         return "no flow"
     direction = "inflow" if entry.inflow > 0 else "outflow"
@@ -37,6 +42,23 @@ def condition_text(model: Model, entry: Boundary) -> str:
 
 def barrier_summary(model: Model, kind: Kind, barrier: Any) -> str:
     return f"R = {main_value_text(model, kind, barrier)}"
+
+
+def well_summary(model: Model, kind: Kind, well: Any) -> str:
+    is_held = well.pressure is not None
+    return held_text(model, well.pressure) if is_held else main_value_text(model, kind, well)
+
+
+def drain_summary(model: Model, kind: Kind, drain: Any) -> str:
+    return f"drain, {main_value_text(model, kind, drain)}"
+
+
+def observation_summary(model: Model, kind: Kind, observation: Any) -> str:
+    return main_value_text(model, kind, observation) or "not measured"
+
+
+def particle_summary(model: Model, kind: Kind, particle: Any) -> str:
+    return "backward" if particle.direction == "backward" else ""
 
 
 def main_value_text(model: Model, kind: Kind, part: Any) -> str:

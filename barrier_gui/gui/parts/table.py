@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from PySide6.QtCore import Qt
 
 from barrier_gui.gui.forms.form import Form
+from barrier_gui.gui.parts.level_fields import add_boundary_fields, add_river_fields
 from barrier_gui.gui.parts.starting_values import (
     barrier_values,
     fracture_values,
@@ -15,11 +16,21 @@ from barrier_gui.gui.parts.starting_values import (
     typical_values,
     well_values,
 )
-from barrier_gui.gui.parts.summaries import barrier_summary, condition_text, main_value_text
+from barrier_gui.gui.parts.summaries import (
+    barrier_summary,
+    condition_text,
+    drain_summary,
+    main_value_text,
+    observation_summary,
+    particle_summary,
+    well_summary,
+)
 from barrier_gui.gui.parts.value_fields import (
     add_barrier_fields,
-    add_boundary_fields,
+    add_particle_fields,
     add_value_fields,
+    add_well_fields,
+    add_zone_fields,
 )
 from barrier_gui.gui.style import theme
 from barrier_gui.model import KINDS, Kind, Model
@@ -37,10 +48,13 @@ class KindView:
     line_width: float = 1.5
     is_dashed: bool = False
     marks_start: bool = False  # a dot on a line's first point
+    marks_direction: bool = False  # arrowheads along a line
     fill: Qt.BrushStyle = Qt.BrushStyle.SolidPattern
     fill_opacity: float = 0.2
-    is_marker: bool = True  # a point as a ring with its name, or else as a small dot
+    marker: Literal["ring", "diamond", "dot"] = "ring"  # of a point; a dot has no name by it
     is_snap_target: bool = True
+    follows_outline: bool = False  # a line that is drawn along the domain's outline
+    variant: "Variant | None" = None
 
     copies_last: bool = True  # a new part takes the values of the last one of its kind
     starting_values: Callable[[Model, Kind], dict[str, Any]] = typical_values
@@ -51,6 +65,27 @@ class KindView:
     def color(self) -> str:
         return str(getattr(theme.colors(), self.color_role))
 
+    def of(self, part: Any) -> "KindView":
+        return self.variant.view if self.variant and self.variant.applies(part) else self
+
+
+class Variant(NamedTuple):
+    """Another icon, line and summary for some of a kind's parts."""
+
+    applies: Callable[[Any], bool]
+    view: KindView
+
+
+_DRAIN = KindView(
+    "",
+    "drain",
+    '<path d="M3 17h18" stroke="{drain}" stroke-width="2.6" stroke-dasharray="3 4.5"/>'
+    '<path d="M12 3v9M9 9l3 3 3-3" stroke="{drain}"/>',
+    line_width=2.0,
+    is_dashed=True,
+    marks_direction=True,
+    summary=drain_summary,
+)
 
 # In the order of the toolbar and of the list of parts.
 KIND_VIEWS = {
@@ -84,6 +119,7 @@ KIND_VIEWS = {
         '<path d="M4 8l9-4 7 6-3 10-11-2z" stroke="{zone}" fill="{zone}" fill-opacity=".35"/>',
         line_width=1.2,
         copies_last=False,
+        add_fields=add_zone_fields,
     ),
     "wells": KindView(
         "W",
@@ -94,6 +130,8 @@ KIND_VIEWS = {
         hint="Click to place a well, and then type its rate in the editor.",
         copies_last=False,
         starting_values=well_values,
+        summary=well_summary,
+        add_fields=add_well_fields,
     ),
     "sources": KindView(
         "R",
@@ -112,10 +150,13 @@ KIND_VIEWS = {
         "river",
         '<path d="M3 9c3-4 6 4 9 0s6 4 9 0M3 16c3-4 6 4 9 0s6 4 9 0" stroke="{river}"'
         ' stroke-width="2.2"/>',
-        hint="Draw downstream: drag a line, or click its points and double-click the last.",
+        hint="Click a river's or a drain's points from upstream, and double-click the last.",
         line_width=2.6,
+        marks_direction=True,
+        variant=Variant(lambda river: river.is_drain, _DRAIN),
         copies_last=False,
         starting_values=river_values,
+        add_fields=add_river_fields,
     ),
     "leakage": KindView(
         "L",
@@ -135,16 +176,20 @@ KIND_VIEWS = {
         '<g stroke="{observation}"><path d="M12 3l9 9-9 9-9-9z"/>'
         '<circle cx="12" cy="12" r="1.8" fill="{observation}"/></g>',
         hint="Click to place an observation, and then type what was measured there, if anything.",
+        marker="diamond",
         is_snap_target=False,
         copies_last=False,
+        summary=observation_summary,
     ),
     "uplifts": KindView(
         "U",
         "uplift",
         '<path d="M5 10l3-7h5l6 7z"/><path stroke="{uplift}"'
         ' d="M3 10h18M8 21v-7M5.5 16.5L8 14l2.5 2.5M16 21v-7M13.5 16.5L16 14l2.5 2.5"/>',
+        hint="In a section, click the outline under a structure, or drag along it.",
         line_width=3.5,
         is_snap_target=False,
+        follows_outline=True,
     ),
     "probes": KindView(
         "P",
@@ -166,8 +211,10 @@ KIND_VIEWS = {
         '<path d="M5 17c9 2 4-11 15-10M17 4l3 3-3 3"/>'
         "</g>",
         hint="Click to release a particle. Its flow path appears on the fields.",
-        is_marker=False,
+        marker="dot",
         is_snap_target=False,
+        summary=particle_summary,
+        add_fields=add_particle_fields,
     ),
 }
 

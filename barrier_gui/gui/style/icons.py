@@ -27,6 +27,8 @@ _DRAWINGS = {
     "fit": '<path d="M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5"/>',
     "mesh": '<path d="M4 4h16v16H4zM4 12h16M12 4v16M4 4l16 16M12 4l8 8M4 12l8 8"'
     ' stroke-width="1.2"/>',
+    "raster": '<path d="M4 4h8v8H4zM12 12h8v8h-8z" fill="{muted}" stroke="none"/>'
+    '<path d="M4 4h16v16H4z"/>',
     "snap": '<path d="M5 4v8a7 7 0 0 0 14 0V4h-4v8a3 3 0 0 1-6 0V4zM5 8h4M15 8h4"/>',
     "solve": '<path d="M7 4l13 8-13 8z" stroke="{inflow}" fill="{inflow}"/>',
     "automatic": '<path d="M13 2L5 14h6l-1 8 9-13h-6z"/>',

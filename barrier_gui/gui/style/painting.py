@@ -46,6 +46,17 @@ def polygon(pixels: Iterable[ArrayLike]) -> QPolygonF:
     return QPolygonF([QPointF(x, y) for x, y in np.asarray(pixels, dtype=float).tolist()])
 
 
+def points_along(pixels: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Points at these shares of the segments' total length, and the normals to their right."""
+    along = pixels[:, 1] - pixels[:, 0]
+    lengths = np.maximum(np.hypot(*along.T), 1e-12)
+    ends = np.cumsum(lengths)
+    which = np.searchsorted(ends, shares * ends[-1])
+    direction = along[which] / lengths[which, None]
+    points = pixels[which, 1] - (ends[which] - shares * ends[-1])[:, None] * direction
+    return points, direction[:, ::-1] * (-1, 1)
+
+
 def rings_path(rings: Iterable[np.ndarray]) -> QPainterPath:
     path = QPainterPath()
     for ring in rings:

@@ -48,13 +48,14 @@ class NumberField(QLineEdit):
         unit: Unit = _NO_UNIT,
         parent: QWidget | None = None,
         *,
+        name: str = "This",
         positive: bool = False,
         optional: bool = False,
         digits: int = 6,
     ) -> None:
         super().__init__(parent)
         self.problem = ""
-        self._unit, self._digits = unit, digits
+        self._name, self._unit, self._digits = name, unit, digits
         self._is_positive, self._is_optional = positive, optional
         self.set_value(value)
         self.editingFinished.connect(self._commit)
@@ -115,7 +116,7 @@ class NumberField(QLineEdit):
             return None
         number = parse_number(self.text())
         if self._is_positive and number <= 0:
-            raise ValueError(f"This must be positive, not {number:g}")
+            raise ValueError(f"{self._name} must be positive, not {number:g}")
         return number * self._unit.factor
 
     def _commit(self) -> None:

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from barrier_gui.gui.document import Document
+from barrier_gui.gui.parts.scales import flowing_thickness
 from barrier_gui.gui.parts.table import new_part
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.gui.widgets.messages import message_box
@@ -109,8 +110,10 @@ def ask_for_extrusion(parent: QWidget, document: Document) -> None:
     dialog = NumbersDialog(parent, "Extrude to 3D", explanation)
     has_thickness = model.units.system != "none" and model.thickness != 1
     height = model.thickness if has_thickness else min(model.domain.bounds.extent)
-    dialog.add(model.quantities.length.label("Bottom z"), 0)
-    dialog.add(model.quantities.length.label("Top z"), height)
+    base = model.aquifer.base if model.aquifer and isinstance(model.aquifer.base, float) else 0
+    height = flowing_thickness(model) if model.aquifer else height
+    dialog.add(model.quantities.length.label("Bottom z"), base)
+    dialog.add(model.quantities.length.label("Top z"), base + height)
 
     def apply(bottom: float, top: float) -> None:
         block, notes = extruded(model, bottom, top)

@@ -4,11 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 
 from barrier_gui.gui.full_workbench import FullWorkbench
-from barrier_gui.gui.model_edits import METHOD_TITLES, REFINEMENTS, with_new_seed, with_refinement
+from barrier_gui.gui.model_edits import (
+    METHOD_TITLES,
+    REFINEMENTS,
+    needs_site_tools,
+    with_new_seed,
+    with_refinement,
+)
 from barrier_gui.gui.parts import edits
 from barrier_gui.gui.style.icons import set_icon
 from barrier_gui.gui.style.theme import THEMES
@@ -102,20 +109,33 @@ def add_model_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
                 owner.addSeparator()
             owner.addAction(action)
     menu.addSeparator()
+    everywhere = {}
     for collection, kind in KINDS.items():
         if kind.is_region_optional:
-            everywhere = partial(edits.add_part, document, collection, lambda: None)
-            command(menu, f"Add a {kind.noun} &everywhere", everywhere)
+            one = kind.noun if kind.noun == collection else f"a {kind.noun}"
+            add = partial(edits.add_part, document, collection, lambda: None)
+            everywhere[collection] = command(menu, f"Add {one} &everywhere", add)
     plane = command(
         menu, "&Add a plane by strike and dip…", partial(dialogs.ask_for_plane, window, document)
     )
     extrude = command(menu, "E&xtrude to 3D…", partial(dialogs.ask_for_extrusion, window, document))
+    menu.addSeparator()
+    tip = "Rivers, leakage, a water table, rasters and more. A model with units always has them."
+    site_tools = command(
+        menu, "&Tools for real sites", document.ask_for_site_tools, tip=tip, checked=False
+    )
 
     def enable() -> None:
+        for collection, action in everywhere.items():
+            action.setVisible(workbench.canvas.tool_actions[collection].isVisible())
+        site_tools.setEnabled(not needs_site_tools(document.model))
+        with QSignalBlocker(site_tools):
+            site_tools.setChecked(document.offers_site_tools)
         plane.setEnabled(document.model.dimension == 3)
         extrude.setEnabled(document.model.dimension == 2)
 
     document.model_changed.connect(enable)
+    document.site_tools_changed.connect(enable)
     enable()
 
 

@@ -29,14 +29,18 @@ def with_hole(region: Region, hole: Region) -> Polygon:
 
 
 def with_domain(model: Model, domain: Region) -> Model:
-    """The model in a domain whose corners have moved; its conditions stay on the outline."""
-    old, entries = model.domain, list(model.boundaries)
+    """The model in a domain whose corners have moved; its conditions and uplifts stay on it."""
+    old, entries, uplifts = model.domain, list(model.boundaries), model.uplifts
     if type(old) is type(domain) and len(vertices(old)) == len(vertices(domain)):
         for i, entry in enumerate(entries):
             if entry.side is None:
                 carried = _kept_on_outline(np.array(vertices(entry)), old, domain)
                 entries[i] = with_vertices(entry, carried.tolist())
-    return replace(model, domain=domain, boundaries=tuple(entries))
+        uplifts = tuple(
+            with_vertices(line, _kept_on_outline(np.array(line.points), old, domain).tolist())
+            for line in uplifts
+        )
+    return replace(model, domain=domain, boundaries=tuple(entries), uplifts=uplifts)
 
 
 def _kept_on_outline(points: np.ndarray, old: Region, new: Region) -> np.ndarray:

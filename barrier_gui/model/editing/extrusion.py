@@ -29,6 +29,8 @@ def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]
     if top <= bottom:
         raise ModelError("top", "must be above the bottom")
 
+    if model.aquifer is not None:  # it has no thickness of its own, so the rates stay as they are
+        model = replace(model, thickness=top - bottom)
     domain = _block(model.domain, bottom, top, "the domain")
     # A size that suits a plane may give millions of cells in a block.
     size = max(model.mesh_size, Model(domain).mesh_size)

@@ -1,9 +1,12 @@
 """The vertices of a part or a region: reading, replacing, adding and removing them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from barrier_gui.model.along_lines import values_near
+from barrier_gui.model.editing.levels import has_slope, levels_at_points, own_levels, with_levels
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.parts import (
     LinePart,
@@ -95,7 +98,16 @@ def edges(part: Any) -> np.ndarray:
 def with_vertex_after(part: Any, position: int, point: Point) -> Any:
     runs, run, place = _find_vertex(part, position)
     runs[run].insert(place + 1, point)
-    return _with_chains(part, runs)
+
+    def inserted(values: np.ndarray) -> np.ndarray:
+        edge = slice(place, place + 2)
+        return np.insert(
+            values,
+            place + 1,
+            values_near(tuple(values[edge]), part.polyline[edge], np.array([point])),
+        )
+
+    return _keeping_levels(part, _with_chains(part, runs), inserted)
 
 
 def without_vertex(part: Any, position: int) -> Any:
@@ -104,7 +116,15 @@ def without_vertex(part: Any, position: int) -> Any:
     del runs[run][place]
     if run > 0 and len(runs[run]) < 3:
         del runs[run]
-    return _with_chains(part, runs)
+    return _keeping_levels(part, _with_chains(part, runs), lambda values: np.delete(values, place))
+
+
+def _keeping_levels(old: Any, new: Any, edit: Callable[[np.ndarray], np.ndarray]) -> Any:
+    """Levels go by the vertex's number, since on a closed line the nearest place is ambiguous."""
+    if not has_slope(old):
+        return new
+    edited = {value.key: edit(levels_at_points(old, value.key)) for value in own_levels(old)}
+    return with_levels(new, **edited)
 
 
 def _find_vertex(part: Any, position: int) -> tuple[list[list[Point]], int, int]:

@@ -8,10 +8,18 @@ from PySide6.QtGui import QPainter
 
 from barrier_gui.gui.canvas.camera import CanvasCamera
 from barrier_gui.gui.canvas.segments import ModelSegments, condition_boxes
-from barrier_gui.gui.parts.summaries import condition_text
+from barrier_gui.gui.parts.summaries import condition_text, held_text
 from barrier_gui.gui.style import theme
-from barrier_gui.gui.style.painting import draw_label, draw_segments, faded, pen, rectangle
+from barrier_gui.gui.style.painting import (
+    draw_label,
+    draw_segments,
+    faded,
+    pen,
+    points_along,
+    rectangle,
+)
 from barrier_gui.model import SIDES, Boundary, Model
+from barrier_gui.model.editing.levels import levels_at_points
 
 _ARROW_SPACING = 22
 _ARROW_LENGTH = 9
@@ -26,9 +34,30 @@ def draw_conditions(
         text = condition_text(model, entry)
         if model.dimension == 2:
             pixels = camera.to_screen(strokes.segments[strokes.owners == position])
-            _draw_along(painter, pixels, entry, text)
+            is_sloping = isinstance(entry.pressure, tuple) and model.manufactured is None
+            _draw_along(painter, pixels, entry, "" if is_sloping else text)
+            if is_sloping and len(pixels):
+                _label_ends(painter, camera, model, entry, pixels)
         else:
             _draw_on_faces(painter, camera, model, position, text)
+
+
+def _label_ends(
+    painter: QPainter, camera: CanvasCamera, model: Model, entry: Boundary, pixels: np.ndarray
+) -> None:
+    """Each end gets its own level, since one label would not say which end is which."""
+    assert entry.line is not None
+    ends = zip(
+        camera.project(entry.line)[[0, -1]],
+        levels_at_points(entry, "pressure")[[0, -1]],
+        strict=True,
+    )
+    for end, level in ends:
+        text = held_text(model, float(level))
+        nearest, is_last = divmod(int(np.linalg.norm(pixels - end, axis=2).argmin()), 2)
+        length = max(float(np.hypot(*(pixels[nearest, 1] - pixels[nearest, 0]))), 1.0)
+        inset = min(painter.fontMetrics().horizontalAdvance(text) / 2 / length, 0.5)
+        _label_segment(painter, pixels[nearest], 1 - inset if is_last else inset, entry, text)
 
 
 def _color(entry: Boundary) -> str:
@@ -68,12 +97,14 @@ def _draw_along(painter: QPainter, pixels: np.ndarray, entry: Boundary, text: st
         return
     color = _color(entry)
     bar = pen(color, 4 if entry.pressure is not None else 2.5)
+    if entry.resistance is not None:
+        bar.setDashPattern([2, 1])
     bar.setCapStyle(Qt.PenCapStyle.FlatCap)
     draw_segments(painter, pixels, bar)
     ends = np.cumsum(np.hypot(*(pixels[:, 1] - pixels[:, 0]).T))
     count = max(round(ends[-1] / _ARROW_SPACING), 1)
     if entry.inflow and count <= _MOST_ARROWS:
-        points, outward = _points_along(pixels, (np.arange(count) + 0.5) / count)
+        points, outward = points_along(pixels, (np.arange(count) + 0.5) / count)
         near, far = points + 3 * outward, points + (3 + _ARROW_LENGTH) * outward
         tail, tip = (far, near) if entry.inflow > 0 else (near, far)
         back = (tail - tip) * 0.4
@@ -82,19 +113,13 @@ def _draw_along(painter: QPainter, pixels: np.ndarray, entry: Boundary, text: st
         draw_segments(painter, np.concatenate(arrows), pen(color, 1.2))
     if text:
         # Half way along the whole may be a corner, so take the middle of the segment there.
-        middle = np.searchsorted(ends, ends[-1] / 2)
-        (point,), (outward,) = _points_along(pixels[middle, None], np.array([0.5]))
-        gap = painter.fontMetrics().height() / 2 + (5 + _ARROW_LENGTH if entry.inflow else 5)
-        degrees = (math.degrees(math.atan2(outward[1], outward[0])) + 180) % 180 - 90
-        draw_label(painter, point + gap * outward, text, color, degrees)
+        _label_segment(painter, pixels[np.searchsorted(ends, ends[-1] / 2)], 0.5, entry, text)
 
 
-def _points_along(pixels: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Points at these shares of the segments' total length, and the outward normals there."""
-    along = pixels[:, 1] - pixels[:, 0]
-    lengths = np.maximum(np.hypot(*along.T), 1e-12)
-    ends = np.cumsum(lengths)
-    which = np.searchsorted(ends, shares * ends[-1])
-    direction = along[which] / lengths[which, None]
-    points = pixels[which, 1] - (ends[which] - shares * ends[-1])[:, None] * direction
-    return points, direction[:, ::-1] * (-1, 1)
+def _label_segment(
+    painter: QPainter, segment: np.ndarray, share: float, entry: Boundary, text: str
+) -> None:
+    (point,), (outward,) = points_along(segment[None], np.array([share]))
+    gap = painter.fontMetrics().height() / 2 + (5 + _ARROW_LENGTH if entry.inflow else 5)
+    degrees = (math.degrees(math.atan2(outward[1], outward[0])) + 180) % 180 - 90
+    draw_label(painter, point + gap * outward, text, _color(entry), degrees)

@@ -1,11 +1,13 @@
 """Draws the domain and the parts inside it."""
 
+import math
+
 import numpy as np
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
 from barrier_gui.gui.canvas.camera import CanvasCamera
 from barrier_gui.gui.canvas.segments import PICKING_ORDER, Strokes
-from barrier_gui.gui.parts.table import KIND_VIEWS
+from barrier_gui.gui.parts.table import KIND_VIEWS, KindView
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import (
     MOST_WIDE_SEGMENTS,
@@ -14,6 +16,8 @@ from barrier_gui.gui.style.painting import (
     draw_segments,
     faded,
     pen,
+    points_along,
+    polygon,
     rectangle,
     rings_path,
 )
@@ -25,6 +29,10 @@ _MOST_BOLD_SEGMENTS = 300
 _MOST_FILLED = 100
 _MOST_LABELLED = 20
 _MOST_MARKERS = 500
+_MOST_ARROWHEADS = 200  # on one line
+_ARROWHEAD_SPACING = 80
+_RING_RADIUS = 5.5
+_DIAMOND = 6.5 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 
 
 def region_path(camera: CanvasCamera, region: Region) -> QPainterPath:
@@ -61,28 +69,82 @@ def draw_planes(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
 
 
 def draw_parts(
-    painter: QPainter, camera: CanvasCamera, strokes: dict[str, Strokes], is_selected: bool = False
+    painter: QPainter,
+    camera: CanvasCamera,
+    model: Model,
+    strokes: dict[str, Strokes],
+    is_selected: bool = False,
 ) -> None:
-    paper = theme.colors().paper
     for collection in reversed(PICKING_ORDER):
-        kind, view, owners = KINDS[collection], KIND_VIEWS[collection], strokes[collection].owners
-        if not len(owners) or kind.geometry == "outline":  # that has a layer of its own
+        geometry = KINDS[collection].geometry
+        if geometry == "outline":  # that has a layer of its own
             continue
-        pixels, color = camera.to_screen(strokes[collection].segments), view.color
-        if is_selected and len(pixels) > MOST_WIDE_SEGMENTS:
-            color = theme.colors().accent  # too many for a glow, so colour them instead
-        if kind.geometry != "point":
-            is_crowded = len(pixels) >= _MOST_BOLD_SEGMENTS
-            width = min(view.line_width, 1.5) if is_crowded else view.line_width
-            draw_segments(painter, pixels, pen(color, width, view.is_dashed))
-            if view.marks_start:
-                starts = np.unique(owners, return_index=True)[1]
-                draw_dots(painter, pixels[starts, 0], 2.5, pen(color), color)
-        elif view.is_marker and len(pixels) <= _MOST_MARKERS:
-            draw_dots(painter, pixels[:, 0], 5.5, pen(color, 1.4), paper)
-            draw_dots(painter, pixels[:, 0], 1.8, pen(color), color)
-        else:
-            draw_dots(painter, pixels[:, 0], 2.5, pen(color), color)
+        for view, each in _by_look(model, collection, strokes[collection]):
+            pixels, color = camera.to_screen(each.segments), view.color
+            if is_selected and len(pixels) > MOST_WIDE_SEGMENTS:
+                color = theme.colors().accent  # too many for a glow, so colour them instead
+            if geometry == "point":
+                _draw_markers(painter, pixels[:, 0], view, color)
+            else:
+                _draw_lines(painter, pixels, each.owners, view, color)
+
+
+def _by_look(model: Model, collection: str, strokes: Strokes) -> list[tuple[KindView, Strokes]]:
+    view, parts = KIND_VIEWS[collection], getattr(model, collection)
+    looks = [(view, strokes)]
+    if view.variant is not None:
+        positions = np.unique(strokes.owners).tolist()
+        is_variant = strokes.owned_by([i for i in positions if view.variant.applies(parts[i])])
+        looks = [(view, strokes.where(~is_variant)), (view.variant.view, strokes.where(is_variant))]
+    return [(look, each) for look, each in looks if len(each.owners)]
+
+
+def _draw_lines(
+    painter: QPainter, pixels: np.ndarray, owners: np.ndarray, view: KindView, color: str
+) -> None:
+    is_crowded = len(pixels) >= _MOST_BOLD_SEGMENTS
+    width = min(view.line_width, 1.5) if is_crowded else view.line_width
+    draw_segments(painter, pixels, pen(color, width, view.is_dashed))
+    if view.marks_start:
+        starts = np.unique(owners, return_index=True)[1]
+        draw_dots(painter, pixels[starts, 0], 2.5, pen(color), color)
+    if (
+        view.marks_direction
+        and len(firsts := np.unique(owners, return_index=True)[1]) <= _MOST_FILLED
+    ):
+        heads = [_arrowheads(line) for line in np.split(pixels, firsts[1:])]
+        draw_segments(painter, np.concatenate(heads), pen(color, 2))
+
+
+def _arrowheads(line: np.ndarray) -> np.ndarray:
+    """Evenly spaced along the segments of one line, as segments themselves."""
+    length = np.hypot(*(line[:, 1] - line[:, 0]).T).sum()
+    count = min(math.ceil(length / _ARROWHEAD_SPACING), _MOST_ARROWHEADS)
+    tips, normals = points_along(line, (np.arange(count) + 0.5) / max(count, 1))
+    back = normals[:, ::-1] * (-7, 7)
+    return np.concatenate([np.stack([tips, tips + back + side * normals], 1) for side in (-5, 5)])
+
+
+def _draw_markers(painter: QPainter, pixels: np.ndarray, view: KindView, color: str) -> None:
+    if view.marker == "dot" or len(pixels) > _MOST_MARKERS:
+        draw_dots(painter, pixels, 2.5, pen(color), color)
+        return
+    paper = theme.colors().paper
+    if view.marker == "ring":
+        draw_dots(painter, pixels, _RING_RADIUS, pen(color, 1.4), paper)
+    else:
+        painter.setPen(pen(color, 1.4))
+        painter.setBrush(QColor(paper))
+        for pixel in pixels:
+            painter.drawPolygon(polygon(pixel + _DIAMOND))
+    draw_dots(painter, pixels, 1.8, pen(color), color)
+
+
+def draw_well_radii(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
+    """Those that reach beyond the well's marker."""
+    for well in model.wells:
+        if well.radius is not None and (radius := well.radius * camera.scale) > _RING_RADIUS:
+            draw_dots(painter, camera.project(well.point), radius, pen(KIND_VIEWS["wells"].color))
 
 
 def draw_glow(
@@ -102,7 +164,7 @@ def draw_names(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
     rise = painter.fontMetrics().height()
     for collection in _POINTS:
         parts = getattr(model, collection)
-        if KIND_VIEWS[collection].is_marker and len(parts) <= _MOST_LABELLED:
+        if KIND_VIEWS[collection].marker != "dot" and len(parts) <= _MOST_LABELLED:
             for part in (part for part in parts if part.name):
                 above = camera.project(part.point) - (0, rise)
                 draw_label(painter, above, part.name, theme.colors().text)

@@ -13,6 +13,7 @@ from barrier_gui.gui.canvas.layers.conditions import draw_conditions
 from barrier_gui.gui.canvas.layers.mesh import MeshLayer
 from barrier_gui.gui.canvas.layers.rulers import draw_grid
 from barrier_gui.gui.canvas.segments import ModelSegments, Strokes, positions_by_collection
+from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import CachedLayer, draw_dots, draw_segments, pen
 from barrier_gui.gui.workbench import Workbench
@@ -48,13 +49,20 @@ class LayerStack(QObject):
             parts.draw_planes(painter, camera, model)
         selected, resting = self._split(camera, model_segments)
         shapes = [strokes.segments.tobytes() for strokes in resting.values()]
+        varied = [  # parts whose values decide their look
+            [getattr(model, name)[i] for i in np.unique(strokes.owners)]
+            for name, strokes in resting.items()
+            if KIND_VIEWS[name].variant
+        ]
+        conditions = model.boundaries, model.quantities, model.manufactured
         self._resting.draw(
             painter,
-            (camera, model.domain, model.boundaries, model.quantities, model.manufactured, shapes),
+            (camera, model.domain, conditions, shapes, varied),
             partial(self._draw_resting, camera, model_segments, resting),
         )
         parts.draw_glow(painter, camera, selected, 0.3)
-        parts.draw_parts(painter, camera, selected, is_selected=True)
+        parts.draw_parts(painter, camera, model, selected, is_selected=True)
+        parts.draw_well_radii(painter, camera, model)
         parts.draw_names(painter, camera, model)
         self._draw_marks(painter, camera, model.dimension)
 
@@ -86,7 +94,7 @@ class LayerStack(QObject):
         outline = model_segments.outline.touching(*camera.visible).segments
         draw_segments(painter, camera.to_screen(outline), pen(theme.colors().text, 1.4))
         draw_conditions(painter, camera, self._document.model, model_segments)
-        parts.draw_parts(painter, camera, resting)
+        parts.draw_parts(painter, camera, self._document.model, resting)
 
     def _draw_marks(self, painter: QPainter, camera: CanvasCamera, dimension: int) -> None:
         colors = theme.colors()

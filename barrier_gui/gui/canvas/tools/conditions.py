@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
-from barrier_gui.gui.canvas.tools.outline_walk import RingWalk
+from barrier_gui.gui.canvas.tools.outline_walk import OUTLINE_REACH, OutlineDrag, RingWalk
 from barrier_gui.gui.canvas.tools.tool import PartTool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.style import theme
@@ -17,7 +17,6 @@ from barrier_gui.model.outline import IMPERMEABLE, patches, selects, side_box, s
 
 # What a boundary entry selects: {"side": name}, {"box": box} or {"line": points}.
 Where = dict[str, Any]
-_WIDER_REACH = 2.5
 
 
 class ConditionTool(PartTool):
@@ -29,8 +28,7 @@ class ConditionTool(PartTool):
         super().__init__(area, kind)
         self._where: Where | None = None
         self._start: np.ndarray | None = None
-        self._walk: RingWalk | None = None
-        self._places = (0.0, 0.0)
+        self._drag: OutlineDrag | None = None
 
     def option_names(self) -> tuple[str, ...]:
         return ("condition", "value", "face") if self.is_3d else ("condition", "value")
@@ -56,9 +54,8 @@ class ConditionTool(PartTool):
     def start_drag(self, pointer: Pointer) -> None:
         self._start, self._where = self.area.snap(pointer).point, None
         if not self.is_3d:
-            walk = RingWalk(self.document.model.domain, pointer.point)
-            self._walk = walk if walk.gap <= _WIDER_REACH * self.reach else None
-            self._places = (walk.place_of(self._start),) * 2
+            domain = self.document.model.domain
+            self._drag = OutlineDrag(domain, pointer.point, self._start, self.reach)
 
     def drag(self, pointer: Pointer) -> None:
         if self._start is None:
@@ -66,14 +63,9 @@ class ConditionTool(PartTool):
         self.snapped = self.area.snap(pointer)
         if self.is_3d:
             self._where = self._patch(self._start, self.snapped.point)
-        elif (walk := self._walk) is not None:
-            # Going on from the last place lets a stretch run more than half way round.
-            first, last = self._places
-            half = walk.length / 2
-            last += (walk.place_of(self.snapped.point) - last + half) % walk.length - half
-            self._places = first, last
-            is_long_enough = abs(last - first) > self.reach / 2
-            self._where = self._as_where(walk.between(first, last)) if is_long_enough else None
+        elif self._drag is not None:
+            line = self._drag.line_to(self.snapped.point)
+            self._where = self._as_where(line) if line else None
 
     def end_drag(self, pointer: Pointer) -> None:
         self.drag(pointer)
@@ -82,7 +74,7 @@ class ConditionTool(PartTool):
 
     def cancel(self) -> bool:
         was_dragging = self._start is not None
-        self._start = self._walk = self._where = self.snapped = None
+        self._start = self._drag = self._where = self.snapped = None
         return was_dragging
 
     def paint(self, painter: QPainter) -> None:
@@ -99,7 +91,7 @@ class ConditionTool(PartTool):
 
     def _side_at(self, point: np.ndarray) -> Where | None:
         walk = RingWalk(self.document.model.domain, point)
-        is_near = walk.gap <= _WIDER_REACH * self.reach
+        is_near = walk.gap <= OUTLINE_REACH * self.reach
         return self._as_where(walk.side_at(walk.place_of(point))) if is_near else None
 
     def _as_where(self, line: Points) -> Where:

@@ -34,6 +34,11 @@ class Tool:
         return self.document.model.dimension == 3
 
     @property
+    def is_offered(self) -> bool:
+        """Whether the toolbar and the menu show it."""
+        return True
+
+    @property
     def reach(self) -> float:
         """How near the pointer must be to something, as a length."""
         return PICK_PIXELS / self.area.camera.scale
@@ -100,6 +105,12 @@ class PartTool(Tool):
         self.kind, self.view = kind, KIND_VIEWS[kind.collection]
         self.name, self.title = kind.collection, kind.noun.capitalize()
         self.icon, self.shortcut = self.view.icon, self.view.shortcut
+        self.dimensions = (2,) if kind.is_2d_only else (2, 3)
+
+    @property
+    def is_offered(self) -> bool:
+        is_wanted = self.document.offers_site_tools or not self.kind.is_for_sites
+        return is_wanted and self.document.model.dimension in self.dimensions
 
     @property
     def color(self) -> str:

@@ -16,6 +16,7 @@ from barrier_gui.files.importing.drawing import Z_AXES, Ambiguity
 from barrier_gui.files.importing.headings import LENGTH_UNITS, PROPERTIES
 from barrier_gui.files.importing.numbers import DECIMAL_MARKS
 from barrier_gui.files.importing.plan import PUMPING_SIGNS, TARGETS, Given
+from barrier_gui.files.importing.raster_layers import RASTER_UNITS
 from barrier_gui.files.importing.site_targets import SITE_PROPERTIES
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import ModelError, SolveError
@@ -158,7 +159,8 @@ def _add_import_arguments(parser: _Parser) -> None:
         metavar="FILE",
         help="a table, a GIS layer, a drawing, a fracture network, a surface or a raster",
     )
-    add("--as", dest="target", required=True, choices=TARGETS, help="what the shapes become")
+    targets = tuple(dict.fromkeys([*TARGETS, *RASTER_UNITS]))
+    add("--as", dest="target", required=True, choices=targets, help="what the file becomes")
     add("--aperture", type=_positive, metavar="A", help="in m, where no column gives one")
     add("--permeability", type=_positive, metavar="K", help="in m², where no column gives one")
     add(
@@ -185,6 +187,8 @@ def _add_import_arguments(parser: _Parser) -> None:
         'no COLUMN for none. A unit may follow, as in "aperture=Width [mm]"',
     )
     add("--pumping", choices=PUMPING_SIGNS, help="the sign that pumping has in the file's rates")
+    add("--unit", metavar="UNIT", help="of a raster's pixels, such as m/d or mm/yr")
+    add("--band", type=_whole(1, 65_535), metavar="N", help="of a raster (default: 1)")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="of the text, such as cp1251")
     add("--crs", metavar="CRS", help="the file's coordinate system, such as EPSG:4326, or none")

@@ -9,15 +9,17 @@ from barrier_gui.commands.terminal import say
 from barrier_gui.files.atomic import make_folder
 from barrier_gui.files.examples import REALISTIC, is_example_name, load_model, realistic_setup
 from barrier_gui.files.importing.drawing import Drawing, LoosePoints, OnlyPoints, ReadOptions
-from barrier_gui.files.importing.formats import main_file, read_drawing
+from barrier_gui.files.importing.formats import is_raster, main_file, read_drawing
 from barrier_gui.files.importing.merge import Imported, merge
 from barrier_gui.files.importing.plan import (
     NEW_SITE,
+    TARGETS,
     ImportPlan,
     NewModel,
     guess_fields,
     needed_values,
 )
+from barrier_gui.files.importing.raster_layers import RASTER_UNITS, RasterPlan, with_raster
 from barrier_gui.files.importing.site_targets import SITE_TARGETS
 from barrier_gui.files.importing.site_values import MissingValue, has_real_units
 from barrier_gui.files.model_file import write_model
@@ -30,7 +32,7 @@ def run(options: Namespace) -> int:
     source = main_file(options.file)
     if options.out.exists() and source.exists() and options.out.samefile(source):
         raise ModelError(str(options.file), "is also the --out file, and would be overwritten")
-    imported = _import_shapes(options, into)
+    imported = (_import_raster if _takes_raster(options) else _import_shapes)(options, into)
     make_folder(options.out.parent)
     write_model(imported.model, options.out)
     say(f"Imported {imported.summary} from {source} into {options.out}")
@@ -41,6 +43,19 @@ def run(options: Namespace) -> int:
     if into is None:
         say(_assumptions(imported.model, options))
     return 0
+
+
+def _takes_raster(options: Namespace) -> bool:
+    """Recharge can come from a raster or from areas."""
+    may_be_shapes = options.target in TARGETS and not is_raster(options.file)
+    return options.target in RASTER_UNITS and not may_be_shapes
+
+
+def _import_raster(options: Namespace, into: Model | None) -> Imported:
+    if into is None:
+        raise ModelError(str(options.file), "a raster goes into an existing model: give --into")
+    plan = RasterPlan(options.target, options.unit or "", options.band or 1)
+    return with_raster(into, options.file, plan)[0]
 
 
 def _import_shapes(options: Namespace, into: Model | None) -> Imported:
@@ -93,10 +108,13 @@ def _read(options: Namespace, into: Model | None) -> Drawing:
 
 
 def _unused_flags(options: Namespace, into: Model | None) -> Iterator[str]:
-    is_site_part = options.target in SITE_TARGETS
+    takes_raster = _takes_raster(options)
+    is_site_part = options.target in SITE_TARGETS and not takes_raster
     for flag, is_used in {
-        "aperture": not is_site_part,
-        "permeability": not is_site_part,
+        "aperture": not (is_site_part or takes_raster),
+        "permeability": not (is_site_part or takes_raster),
+        "unit": takes_raster,
+        "band": takes_raster,
         "value": is_site_part,
         "pumping": options.target == "wells",
     }.items():

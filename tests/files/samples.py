@@ -95,6 +95,19 @@ def write_layer(path, wkt, crs, kind="Unknown", **how):
     return path
 
 
+def write_raster(path, bands, corner=(0, 800), pixel=(500, 400), **how):
+    """A GeoTIFF whose upper left corner is at `corner`."""
+    import rasterio
+
+    count, height, width = bands.shape
+    place = rasterio.Affine(pixel[0], 0, corner[0], 0, -pixel[1], corner[1])
+    with rasterio.open(
+        path, "w", "GTiff", width, height, count, None, place, bands.dtype, **how
+    ) as file:
+        file.write(bands)
+    return path
+
+
 def write_multipatch(path):
     """A gentle slope of 4 by 5 m, as a TIN of two triangles."""
     corners = np.array([[0, 0, -3], [4, 0, -3], [4, 4, 0], [0, 4, 0]], float)

@@ -19,11 +19,13 @@ from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.files.world_file import to_map
 from barrier_gui.gui.canvas.layers.background import BackgroundLayer
 from barrier_gui.gui.exchange import open_files
+from barrier_gui.gui.exchange.autosave import RecoveryCopy
 from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
 from barrier_gui.gui.exchange.import_dialog import ImportDialog
+from barrier_gui.gui.exchange.raster_dialog import RasterDialog
 from barrier_gui.gui.exchange.user_data import data_folder
 from barrier_gui.gui.window.templates import new_model
-from barrier_gui.model import Box, Feature, Units, Well
+from barrier_gui.model import Box, Feature, Raster, Units, Well
 
 LEFT = Qt.MouseButton.LeftButton
 PATIENCE = 60_000
@@ -44,7 +46,7 @@ def drop(qtbot, window, tmp_path):
         QApplication.sendEvent(window, QDragEnterEvent(QPoint(600, 300), *state))
         QApplication.sendEvent(window, QDropEvent(QPointF(600, 300), *state))
         dialog = shown(qtbot, window, kind)
-        if kind is ImportDialog:
+        if kind is not BackgroundDialog:
             settle(qtbot, dialog)
         else:
             qtbot.waitUntil(dialog.place_button.isEnabled, timeout=PATIENCE)
@@ -219,6 +221,26 @@ def test_a_river_gets_what_its_table_lacks_from_the_form(qtbot, workbench, drop)
     (river,) = workbench.document.model.rivers
     assert (river.width, river.resistance / 9806.65) == pytest.approx((8, 43200))
     assert river.pressure == pytest.approx((52 * 9806.65, 50 * 9806.65))
+
+
+def test_a_dropped_raster_joins_the_model_and_survives_save_as(qtbot, workbench, drop, tmp_path):
+    workbench.document.reset(new_model("head"))
+    grid = "ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 800\n100 300\n"
+    dialog = drop("recharge.asc", grid, RasterDialog)
+    qtbot.keyClick(dialog.unit, Qt.Key.Key_Down)
+    settle(qtbot, dialog)
+    assert "from 100 mm/yr to 300 mm/yr" in report(dialog)
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    raster = Raster(str(tmp_path / "recharge.asc"), 1e-3 / (365.25 * 86400))
+    assert workbench.document.model.sources[0].rate == raster
+
+    (tmp_path / "elsewhere").mkdir()
+    assert workbench.files.save_to(tmp_path / "elsewhere" / "site.json")
+    assert '"../recharge.asc"' in (tmp_path / "elsewhere" / "site.json").read_text()
+    copy = RecoveryCopy(data_folder() / "recovery" / "copy.json")
+    copy.write(workbench.document.model, None)
+    assert read_model(copy.path).sources[0].rate == raster
+    copy.remove()
 
 
 def test_a_large_scan_is_placed_and_shown(qtbot, window, drop, tmp_path):

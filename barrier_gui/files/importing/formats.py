@@ -1,5 +1,6 @@
 """Reading a file of any format that can be imported."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -35,6 +36,7 @@ from barrier_gui.files.importing.signatures import DFNWORKS, FAULT_STICKS, OGR_G
 from barrier_gui.files.reading import check_size, naming_file, unicode_encoding
 from barrier_gui.model import Box, ModelError
 from barrier_gui.model.limits import MAX_COORDINATE
+from barrier_gui.rasters import RASTER_SUFFIXES
 from barrier_gui.runtime import Cancelled, Monitor
 
 
@@ -80,6 +82,7 @@ FORMATS = {
     "Surfer and RMS lines": (".bln", ".pol", ".xyz"),
     "Petrel, FracMan and dfnWorks": (".txt", ".fab", ".dat"),
     "Surfaces": (".ts", ".tsurf", ".stl", ".obj", ".ply", ".vtk", ".vtp", ".vtu"),
+    "Rasters": RASTER_SUFFIXES,
 }
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
 
@@ -89,6 +92,19 @@ def main_file(path: Path) -> Path:
     if path.suffix.lower() not in _SHAPEFILE_PARTS:
         return path
     return path.with_suffix(".SHP" if path.suffix.isupper() else ".shp")
+
+
+def is_raster(path: Path) -> bool:
+    """True for a TIFF, and for an .asc file unless it is a table or the like under that name."""
+    if path.suffix.lower() != ".asc":
+        return path.suffix.lower() in RASTER_SUFFIXES
+    try:
+        return (
+            re.search(r"^ ?\d+ +n(cols|rows)\b", first_lines(path), re.IGNORECASE | re.MULTILINE)
+            is not None
+        )
+    except OSError:
+        return False
 
 
 def is_text_table(path: Path) -> bool:

@@ -11,7 +11,8 @@ from barrier_gui.files.reading import unicode_encoding
 from barrier_gui.model import ModelError
 
 TABLE, FAULT_STICKS, DFNWORKS, OGR_GMT = "table", "fault sticks", "dfnWorks", "GMT"
-_TO_LINES = "make its contours or outlines in a GIS, and import those"
+_TO_LINES = "save it as a GeoTIFF, or make its contours or outlines in a GIS and import those"
+_AS_VALUES = "can be a model's conductivity, recharge, base or top"
 _TO_PACKAGE = "save the layer as a GeoPackage"
 _TO_SHEET = "save it as .xlsx or CSV"
 _TO_SURFACE = "export the faults as GOCAD, STL or OBJ surfaces"
@@ -28,7 +29,11 @@ class _Unread(NamedTuple):
 
 
 _UNREAD = (
-    _Unread("an ESRI ASCII raster", _TO_LINES, text=r"^ *n(cols|rows)[\s,;]+\d[\s\S]*^ *[xy]ll"),
+    _Unread(
+        "an ESRI ASCII raster",
+        f"as an .asc file, it {_AS_VALUES}",
+        text=r"^ *n(cols|rows)[\s,;]+\d[\s\S]*^ *[xy]ll",
+    ),
     _Unread("a GRASS ASCII raster", _TO_LINES, text=r"^north:.*\s+south:"),
     _Unread("a Surfer raster", _TO_LINES, mark=b"DS[RB]B", text=r"\ADSAA\b"),
     _Unread("an Irap raster", _TO_LINES, ".gri", text=r"\A-996\s+\d+\s.*\n.*\n.*\n\s*(0\s+){7}"),
@@ -38,7 +43,8 @@ _UNREAD = (
     _Unread("a raster", _TO_LINES, ".img .bil .flt .adf .ecw .sid .jp2"),
     _Unread(
         "an image or a raster",
-        "in the window, File > Import > Background image lays it beneath the model to trace over",
+        "in the window, File > Import > Background image lays it beneath the model to trace over"
+        f", and a GeoTIFF of values {_AS_VALUES}",
         ".png .jpg .jpeg .tif .tiff .bmp .gif .webp",
         rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|GIF8[79]a",
     ),
@@ -123,7 +129,7 @@ def _refuse_by_suffix(suffix: str) -> None:
 
 
 def _refusal(unread: _Unread) -> ModelError:
-    return ModelError("", f"is {unread.name}, which cannot be imported: {unread.advice}")
+    return ModelError("", f"is {unread.name}, which cannot be imported as shapes: {unread.advice}")
 
 
 def _zipped_format(path: Path) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QDropEvent, QKeySequence
@@ -19,30 +20,41 @@ from barrier_gui.gui.workbench import Workbench
 _DROP_EVENTS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
 
 
+class _Waiting(NamedTuple):
+    """`band_count` is 0 unless the file is to be read as a raster of values."""
+
+    path: Path
+    band_count: int = 0
+
+
 class Opener(QObject):
     """Shows one dialog at a time; further files wait their turn. Importers load on first use."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench)
         self._workbench = workbench
-        self._waiting: deque[Path] = deque()
+        self._waiting: deque[_Waiting] = deque()
         self._dialog: QDialog | None = None
         menu = workbench.menu("File/Import")
         shapes = menu.addAction("&Traces, outlines, wells or rivers…", self._choose_shapes)
         shapes.setShortcut(QKeySequence("Ctrl+I"))
+        menu.addAction("&Raster of conductivity, recharge, base or top…", self._choose_raster)
         menu.addAction("&Background image…", self._choose_image)
         self._placing = menu.addAction("&Move or remove the background…", self._place_again)
         menu.aboutToShow.connect(self._enable_placing)
         workbench.window.setAcceptDrops(True)
         workbench.window.installEventFilter(self)
 
-    def open(self, paths: Sequence[Path]) -> bool:
-        """True if a model file among them has replaced the model."""
+    def open(self, paths: Sequence[Path], are_rasters: bool | None = None) -> bool:
+        """True if a model file among them has replaced the model.
+
+        `are_rasters` says whether TIFFs hold values or pictures; by default their content does.
+        """
         was_replaced = False
         for path in [path for path in paths if _is_model_file(path)][:1]:
             was_replaced = self._open_model(path)
         if others := [path for path in paths if not _is_model_file(path)]:
-            task = BackgroundTask(partial(_prepare_import, others))
+            task = BackgroundTask(partial(_prepare_import, others, are_rasters))
             task.finished.connect(self._queue)
             task.failed.connect(partial(self._workbench.show_error, "Import"))
             task.start()
@@ -77,9 +89,16 @@ class Opener(QObject):
     def _choose_image(self) -> None:
         from barrier_gui.files.world_file import IMAGE_SUFFIXES
 
-        self._choose("Background image", {"Images": IMAGE_SUFFIXES})
+        self._choose("Background image", {"Images": IMAGE_SUFFIXES}, are_rasters=False)
 
-    def _choose(self, title: str, groups: dict[str, tuple[str, ...]]) -> None:
+    def _choose_raster(self) -> None:
+        from barrier_gui.rasters import RASTER_SUFFIXES
+
+        self._choose("Raster", {"GeoTIFF and ESRI ASCII": RASTER_SUFFIXES}, are_rasters=True)
+
+    def _choose(
+        self, title: str, groups: dict[str, tuple[str, ...]], are_rasters: bool | None = None
+    ) -> None:
         filters = [f"{name} (*{' *'.join(suffixes)})" for name, suffixes in groups.items()]
         settings = self._workbench.settings
         folder = str(settings.value("files/import_folder") or self._workbench.files.folder)
@@ -92,17 +111,17 @@ class Opener(QObject):
         )
         if names:
             settings.setValue("files/import_folder", str(Path(names[0]).parent))
-            self.open([Path(name) for name in names])
+            self.open([Path(name) for name in names], are_rasters)
 
     def _enable_placing(self) -> None:
         self._placing.setEnabled(self._workbench.document.model.background is not None)
 
     def _place_again(self) -> None:
         if (background := self._workbench.document.model.background) is not None:
-            self.open([Path(background.path)])
+            self.open([Path(background.path)], are_rasters=False)
 
-    def _queue(self, paths: list[Path]) -> None:
-        self._waiting += paths
+    def _queue(self, files: list[_Waiting]) -> None:
+        self._waiting += files
         self._show_next()
 
     def _show_next(self) -> None:
@@ -111,10 +130,15 @@ class Opener(QObject):
         from barrier_gui.files.world_file import IMAGE_SUFFIXES
         from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
         from barrier_gui.gui.exchange.import_dialog import ImportDialog
+        from barrier_gui.gui.exchange.raster_dialog import RasterDialog
 
-        path = self._waiting.popleft()
-        kind = BackgroundDialog if path.suffix.lower() in IMAGE_SUFFIXES else ImportDialog
-        self._dialog = kind(self._workbench, path)
+        path, band_count = self._waiting.popleft()
+        if band_count:
+            self._dialog = raster = RasterDialog(self._workbench, path, band_count)
+            raster.background_wanted.connect(lambda: self._waiting.appendleft(_Waiting(path)))
+        else:
+            kind = BackgroundDialog if path.suffix.lower() in IMAGE_SUFFIXES else ImportDialog
+            self._dialog = kind(self._workbench, path)
         self._dialog.finished.connect(self._forget_dialog)
         self._dialog.open()
 
@@ -125,16 +149,24 @@ class Opener(QObject):
         QTimer.singleShot(0, self, self._show_next)
 
 
-def _prepare_import(paths: list[Path], monitor: object) -> list[Path]:
+def _prepare_import(paths: list[Path], are_rasters: bool | None, monitor: object) -> list[_Waiting]:
     """The files that each need a dialog. Loading the dialogs' code would hold up the window."""
-    from barrier_gui.files.importing.formats import main_file
+    from barrier_gui.files.importing.formats import is_raster, main_file
     from barrier_gui.files.world_file import world_file_names
+    from barrier_gui.rasters.bands import value_band_count
 
-    for dialog in ("background_dialog", "import_dialog"):
+    for dialog in ("background_dialog", "import_dialog", "raster_dialog"):
         import_module(f"{__package__}.{dialog}")
     side_files = {name for path in paths for name in world_file_names(path)[:4]}
     side_files |= {path for path in paths if path.suffix == ".wld" and len(paths) > 1}
-    return list(dict.fromkeys(main_file(path) for path in paths if path not in side_files))
+    side_files |= {path.with_suffix(".prj") for path in paths if is_raster(path)}
+    side_files |= {Path(f"{path}{ending}") for path in paths for ending in (".aux.xml", ".ovr")}
+    return [
+        _Waiting(path, value_band_count(path) or int(bool(are_rasters)))
+        if are_rasters is not False and is_raster(path)
+        else _Waiting(path)
+        for path in dict.fromkeys(main_file(path) for path in paths if path not in side_files)
+    ]
 
 
 def _is_model_file(path: Path) -> bool:

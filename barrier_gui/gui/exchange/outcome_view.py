@@ -97,7 +97,9 @@ class OutcomeView(QWidget):
         self.report.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.report.show()
 
-    def show_imported(self, imported: Imported, picture: QImage, is_published: bool) -> None:
+    def show_imported(
+        self, imported: Imported, picture: QImage, is_published: bool = False
+    ) -> None:
         model, colors = imported.model, theme.colors()
         self.heading.setText(imported.summary[:1].upper() + imported.summary[1:])
         self.heading.set_tone("heading")
@@ -111,7 +113,7 @@ class OutcomeView(QWidget):
         for notice in imported.notices:
             color = colors.accent if notice.kind in MARKED_KINDS else colors.warning
             self._add(notice.text, colors.muted if notice.is_note else color)
-        if all(notice.is_note for notice in imported.notices):
+        if imported.added and all(notice.is_note for notice in imported.notices):
             self._add("Nothing is clipped, snapped, duplicated or skipped.", colors.muted)
         self.report.viewport().unsetCursor()
         self.report.show()

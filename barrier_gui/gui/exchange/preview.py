@@ -1,6 +1,7 @@
 """The picture in the import dialog: the domain and the new parts, with the doubtful ones marked."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import stroke_segments
 from barrier_gui.model import Model, PartRef, Region
+from barrier_gui.rasters import Grid
 
 _SIZE = np.array([1100, 760])
 _MARGIN = 24
+_COARSENING = 2  # a raster is sampled at every second pixel of the picture
 _PEN_WIDTHS = {2: 2.4, 3: 1.6}
 _CHUNK = 200  # segments drawn in one call, during which no other Python thread runs
 # Seen from the south-south-east and a little above.
@@ -25,8 +28,33 @@ _MARK_SIZE, _MARK_ANGLES = 0.01, np.radians(np.arange(0, 360, 30))  # a point's 
 MARKED_KINDS = ("clipped", "outside", "duplicated")
 
 
-def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
-    """Draw the imported model. This is safe on a worker thread."""
+def draw_raster(
+    imported: Imported, grid: Grid, is_logarithmic: bool, colors: theme.Colors
+) -> QImage:
+    """The raster within the domain, from dark at its least to bright at its most."""
+    from matplotlib import colormaps
+
+    def paint(points: np.ndarray) -> np.ndarray:
+        is_inside = imported.model.domain.contains(points)
+        values, ends = grid.nearest(points[is_inside]), np.array([grid.least, grid.most])
+        if is_logarithmic:
+            values, ends = np.log(values), np.log(ends)
+        pixels = np.zeros((len(points), 4), np.uint8)
+        pixels[is_inside] = colormaps["viridis"](np.interp(values, ends, (0, 1)), bytes=True)
+        return pixels
+
+    return draw_preview(imported, colors, paint)
+
+
+def draw_preview(
+    imported: Imported,
+    colors: theme.Colors,
+    paint: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> QImage:
+    """Draw the imported model. This is safe on a worker thread.
+
+    `paint` gives the RGBA bytes (n, 4) that lie beneath it at points (n, 2).
+    """
     model, added = imported.model, set(imported.added)
     marked = {ref for n in imported.notices if n.kind in MARKED_KINDS for ref in n.parts}
     layers = defaultdict(list, {colors.muted: [_outline(model.domain)]})
@@ -48,6 +76,14 @@ def draw_preview(imported: Imported, colors: theme.Colors) -> QImage:
     image = QImage(int(_SIZE[0]), int(_SIZE[1]), QImage.Format.Format_RGB32)
     image.fill(QColor(colors.paper))
     with QPainter(image) as painter:
+        if paint is not None:
+            width, height = (_SIZE // _COARSENING).tolist()
+            centres = (np.indices((height, width))[::-1].reshape(2, -1).T + 0.5) * _COARSENING
+            points_beneath = (centres - _SIZE / 2) / scale + (low + high) / 2
+            data = paint(points_beneath + model.domain.bounds.low).tobytes()
+            painter.drawImage(
+                image.rect(), QImage(data, width, height, QImage.Format.Format_RGBA8888)
+            )
         is_sparse = len(points) < 40_000
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_sparse)
         for color in sorted(segments, key=lambda color: color != colors.line):

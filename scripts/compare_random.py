@@ -3,7 +3,9 @@
     .venv/bin/python scripts/compare_random.py --first 2000 --cache FOLDER
 
 It fails if a model is refused, if more than 1% of the answers that say "reached" are outside the
-tolerance or any is outside twice that, or if a quick answer is far off without a warning.
+tolerance or any is outside twice that, or if a quick answer is far off without a warning. With
+--sites the models have rivers, leakage, wells with a radius and water tables, and it also fails if
+a budget does not close.
 """
 
 import argparse
@@ -14,7 +16,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from reference.comparison import compare, random_block
+from reference.comparison import compare, compare_site, random_block
 
 
 def main() -> int:
@@ -23,14 +25,19 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--tolerance", type=float, default=0.01)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the reference's answers")
-    parser.add_argument("--blocks", action="store_true", help="extrude those that allow it, to 3D")
+    family = parser.add_mutually_exclusive_group()
+    family.add_argument("--blocks", action="store_true", help="extrude those that allow it, to 3D")
+    family.add_argument("--sites", action="store_true", help="models with rivers, leakage and more")
     options = parser.parse_args()
     tolerance, results, refused = options.tolerance, [], 0
     for seed in range(options.first, options.first + options.seeds):
         if options.blocks and random_block(seed) is None:
             continue
         try:
-            result = compare(seed, tolerance, options.cache, options.blocks)
+            if options.sites:
+                result = compare_site(seed, tolerance, options.cache)
+            else:
+                result = compare(seed, tolerance, options.cache, options.blocks)
         except Exception as error:
             print(f"Seed {seed} failed: {error!r}", flush=True)
             refused += 1
@@ -39,6 +46,7 @@ def main() -> int:
         if (
             result.error > tolerance
             or not result.reached
+            or not result.does_budget_close
             or result.is_quick_answer_wrong_in_silence
         ):
             print(result, flush=True)
@@ -53,7 +61,11 @@ def main() -> int:
         f"{len(far_off):,} quick answers are far off, {silent} of them without a warning; "
         f"{sum(bool(each.quick_warnings) for each in results):,} in all have a warning."
     )
-    return 1 if refused or silent or np.mean(errors > 1) > 0.01 or errors.max() > 2 else 0
+    unbalanced = sum(not each.does_budget_close for each in results)
+    if options.sites:
+        print(f"{unbalanced:,} have a budget that does not close.")
+    is_inaccurate = np.mean(errors > 1) > 0.01 or errors.max() > 2
+    return 1 if refused or silent or unbalanced or is_inaccurate else 0
 
 
 if __name__ == "__main__":

@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from reference import solve_reference
+from reference.answers import site_answer
 from reference.profiles import profile, profile_errors, read_profile
+from reference.random_sites import random_site
 from scipy.optimize import brentq
 from scipy.special import k0
 
@@ -179,3 +181,17 @@ def test_a_river_and_a_wall_match_analytic_elements():
     known = [read_profile(CASES / f"river-and-wall.probe-{number}.csv") for number in (1, 2)]
     profiles = [profile(reference, probe) for probe in model["probes"]]
     assert profile_errors(profiles, known).max() < 5e-4
+
+
+@pytest.mark.parametrize("seed", [2, 22, 24])
+def test_the_uncertainty_of_a_random_site_covers_its_error(seed, tmp_path):
+    site = random_site(seed)
+    site_answer(site, seed, tmp_path)
+    usual, fine = site_answer(site, seed, tmp_path), solve_reference(site, 5e-5)
+    flows = [vars(usual)[kind] - fine.budget[kind] for kind in ("rivers", "leakage", "wells")]
+    errors = [
+        np.abs(np.vstack(flows)).max() / fine.total_flow,
+        np.abs(usual.pressure - fine.pressure(usual.points)).mean() / fine.pressure_range,
+        *np.nan_to_num(np.abs(usual.well_pressure - fine.well_pressure)) / fine.range_with_wells,
+    ]
+    assert max(errors) < usual.uncertainty <= 3e-4

@@ -1,13 +1,13 @@
 """The reference's answers to the random models, with a cache on disk.
 
-To fill a cache, from `tests/`: python -m reference.answers FOLDER --seeds 2000
+To fill a cache, from `tests/`: python -m reference.answers FOLDER --seeds 2000 [--sites]
 """
 
 import argparse
 import hashlib
 import json
 import multiprocessing
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
@@ -16,6 +16,7 @@ import shapely
 
 from .layout import Frame
 from .random_models import random_model
+from .random_sites import random_site
 from .solver import solve_reference
 
 _SAMPLES = 2000
@@ -39,36 +40,46 @@ class Answer:
     model_hash: str
 
 
+@dataclass(frozen=True)
+class SiteAnswer(Answer):
+    """With what enters and what leaves by each part, (parts, 2), and the heads of the wells."""
+
+    rivers: np.ndarray
+    leakage: np.ndarray
+    wells: np.ndarray
+    well_pressure: np.ndarray
+    range_with_wells: float
+
+
 def reference_answer(seed: int, folder: str | Path | None = None) -> Answer:
     """The answer to `random_model(seed)`. A `folder` keeps it until the model changes."""
-    document = random_model(seed)
+    return _answer(Answer, random_model(seed), seed, folder and Path(folder) / f"{seed}.npz")
+
+
+def site_answer(document: dict, seed: int, folder: str | Path | None = None) -> SiteAnswer:
+    """The same for a `document` that `random_site(seed)` gave."""
+    return _answer(SiteAnswer, document, seed, folder and Path(folder) / f"site-{seed}.npz")
+
+
+def _answer(kind, document, seed, path):
     model_hash = hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
-    path = None if folder is None else Path(folder) / f"{seed}.npz"
     if path and path.exists():
         with np.load(path) as saved:
             if saved["model_hash"] == model_hash:
-                return Answer(**{k: v if v.ndim else v.item() for k, v in saved.items()})
+                return kind(**{k: v if v.ndim else v.item() for k, v in saved.items()})
 
     reference = solve_reference(document, _ACCURACY)
     points = sample_points(document, seed)
-    answer = Answer(
-        outflow=reference.outflow,
-        entering=reference.entering,
-        leaving=reference.leaving,
-        total_flow=reference.total_flow,
-        uncertainty=reference.uncertainty,
-        points=points,
-        pressure=reference.pressure(points),
-        pressure_range=reference.pressure_range,
-        model_hash=model_hash,
-    )
+    known = vars(reference) | reference.budget
+    known |= {"points": points, "pressure": reference.pressure(points), "model_hash": model_hash}
+    values = {field.name: known[field.name] for field in fields(kind)}
     if path:
         path.parent.mkdir(parents=True, exist_ok=True)
         # Another process may be reading the cache, and must never see half a file.
         with NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as file:
-            np.savez(file, **asdict(answer))
+            np.savez(file, **values)
         Path(file.name).replace(path)
-    return answer
+    return kind(**values)
 
 
 def sample_points(document, seed):
@@ -81,11 +92,13 @@ def sample_points(document, seed):
     return frame.world(points[:_SAMPLES])
 
 
-def _uncertainty(seed, folder):
+def _uncertainty(seed, folder, is_site):
+    if is_site:
+        return site_answer(random_site(seed), seed, folder).uncertainty
     return reference_answer(seed, folder).uncertainty
 
 
-def fill_cache(seeds, folder):
+def fill_cache(seeds, folder, are_sites=False):
     """Solves in a child process, since triangle may crash or hang rather than raise."""
     context = multiprocessing.get_context("spawn")
     remaining = iter(seeds)
@@ -93,7 +106,8 @@ def fill_cache(seeds, folder):
         with context.Pool(1) as pool:
             for seed in remaining:
                 try:
-                    result = pool.apply_async(_uncertainty, (seed, folder)).get(_MOST_SECONDS)
+                    job = pool.apply_async(_uncertainty, (seed, folder, are_sites))
+                    result = job.get(_MOST_SECONDS)
                 except Exception as error:
                     print(f"{seed}: failed with {error!r}", flush=True)
                     break
@@ -106,5 +120,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Cache the answers to the random models.")
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, default=2000, help="how many, from 0")
+    parser.add_argument("--sites", action="store_true", help="the random sites instead")
     arguments = parser.parse_args()
-    fill_cache(range(arguments.seeds), arguments.folder)
+    fill_cache(range(arguments.seeds), arguments.folder, arguments.sites)

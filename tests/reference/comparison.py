@@ -11,17 +11,21 @@ from barrier_gui.files.model_file import parse_model
 from barrier_gui.model import MeshSettings, ModelError
 from barrier_gui.model.editing.extrusion import extruded
 
-from .answers import reference_answer
+from .answers import SiteAnswer, reference_answer, site_answer
 from .random_models import random_model
+from .random_sites import random_site
 
 _HEIGHT = 0.08  # of a block, over its width
+_CLOSURE, _NONLINEAR_CLOSURE = 1e-8, 1e-6
 
 
 class Comparison(NamedTuple):
     """Errors are shares, as a tolerance defines them; `uncertainty` is the reference's own.
 
-    `overshoot` is how far the quick answer lies outside its boundary pressures, over their range,
-    if nothing else adds or takes water. `quick_warnings` are the kinds, without mere notes.
+    `overshoot` is how far the quick answer lies outside the given pressures, over their range,
+    if no part has a given rate. `quick_warnings` are the kinds, without mere notes.
+    Only sites have the last two: the worst error of a well's head, over the range of pressure
+    with those heads, and the worse imbalance of the two answers' budgets, over what is allowed.
     """
 
     seed: int
@@ -35,10 +39,16 @@ class Comparison(NamedTuple):
     quick_flow: float
     overshoot: float
     quick_warnings: tuple[str, ...]
+    well_pressure: float = 0.0
+    imbalance: float = 0.0
 
     @property
     def error(self):
-        return max(self.flow, self.pressure)
+        return max(self.flow, self.pressure, self.well_pressure)
+
+    @property
+    def does_budget_close(self):
+        return self.imbalance <= 1
 
     @property
     def is_quick_answer_far_off(self):
@@ -73,7 +83,24 @@ def compare(seed, tolerance, cache=None, as_block=False):
     if as_block:
         expected = _answer_in_block(expected, _HEIGHT * model.span, model.thickness, seed)
         model = random_block(seed)
+    return _compared(seed, expected, solve(replace(model, tolerance=tolerance)), solve(model))
+
+
+def compare_site(seed, tolerance, cache=None):
+    document = random_site(seed)
+    model, expected = parse_model(json.dumps(document)), site_answer(document, seed, cache)
     accurate, quick = solve(replace(model, tolerance=tolerance)), solve(model)
+    with_radius = np.flatnonzero(np.isfinite(expected.well_pressure))
+    heads = [accurate.wells[i].pressure - expected.well_pressure[i] for i in with_radius]
+    is_linear = not model.aquifer and all(river.floor is None for river in model.rivers)
+    imbalance = max(_imbalance(accurate), _imbalance(quick))
+    return _compared(seed, expected, accurate, quick)._replace(
+        well_pressure=np.abs(heads).max(initial=0) / expected.range_with_wells,
+        imbalance=imbalance / (_CLOSURE if is_linear else _NONLINEAR_CLOSURE),
+    )
+
+
+def _compared(seed, expected, accurate, quick):
     distance = np.abs(accurate.sample(expected.points).recovered - expected.pressure)
     return Comparison(
         seed=seed,
@@ -100,18 +127,29 @@ def _answer_in_block(plan, height, thickness, seed):
     )
 
 
+def _imbalance(solution):
+    entering, leaving = np.sum([(t.entering, t.leaving) for t in solution.budget.terms], axis=0)
+    return abs(entering - leaving) / max(entering, leaving)
+
+
 def _flow_error(solution, expected):
-    found = [(t.entering, t.leaving, -t.net_inflow) for t in solution.budget.of("boundaries")]
-    error = np.abs(
-        np.transpose(found) - [expected.entering, expected.leaving, expected.outflow]
-    ).max()
+    known = {"boundaries": np.column_stack([expected.entering, expected.leaving])}
+    if isinstance(expected, SiteAnswer):
+        known |= {"rivers": expected.rivers, "leakage": expected.leakage, "wells": expected.wells}
+    errors = []
+    for kind, flows in known.items():
+        for term, (entering, leaving) in zip(solution.budget.of(kind), flows, strict=True):
+            errors += [term.entering - entering, term.leaving - leaving]
+            errors.append(term.net_inflow - (entering - leaving))
+    error = np.abs(errors).max()
     return error / expected.total_flow if expected.total_flow else float(error > 0)
 
 
 def _overshoot(solution):
     model = solution.model
     fixed = [entry.pressure for entry in model.boundaries]
-    if model.wells or model.sources or None in fixed or np.ptp(fixed) == 0:
+    fixed += [part.pressure for part in model.rivers + model.leakage + model.wells]
+    if model.sources or None in fixed or np.ptp(fixed := np.hstack(fixed)) == 0:
         return 0.0
     pressure = np.append(solution.nodal_pressure, solution.split.recovered)
     return max(min(fixed) - pressure.min(), pressure.max() - max(fixed), 0) / np.ptp(fixed)

@@ -12,6 +12,7 @@ import shapely
 from scipy import sparse
 from shapely.ops import substring
 
+from .levels import PRESSURE_PER_METRE
 from .noding import node_segments
 from .parts import Cover, Entry, Reach, Well, screen_of, straight_pieces
 
@@ -88,6 +89,16 @@ class Layout:
     @property
     def well_nodes(self):
         return np.array([well.node for well in self.wells if well.node is not None], int)
+
+    @property
+    def leakage_factors(self):
+        """By face: the distance √(Tc) over which leakage damps a change of head; inf with none."""
+        leakance = sum(cover.faces * cover.leakance for cover in self.leakage)
+        transmissivity = np.linalg.eigvalsh(self.transmissivity)[:, 0]
+        if self.aquifer:
+            transmissivity *= self.datum / PRESSURE_PER_METRE - self.aquifer["base"]
+        with np.errstate(divide="ignore"):
+            return np.sqrt(transmissivity / leakance)
 
     def degree(self, selected):
         """How many of the selected segments meet at each point."""

@@ -107,11 +107,11 @@ class Drawing:
     def polyline(self, kind):
         draw = self.rng.random()
         if kind == "fractures" and "barriers" in self.lines and draw < 0.2:
-            return self._along("barriers")
+            return self.along("barriers")
         if "zones" in self.lines and draw > 0.88:
-            return self._along("zones")
+            return self.along("zones")
         if kind in self.lines and 0.2 < draw < 0.23:
-            return self._along(kind)
+            return self.along(kind)
         start = self._end(kind, self.free_point())
         direction = self._direction()
         if not shapely.contains_xy(self.domain, *(start + 0.05 * direction)):
@@ -126,7 +126,7 @@ class Drawing:
         points[1:-1] = self._rounded(points[1:-1] + self.rng.normal(0, swing, (bends, 2)))
         return points
 
-    def _along(self, kind):
+    def along(self, kind):
         """All or part of an earlier line; a part may go on to leave it."""
         corners = shapely.get_coordinates(self.pick(self.lines[kind]))
         if self.chance(0.45):

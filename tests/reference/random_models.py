@@ -13,13 +13,13 @@ _GEOMETRY = ("box", "polygon", "holes", "line", "points", "point")
 def random_model(seed: int) -> dict:
     rng = np.random.default_rng(seed)
     while True:
-        builder = _Builder(rng)
+        builder = Builder(rng)
         if builder.add_boundaries():
             builder.add_parts()
             return builder.document
 
 
-class _Builder:
+class Builder:
     """Gives a drawing its physics and its units, one part at a time."""
 
     def __init__(self, rng):
@@ -92,23 +92,26 @@ class _Builder:
         return not len(ill_posed_places(self.document))
 
     def add_parts(self):
-        for kind, make, counts in (
-            ("zones", self._zone, [0, 0, 0, 1, 1, 2, 3, 4]),
-            ("barriers", self._barrier, [0, *range(9)]),
-            ("fractures", self._fracture, [0, 0, 0, 1, 2, *range(9)]),
-            ("sources", self._source, [0, 0, 0, 0, 0, 1, 1, 2]),
-            ("wells", self._well, [0, 0, 0, 0, 0, 1, 1, 2, 3]),
-        ):
-            for _ in range(self.drawing.pick(counts)):
-                while not self._try_adding(kind, make()):
-                    pass
+        self.add_some("zones", self._zone, [0, 0, 0, 1, 1, 2, 3, 4])
+        self.add_some("barriers", self._barrier, [0, *range(9)])
+        self.add_some("fractures", self._fracture, [0, 0, 0, 1, 2, *range(9)])
+        self.add_some("sources", self._source, [0, 0, 0, 0, 0, 1, 1, 2])
+        self.add_some("wells", self._well, [0, 0, 0, 0, 0, 1, 1, 2, 3])
+
+    def add_some(self, kind, make, counts):
+        for _ in range(self.drawing.pick(counts)):
+            while not self._try_adding(kind, make()):
+                pass
+
+    def _is_well_posed(self, document):
+        return not len(ill_posed_places(document))
 
     def _try_adding(self, kind, entry):
         shape = _shape(entry)
         if shape is not None and not (shape.is_valid and self._is_in_domain(shape)):
             return False
         document = self.document | {kind: [*self.document.get(kind, []), self._placed(entry)]}
-        if len(ill_posed_places(document)):
+        if not self._is_well_posed(document):
             return False
         self.document = document
         if shape is not None and shape.length:

@@ -17,6 +17,8 @@ class Solution:
 
     def __init__(self, mesh, coarser=None):
         layout = mesh.layout
+        if np.isnan(layout.datum):
+            raise ValueError("No part of the model has a pressure")
         self.mesh = mesh
         self.space = space = Space(mesh)
         self._fixed_edges = on = layout.has_pressure[mesh.segment]

@@ -76,3 +76,22 @@ def _point_contacts(layout):
         unequal = np.ptp([layout.entries[each].pressure.at(point) for each in meeting]) > 0
         faulty[shared] |= unequal or shared in fan[corners_on(fracture)]
     return fans.vertex[faulty]
+
+
+def wells_not_small(layout):
+    """Those whose radius is not small beside the leakage factor, or the distance to another part.
+
+    The head at such a well depends on what is taken to happen inside it.
+    """
+    lines = shapely.linestrings(layout.points[layout.segments])
+    found = []
+    for well in layout.wells:
+        if well.entry is not None:
+            centre, own = shapely.Point(layout.points[well.node]), layout.entry == well.entry
+            others = shapely.points(layout.points[np.setdiff1d(layout.well_nodes, well.node)])
+            clearance = shapely.distance(centre, [*lines[~own], *others]).min()
+            face = shapely.distance(centre, shapely.points(layout.face_points)).argmin()
+            radius = shapely.distance(centre, lines[own]).min()
+            if clearance < 10 * radius or layout.leakage_factors[face] < 30 * radius:
+                found.append(well)
+    return found

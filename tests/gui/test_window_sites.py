@@ -298,7 +298,7 @@ def test_recharge_and_base_rasters_and_their_faults(hand, window, document, choo
     dialog.reject()
     assert document.model.aquifer == Aquifer(25)
     choose_raster("Base", "10 12\n14 16").accept()
-    assert "From 10 to 16 m" in editor_text(window)
+    assert "base.asc: 10 to 16 m" in editor_text(window)
 
     hand.take("sources")
     hand.drag((100, 100), (200, 200), (400, 700))

@@ -15,19 +15,14 @@ from PySide6.QtWidgets import (
     QSpinBox,
 )
 
-from barrier_gui.files.importing.headings import LENGTH_UNITS, SPEED_UNITS
+from barrier_gui.files.importing.headings import SPEED_UNITS
+from barrier_gui.files.importing.site_units import USUAL_UNITS, find_unit
 from barrier_gui.gui.forms.form import Form
 from barrier_gui.gui.widgets import Choice, ElidedLabel, PlainLabel, format_number, plain_tooltip
 from barrier_gui.model import Model, ModelError, Raster, Value
-from barrier_gui.model.units import PERMEABILITY_UNITS, TIME_UNITS, WATER_WEIGHT
+from barrier_gui.model.units import PERMEABILITY_UNITS, WATER_WEIGHT
 from barrier_gui.rasters import RASTER_SUFFIXES, read_grid
 
-YEAR = 365.25 * TIME_UNITS["d"]
-_RECHARGE_UNITS = {
-    f"{length}/{time}": LENGTH_UNITS[length] / seconds
-    for time, seconds in ({"yr": YEAR} | TIME_UNITS).items()
-    for length in ("mm", "m", "in")
-}
 _MOST_BANDS = 9999
 
 
@@ -39,7 +34,7 @@ def describe_raster(raster: Raster, model: Model, value: Value) -> tuple[str, bo
     except ModelError as error:
         return f"{unit.name}: {error.cause}", False
     least = unit._replace(symbol="").format(grid.least)
-    return f"From {least} to {unit.format(grid.most)}; median {unit.format(grid.typical)}", True
+    return f"{Path(raster.raster).name}: {least} to {unit.format(grid.most)}", True
 
 
 def pixel_units(model: Model, value: Value) -> dict[str, float]:
@@ -51,10 +46,9 @@ def pixel_units(model: Model, value: Value) -> dict[str, float]:
         per_speed = model.viscosity / WATER_WEIGHT
         others = {name: speed * per_speed for name, speed in SPEED_UNITS.items()}
         others |= {name.replace("2", "²"): area for name, area in PERMEABILITY_UNITS.items()}
-    elif value.quantity == "source":
-        others = _RECHARGE_UNITS
     else:
-        others = {name: LENGTH_UNITS[name] for name in ("cm", "ft")}
+        found = (find_unit(name, value.quantity) for name in USUAL_UNITS[value.quantity])
+        others = {unit.symbol: unit.factor for unit in found if unit}
     return {shown.symbol: shown.factor} | others
 
 
@@ -127,7 +121,8 @@ class RasterDialog(QDialog):
         return Raster(self._path, self.unit.value(), self.band.value())
 
     def _choose_file(self) -> None:
-        near = self._path or self._document.path
+        others = (raster.raster for raster in self._document.model.rasters.values())
+        near = self._path or next(others, self._document.path)
         folder = Path(near).parent if near else Path.home()
         patterns = " ".join(f"*{suffix}" for suffix in RASTER_SUFFIXES)
         filters = f"Rasters ({patterns});;All files (*)"

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QToolButton
@@ -78,16 +77,17 @@ def _placed(form: Form, value: Value, subject: Any = None) -> Value:
 
 
 def _follow_raster(form: Form, value: Value, binding: Binding, name: ElidedLabel) -> None:
-    note = form.fields[f"{value.unit(form.document.model.quantities).name} range"] = PlainLabel(
-        wrap=True
-    )
+    note = PlainLabel(wrap=True)
+    note.setMinimumWidth(1)  # a long name must not widen the panel
 
     def refresh(subjects: list[Any]) -> None:
         raster, *others = set(map(binding.get, subjects))
-        name.setText("mixed" if others else Path(raster.raster).name)
+        name.setText(
+            "mixed" if others else f"Raster, band {raster.band}" if raster.band > 1 else "Raster"
+        )
         note.setVisible(not others)
         if not others and not form.document.is_dragging:  # a new outline means a new reading
-            name.setToolTip(plain_tooltip(raster.raster))
+            note.setToolTip(plain_tooltip(raster.raster))
             text, is_good = describe_raster(raster, form.document.model, _placed(form, value))
             note.setText(text)
             note.set_tone("muted" if is_good else "error")

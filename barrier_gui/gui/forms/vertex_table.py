@@ -30,6 +30,7 @@ Index = QModelIndex | QPersistentModelIndex
 VERTICES = Binding(vertices, with_vertices)
 _ROOT = QModelIndex()
 _MOST_ROWS_SHOWN = 6
+_CROWDED_DIGITS = 7  # shown beside levels: whole metres on a UTM map
 
 
 class VertexModel(QAbstractTableModel):
@@ -88,7 +89,8 @@ class VertexModel(QAbstractTableModel):
         if self._level_in(index.column()):
             return format_number(float(f"{value:.5g}"), COORDINATE_DIGITS)
         decimals = 5 - int(np.floor(np.log10(self._form.document.model.span)))
-        return format_number(round(value, decimals), COORDINATE_DIGITS)
+        digits = _CROWDED_DIGITS if self._levels else COORDINATE_DIGITS
+        return format_number(float(f"{round(value, decimals):.{digits}g}"), COORDINATE_DIGITS)
 
     def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
         if value == self.data(index, Qt.ItemDataRole.EditRole):
@@ -129,6 +131,10 @@ def add_vertex_table(form: Form, shape: Binding) -> None:
 
     def refresh(subjects: list[Any]) -> None:
         model.show(shape.get(subjects[0]))
+        for column in range(form.document.model.dimension, model.columnCount()):
+            table.horizontalHeader().setSectionResizeMode(
+                column, QHeaderView.ResizeMode.ResizeToContents
+            )
         rows = min(model.rowCount(), _MOST_ROWS_SHOWN)
         frame = table.horizontalHeader().sizeHint().height() + 2 * table.frameWidth()
         table.setFixedHeight(rows * row_height + frame)

@@ -205,6 +205,8 @@ class CutCells:
     def offset_pressure(self, offsets: np.ndarray, points: CellPoints) -> np.ndarray:
         """What such offsets add to the pressure at each point."""
         added, is_cut = np.zeros(len(points.cell)), points.subregion != UNCUT
+        if not offsets.any():
+            return added
         at_vertices = self.offsets_at_vertices(offsets)[points.subregion[is_cut]]
         added[is_cut] = np.einsum("nv,nv->n", at_vertices, points.barycentric[is_cut])
         return added

@@ -8,9 +8,9 @@ from itertools import chain, product
 import numpy as np
 import shapely
 
-from barrier_gui.cutting.tolerances import HAIRLINE
+from barrier_gui.cutting.tolerances import HAIRLINE, SHIFT_DIRECTION
 from barrier_gui.meshing.simplices import facet_measures, facet_normals, lengths, unit
-from barrier_gui.model import Feature, Model, Region
+from barrier_gui.model import Feature, Model, Region, River
 from barrier_gui.model.facets import facet_indices
 from barrier_gui.model.outline import patches, stretches
 
@@ -136,6 +136,24 @@ def distances_to(facets: Facets, point: np.ndarray) -> np.ndarray:
     return lengths(closest_points(facets, rows, np.tile(point, (len(rows), 1))) - point)
 
 
+def is_screened(facets: Facets, start: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Whether a facet stands between a local point and each of `ends`.
+
+    A point on a facet counts as lying on the side to which the cut mesh is displaced.
+    """
+    dimension, reach = len(start), np.abs(ends - start).max(initial=0)
+    corners = facets.corners
+    is_near = (corners.min(axis=1) <= start + reach) & (corners.max(axis=1) >= start - reach)
+    planes = facets.planes[is_near.all(axis=1)]
+    start = start + 1e-6 * reach * SHIFT_DIRECTION[:dimension]
+    before = planes[..., :dimension] @ start - planes[..., 3]
+    after = np.einsum("fpd,nd->nfp", planes[..., :dimension], ends) - planes[..., 3]
+    crosses = before[:, 0] * after[..., 0] < 0
+    share = before[:, 0] / np.where(crosses, before[:, 0] - after[..., 0], 1)
+    rims = before[:, 1:] + share[..., None] * (after[..., 1:] - before[:, 1:])
+    return np.any(crosses & np.all(rims <= 1e-9 * reach, axis=2), axis=1)
+
+
 def overlapping_boxes(
     these: np.ndarray, those: np.ndarray, margin: float
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -153,7 +171,7 @@ def side_lengths(corners: np.ndarray) -> np.ndarray:
     return lengths(corners - np.roll(corners, -1, axis=1))
 
 
-def feature_facets(features: Sequence[Feature], origin: np.ndarray, span: float) -> Facets:
+def feature_facets(features: Sequence[Feature | River], origin: np.ndarray, span: float) -> Facets:
     """Leaves out facets of no size, such as come from repeated points."""
     dimension = len(origin)
     if dimension == 2:

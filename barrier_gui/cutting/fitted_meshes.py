@@ -1,4 +1,4 @@
-"""Meshes that follow the zones and, for an accurate answer, the fractures. Barriers stay unfitted.
+"""Meshes that follow zones and, for an accurate answer, fractures and rivers, but never barriers.
 
 A gap much narrower than its cells short-circuits the conductors on its two sides. Little energy is
 then spent in it, so no error indicator would find it. Such places are refined before any solve.
@@ -14,6 +14,7 @@ from barrier_gui.cutting.encounters import Crossings, FeatureRims, crossings, ne
 from barrier_gui.cutting.facets import (
     Facets,
     closest_points,
+    feature_facets,
     overlapping_boxes,
     region_facets,
     trimmed,
@@ -28,8 +29,9 @@ from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.meshing.topology import local_faces
 from barrier_gui.model import Model
-from barrier_gui.model.point_sources import point_sources
+from barrier_gui.model.point_sources import point_sources, well_radius
 from barrier_gui.model.values import permeability_tensor
+from barrier_gui.rasters import typical_permeability
 from barrier_gui.runtime import Monitor
 
 # Cell size over a gap's width. At this size a fitted mesh conducts within about twice what the gap
@@ -41,6 +43,7 @@ _MOST_FITTED_TRIANGLES = 300
 _NODES_PER_PLACE = {2: 8, 3: 12}
 _SHARE_FOR_GAPS = 0.5  # of the nodes that the limit leaves
 _TIP_SETBACK = 50  # displacements of the cut mesh; the barrier must reach past its tip's node
+_FINEST_WELL = 1e-6  # of the span
 _MOST_PIECES = 20_000  # of one line along which a fracture crosses a barrier
 
 
@@ -113,18 +116,19 @@ def starting_mesh(
     cuts, open_crossings = _crossing_places(model, mesh, fractures, barriers.sealed)
     found = [cuts, *(_gap_places(model, mesh, *search) for search in searches)]
     found.append(_well_places(model, mesh, walls))
-    needed = places = _joined(found)
+    needed = _joined(found)
+    places = _joined([needed, _radius_places(model, mesh)])
     if dimension == 2:
         # The indicator does see the gaps between barriers, but would take several steps to them.
         places = _joined(
-            [needed, _gap_places(model, mesh, rims_of(unfitted), parts[group >= 2], _FITTED_GAP)]
+            [places, _gap_places(model, mesh, rims_of(unfitted), parts[group >= 2], _FITTED_GAP)]
         )
     floor = _affordable_size(places, _SHARE_FOR_GAPS * (model.node_limit - len(mesh.points)))
     mesh = _refine_towards(mesh, places._replace(size=places.size.clip(min=floor)), monitor)
     tips = barriers.tips - _TIP_SETBACK * shift_length(mesh) * barriers.tip_directions
     tips = tips if dimension == 2 else tips[:0]
     is_fitted = np.full(len(fractures), can_fit)
-    followed = _numbered(fractures[is_fitted], zones)
+    followed = _numbered(fractures[is_fitted], zones, _open_water(model, mesh))
     mesh = _fit(model, mesh, followed, tips, monitor)
     faces = _own_faces(mesh, fractures[is_fitted])
     fitted = FittedFractures(faces, fractures[~is_fitted], network)
@@ -138,6 +142,14 @@ def _fit(model: Model, mesh: Mesh, facets: Facets, points: np.ndarray, monitor: 
 
 def _zone_facets(model: Model, mesh: Mesh) -> Facets:
     return trimmed(region_facets([zone.region for zone in model.zones], mesh.origin), mesh.span)
+
+
+def _open_water(model: Model, mesh: Mesh) -> Facets:
+    """The rivers and the outlines of leakage, along which the pressure has a kink."""
+    lakes = region_facets([each.region for each in model.leakage if each.region], mesh.origin)
+    return trimmed(
+        _numbered(feature_facets(model.rivers, mesh.origin, model.span), lakes), mesh.span
+    )
 
 
 def _joined(places: list[Places]) -> Places:
@@ -175,13 +187,21 @@ def _well_places(model: Model, mesh: Mesh, walls: Facets) -> Places:
     return Places(points[well], _UNFITTED_GAP * distances).where(distances > model.snap_distance)
 
 
+def _radius_places(model: Model, mesh: Mesh) -> Places:
+    """Refinement would take many steps down to a well's radius."""
+    wells = [(well.point, radius) for well in model.wells if (radius := well_radius(model, well))]
+    points = np.reshape([point for point, _ in wells], (-1, mesh.dimension))
+    sizes = np.array([radius for _, radius in wells]).clip(min=_FINEST_WELL * mesh.span)
+    return Places(points - mesh.origin, sizes).where(model.domain.contains(points))
+
+
 def _crossing_places(
     model: Model, mesh: Mesh, fractures: Facets, barriers: Facets
 ) -> tuple[Places, Crossings]:
     """A cut fracture's flow goes round through the rock, within a distance kR of the crossing."""
     found = crossings(fractures, barriers, fit_tolerance(mesh.span, mesh.origin))
     middles = (found.start + found.end) / 2 + mesh.origin
-    permeability = np.full(len(middles), _least(model.permeability, model))
+    permeability = np.full(len(middles), _least(typical_permeability(model), model))
     for zone in model.zones:
         permeability[zone.region.contains(middles)] = _least(zone.permeability, model)
     detours = np.array([each.resistance(1.0) for each in model.barriers])[found.other]

@@ -110,8 +110,8 @@ def _patch_rims(model: Model, mesh: Mesh) -> np.ndarray:
     """Where a held pressure ends, unless in a sharp corner: points, or segments in 3D."""
     facets, dimension = mesh.boundary_facets, mesh.dimension
     entries = facet_entries(model, mesh)
-    pressures = np.array([*(entry.pressure for entry in model.boundaries), None], dtype=float)
-    held = pressures[entries]
+    means = [np.mean(e.pressure or 0.0) if e.is_fixed else np.nan for e in model.boundaries]
+    held = np.array([*means, np.nan])[entries]
     ridges = np.sort(np.stack([np.delete(facets, k, axis=1) for k in range(dimension)], axis=1))
     ridges = ridges.reshape(-1, dimension - 1)
     order = np.lexsort(ridges.T)

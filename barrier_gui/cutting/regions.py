@@ -26,17 +26,20 @@ class Parcels(NamedTuple):
         return Parcels(*(np.concatenate(both) for both in zip(self, other, strict=True)))
 
     def where(self, keep: np.ndarray) -> "Parcels":
-        """The parcels that a mask or an index selects."""
-        return Parcels(*(column[keep] for column in self))
+        """The parcels that a mask selects."""
+        return Parcels(*(column.compress(keep, axis=0) for column in self))
 
 
 class Overlay:
-    """Some regions laid over a mesh. `parcels` covers every cell, and ignores the barriers."""
+    """Some regions laid over a mesh. `parcels` covers every cell, and ignores the barriers.
 
-    def __init__(self, cutter: Cutter, regions: Sequence[Region], monitor: Monitor) -> None:
+    A region of None is the whole domain.
+    """
+
+    def __init__(self, cutter: Cutter, regions: Sequence[Region | None], monitor: Monitor) -> None:
         self._cutter, self._regions = cutter, regions
         mesh = cutter.mesh
-        self._outlines = region_facets(regions, mesh.origin)
+        self._outlines = region_facets([each for each in regions if each], mesh.origin)
         self._divided = cutter.cut_pairs(
             self._outlines, *cutter.pairs(self._outlines), monitor, keep_whole=True
         )
@@ -50,8 +53,13 @@ class Overlay:
         """The parcels of the cut cells, divided by the barriers too."""
         cell, share, centre = _piece_columns(cuts)
         plain = self._divided.rank[cell] == UNCUT
-        parcels = self._classify(cell[plain], share[plain], centre[plain])
-        parcels = parcels._replace(subregion=cuts.pieces.subregion[plain])
+        # The parcels of the cells that no outline divides come first, in the cells' order.
+        row = cell[plain] - np.searchsorted(self._divided.cells, cell[plain])
+        pieces = cell, cuts.pieces.subregion, share, centre
+        cell, side, share, centre = (column[plain] for column in pieces)
+        parcels = Parcels(cell, side, share, centre, self.parcels.inside[row])
+        if plain.all():
+            return parcels
         facets = self._outlines + barriers
         cells, found = self._cutter.pairs(facets)
         both = (cuts.rank[cells] != UNCUT) & (self._divided.rank[cells] != UNCUT)
@@ -66,9 +74,10 @@ class Overlay:
         world = mesh.origin + sum(
             centre[:, [k]] * displaced[mesh.cells[cell, k]] for k in range(mesh.dimension + 1)
         )
-        inside = np.zeros((len(cell), len(self._regions)), dtype=bool)
+        inside = np.ones((len(cell), len(self._regions)), dtype=bool)
         for column, region in enumerate(self._regions):
-            inside[:, column] = region.contains(world)
+            if region is not None:
+                inside[:, column] = region.contains(world)
         return Parcels(cell, np.full(len(cell), UNCUT), share, centre, inside)
 
 

@@ -7,6 +7,7 @@ and v = d + 1 the number of a cell's vertices.
 
 from barrier_gui.darcy.accuracy.adaptive import solve_to_tolerance
 from barrier_gui.darcy.results.fields import CellDetail, Jumps, SplitField
+from barrier_gui.darcy.results.observations import Reading, readings
 from barrier_gui.darcy.results.solution import ErrorEstimate, Sample, Solution
 from barrier_gui.darcy.solver import Solver
 from barrier_gui.model import Model
@@ -19,10 +20,12 @@ __all__ = [
     "CellDetail",
     "ErrorEstimate",
     "Jumps",
+    "Reading",
     "Sample",
     "Solution",
     "Solver",
     "SplitField",
+    "readings",
     "solve",
     "solve_to_tolerance",
 ]

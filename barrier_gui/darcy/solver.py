@@ -1,10 +1,11 @@
 """From a model to its solution, reusing each stage whose inputs have not changed."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -17,26 +18,30 @@ from barrier_gui.cutting.gaps import FeatureNetwork, barrier_network
 from barrier_gui.cutting.grading import Grading
 from barrier_gui.cutting.regions import Overlay, Parcels
 from barrier_gui.darcy.assembly import mobility
+from barrier_gui.darcy.assembly.aquifer import levels_in_cells, meshed_aquifer, surfaces_of
 from barrier_gui.darcy.assembly.boundary import BoundaryFacets
 from barrier_gui.darcy.assembly.coefficients import Coefficients, coefficients_of
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
-from barrier_gui.darcy.assembly.loads import model_loads
+from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.assembly.stiffness import Assembler
 from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.memo import Memo
-from barrier_gui.darcy.methods import METHODS
 from barrier_gui.darcy.notices import probe_notices
 from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
+from barrier_gui.darcy.system.steady import model_system, solve_steady
 from barrier_gui.meshing.bisection import refine_mesh
 from barrier_gui.meshing.generate import generate_mesh
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.plan import MeshPlan, unfollowed_zones
 from barrier_gui.model import KINDS, Model, Region, Units
 from barrier_gui.model.point_sources import point_sources
+from barrier_gui.rasters import Grid, model_grids
 from barrier_gui.runtime import Monitor
 from barrier_gui.runtime.compilation import prepare_kernels
+
+_MOST_KEPT = 1024  # results for one mesh; nearly all are the near fields of wells
 
 
 class Solver:
@@ -55,9 +60,10 @@ class Solver:
     def solve(self, model: Model, monitor: Monitor | None = None) -> Solution:
         """An edit that leaves the physics as it was, such as a moved probe, solves nothing."""
         model.require_level()
+        grids = model_grids(model)
         mesh, physics = self.mesh(model, monitor), _physics_alone(model)
-        solve = partial(self.solve_on, physics, mesh)
-        solution = self._memo.reuse("solution", (mesh, physics), solve)
+        solve = partial(self.solve_on, replace(physics, units=model.units), mesh)
+        solution = self._memo.reuse("solution", (mesh, physics, grids), solve)
         return replace(solution, model=model, notices=solution.notices + probe_notices(model, mesh))
 
     def solve_on(self, model: Model, mesh: Mesh) -> Solution:
@@ -126,7 +132,14 @@ class Solver:
                 coefficients_of(model),
             )
             straddles_zones = not fitted and bool(unfollowed_zones(model))
-            in_cells, in_subregions = self._mobility(coefficients, cutter, cuts, straddles_zones)
+            on_mesh, grids = reuse("on mesh", mesh, partial(_kept_on, mesh)), model_grids(model)
+            in_cells, in_subregions = self._mobility(
+                coefficients, cutter, cuts, straddles_zones, on_mesh
+            )
+            aquifer = None
+            if model.aquifer is not None:
+                surfaces = surfaces_of(model, grids)
+                aquifer = meshed_aquifer(model, surfaces, on_mesh(levels_in_cells, surfaces))
             outline = mesh, model.domain, model.boundaries
             return AssemblyInputs(
                 model=model,
@@ -141,7 +154,15 @@ class Solver:
                 cell_mobility=in_cells,
                 subregion_mobility=in_subregions,
                 cell_entries=reuse("entries", in_cells, partial(assembler.cell_entries, in_cells)),
-                parcels=partial(self._parcels, cutter, barriers.sealed, cuts),
+                parcels={
+                    collection: self._parcels(model, collection, cutter, barriers.sealed, cuts)
+                    for collection in ("sources", "leakage")
+                    if getattr(model, collection)
+                },
+                grids=grids,
+                aquifer=aquifer,
+                on_mesh=on_mesh,
+                is_fitted=fitted is not None,
                 monitor=self._monitor,
             )
 
@@ -152,15 +173,22 @@ class Solver:
             linear = self._memo.reuse(
                 "linear", dimension, partial(LinearSolver, dimension, self._loads)
             )
-            return FlowSystem(inputs, METHODS[inputs.model.method], linear)
+            return model_system(inputs, linear)
 
-    def solve_for_model_loads(self, system: FlowSystem) -> FlowState:
-        """Multigrid starts from the last answer, if that had the same unknowns."""
+    def solve_for_model_loads(
+        self, system: FlowSystem, guess: np.ndarray | None = None
+    ) -> FlowState:
+        """Without a `guess`, it starts from the last answer, if that had the same unknowns."""
         mesh, last = system.inputs.mesh, self._last_unknowns
-        is_alike = last and last[0] is mesh and len(last[1]) == system.discretisation.size
+        if (
+            guess is None
+            and last
+            and last[0] is mesh
+            and len(last[1]) == system.discretisation.size
+        ):
+            guess = last[1]
         with self.stage("solving"):
-            loads = model_loads(system.inputs, system.method.has_phantom_nodes)
-            state = system.solve(loads, guess=last[1] if last and is_alike else None)
+            state = solve_steady(system, guess)
         self._last_unknowns = mesh, state.unknowns
         return state
 
@@ -177,7 +205,12 @@ class Solver:
         return refine_mesh(mesh, Grading(model, mesh, self.barrier_network(model)), self._monitor)
 
     def _mobility(
-        self, coefficients: Coefficients, cutter: Cutter, cuts: CutCells, straddles_zones: bool
+        self,
+        coefficients: Coefficients,
+        cutter: Cutter,
+        cuts: CutCells,
+        straddles_zones: bool,
+        on_mesh: Callable[..., Any],
     ) -> tuple[np.ndarray, np.ndarray]:
         """In the cells, and in the subregions."""
         if coefficients.quadrature_order:
@@ -186,6 +219,11 @@ class Solver:
 
         def in_each_cell() -> np.ndarray:
             if not (straddles_zones and coefficients.zones):
+                if isinstance(coefficients.permeability, Grid):
+                    rock = on_mesh(permeability_in_cells, coefficients.permeability).mean
+                    return coefficients.mobility_with_rock(
+                        cuts.mesh.centres + cuts.mesh.origin, rock
+                    )
                 return mobility.mobility_at_centres(coefficients, cuts.mesh)
             zones = self._overlay("zones", cutter, [zone.region for zone in coefficients.zones])
             return mobility.harmonic_mobility(coefficients, cuts.mesh, zones.parcels)
@@ -194,22 +232,28 @@ class Solver:
         return in_cells, in_cells[cuts.subregion_cell]
 
     def _parcels(
-        self, cutter: Cutter, barriers: Facets, cuts: CutCells, name: str, regions: list[Region]
+        self, model: Model, collection: str, cutter: Cutter, barriers: Facets, cuts: CutCells
     ) -> Parcels:
-        overlay = self._overlay(name, cutter, regions)
+        overlay = self._overlay(collection, cutter, [p.region for p in getattr(model, collection)])
         whole = overlay.parcels.where(cuts.rank[overlay.parcels.cell] == UNCUT)
         return whole.joined(overlay.within(barriers, cuts, self._monitor))
 
-    def _overlay(self, name: str, cutter: Cutter, regions: list[Region]) -> Overlay:
+    def _overlay(self, name: str, cutter: Cutter, regions: list[Region | None]) -> Overlay:
         lay = partial(Overlay, cutter, regions, self._monitor)
         return self._memo.reuse(f"overlay of {name}", (cutter, regions), lay)
 
 
+def _kept_on(mesh: Mesh) -> Callable[..., Any]:
+    """See `AssemblyInputs.on_mesh`."""
+    return lru_cache(_MOST_KEPT)(lambda function, *arguments: function(mesh, *arguments))
+
+
 def _physics_alone(model: Model) -> Model:
     """The model without all that cannot change its solution."""
-    # Of the units, the notices use only whether lengths are in metres.
+    # A notice stays true in the units that it was written in, but must have some if the model has.
     units = Units("none" if model.units.system == "none" else "pressure")
     emptied = dict.fromkeys((name for name, kind in KINDS.items() if not kind.changes_physics), ())
     mesh = replace(model.mesh, max_nodes=None)
-    bare = replace(model, name="", description="", crs="", background=None, tolerance=None)
+    bare = replace(model, name="", description="", background=None, tolerance=None)
+    bare = replace(bare, crs=model.crs if model.rasters else "", travel_times=None)
     return replace(bare, mesh=mesh, units=units, **emptied)  # type: ignore[arg-type]

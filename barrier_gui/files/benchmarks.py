@@ -17,7 +17,7 @@ from barrier_gui.files.examples import (
     realistic_setup,
 )
 from barrier_gui.files.resources import RESOURCES
-from barrier_gui.model import KINDS, Feature, Model, Points
+from barrier_gui.model import KINDS, Feature, Model, Points, Raster
 from barrier_gui.model.values import permeability_tensor
 
 # Example 5's traces do not ship, so they are recognised by a digest.
@@ -83,6 +83,9 @@ def _counts(model: Model) -> tuple[int, ...]:
 
 def _physics(model: Model) -> tuple[object, ...]:
     """All that sets the pressure. Permeabilities count only through their ratios."""
+    is_plain = not any(isinstance(e.pressure, tuple) or e.resistance for e in model.boundaries)
+    if isinstance(model.permeability, Raster) or model.aquifer or not is_plain:
+        return ()  # no benchmark has any of these
     matrix = permeability_tensor(model.permeability, model.dimension)
     scale, span = matrix[0, 0], model.span
     barriers = [
@@ -105,7 +108,7 @@ def _physics(model: Model) -> tuple[object, ...]:
     return rock, sorted(barriers), sorted(fractures), boundaries
 
 
-def _digits(values: float | np.ndarray) -> str:
+def _digits(values: float | tuple[float, ...] | np.ndarray) -> str:
     return " ".join(f"{value:.6g}" for value in np.ravel(values))
 
 

@@ -123,6 +123,13 @@ class Mesh:
             return barycentric @ corners
         return np.einsum("nv,nvd->nd", barycentric, corners)
 
+    def barycentric(self, cells: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """The coordinates of local points in the given cells, which need not hold them."""
+        offsets = points - self.points[self.cells[cells, 0]]
+        coordinates = np.einsum("nvd,nd->nv", self.gradients[cells], offsets)
+        coordinates[:, 0] += 1
+        return coordinates
+
     def world(self, point: np.ndarray) -> tuple[float, ...]:
         """A local point in the model's own coordinates."""
         return tuple((point + self.origin).tolist())

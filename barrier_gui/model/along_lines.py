@@ -39,5 +39,7 @@ def values_along(values: AlongLine, line: Points, distances: np.ndarray) -> np.n
 
 def values_near(values: AlongLine, line: Points, points: np.ndarray) -> np.ndarray:
     """At the place on a 2D line that is nearest to each of the points."""
+    if not isinstance(values, tuple):
+        return np.full(len(points), values)
     distances = shapely.line_locate_point(shapely.LineString(line), shapely.points(points))
     return values_along(values, line, distances)

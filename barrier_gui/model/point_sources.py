@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.model.errors import PartRef
-from barrier_gui.model.kinds import KINDS
+from barrier_gui.model.kinds import KINDS, Well
 from barrier_gui.model.problem import Model
 
 # A point whose value is a flow is a source. This maps each such collection to that value's key.
@@ -15,6 +15,9 @@ RATE_KEYS = {
     for value in kind.values
     if kind.geometry == "point" and kind.changes_physics and value.quantity == "flow"
 }
+
+# In m. A point would fall dry at any rate, so under a water table a well needs some radius.
+DEFAULT_RADIUS = 0.1
 
 
 class PointSources(NamedTuple):
@@ -33,6 +36,11 @@ def point_sources(model: Model) -> PointSources:
     points = np.reshape([model.part(ref).point for ref in refs], (-1, model.dimension))
     rates = [getattr(model.part(ref), RATE_KEYS[ref.collection]) for ref in refs]
     return PointSources(refs, points, np.array(rates, dtype=float))
+
+
+def well_radius(model: Model, well: Well) -> float | None:
+    """None for a well that is a point."""
+    return well.radius or (DEFAULT_RADIUS if model.aquifer else None)
 
 
 def is_far_from_sources(model: Model, points: np.ndarray, reach: float) -> np.ndarray:

@@ -143,7 +143,9 @@ def _moves(file: Any, crs: str) -> tuple[_Move, _Move]:
     def projected(points: np.ndarray, direction: str) -> np.ndarray:
         if transformer is None:
             return points
-        return np.column_stack(transformer.transform(*points.T, direction=direction))
+        return np.column_stack(
+            transformer.transform(points[:, 0], points[:, 1], direction=direction)
+        )
 
     return (
         lambda points: (projected(points, "FORWARD") - shift) @ inverse,

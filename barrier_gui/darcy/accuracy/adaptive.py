@@ -14,6 +14,7 @@ from barrier_gui.darcy.notices import probe_notices
 from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import ErrorEstimate, Solution
 from barrier_gui.darcy.solver import Solver
+from barrier_gui.darcy.system.flow_system import FlowSystem
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
@@ -44,7 +45,8 @@ def solve_to_tolerance(
     mesh, step, obstacle = start.mesh, None, None
     for number in count(1):
         system = solver.build(solver.assembly_inputs(model, mesh, start.fractures))
-        state = solver.solve_for_model_loads(system)
+        guess: np.ndarray | None = None if step is None else _carried_over(step.solution, system)
+        state = solver.solve_for_model_loads(system, guess)
         with solver.stage("recovering"):
             step = assess(system, state, recover(system, state, is_adapted=True), step)
             errors = expected_errors(step, tolerance, is_first=number == 1)
@@ -63,6 +65,20 @@ def solve_to_tolerance(
         mesh = refined
     assert step is not None
     return replace(_with_estimate(step, start, errors, obstacle), seconds=solver.seconds)
+
+
+def _carried_over(last: Solution, system: FlowSystem) -> np.ndarray | None:
+    """The last step's pressure as a guess at the new unknowns, if the problem is nonlinear."""
+    model, cuts = last.model, system.inputs.cuts
+    if not (model.aquifer or any(river.floor is not None for river in model.rivers)):
+        return None
+    mesh, pieces, guess = cuts.mesh, cuts.pieces, np.empty(system.discretisation.size)
+    guess[: len(mesh.points)] = last.sample(mesh.points + mesh.origin).recovered
+    order = np.argsort(pieces.share)  # the largest piece beside an unknown has the last word
+    subregions, centres = pieces.subregion[order], pieces.corners[order].mean(axis=1)
+    inner = last.sample(mesh.position(cuts.subregion_cell[subregions], centres) + mesh.origin)
+    guess[system.discretisation.unknowns[subregions]] = inner.recovered[:, None]
+    return np.where(np.isfinite(guess), guess, np.nanmax(guess))
 
 
 def _with_estimate(

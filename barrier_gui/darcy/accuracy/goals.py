@@ -1,7 +1,7 @@
-"""The errors that a tolerance bounds: of each boundary's flows, and of the mean pressure.
+"""The errors that a tolerance bounds: of the budget, the wells' levels and the mean pressure.
 
-The error of a goal is Σ η(u) η(z), where z solves its adjoint problem. For the flow through an
-entry, z is 1 there and 0 on the other pressure boundaries. For the mean pressure, z answers a
+The error of a goal is Σ η(u) η(z), where z solves its adjoint problem. For the flow through a
+part, z is 1 there and 0 in the others that have a pressure. For the mean pressure, z answers a
 uniform source, or one with the sign of the pressure's last change.
 """
 
@@ -11,8 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.darcy.accuracy.indicator import ErrorIndicator
+from barrier_gui.darcy.accuracy.outlets import flow_goals, level_goals, no_forcing
+from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.results.solution import Solution
-from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
+from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
+from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model.point_sources import is_far_from_sources
 
 _ADJOINT_TOLERANCE = 1e-3  # an adjoint solution only weights the indicator
@@ -27,6 +30,7 @@ _MOST_FACTOR = 5.0  # also that of the first step, which has nothing to compare 
 _LEAST_FALL = 0.2  # of the indicator; a smaller fall between two steps shows nothing
 
 PRESSURE = "pressure", 0
+_OF_PRESSURE = ("pressure", "well")
 
 
 class Goal(NamedTuple):
@@ -48,13 +52,14 @@ class AssessedSolution:
 
     @property
     def pressure_error(self) -> float:
-        """The mean error of the pressure, over the pressure's range."""
-        return self.estimates[PRESSURE]
+        """The mean error of the pressure, or that in a well if it is larger, over their range."""
+        return max(error for key, error in self.estimates.items() if key[0] in _OF_PRESSURE)
 
     @property
     def flow_error(self) -> float:
-        """The worst error of any boundary's flows, over the total flow."""
-        return max((error for key, error in self.estimates.items() if key != PRESSURE), default=0.0)
+        """The worst error of any term of the budget, over the total flow."""
+        errors = (error for key, error in self.estimates.items() if key[0] not in _OF_PRESSURE)
+        return max(errors, default=0.0)
 
 
 def assess(
@@ -62,33 +67,43 @@ def assess(
 ) -> AssessedSolution:
     """Estimates every goal's error. `last` is the step before, on a coarser mesh."""
     indicator = ErrorIndicator(system)
-    own = indicator(state.unknowns, indicator.bubble_load(state.loads))
+    aquifer, model = system.inputs.aquifer, solution.model
+    own = indicator(state.unknowns, indicator.bubble_load(state.loads), aquifer)
 
-    def indicated(fixed: np.ndarray, flows: np.ndarray | None = None) -> np.ndarray:
+    def indicated(forcing: Forcing, on_bubbles: np.ndarray | float = 0.0) -> np.ndarray:
         system.inputs.monitor.check()
-        load, on_bubbles = (
-            (0 * state.unknowns, 0.0) if flows is None else indicator.spread_load(flows)
-        )
-        adjoint = system.solve_vector(load, fixed, tolerance=_ADJOINT_TOLERANCE)[0]
-        return indicator.by_cell(own * indicator(adjoint, on_bubbles))
+        adjoint = system.solve(forcing, tolerance=_ADJOINT_TOLERANCE)
+        weights = indicator(adjoint.unknowns, indicator.bubble_load(adjoint.loads) + on_bubbles)
+        in_data = _data_error(system, solution, adjoint.unknowns) if model.rasters else 0.0
+        return indicator.by_cell(own * weights) + in_data
 
-    goals, changes = {}, {}
+    def indicated_mean(shares: np.ndarray) -> np.ndarray:
+        if aquifer:  # a change of potential moves a thin water table most, and a dry one not at all
+            thickness = solution.fields.saturated_elements()[2]
+            saturation = (thickness / model.thickness).clip(min=aquifer.thin)
+            shares = shares * (thickness >= aquifer.dry_thickness) / saturation
+        nodal, on_bubbles = indicator.spread_load(shares)
+        return indicated(no_forcing(system)._replace(nodal=nodal), on_bubbles)
+
+    goals, total, spread = {}, solution.budget.total_flow, _pressure_range(solution)
+    least_counterflow = _SMALL_COUNTERFLOW * (model.tolerance or 0) * total
     if not solution.has_unbounded_flow:
-        thickness, total = solution.model.thickness, solution.budget.total_flow
-        for key, (value, fixed) in _flow_goals(system, solution, state.outflow).items():
-            by_cell = indicated(fixed) + (key[0] != "net") * _cancelled_flows(system, state.outflow)
-            goals[key] = Goal(value, thickness * by_cell, total)
-            if last is not None and key in last.goals:
-                changes[key] = abs(value - last.goals[key].value)
+        for key, value, forcing in flow_goals(system, state, solution.budget, least_counterflow):
+            cancelled = (key[0] != "net") * _cancelled_flows(system, state.outflow)
+            goals[key] = Goal(value, model.thickness * (indicated(forcing) + cancelled), total)
+    for key, value, forcing in level_goals(system, state):
+        with_wells = np.ptp(np.append(state.well_pressures, solution.nodal_pressure))
+        goals[key] = Goal(value, indicated(forcing), with_wells * bool(spread))
+    before = last.goals if last else {}
+    changes = {key: abs(goals[key].value - before[key].value) for key in goals if key in before}
 
     shares = indicator.element_measures / indicator.element_measures.sum()
-    zero = np.zeros(len(system.dirichlet.unknown))
-    by_cell = indicated(zero, shares)
+    by_cell = indicated_mean(shares)
     if last is not None:
         change = _pressure_change(indicator, shares, solution, last.solution)
         changes[PRESSURE] = float(shares @ np.abs(change))
-        by_cell = max(by_cell, indicated(zero, shares * np.sign(change)), key=np.sum)
-    goals[PRESSURE] = Goal(0.0, by_cell, _pressure_range(solution))
+        by_cell = max(by_cell, indicated_mean(shares * np.sign(change)), key=np.sum)
+    goals[PRESSURE] = Goal(0.0, by_cell, spread)
 
     estimates, dimension = {}, solution.mesh.dimension
     for key, goal in goals.items():
@@ -127,25 +142,28 @@ def _pressure_change(
     _, first, run = np.unique(runs.astype(int), return_index=True, return_inverse=True)
     order = np.lexsort([-shares, run])
     points = indicator.element_centres[order[first]] + solution.mesh.origin
-    return np.nan_to_num(solution.sample(points).recovered - last.sample(points).recovered)[run]
+    base = solution.fields.aquifer.at(points).base if solution.fields.aquifer else -np.inf
+    now, before = (np.maximum(each.sample(points).recovered, base) for each in (solution, last))
+    return np.nan_to_num(now - before)[run]
 
 
-def _flow_goals(
-    system: FlowSystem, solution: Solution, outflow: np.ndarray
-) -> dict[tuple[str, int], tuple[float, np.ndarray]]:
-    """Each goal's value, and its adjoint's values on the pressure boundaries."""
-    dirichlet, terms, goals = system.dirichlet, solution.budget.of("boundaries"), {}
-    entries = np.unique(dirichlet.entry).tolist()
-    # All other terms of the budget are given. So of two net flows, either one gives the other.
-    for entry in entries if len(entries) > 2 else entries[1:]:
-        goals["net", entry] = terms[entry].net_inflow, 1.0 * (dirichlet.entry == entry)
-    least = _SMALL_COUNTERFLOW * (solution.model.tolerance or 0) * solution.budget.total_flow
-    for entry in entries:
-        term, is_own = terms[entry], dirichlet.entry == entry
-        if min(term.entering, term.leaving) > least:
-            goals["in", entry] = term.entering, 1.0 * (is_own & (outflow[dirichlet.unknown] < 0))
-            goals["out", entry] = term.leaving, 1.0 * (is_own & (outflow[dirichlet.unknown] > 0))
-    return goals
+def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> np.ndarray:
+    """By cell, |∇p·K∇z| times the share by which a raster's detail may change K there."""
+    inputs, mesh, cuts = system.inputs, system.inputs.mesh, system.inputs.cuts
+    cells, doubt = np.arange(len(mesh.cells)), np.zeros(len(mesh.cells))
+    sides = cuts.subregion_at(cells, np.full((len(cells), 3), 1 / 3))
+    if grid := inputs.grids.get("permeability"):
+        is_rock = inputs.coefficients.materials(mesh.centres + mesh.origin) == 0
+        doubt += inputs.on_mesh(permeability_in_cells, grid).doubt / 2 * is_rock
+    saturation = 1.0
+    if aquifer := inputs.aquifer:
+        values = solution.fields.at_vertices(cells, sides)
+        saturation = aquifer.in_cells(cells[:, None]).saturation(values).mean(axis=1)
+        doubt += np.minimum(aquifer.roughness / (saturation * aquifer.unit) ** 2, 1)
+    values = adjoint[system.discretisation.unknowns_in(cells, sides)]
+    weight = lengths(np.einsum("nv,nvd->nd", values, mesh.gradients))
+    flux = saturation * lengths(solution.fields.velocity(cells, sides))
+    return doubt * mesh.measures * flux * weight / _LEAST_FACTOR[2]
 
 
 def _cancelled_flows(system: FlowSystem, outflow: np.ndarray) -> np.ndarray:

@@ -15,7 +15,9 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.cutting.quadrature import simplex_rule
+from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
 from barrier_gui.darcy.assembly.loads import Load
+from barrier_gui.darcy.assembly.moments import hat_moments
 from barrier_gui.darcy.assembly.stiffness import element_matrices
 from barrier_gui.darcy.assembly.sums import sum_by
 from barrier_gui.darcy.system.flow_system import FlowSystem
@@ -29,6 +31,7 @@ class _Conductors(NamedTuple):
     means of λᵢ and of λᵢλⱼ; one row serves for all whole cells.
     """
 
+    cell: np.ndarray
     unknowns: np.ndarray
     bubbles: np.ndarray
     stiffness: np.ndarray
@@ -49,6 +52,7 @@ class ErrorIndicator:
         self._whole = np.flatnonzero(self._cuts.rank == UNCUT)
         self._conductors = [self._whole_cells(), self._subregions(), self._fractures()]
         energy = sum(self._sum(each.bubbles, self._energies(each)) for each in self._conductors)
+        energy += self._exchange_energy()
         self._arm_weights, jump_energy = self._arms()
         is_fixed = self._is_fixed()
         self._edge_energy = np.bincount(self._edge_of, np.where(is_fixed, np.inf, energy))
@@ -85,16 +89,22 @@ class ErrorIndicator:
         """The loads, tested with each bubble."""
         total = np.zeros(len(self._edge_of))
         for load in loads:
-            moments = _moments(load.points.barycentric, load.share, load.face)
+            moments = hat_moments(load.points.barycentric, load.share, load.face)
             bubbles = self._bubbles_in(load.points.cell, load.points.subregion)
             total += self._sum(bubbles, load.flow[:, None] * self._on_edges(moments))
         return total
 
-    def __call__(self, unknowns: np.ndarray, bubble_load: np.ndarray | float = 0.0) -> np.ndarray:
-        """η at each site."""
-        residual = np.zeros(len(self._edge_of)) + bubble_load
+    def __call__(
+        self, unknowns: np.ndarray, bubble_load: np.ndarray, aquifer: MeshedAquifer | None = None
+    ) -> np.ndarray:
+        """η at each site. With an `aquifer`, it is that of the pressure's discharge potential."""
+
+        def driving(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
+            return aquifer.in_cells(cells[:, None]).potential(values) if aquifer else values
+
+        residual = bubble_load.copy()
         for each in self._conductors:
-            values = unknowns[each.unknowns]
+            values = driving(unknowns[each.unknowns], each.cell)
             forces = np.einsum("nij,nj->ni", each.stiffness, values - values[:, :1])
             i, j = self._first, self._second
             work = each.mean[:, i] * forces[:, j] + each.mean[:, j] * forces[:, i]
@@ -102,6 +112,7 @@ class ErrorIndicator:
         # Across a leaky barrier a bubble on one side is costly, so the whole one counts as well.
         on_edges = _gain(np.bincount(self._edge_of, residual), self._edge_energy)
         arms, in_subregions = self._cuts.arms, unknowns[self._system.discretisation.unknowns]
+        in_subregions = driving(in_subregions, self._cuts.subregion_cell)
         jumps = in_subregions[arms.behind] - in_subregions[arms.ahead]
         work = np.einsum("nev,nv->ne", self._arm_weights, jumps)
         residual -= self._sum(self._bubbles[arms.behind], work)
@@ -109,6 +120,9 @@ class ErrorIndicator:
         on_sides = np.bincount(self._edge_of, _gain(residual, self._energy))
         on_sides += on_edges * (np.bincount(self._edge_of) > 1)
         values = self._mean_values(unknowns, self._closed_cells)
+        if aquifer:  # those values have lost their level, which sets the thickness
+            levels = unknowns[self._mesh.cells[self._closed_cells]].max(axis=1)
+            values *= aquifer.in_cells(self._closed_cells).saturation(levels)[:, None]
         through = np.einsum("nv,nv->n", self._closed_probes, values - values[:, :1])
         return np.append(np.sqrt(on_sides), np.abs(through))
 
@@ -139,8 +153,10 @@ class ErrorIndicator:
         mesh, cells = self._mesh, self._whole
         stiffness = element_matrices(mesh, cells, self._system.inputs.cell_mobility[cells])
         mean = np.full((1, mesh.dimension + 1), 1 / (mesh.dimension + 1))
-        moments = _moments(mean, np.ones(1), np.full(1, -1))
-        return _Conductors(mesh.cells[cells], mesh.cell_edges[cells], stiffness, mean, moments)
+        moments = hat_moments(mean, np.ones(1), np.full(1, -1))
+        return _Conductors(
+            cells, mesh.cells[cells], mesh.cell_edges[cells], stiffness, mean, moments
+        )
 
     def _subregions(self) -> _Conductors:
         cuts, corners = self._cuts, self._mesh.dimension + 1
@@ -153,7 +169,9 @@ class ErrorIndicator:
         moments /= corners * (corners + 1)
         stiffness = element_matrices(self._mesh, cuts.subregion_cell, mobility)
         unknowns = self._system.discretisation.unknowns
-        return _Conductors(unknowns, self._bubbles, stiffness, moments.sum(axis=2), moments)
+        return _Conductors(
+            cuts.subregion_cell, unknowns, self._bubbles, stiffness, moments.sum(axis=2), moments
+        )
 
     def _fractures(self) -> _Conductors:
         """Those on faces. An unfitted one would hide the error of the cells that it stiffens."""
@@ -161,18 +179,32 @@ class ErrorIndicator:
         keep = pieces.face >= 0
         cell, subregion = pieces.cell[keep], pieces.subregion[keep]
         stiffness = inputs.fracture_matrices(keep)
-        offsets = pieces.centre[keep] - mesh.points[mesh.cells[cell, 0]]
-        mean = np.einsum("nvd,nd->nv", mesh.gradients[cell], offsets)
-        mean[:, 0] += 1
+        mean = mesh.barycentric(cell, pieces.centre[keep])
         mean[np.arange(len(cell)), pieces.face[keep]] = 0
         unknowns = self._system.discretisation.unknowns_in(cell, subregion)
-        moments = _moments(mean, pieces.share[keep], pieces.face[keep])
-        return _Conductors(unknowns, self._bubbles_in(cell, subregion), stiffness, mean, moments)
+        moments = hat_moments(mean, pieces.share[keep], pieces.face[keep])
+        return _Conductors(
+            cell, unknowns, self._bubbles_in(cell, subregion), stiffness, mean, moments
+        )
 
     def _energies(self, each: _Conductors) -> np.ndarray:
         """∫ ∇b·K∇b for each edge's bubble, from ∇b = λᵢ∇λⱼ + λⱼ∇λᵢ."""
         i, j, k, m = self._first, self._second, each.stiffness, each.moments
         return m[:, i, i] * k[:, j, j] + m[:, j, j] * k[:, i, i] + 2 * m[:, i, j] * k[:, i, j]
+
+    def _exchange_energy(self) -> np.ndarray:
+        """∫ c b² for each bubble, over the exchanges and the walls of the wells."""
+        system, energy = self._system, np.zeros(len(self._edge_of))
+        pairs = zip(system.exchanges, system.conductances, strict=True)
+        rows = [(each.points, conductance, each.share, each.face) for each, conductance in pairs]
+        if walls := system.walls:
+            rows.append((walls.points, walls.conductances, 0 * walls.well, 0 * walls.well - 1))
+        for points, conductance, share, face in rows:
+            means = self._on_edges(hat_moments(points.barycentric, share, face))
+            # Over a whole triangle, the mean of b² is 1.6 times the square of the mean of b.
+            squares = (conductance * (1 + 0.6 * share))[:, None] * means**2
+            energy += self._sum(self._bubbles_in(points.cell, points.subregion), squares)
+        return energy
 
     def _arms(self) -> tuple[np.ndarray, np.ndarray]:
         """∫ b λᵥ/R over each arm, (arms, edges, v); and each bubble's energy in the jumps."""
@@ -237,17 +269,3 @@ class ErrorIndicator:
 
 def _gain(residual: np.ndarray, energy: np.ndarray) -> np.ndarray:
     return np.divide(residual**2, energy, out=np.zeros_like(energy), where=energy > 0)
-
-
-def _moments(centre: np.ndarray, share: np.ndarray, face: np.ndarray) -> np.ndarray:
-    """The means of λᵢλⱼ over a shrunken copy of the cell, or of its `face` if that is not −1.
-
-    The copy has this `centre` and this `share` of the measure. That is exact for whole cells and
-    faces, for segments and for points.
-    """
-    on = (np.arange(centre.shape[1]) != face[:, None]).astype(float)
-    count = on.sum(axis=1)[:, None, None]
-    identity = on[:, :, None] * np.eye(centre.shape[1])
-    spread = (identity - on[:, :, None] * on[:, None, :] / count) / (count * (count + 1))
-    scale = share.clip(min=0)[:, None, None] ** (2 / (count - 1))
-    return centre[:, :, None] * centre[:, None, :] + scale * spread

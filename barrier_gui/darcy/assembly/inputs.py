@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +13,19 @@ from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.fractures import FracturePieces
 from barrier_gui.cutting.gaps import FeatureNetwork
 from barrier_gui.cutting.regions import Parcels
+from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
 from barrier_gui.darcy.assembly.boundary import BoundaryFacets, Contacts
 from barrier_gui.darcy.assembly.coefficients import Coefficients
 from barrier_gui.darcy.assembly.stiffness import Assembler, element_matrices
 from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.model import Model, Region
+from barrier_gui.model import Model
+from barrier_gui.rasters import Grid
 from barrier_gui.runtime import Monitor
 
 # Of a fracture's conductance, added across it. That is just more than rounding may take away, which
 # would leave the cells round a very conductive fracture with a negative conductance.
 _LEAST_ACROSS = 1e-14
+_SEALED_SPANS = 1e9  # of the most permeable rock
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +33,10 @@ class AssemblyInputs:
     """A model on a cut mesh.
 
     The mobilities are (cells, d, d) and (subregions, d, d). `cell_entries` (cells, edges) are the
-    off-diagonal entries of the unmodified element matrices. `parcels(name, regions)` divides the
-    cells by the outlines of some regions and by the barriers; it is cached under that name.
+    off-diagonal entries of the unmodified element matrices. `parcels` divide the cells by the
+    barriers and by the regions of a collection. `grids` are the rasters, by their places in the
+    model file. `on_mesh(function, *arguments)` is `function(mesh, *arguments)`, kept while the mesh
+    is. The mesh `is_fitted` if it follows the rivers and the fractures.
     """
 
     model: Model
@@ -45,7 +51,11 @@ class AssemblyInputs:
     cell_mobility: np.ndarray
     subregion_mobility: np.ndarray
     cell_entries: np.ndarray
-    parcels: Callable[[str, list[Region]], Parcels]
+    parcels: dict[str, Parcels]
+    grids: dict[str, Grid]
+    aquifer: MeshedAquifer | None
+    on_mesh: Callable[..., Any]
+    is_fitted: bool
     monitor: Monitor
 
     @property
@@ -67,7 +77,15 @@ class AssemblyInputs:
     @cached_property
     def barrier_resistances(self) -> np.ndarray:
         """R = μa/k of each barrier, in Pa·s/m."""
-        return np.array([each.resistance(self.model.viscosity) for each in self.model.barriers])
+        own = np.array([each.resistance(self.model.viscosity) for each in self.model.barriers])
+        return own.clip(max=self.most_resistance)
+
+    @property
+    def most_resistance(self) -> float:
+        """Under a water table, a sealed compartment's level needs a leak above rounding errors."""
+        if self.aquifer is None:
+            return np.inf
+        return _SEALED_SPANS * self.model.span / self.coefficients.best_mobility(2)
 
     @cached_property
     def resistances(self) -> np.ndarray:

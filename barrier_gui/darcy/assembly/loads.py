@@ -4,7 +4,7 @@ The budget, the error indicator and the flow paths all read these loads. So a ne
 adds water needs a function here, and nothing else in the numerical core.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from barrier_gui.cutting.cut_cells import UNCUT, CellPoints
 from barrier_gui.cutting.quadrature import quadrature
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.assembly.raster_means import rate_in_cells
 from barrier_gui.model.point_sources import RATE_KEYS, point_sources
 
 NO_PART = -1
@@ -44,11 +45,13 @@ class Load(NamedTuple):
         )
 
 
-def model_loads(inputs: AssemblyInputs, has_phantom_nodes: bool) -> tuple[Load, ...]:
-    """Every collection that can add water has a load here, even if it is empty."""
+def model_loads(
+    inputs: AssemblyInputs, has_phantom_nodes: bool, walled: Sequence[int] | np.ndarray = ()
+) -> tuple[Load, ...]:
+    """`walled` are the positions of the wells that give their water through a wall instead."""
     return (
         _inflows(inputs),
-        *_point_sources(inputs),
+        *_point_sources(inputs, walled),
         _recharge(inputs, has_phantom_nodes),
         *_smooth_source(inputs, has_phantom_nodes),
     )
@@ -90,13 +93,14 @@ def _is_in_speck(inputs: AssemblyInputs, subregions: np.ndarray) -> np.ndarray:
     return np.isin(subregions, cuts.vertex_subregion[is_speck[mesh.cells[cuts.cells]]])
 
 
-def _point_sources(inputs: AssemblyInputs) -> Iterator[Load]:
+def _point_sources(inputs: AssemblyInputs, walled: Sequence[int] | np.ndarray) -> Iterator[Load]:
     """One outside the domain applies nothing."""
     refs, world, rates = point_sources(inputs.model)
     points = inputs.cuts.locate(world - inputs.mesh.origin)
     positions = np.array([ref.position for ref in refs], dtype=int)
     for collection in RATE_KEYS:
         rows = np.array([ref.collection == collection for ref in refs], bool) & (points.cell >= 0)
+        rows &= np.isfinite(rates) & ~np.isin(positions, walled if collection == "wells" else ())
         flows = rates[rows] / inputs.model.thickness
         yield Load.at_points(collection, positions[rows], points.where(rows), flows)
 
@@ -106,17 +110,22 @@ def _recharge(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Load:
     if not model.sources:
         nowhere = inputs.cuts.locate(mesh.points[:0])
         return Load.at_points("sources", nowhere.cell, nowhere, np.empty(0))
-    parcels = inputs.parcels(
-        "sources", [each.region or model.domain.bounds for each in model.sources]
-    )
+    parcels = inputs.parcels["sources"]
     row, position = np.nonzero(parcels.inside)
     cell, subregion, share = parcels.cell[row], parcels.subregion[row], parcels.share[row]
     if not has_phantom_nodes:
         # Without them, a subregion that holds no vertex is not linked to the next cell. It would
         # trap water that is really free to leave.
         subregion = np.where(np.append(inputs.cuts.holds_vertex, 0)[subregion], subregion, UNCUT)
-    rates = np.array([source.rate for source in model.sources])
-    flow = rates[position] * share * mesh.measures[cell] / model.thickness
+    rates = np.array([s.rate if isinstance(s.rate, float) else 0.0 for s in model.sources])[
+        position
+    ]
+    for number in range(len(model.sources)):
+        if grid := inputs.grids.get(f"sources[{number}].rate"):
+            rates[position == number] = inputs.on_mesh(rate_in_cells, grid)[
+                cell[position == number]
+            ]
+    flow = rates * share * mesh.measures[cell] / model.thickness
     points = CellPoints(cell, subregion, parcels.centre[row])
     return Load("sources", position, points, flow, share, np.full(len(row), NO_FACE))
 

@@ -55,6 +55,34 @@ class Assembler:
         values = _spread(on_edges, self._row_starts, self._slots)
         return sparse.csr_array((values, self._columns, self._row_starts), shape=(size, size))
 
+    def sum_of_blocks(self, cells: np.ndarray, blocks: np.ndarray, size: int) -> sparse.csr_array:
+        """Of matrices (n, v, v) whose rows need not sum to zero. `size` may exceed the nodes'."""
+        starts = np.pad(self._row_starts, (0, size - len(self.mesh.points)), mode="edge")
+        values = _sum_blocks(starts, self._columns, self.mesh.cells.take(cells, axis=0), blocks)
+        return sparse.csr_array((values, self._columns, starts), shape=(size, size))
+
+
+def scatter(unknowns: np.ndarray, blocks: np.ndarray, size: int) -> sparse.csr_array:
+    """Sums matrices (n, m, m) over any unknowns (n, m)."""
+    count = unknowns.shape[1]
+    places = np.repeat(unknowns, count, axis=1).ravel(), np.tile(unknowns, count).ravel()
+    return sparse.coo_array((blocks.ravel(), places), shape=(size, size)).tocsr()
+
+
+@kernel
+def _sum_blocks(
+    starts: np.ndarray, columns: np.ndarray, nodes: np.ndarray, blocks: np.ndarray
+) -> np.ndarray:
+    values = np.zeros(len(columns))
+    for block in range(len(nodes)):
+        for i in range(nodes.shape[1]):
+            for j in range(nodes.shape[1]):
+                at = starts[nodes[block, i]]
+                while columns[at] != nodes[block, j]:
+                    at += 1
+                values[at] += blocks[block, i, j]
+    return values
+
 
 @kernel
 def _element_matrices(

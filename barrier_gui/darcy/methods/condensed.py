@@ -9,7 +9,7 @@ from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.sums import sum_by
 from barrier_gui.darcy.methods.condensation import Condensation, condense, offsets_under_load
-from barrier_gui.darcy.methods.discretisation import Discretisation
+from barrier_gui.darcy.methods.discretisation import Blocks, Discretisation
 
 # An arm this small against its cell only touches it. The displacement of the cut mesh leaves arms
 # of about 1e-8 cells, and a real arm is this small in one cut of 1e5.
@@ -70,12 +70,8 @@ def nodal_discretisation(
     cuts, mesh = inputs.cuts, inputs.mesh
     crossed = inputs.fractures.cell[keep]
     fractures = inputs.fracture_matrices(keep)
-    matrix = inputs.assembler.assemble(
-        inputs.cell_entries,
-        cuts.cells,
-        np.append(cuts.cells, crossed),
-        np.vstack([condensation.modified, fractures]),
-    )
+    cells, matrices = np.append(cuts.cells, crossed), np.vstack([condensation.modified, fractures])
+    matrix = inputs.assembler.assemble(inputs.cell_entries, cuts.cells, cells, matrices)
     at_vertices = cuts.vertex_subregion.repeat(cuts.subregion_counts, axis=0)
     recovery = condensation.response.take(at_vertices, axis=0)
     np.subtract(condensation.response[:, None], recovery, out=recovery)
@@ -89,5 +85,6 @@ def nodal_discretisation(
         resistances=inputs.resistances,
         conductances=conductances,
         is_fracture_kept=keep,
+        blocks=lambda: (Blocks(cells, mesh.cells[cells], matrices),),
         condensation=condensation,
     )

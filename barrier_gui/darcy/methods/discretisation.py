@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +12,14 @@ from barrier_gui.darcy.assembly.boundary import Contacts
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.methods.condensation import Condensation
 from barrier_gui.meshing.topology import local_faces
+
+
+class Blocks(NamedTuple):
+    """`matrices` (n, m, m) with zero row sums, over `unknowns` (n, m) that lie in one `cell`."""
+
+    cell: np.ndarray
+    unknowns: np.ndarray
+    matrices: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +41,8 @@ class Discretisation:
     resistances: np.ndarray
     conductances: np.ndarray
     is_fracture_kept: np.ndarray
+    # What the matrix sums, beside the rock of the uncut cells.
+    blocks: Callable[[], tuple[Blocks, ...]]
     condensation: Condensation | None = None
     # From the loads tested in each subregion, (subregions, v), to the offset that they add to it.
     load_offsets: Callable[[np.ndarray], np.ndarray] | None = None
@@ -47,6 +58,13 @@ class Discretisation:
     def size(self) -> int:
         """The number of unknowns."""
         return int(self.matrix.shape[0])
+
+    def node_of(self, unknown: int | np.integer) -> int:
+        """The node at which an unknown stands."""
+        mesh = self.cuts.mesh
+        if unknown < len(mesh.points):
+            return int(unknown)
+        return int(mesh.cells[self.cuts.subregion_cell][self.unknowns == unknown][0])
 
     def unknowns_in(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
         """Those that set the pressure in each subregion, or in a cell if that is UNCUT: (n, v)."""
@@ -66,11 +84,11 @@ class Discretisation:
 
         Flows q into those points give the load Sᵀq, and conductances c there the matrix Sᵀ c S.
         """
-        weights, is_cut = points.barycentric.copy(), points.subregion != UNCUT
+        weights, is_cut = points.barycentric.copy(), np.flatnonzero(points.subregion != UNCUT)
         recovery = self.recovery[points.subregion[is_cut]]
         weights[is_cut] = np.einsum("ni,nij->nj", weights[is_cut], recovery)
         columns = self.unknowns_in(points.cell, points.subregion).ravel()
-        starts = np.arange(0, weights.size + 1, weights.shape[1])
+        starts = np.arange(0, weights.size + 1, weights.shape[1], dtype=columns.dtype)
         return sparse.csr_array((weights.ravel(), columns, starts), (len(weights), self.size))
 
 

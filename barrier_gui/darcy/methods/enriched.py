@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import connected_components
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
-from barrier_gui.darcy.assembly.stiffness import element_matrices
+from barrier_gui.darcy.assembly.stiffness import element_matrices, scatter
 from barrier_gui.darcy.assembly.sums import sum_by
-from barrier_gui.darcy.methods.discretisation import Discretisation
+from barrier_gui.darcy.methods.discretisation import Blocks, Discretisation
 from barrier_gui.meshing.topology import local_faces
 
 # An arm this much stiffer than the rock is as good as absent; a stiffer one would only cost digits.
@@ -47,9 +47,10 @@ def discretise_enriched(inputs: AssemblyInputs) -> Discretisation:
     bulk = inputs.assembler.assemble(inputs.cell_entries, cuts.cells, crossed, outer)
     row_starts = np.pad(bulk.indptr, (0, size - len(mesh.points)), mode="edge")
     bulk = sparse.csr_array((bulk.data, bulk.indices, row_starts), shape=(size, size))
-    bulk = bulk + _scatter(unknowns, blocks, size)
+    bulk = bulk + scatter(unknowns, blocks, size)
 
-    exact, lumped = _jump_matrices(cuts, conductances, unknowns, size)
+    jumps = _jump_masses(cuts, conductances)
+    exact, lumped = _jump_matrices(*jumps, unknowns, size)
     return Discretisation(
         cuts=cuts,
         matrix=bulk + exact,
@@ -59,6 +60,11 @@ def discretise_enriched(inputs: AssemblyInputs) -> Discretisation:
         resistances=resistances,
         conductances=conductances,
         is_fracture_kept=np.ones(len(pieces.cell), dtype=bool),
+        blocks=lambda: (
+            Blocks(cuts.subregion_cell, unknowns, blocks),
+            Blocks(crossed, mesh.cells[crossed], outer),
+            _jump_blocks(cuts, *jumps, unknowns),
+        ),
         surrogate=bulk + lumped,
         band=np.unique(unknowns[(around > _STIFF_BAND[mesh.dimension])]),
         relevance=_relevance(cuts, unknowns, size),
@@ -106,30 +112,36 @@ def _number_unknowns(cuts: CutCells) -> tuple[np.ndarray, int]:
     return labels[copies], int(size)
 
 
-def _jump_matrices(
-    cuts: CutCells, conductances: np.ndarray, unknowns: np.ndarray, size: int
-) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """The matrix of ∫ [p][q]/R over the arms, and its lumped form."""
-    arms, (count, corners) = cuts.arms, unknowns.shape
+def _jump_masses(cuts: CutCells, conductances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs (2, n) of subregions behind and ahead, and ∫ λᵢλⱼ/R over the arms between each pair."""
+    arms, count, corners = cuts.arms, len(cuts.subregion_cell), cuts.mesh.dimension + 1
     on_arm = (1 + np.eye(corners - 1)) / ((corners - 1) * corners)
     masses = conductances[:, None, None] * (arms.corners.mT @ on_arm @ arms.corners)
     pairs, pair = np.unique(arms.behind * count + arms.ahead, return_inverse=True)
-    masses = sum_by(pair, masses, len(pairs))
+    return np.array(np.divmod(pairs, max(count, 1))), sum_by(pair, masses, len(pairs))
+
+
+def _jump_blocks(
+    cuts: CutCells, pairs: np.ndarray, masses: np.ndarray, unknowns: np.ndarray
+) -> Blocks:
+    matrices = np.block([[masses, -masses], [-masses, masses]])
+    return Blocks(cuts.subregion_cell[pairs[0]], np.hstack(unknowns[pairs]), matrices)
+
+
+def _jump_matrices(
+    pairs: np.ndarray, masses: np.ndarray, unknowns: np.ndarray, size: int
+) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """The matrix of ∫ [p][q]/R over the arms, and its lumped form."""
+    corners = unknowns.shape[1]
     # One row for each vertex of each pair: its unknown behind, less its unknown ahead.
-    ends = np.stack([unknowns[side].ravel() for side in np.divmod(pairs, max(count, 1))], axis=1)
+    ends = np.stack([unknowns[side].ravel() for side in pairs], axis=1)
     signs = np.tile([1.0, -1.0], len(ends)) * np.repeat(ends[:, 0] != ends[:, 1], 2)
     starts = np.arange(0, ends.size + 1, 2, dtype=np.int32)
     jump = sparse.csr_array((signs, ends.ravel(), starts), shape=(len(ends), size))
     rows = np.arange(len(ends), dtype=np.int32).reshape(-1, corners)
-    exact = jump.T.tocsr() @ (_scatter(rows, masses, len(ends)) @ jump)
+    exact = jump.T.tocsr() @ (scatter(rows, masses, len(ends)) @ jump)
     diagonal = np.einsum("nii->ni", masses).reshape(-1, 1)
     lumped = jump.T.tocsr() @ (jump * diagonal)
     exact.sort_indices()
     lumped.sort_indices()
     return exact, lumped
-
-
-def _scatter(unknowns: np.ndarray, blocks: np.ndarray, size: int) -> sparse.csr_array:
-    corners = unknowns.shape[1]
-    places = np.repeat(unknowns, corners, axis=1).ravel(), np.tile(unknowns, corners).ravel()
-    return sparse.coo_array((blocks.ravel(), places), shape=(size, size)).tocsr()

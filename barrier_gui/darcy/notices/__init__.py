@@ -1,16 +1,27 @@
 """Everything that a solve dropped, clipped, snapped or left unresolved, each with its place."""
 
-from barrier_gui.darcy.notices import answer, barriers, features, fractures, setting
+from barrier_gui.darcy.notices import (
+    answer,
+    aquifers,
+    barriers,
+    features,
+    fractures,
+    setting,
+    wells,
+)
 from barrier_gui.darcy.notices.setting import probe_notices
 from barrier_gui.darcy.results.budget import WaterBudget, pressure_bounds
 from barrier_gui.darcy.results.fields import Fields
+from barrier_gui.darcy.results.wells import WellResult
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.model import Notice
 
 __all__ = ["model_notices", "probe_notices", "weak_case_notices"]
 
 
-def model_notices(system: FlowSystem, budget: WaterBudget) -> list[Notice]:
+def model_notices(
+    system: FlowSystem, fields: Fields, budget: WaterBudget, results: tuple[WellResult, ...]
+) -> list[Notice]:
     """What holds on any mesh."""
     inputs = system.inputs
     model, cuts, network = inputs.model, inputs.cuts, inputs.barriers
@@ -23,6 +34,13 @@ def model_notices(system: FlowSystem, budget: WaterBudget) -> list[Notice]:
         *features.lost_features(inputs),
         *barriers.overlaps(model, cuts, network),
         *barriers.closed_gaps(model, inputs.mesh, network, "barriers"),
+        *aquifers.clipped_rivers(model),
+        *aquifers.disconnected_rivers(system),
+        *aquifers.dry_ground(fields),
+        *aquifers.eased_seals(inputs),
+        *aquifers.ragged_rasters(inputs),
+        *wells.dry_wells(model, results),
+        *wells.deep_drawdowns(model, fields, results),
     ]
 
 
@@ -37,6 +55,8 @@ def weak_case_notices(
         *answer.crowded_flow(system, state, budget),
         *setting.unheld_boundaries(mesh, system.dirichlet),
         *setting.averaged_zones(model),
+        *aquifers.averaged_raster(inputs, fields),
+        *wells.crowded_wells(system),
         *features.unseen_barriers(system),
         *features.dropped_fractures(inputs, system.discretisation),
         *fractures.jumped_gaps(inputs),

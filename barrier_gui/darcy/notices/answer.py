@@ -69,6 +69,7 @@ def crowded_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> l
     rows = system.discretisation.matrix[suspects]
     row = np.repeat(np.arange(len(suspects)), np.diff(rows.indptr))
     losses = -rows.data * (unknowns[rows.indices] - unknowns[suspects][row]) ** 2
+    losses *= system.inputs.aquifer.typical if system.inputs.aquifer else 1
     shares = np.bincount(row, losses) / (budget.total_flow / model.thickness * drops.min())
     # Even flow gives a node one cell's share, and a thin, tight zone gives it one face's.
     side = model.mesh_size / model.domain.measure ** (1 / model.dimension)

@@ -23,6 +23,7 @@ from barrier_gui.model.kinds import collections_of
 from barrier_gui.model.outline import is_rough_side, side_box
 from barrier_gui.model.point_sources import point_sources
 
+_SAME_PRESSURE = 1e-9  # of their range; two sloping entries meet at interpolated values
 _THINNEST_ZONE = 4  # times the distance within which a node counts as on its outline
 
 
@@ -74,7 +75,9 @@ def boundaries(
     one, other = order[:-1], order[1:]
     unknown, entries, pressure = dirichlet[:3]
     clash = (unknown[one] == unknown[other]) & (entries[one] != entries[other])
-    clash &= pressure[one] != pressure[other]
+    clash &= np.abs(pressure[one] - pressure[other]) > _SAME_PRESSURE * np.ptp(
+        pressure if len(pressure) else 0
+    )
     pairs = np.column_stack([dirichlet.entry[one[clash]], dirichlet.entry[other[clash]]])
     for pair, row in zip(*np.unique(pairs, axis=0, return_index=True), strict=True):
         refs = tuple(PartRef("boundaries", int(position)) for position in pair)
@@ -129,7 +132,9 @@ def misplaced_sources(
         if cell < 0:
             text = f"{subject} lies outside the domain, and is ignored."
             yield Notice("ignored", text, place, (ref,))
-        elif _lies_on(barriers, point, model.snap_distance):
+        elif _lies_on(
+            barriers, point, getattr(model.part(ref), "radius", 0) or model.snap_distance
+        ):
             text = f"{subject} lies on a barrier, and feeds one side only. Move it off the barrier."
             yield Notice("well-on-barrier", text, place, (ref,))
         elif subregion != UNCUT and not (cuts.holds_vertex[subregion] or method.has_phantom_nodes):
@@ -176,8 +181,12 @@ def averaged_zones(model: Model) -> list[Notice]:
 
 
 def probe_notices(model: Model, mesh: Mesh) -> tuple[Notice, ...]:
-    """On probes that leave the domain. They change no solution, so these are made apart."""
+    """On probes and observations outside the domain. They change no solution, so are made apart."""
     notices = []
+    for ref in model.refs("observations"):
+        if mesh.locate(np.array([place := model.part(ref).point]) - mesh.origin)[0] < 0:
+            text = f"{model.label(ref)} at {format_point(place)} lies outside the domain."
+            notices.append(Notice("ignored", sentence(text), place, (ref,)))
     for position, probe in enumerate(model.probes):
         points = np.vstack([np.linspace(*ends, 65) for ends in pairwise(probe.points)])
         outside = points[mesh.locate(points - mesh.origin)[0] < 0]

@@ -12,6 +12,9 @@ from barrier_gui.darcy.assembly.loads import NO_FACE
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.meshing.topology import local_edges
 from barrier_gui.model import PartRef
+from barrier_gui.model.point_sources import RATE_KEYS
+
+_COLLECTIONS = ("boundaries", *RATE_KEYS, "sources", "rivers", "leakage")
 
 
 class BudgetTerm(NamedTuple):
@@ -70,18 +73,21 @@ class WaterBudget:
 
 def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
     """Adds up what enters and what leaves through each part, over the whole thickness."""
-    model, totals = system.inputs.model, dict[str, np.ndarray]()
+    model = system.inputs.model
+    # The last row gathers what has NO_PART.
+    totals = {name: np.zeros((1 + len(getattr(model, name)), 2)) for name in _COLLECTIONS}
     for collection, position, inflow in _inflows(system, state):
-        # The last row gathers what has NO_PART.
-        rows = 1 + len(getattr(model, collection, ()))
+        rows = len(totals[collection])
         both = [np.bincount(position % rows, (way * inflow).clip(min=0), rows) for way in (1, -1)]
-        totals[collection] = totals.get(collection, 0.0) + model.thickness * np.column_stack(both)
+        totals[collection] += model.thickness * np.column_stack(both)
     # No water can leave at the highest pressure, nor enter at the lowest. What seems to is the
     # discretisation's error, which cancels in the net flow.
-    dirichlet, through = system.dirichlet, totals["boundaries"]
-    is_between = ~np.isin(dirichlet.pressure, pressure_bounds(system, state))
-    is_extreme = np.bincount(dirichlet.entry, is_between, len(through)) == 0
-    through -= (is_extreme * through.min(axis=1))[:, None]
+    bounds = pressure_bounds(system, state)
+    for collection in ("boundaries", "rivers", "leakage"):
+        for part, flows in zip(getattr(model, collection), totals[collection], strict=False):
+            given = part.pressure if isinstance(part.pressure, tuple) else (part.pressure,)
+            if any({bound} == set(given) for bound in bounds) and model.manufactured is None:
+                flows -= flows.min()
     terms = []
     for collection, (*parts, unowned) in totals.items():
         terms += [BudgetTerm(collection, i, *flows.tolist()) for i, flows in enumerate(parts)]
@@ -92,10 +98,17 @@ def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
 
 def pressure_bounds(system: FlowSystem, state: FlowState) -> tuple[float, float]:
     """By the maximum principle. Adding water removes the upper one, and taking it the lower."""
-    fixed = system.dirichlet.pressure
-    takes = len(fixed) == 0 or any(load.flow.min(initial=0) < 0 for load in state.loads)
-    gives = len(fixed) == 0 or any(load.flow.max(initial=0) > 0 for load in state.loads)
-    return -np.inf if takes else fixed.min(), np.inf if gives else fixed.max()
+    own, is_held = system.own_forcing(()), system.walls.is_held if system.walls else system.is_held
+    given = own.fixed, own.wells[is_held], *own.outside
+    flows = own.wells[~is_held], *(load.flow for load in state.applied)
+    takes = any(each.min(initial=0) < 0 for each in flows)
+    # Over an uneven base, water may stand in a hollow above every given level.
+    gives = any(each.max(initial=0) > 0 for each in flows) or "aquifer.base" in system.inputs.grids
+    low, high = (
+        min(e.min(initial=np.inf) for e in given),
+        max(e.max(initial=-np.inf) for e in given),
+    )
+    return -np.inf if takes else low, np.inf if gives else high
 
 
 def _inflows(system: FlowSystem, state: FlowState) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
@@ -104,8 +117,11 @@ def _inflows(system: FlowSystem, state: FlowState) -> Iterator[tuple[str, np.nda
     keys, group = np.unique(_tied_unknowns(system) * count + dirichlet.entry, return_inverse=True)
     outflow = np.bincount(group, dirichlet.share * state.outflow[dirichlet.unknown])
     yield "boundaries", keys % max(count, 1), -outflow
-    for load in state.loads:
+    for load in state.applied + state.exchanged:
         yield load.collection, load.position, load.flow
+    for load in state.walls:  # what passes through a well and out again is no flow of its own
+        net = np.bincount(load.position, load.flow)
+        yield load.collection, np.arange(len(net)), net
 
 
 def _tied_unknowns(system: FlowSystem) -> np.ndarray:

@@ -1,15 +1,17 @@
 """Recovery of the broken pressure, its jumps and the Darcy velocity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
+from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.meshing.simplices import measures_and_gradients
 from barrier_gui.meshing.topology import local_faces
+from barrier_gui.model.units import WATER_WEIGHT
 from barrier_gui.runtime.kernels import kernel
 
 _SMALLEST_PIECE = 1e-13  # share of a cell; a smaller piece is not worth drawing
@@ -39,7 +41,7 @@ class Jumps(NamedTuple):
 
     `jump` is the pressure behind the normal less that ahead, at the corners. Barriers that overlap
     share it by their resistances. `flux` is the mean Darcy flux along the normal, and `flow`
-    all that passes, per unit thickness.
+    all that passes, per unit of the model's `thickness`.
     """
 
     corners: np.ndarray
@@ -88,6 +90,7 @@ class Fields:
     resistances: np.ndarray
     conductances: np.ndarray
     jump_shares: np.ndarray
+    aquifer: MeshedAquifer | None
 
     @classmethod
     def recover(cls, system: FlowSystem, state: FlowState) -> "Fields":
@@ -114,22 +117,59 @@ class Fields:
             conductances=discretisation.conductances
             * np.bincount(cuts.arms.number)[cuts.arms.number],
             jump_shares=inputs.barrier_resistances[cuts.arms.owner] / inputs.resistances,
+            aquifer=inputs.aquifer,
+        )
+
+    def below(self, other: "Fields") -> "Fields":
+        """How far these pressures lie below the `other` ones, on the same cut mesh."""
+        mesh, offsets = self.cuts.mesh, None
+        floor = np.full(len(mesh.points), -np.inf)
+        if self.aquifer is not None:  # no water table falls below the base
+            floor = self.aquifer.at(mesh.points + mesh.origin).base
+        in_cut_cells = floor[mesh.cells[self.cuts.subregion_cell]]
+        if self.offsets is not None and other.offsets is not None:
+            offsets = other.offsets - self.offsets
+        return replace(
+            self,
+            nodal=np.maximum(other.nodal, floor) - np.maximum(self.nodal, floor),
+            in_subregions=np.maximum(other.in_subregions, in_cut_cells)
+            - np.maximum(self.in_subregions, in_cut_cells),
+            offsets=offsets,
+            aquifer=None,
+        )
+
+    def saturated_elements(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For the uncut cells and then the subregions: the cell, the area, and the mean saturated
+        thickness in m. The model must have a water table."""
+        assert self.aquifer is not None
+        cuts, whole = self.cuts, np.flatnonzero(self.cuts.rank == UNCUT)
+        cells = np.append(whole, cuts.subregion_cell)
+        measures = cuts.mesh.measures[cells] * np.append(np.ones(len(whole)), cuts.subregion_shares)
+        values = np.vstack([self.nodal[cuts.mesh.cells[whole]], self.in_subregions])
+        columns = self.aquifer.in_cells(cells[:, None])
+        return (
+            cells,
+            measures,
+            columns.saturation(values).mean(axis=1) * columns.unit / WATER_WEIGHT,
         )
 
     def pressure(
         self, cells: np.ndarray, subregions: np.ndarray, barycentric: np.ndarray
     ) -> np.ndarray:
         """p̂_h, or p_h where the subregion is given as UNCUT."""
-        return np.einsum("nv,nv->n", self._at_vertices(cells, subregions), barycentric)
+        return np.einsum("nv,nv->n", self.at_vertices(cells, subregions), barycentric)
 
     def slope(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
         """∇p̂_h, in Pa/m: (n, d)."""
-        values = self._at_vertices(cells, subregions)
+        values = self.at_vertices(cells, subregions)
         return _slopes(self.cuts.mesh.gradients, cells.astype(np.int64), values)
 
     def velocity(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
         """The Darcy flux −(k/μ)∇p̂_h, in m/s: (n, d)."""
         slopes, cut = self.slope(cells, subregions), np.flatnonzero(subregions != UNCUT)
+        if self.aquifer is not None:  # nothing flows in dry ground
+            heights = self.at_vertices(cells, subregions).max(axis=1) - self.aquifer.base[cells]
+            slopes[heights < self.aquifer.dry_thickness * WATER_WEIGHT] = 0
         if self.cell_mobility.strides[0] == 0:  # one tensor throughout
             return np.einsum("ij,jn->in", -self.cell_mobility[0], slopes.T.copy()).T
         velocity = _darcy(self.cell_mobility, cells, slopes)
@@ -185,6 +225,15 @@ class Fields:
         else:
             drop = self.offsets[arms.behind] - self.offsets[arms.ahead]
             jump = np.repeat(drop[:, None], arms.corners.shape[1], axis=1)
+        conductances = self.conductances
+        if self.aquifer is not None:
+            behind = np.einsum(
+                "nv,nv->n", arms.corners.mean(axis=1), self.in_subregions[arms.behind]
+            )
+            columns = self.aquifer.in_cells(self.cuts.subregion_cell[arms.behind])
+            conductances = conductances * columns.mean_saturation(
+                behind, behind - jump.mean(axis=1)
+            )
         return Jumps(
             corners=self.cuts.mesh.position(self.cuts.subregion_cell[arms.behind], arms.corners),
             barrier=arms.owner,
@@ -192,7 +241,7 @@ class Fields:
             measure=arms.measure,
             jump=jump * self.jump_shares[:, None],
             flux=jump.mean(axis=1) / self.resistances,
-            flow=jump.mean(axis=1) * self.conductances,
+            flow=jump.mean(axis=1) * conductances,
         )
 
     def cell_detail(self, cell: int) -> CellDetail | None:
@@ -220,7 +269,8 @@ class Fields:
             arm_conductance=self.conductances[arms],
         )
 
-    def _at_vertices(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
+    def at_vertices(self, cells: np.ndarray, subregions: np.ndarray) -> np.ndarray:
+        """The linear pressure of each cell or subregion, at the cell's vertices: (n, v)."""
         where = cells.astype(np.int64), subregions.astype(np.int64)
         return _vertex_values(self.cuts.mesh.cells, self.nodal, self.in_subregions, *where)
 

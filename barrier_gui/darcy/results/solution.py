@@ -1,6 +1,7 @@
 """The result of a solve: both pressures, the velocity and the jumps."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,8 +14,10 @@ from barrier_gui.darcy.assembly.loads import Load
 from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.results.budget import WaterBudget
 from barrier_gui.darcy.results.fields import CellDetail, Fields, Jumps, SplitField
+from barrier_gui.darcy.results.wells import WellResult, WellSurroundings
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice
+from barrier_gui.model.units import WATER_WEIGHT
 
 
 class Sample(NamedTuple):
@@ -40,6 +43,7 @@ class Solution:
 
     `facets` holds the "barriers", with their small gaps closed, and the "fractures". `loads` are
     the flows that were applied, and `error` is None unless the model was solved to a tolerance.
+    `unpumped` solves the model with its wells off, once; it is None if there are no wells.
     """
 
     model: Model
@@ -50,6 +54,9 @@ class Solution:
     loads: tuple[Load, ...]
     budget: WaterBudget
     notices: tuple[Notice, ...]
+    wells: tuple[WellResult, ...]
+    well_surroundings: tuple[WellSurroundings, ...]
+    unpumped: Callable[[], Fields] | None
     seconds: dict[str, float] = field(default_factory=dict)
     error: ErrorEstimate | None = None
 
@@ -84,6 +91,38 @@ class Solution:
         for values in sample:
             values[cells < 0] = np.nan
         return sample
+
+    def saturated_thickness(self, points: np.ndarray) -> np.ndarray:
+        """In m, at world points (n, d); without a water table, the model's `thickness`."""
+        if self.fields.aquifer is None:
+            return np.full(len(points), self.model.thickness)
+        return self.thickness_under(points, self.sample(points).recovered)
+
+    def thickness_under(self, points: np.ndarray, pressure: np.ndarray) -> np.ndarray:
+        """`saturated_thickness`, where the pressure is known. The model must have a water table."""
+        assert self.fields.aquifer is not None
+        base, depth, *_ = self.fields.aquifer.at(points)
+        return np.clip(pressure - base, 0, depth) / WATER_WEIGHT
+
+    def is_dry(self, points: np.ndarray) -> np.ndarray:
+        """Whether the water table has reached the base at each world point."""
+        aquifer = self.fields.aquifer
+        return self.saturated_thickness(points) < (aquifer.dry_thickness if aquifer else 0)
+
+    @cached_property
+    def drawdown(self) -> "Solution":
+        """A copy whose pressures are how far these lie below those with the wells off.
+
+        The first call takes about as long as a solve, and may raise SolveError.
+        """
+        unpumped = self.unpumped() if self.unpumped else self.fields
+        fields, centres = self.fields.below(unpumped), [well.point for well in self.model.wells]
+        points = self.cuts.locate(np.reshape(centres, (-1, self.mesh.dimension)) - self.mesh.origin)
+        wells = tuple(
+            well._replace(pressure=None if well.pressure is None else before - well.pressure)
+            for well, before in zip(self.wells, unpumped.pressure(*points).tolist(), strict=True)
+        )
+        return replace(self, fields=fields, wells=wells, well_surroundings=(), unpumped=None)
 
     @property
     def cuts(self) -> CutCells:

@@ -45,7 +45,7 @@ def dirichlet_values(
     where its entry does, or between two that were meant to meet on the boundary.
     """
     mesh, model, boundary = inputs.mesh, inputs.model, inputs.boundary
-    is_fixed = np.array([*(entry.pressure is not None for entry in model.boundaries), False])
+    is_fixed = np.array([*(entry.is_fixed for entry in model.boundaries), False])
     contacts = inputs.contacts.where(is_fixed[boundary.entries[inputs.contacts.facet]])
     width = contacts.measure / boundary.measures[contacts.facet] ** (1 - 1 / (mesh.dimension - 1))
     rounding = _ROUNDING * shift_length(mesh)

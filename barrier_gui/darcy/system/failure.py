@@ -27,9 +27,7 @@ def explaining_failure(inputs: AssemblyInputs, discretisation: Discretisation) -
             if failure.unknown is None
             else failure.unknown
         )
-        if unknown >= len(mesh.points):
-            unknown = mesh.cells[inputs.cuts.subregion_cell][discretisation.unknowns == unknown][0]
-        point = mesh.points[unknown]
+        point = mesh.points[discretisation.node_of(unknown)]
         steps = f" in {failure.steps:,} iterations" if failure.steps else ""
         subject = f"the pressure near {format_point(mesh.world(point))} did not converge{steps}"
         raise SolveError(f"{subject}: {_cause(inputs, point)}") from failure

@@ -1,53 +1,70 @@
-"""A flow problem that is assembled and factorised. A new load then costs a back-substitution."""
+"""A linear flow problem, assembled and factorised. New forcing then costs a back-substitution."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from barrier_gui.cutting.cut_cells import UNCUT, CellPoints
+from barrier_gui.cutting.cut_cells import UNCUT
+from barrier_gui.darcy.assembly.exchanges import Exchange
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.loads import Load
 from barrier_gui.darcy.assembly.sums import sum_by
+from barrier_gui.darcy.assembly.well_walls import WellWalls
 from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.system.compartments import find_compartments
 from barrier_gui.darcy.system.dirichlet import dirichlet_values
+from barrier_gui.darcy.system.exchange_matrix import WallSampling, exchange_matrix
 from barrier_gui.darcy.system.failure import explaining_failure
 from barrier_gui.darcy.system.pressure import TOLERANCE, PressureSolver
 from barrier_gui.model import ModelError
 
 
-class Exchange(NamedTuple):
-    """An inflow of `conductance`·(outside pressure − p̂) at each of `points`.
+class Forcing(NamedTuple):
+    """All that drives the flow. `fixed` follows the Dirichlet rows, and `outside` the exchanges.
 
-    A leaky layer or a river bed has conductance = measure/resistance. Storage over a time step has
-    storage·measure/Δt, and the last step's p̂ as its outside pressure. The points lie in subregions,
-    so nothing passes through a sealing barrier. `collection` and `position` are as in a `Load`.
+    `wells` follows the walls: a pressure for those that are held, and a flow for the rest.
+    `nodal` is a load that is already tested with each unknown's function.
     """
 
-    collection: str
-    position: np.ndarray
-    points: CellPoints
-    conductance: np.ndarray
+    loads: tuple[Load, ...]
+    fixed: np.ndarray
+    outside: tuple[np.ndarray, ...]
+    wells: np.ndarray
+    nodal: np.ndarray | float = 0.0
 
 
 class FlowState(NamedTuple):
     """The `unknowns` in Pa, and the `outflow` from the domain at each one that is fixed.
 
-    `load_offsets` (subregions,) is what the loads add to each subregion's offset. `loads` are those
-    that were applied, followed by what each exchange gave.
+    `load_offsets` (subregions,) is what the loads add to each subregion's offset. Water entered by
+    the given loads that were `applied`, through each exchange, and through the `walls` of the
+    wells, in which the pressures are `well_pressures`.
     """
 
     unknowns: np.ndarray
     outflow: np.ndarray
     load_offsets: np.ndarray
-    loads: tuple[Load, ...]
+    applied: tuple[Load, ...]
+    exchanged: tuple[Load, ...]
+    walls: tuple[Load, ...]
+    well_pressures: np.ndarray
+
+    @property
+    def loads(self) -> tuple[Load, ...]:
+        """Every flow but those at fixed pressures."""
+        return self.applied + self.exchanged + self.walls
 
 
 class FlowSystem:
-    """It can be solved until `linear` is given another matrix."""
+    """It can be solved until `linear` is given another matrix.
+
+    Its `conductances` start as the exchanges' own, and `is_held` as the wells'. A nonlinear problem
+    changes them with `linearise`.
+    """
 
     def __init__(
         self,
@@ -55,79 +72,133 @@ class FlowSystem:
         method: Method,
         linear: LinearSolver,
         exchanges: Sequence[Exchange] = (),
+        walls: WellWalls | None = None,
     ) -> None:
-        self.inputs, self.method, self.exchanges = inputs, method, tuple(exchanges)
+        self.inputs, self.method, self._linear = inputs, method, linear
+        self.exchanges, self.walls = tuple(exchanges), walls
         self.discretisation = discretisation = method.discretise(inputs)
         self.dirichlet = dirichlet_values(inputs, method, discretisation)
-        if len(self.dirichlet.unknown) == 0 and not exchanges:
-            raise ModelError("boundaries", "no entry with a pressure selects any of the boundary")
-        self._samplings = [discretisation.sampling(each.points) for each in exchanges]
-        matrices = [
-            sampling.T @ (sampling * each.conductance[:, None])
-            for sampling, each in zip(self._samplings, exchanges, strict=True)
-        ]
-        self._exchange = sparse.csr_array(sum(matrices[1:], matrices[0])) if matrices else None
-        self._linear = linear
+        self.samplings = [discretisation.sampling(each.points) for each in exchanges]
+        self.wall_sampling = walls and WallSampling(walls, discretisation)
+        is_held = walls.is_held if walls else np.zeros(0, dtype=bool)
+        self.linearise([each.conductance for each in exchanges], is_held)
+        if len(self.dirichlet.unknown) == 0 and not exchanges and not is_held.any():
+            cause = (
+                "no entry with a pressure selects any of the boundary, and no river, leakage or "
+                "well with a pressure lies in the domain"
+            )
+            raise ModelError("boundaries", cause)
+
+    def linearise(self, conductances: Sequence[np.ndarray], is_held: np.ndarray) -> None:
+        """The next solve factorises anew."""
+        self.conductances, self.is_held = tuple(conductances), is_held
         self._pressure: PressureSolver | None = None
+
+    def own_forcing(self, loads: Sequence[Load]) -> Forcing:
+        """These loads, with the pressures and the wells that the system was made with."""
+        outside = tuple(each.pressure for each in self.exchanges)
+        wells = self.walls.given if self.walls else np.zeros(0)
+        return Forcing(tuple(loads), self.dirichlet.pressure, outside, wells)
+
+    def solve(
+        self, forcing: Forcing, guess: np.ndarray | None = None, tolerance: float = TOLERANCE
+    ) -> FlowState:
+        """A `guess` speeds up multigrid."""
+        # Pressures count from the lowest given one, which keeps the digits of their differences.
+        given = forcing.fixed, forcing.wells[self.is_held], *forcing.outside
+        datum = min(each.min(initial=np.inf) for each in given)
+        wells, cuts = forcing.wells - datum * self.is_held, self.inputs.cuts
+        offsets = self._load_offsets(forcing.loads, wells)
+        drives = [
+            outside - datum - cuts.offset_pressure(offsets, each.points)
+            for each, outside in zip(self.exchanges, forcing.outside, strict=True)
+        ]
+        terms = list(zip(self.exchanges, self.samplings, self.conductances, drives, strict=True))
+        vector = self.tested(forcing.loads) + forcing.nodal
+        for _, sampling, conductance, drive in terms:
+            vector += (conductance * drive) @ sampling
+        if self.walls and self.wall_sampling:
+            added = cuts.offset_pressure(offsets, self.walls.points)
+            raised = np.bincount(self.walls.well, self.walls.weights * added)
+            flows = np.where(self.is_held, (wells - raised) / self.walls.resistance, wells)
+            vector += flows @ self.wall_sampling.mean
+
+        pressure = self._factorised()
+        with explaining_failure(self.inputs, self.discretisation):
+            start = None if guess is None else guess - datum
+            unknowns, outflow = pressure.solve(vector, forcing.fixed - datum, start, tolerance)
+
+        exchanged = tuple(
+            each.as_load(conductance * (drive - sampling @ unknowns))
+            for each, sampling, conductance, drive in terms
+        )
+        through_walls: tuple[Load, ...] = ()
+        if self.walls and self.wall_sampling:
+            at_wall = self.wall_sampling.mean @ unknowns
+            flows -= self.is_held * at_wall / self.walls.resistance
+            through_walls = (self.wall_load(flows, self.wall_sampling.deviation @ unknowns),)
+            wells = np.where(self.is_held, wells, at_wall + raised + flows * self.walls.resistance)
+        return FlowState(
+            unknowns + datum,
+            outflow,
+            offsets,
+            forcing.loads,
+            exchanged,
+            through_walls,
+            wells + datum,
+        )
+
+    def tested(self, loads: Sequence[Load]) -> np.ndarray:
+        """What the loads give to each unknown."""
+        vector = np.zeros(self.discretisation.size)
+        for load in loads:
+            if len(load.flow):
+                vector += load.flow @ self.discretisation.sampling(load.points)
+        return vector
+
+    def wall_load(self, flows: np.ndarray, deviations: np.ndarray | float = 0.0) -> Load:
+        """Each well's flow, shared among points whose pressures deviate so from their mean."""
+        walls = self.walls
+        assert walls is not None
+        shared = walls.weights * flows[walls.well] - walls.conductances * deviations
+        return Load.at_points("wells", walls.position[walls.well], walls.points, shared)
 
     def _factorised(self) -> PressureSolver:
         """The first solve makes it, so that its time counts as solving."""
         if self._pressure is None:
-            compartments = find_compartments(self.inputs, self.method, self.discretisation)
-            with explaining_failure(self.inputs, self.discretisation):
+            inputs, discretisation, matrices = self.inputs, self.discretisation, []
+            compartments = find_compartments(inputs, self.method, discretisation)
+            if self.exchanges:
+                pairs = zip(self.exchanges, self.conductances, strict=True)
+                exchanges = [each._replace(conductance=conductance) for each, conductance in pairs]
+                matrices.append(exchange_matrix(exchanges, discretisation, inputs.assembler))
+            if self.walls and self.wall_sampling:
+                levelling, surrogate = self.wall_sampling.levelling(), discretisation.surrogate
+                discretisation = replace(
+                    discretisation,
+                    matrix=discretisation.matrix + levelling,
+                    surrogate=None if surrogate is None else surrogate + levelling,
+                )
+                if self.is_held.any():
+                    held = self.wall_sampling.mean[self.is_held]
+                    matrices.append(held.T @ (held / self.walls.resistance[self.is_held, None]))
+            exchange = sparse.csr_array(sum(matrices[1:], matrices[0])) if matrices else None
+            with explaining_failure(inputs, discretisation):
                 self._pressure = PressureSolver(
-                    self.discretisation,
-                    self._exchange,
+                    discretisation,
+                    exchange,
                     self.dirichlet,
                     compartments,
                     self._linear,
-                    self.inputs.monitor,
+                    inputs.monitor,
                 )
         return self._pressure
 
-    def solve(
-        self,
-        loads: Sequence[Load],
-        outside_pressures: Sequence[np.ndarray] = (),
-        guess: np.ndarray | None = None,
-    ) -> FlowState:
-        """`outside_pressures` has an array for each exchange. A `guess` speeds up multigrid."""
-        discretisation, offsets = self.discretisation, self._load_offsets(loads)
-        vector = np.zeros(discretisation.size)
-        for load in loads:
-            if len(load.flow):
-                vector += load.flow @ discretisation.sampling(load.points)
-        drives = [
-            outside - self.inputs.cuts.offset_pressure(offsets, each.points)
-            for each, outside in zip(self.exchanges, outside_pressures, strict=True)
-        ]
-        terms = list(zip(self.exchanges, self._samplings, drives, strict=True))
-        for each, sampling, drive in terms:
-            vector += (each.conductance * drive) @ sampling
-        unknowns, outflow = self.solve_vector(vector, self.dirichlet.pressure, guess)
-        exchanged = (
-            Load.at_points(*each[:3], each.conductance * (drive - sampling @ unknowns))
-            for each, sampling, drive in terms
-        )
-        return FlowState(unknowns, outflow, offsets, (*loads, *exchanged))
-
-    def solve_vector(
-        self,
-        load: np.ndarray,
-        fixed: np.ndarray,
-        guess: np.ndarray | None = None,
-        tolerance: float = TOLERANCE,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """As `PressureSolver.solve`, for problems that are no model's own, such as adjoint ones."""
-        pressure = self._factorised()
-        with explaining_failure(self.inputs, self.discretisation):
-            return pressure.solve(load, fixed, guess, tolerance)
-
-    def _load_offsets(self, loads: Sequence[Load]) -> np.ndarray:
+    def _load_offsets(self, loads: tuple[Load, ...], wells: np.ndarray) -> np.ndarray:
         tested = np.zeros(self.discretisation.unknowns.shape)
         if self.discretisation.load_offsets is None:
             return tested[:, 0]
-        for load in loads:
+        for load in loads + ((self.wall_load(wells * ~self.is_held),) if self.walls else ()):
             _, subregion, barycentric = load.points
             is_cut = subregion != UNCUT
             flows = barycentric[is_cut] * load.flow[is_cut, None]

@@ -30,7 +30,8 @@ TOLERANCE = 1e-9
 _ACCEPTABLE = 1e-6
 _STALLED = 0.9  # a correction that shrinks less than this from one round to the next
 _INNER = 0.03  # of the tolerance: what multigrid may leave, so that one round is mostly enough
-_BALANCE = 100  # times the tolerance: the share of the flow that may go missing
+_BALANCE = 10  # times the tolerance: the share of the flow that may go missing
+_FIRM = 1e-8  # of a compartment's summed stiffness
 _MOST_ROUNDS = 30  # of correction; one or two are the rule
 _QUICK_ROUNDS = 2  # with more than these, rounding in the flows may be what stands in the way
 _PLAIN_ROUNDS = 6  # with more than these, the factorisation is taken to be spoilt by rounding
@@ -56,10 +57,15 @@ class PressureSolver:
         size, count = leaks.shape
         self._members = sparse.csr_array((np.ones(size), labels, np.arange(size + 1)), leaks.shape)
         is_fixed = np.bincount(labels[dirichlet.unknown], minlength=count) > 0
-        is_grounded = is_fixed
+        is_grounded, self._per_exchange = is_fixed, np.zeros(count)
         if exchange is not None:
             self._leaks = sparse.csr_array(leaks + exchange @ self._members)
-            is_grounded = is_fixed | (self._members.T @ exchange.diagonal() > 0)
+            exchanged = np.bincount(labels, exchange.sum(axis=1), count)
+            is_grounded = is_fixed | (exchanged > 0)
+            # An exchange that outweighs the rounding errors fixes a level as a boundary does.
+            is_firm = exchanged > _FIRM * np.bincount(labels, self._stiffness.diagonal(), count)
+            is_fixed = is_fixed | is_firm
+            self._per_exchange[is_firm] = 1 / exchanged[is_firm]
         self._is_known = np.zeros(size, dtype=bool)
         self._is_known[dirichlet.unknown] = True
         self._is_fixed = self._is_known.copy()
@@ -96,18 +102,15 @@ class PressureSolver:
         """
         labels, leaks, known = self._labels, self._leaks, self._dirichlet.unknown
         size, count = leaks.shape
-        datum = fixed.min() if len(fixed) else 0.0
-        if self._exchange is not None:
-            load = load - self._exchange @ np.full(size, datum)
         # Where two pressures meet, the node takes their mean. Equal ones must give exactly that.
-        values, fixed = np.zeros(size), fixed - datum
+        values = np.zeros(size)
         values[known] = fixed
         values += np.bincount(known, self._dirichlet.share * (fixed - values[known]), size)
-        levels = np.zeros(count)
+        levels = self._members.T @ load * self._per_exchange
         levels[labels[known]] = values[known]
         rest = np.zeros(size)
-        if guess is not None and count == 1 and len(known):
-            rest = guess - datum - levels[labels]
+        if guess is not None and count == 1 and len(self._floating) == 0:
+            rest = guess - levels[labels]
         rest[known] = (values - levels[labels])[known]
 
         last_change = last_loss = np.inf
@@ -139,9 +142,9 @@ class PressureSolver:
                 outflow = residual - self._times(correction) - leaks @ rise
                 # In a very permeable zone, an error of pressure too small to see still loses water.
                 loss = abs(outflow[~self._is_fixed].sum())
-                total = np.abs(outflow[self._is_fixed]).sum() + np.abs(load).sum()
+                total = np.abs(outflow[self._is_fixed]).sum() + self._given(load, levels, rest)
                 if loss <= _BALANCE * tolerance * total or loss > last_loss / 2:
-                    return datum + levels[labels] + rest, outflow
+                    return levels[labels] + rest, outflow
                 last_loss = loss
             last_change = change
         raise NotConverged(int(np.nan_to_num(changes, nan=np.inf).argmax()))
@@ -163,6 +166,12 @@ class PressureSolver:
 
         operator = LinearOperator((len(correction),) * 2, answer_to_flows_of, dtype=float)
         return gmres(operator, correction, rtol=_ACCEPTABLE, restart=_MOST_ISLANDS, maxiter=1)[0]
+
+    def _given(self, load: np.ndarray, levels: np.ndarray, rest: np.ndarray) -> float:
+        """All that the loads and the exchanges give and take."""
+        if self._exchange is not None:
+            load = load - self._exchange @ (levels[self._labels] + rest)
+        return float(np.abs(load).sum())
 
     def _times(self, pressure: np.ndarray) -> np.ndarray:
         flows = self._net_flows(self._stiffness, pressure)

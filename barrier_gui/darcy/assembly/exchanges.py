@@ -1,0 +1,164 @@
+"""Flows that depend on the pressure: of rivers, of leakage, and through a boundary's resistance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from barrier_gui.cutting.cut_cells import CellPoints
+from barrier_gui.cutting.facets import Facets, feature_facets, trimmed
+from barrier_gui.cutting.fractures import cut_fractures
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.assembly.loads import NO_FACE, Load
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model import Model
+from barrier_gui.model.along_lines import values_near
+
+_GAUSS = np.array([-1, 1]) / 12**0.5  # two points on a segment of length 1, about its middle
+# Times what the best cell conducts. So open a bed holds its pressure, and more would cost digits.
+_MOST_OPEN = 1e6
+
+
+class Exchange(NamedTuple):
+    """Rows with an inflow of `conductance`·(`pressure` − p̂), but of no more than `most`.
+
+    The rows lie in subregions, so nothing passes through a sealing barrier. The other fields are as
+    in a `Load`. Storage over a time step is an exchange too, with the last step's pressure.
+    """
+
+    collection: str
+    position: np.ndarray
+    points: CellPoints
+    conductance: np.ndarray
+    pressure: np.ndarray
+    most: np.ndarray
+    share: np.ndarray
+    face: np.ndarray
+
+    def as_load(self, flow: np.ndarray) -> Load:
+        """With this inflow in each row."""
+        return Load(self.collection, self.position, self.points, flow, self.share, self.face)
+
+
+def model_exchanges(inputs: AssemblyInputs) -> tuple[Exchange, ...]:
+    """One for each collection that has any rows."""
+    model = inputs.model
+    found = (
+        _boundaries(inputs) if any(entry.resistance for entry in model.boundaries) else None,
+        _rivers(inputs) if model.rivers else None,
+        _leakage(inputs) if model.leakage else None,
+    )
+    return tuple(_capped(each, inputs) for each in found if each and len(each.position))
+
+
+def river_facets(model: Model, mesh: Mesh) -> Facets:
+    """The rivers' segments, in local coordinates."""
+    return trimmed(feature_facets(model.rivers, mesh.origin, model.span), mesh.span)
+
+
+def _boundaries(inputs: AssemblyInputs) -> Exchange:
+    boundary, mesh, entries = inputs.boundary, inputs.mesh, inputs.model.boundaries
+    resistances = np.array([*(entry.resistance or np.inf for entry in entries), np.inf])
+    is_open = np.isfinite(resistances)[boundary.entries[inputs.contacts.facet]]
+    contacts = inputs.contacts.where(is_open)
+    face, count = mesh.boundary_faces[contacts.facet], mesh.dimension
+    # Each contact is split into d points that have its second moments, since the pressure outside
+    # may vary over it.
+    on_face = np.eye(count + 1)[np.arange(count) + (np.arange(count) >= face[:, None])]
+    size = (contacts.measure / boundary.measures[contacts.facet]).clip(min=0) ** (1 / (count - 1))
+    spread = on_face - on_face.mean(axis=1, keepdims=True)
+    barycentric = contacts.centre[:, None] + (size / (count + 1) ** 0.5)[:, None, None] * spread
+    contacts = contacts.where(np.arange(len(face)).repeat(count))
+    contacts = contacts._replace(centre=barycentric.reshape(-1, count + 1))
+    entry = boundary.entries[contacts.facet]
+    return Exchange(
+        collection="boundaries",
+        position=entry,
+        points=contacts.points(mesh),
+        conductance=contacts.measure / (count * resistances[entry]),
+        pressure=inputs.coefficients.given_pressure(entry, contacts.positions(mesh) + mesh.origin),
+        most=np.full(len(entry), np.inf),
+        share=np.zeros(len(entry)),
+        face=face.repeat(count),
+    )
+
+
+def _rivers(inputs: AssemblyInputs) -> Exchange:
+    """Two Gauss points in each piece. A river on a barrier has half of its bed on each side."""
+    model, mesh = inputs.model, inputs.mesh
+    pieces = cut_fractures(inputs.cutter, inputs.cuts, river_facets(model, mesh))
+    cell, subregion, position, length, normal, centre = (
+        column.repeat(2, axis=0) for column in pieces[:6]
+    )
+    along = normal[:, ::-1] * (1, -1)
+    local = centre + (np.tile(_GAUSS, len(pieces.cell)) * length)[:, None] * along
+    barycentric = mesh.barycentric(cell, local)
+    stage, floor = np.empty(len(cell)), np.full(len(cell), -np.inf)
+    order = np.argsort(position, kind="stable")
+    starts = np.searchsorted(position[order], np.arange(1, len(model.rivers)))
+    for river, rows in zip(model.rivers, np.split(order, starts), strict=True):
+        stage[rows] = values_near(river.pressure, river.points, local[rows] + mesh.origin)
+        if river.floor is not None:
+            floor[rows] = values_near(river.floor, river.points, local[rows] + mesh.origin)
+    bed = np.array([each.resistance / each.width for each in model.rivers])[position]
+    bed *= model.thickness
+    rock = 0.0 if inputs.is_fitted else _unseen_rock(inputs, cell, barycentric, normal, stage)
+    return Exchange(
+        collection="rivers",
+        position=position,
+        points=CellPoints(cell, subregion, barycentric),
+        conductance=length / 2 / (bed + rock),
+        pressure=stage,
+        most=np.where(np.isfinite(floor), length / 2 / bed, 1) * (stage - floor),
+        share=np.zeros(len(cell)),
+        face=np.full(len(cell), NO_FACE),
+    )
+
+
+def _unseen_rock(
+    inputs: AssemblyInputs,
+    cell: np.ndarray,
+    barycentric: np.ndarray,
+    normal: np.ndarray,
+    stage: np.ndarray,
+) -> np.ndarray:
+    """The resistance, per unit length, that is lost where a river runs through a cell's inside.
+
+    A line source q makes a kink −q|d|/2k in the pressure, with d the distance from it. Linear
+    elements cut off its peak by the interpolated value of q|d|/2k. Without this resistance a river
+    with an open bed would hold whole cells at its stage.
+    """
+    mesh, pieces = inputs.mesh, inputs.fractures
+    heights = np.einsum("nvd,nd->nv", mesh.points[mesh.cells[cell]], normal)
+    heights -= np.sum(heights * barycentric, axis=1, keepdims=True)
+    mobility = np.einsum("ni,nij,nj->n", normal, inputs.cell_mobility[cell], normal)
+    if len(pieces.cell):
+        carried = inputs.fracture_conductances[pieces.owner] * pieces.measure
+        mobility += np.bincount(pieces.cell, carried, len(mesh.cells))[cell] / mesh.measures[cell]
+    if (aquifer := inputs.aquifer) is not None:
+        mobility *= np.maximum(aquifer.in_cells(cell).saturation(stage), aquifer.thin)
+    return np.sum(barycentric * np.abs(heights), axis=1).clip(min=0) / (2 * mobility)
+
+
+def _leakage(inputs: AssemblyInputs) -> Exchange:
+    model, parcels = inputs.model, inputs.parcels["leakage"]
+    row, position = np.nonzero(parcels.inside)
+    cell, share = parcels.cell[row], parcels.share[row]
+    resistances = model.thickness * np.array([each.resistance for each in model.leakage])
+    return Exchange(
+        collection="leakage",
+        position=position,
+        points=CellPoints(cell, parcels.subregion[row], parcels.centre.take(row, axis=0)),
+        conductance=share * inputs.mesh.measures[cell] / resistances[position],
+        pressure=np.array([each.pressure for each in model.leakage])[position],
+        most=np.full(len(row), np.inf),
+        share=share,
+        face=np.full(len(row), NO_FACE),
+    )
+
+
+def _capped(exchange: Exchange, inputs: AssemblyInputs) -> Exchange:
+    size, dimension = inputs.model.mesh_size, inputs.mesh.dimension
+    best = inputs.coefficients.best_mobility(dimension) * size ** (dimension - 2)
+    best += inputs.fracture_conductances.max(initial=0) * size ** (dimension - 3)
+    best *= inputs.aquifer.typical if inputs.aquifer else 1.0
+    return exchange._replace(conductance=exchange.conductance.clip(0, _MOST_OPEN * best))

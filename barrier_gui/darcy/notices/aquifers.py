@@ -1,0 +1,129 @@
+"""Notices on rivers, dry ground and rasters."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
+from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.results.fields import Fields
+from barrier_gui.darcy.system.flow_system import FlowSystem
+from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
+from barrier_gui.model.editing.domain import as_polygon
+
+_NOTABLE = 1e-3  # of a length or an area
+_DOUBTFUL = 0.1  # share of the flow's energy that a raster's detail within the cells leaves open
+
+
+def clipped_rivers(model: Model) -> list[Notice]:
+    """On rivers that leave the domain."""
+    if not model.rivers:
+        return []
+    lines = np.array([shapely.LineString(river.points) for river in model.rivers])
+    domain = as_polygon(model.domain).shape
+    outside = shapely.difference(lines, domain.buffer(1e-9 * model.span, join_style="mitre"))
+    shares = shapely.length(outside) / shapely.length(lines)
+
+    def describe(position: int) -> Notice:
+        ref, place = PartRef("rivers", position), outside[position].point_on_surface().coords[0]
+        if shares[position] > 1 - 1e-9:
+            text = f"{model.label(ref)} near {format_point(place)} lies outside the domain"
+            return Notice("ignored", sentence(f"{text}, and has no effect."), place, (ref,))
+        text = (
+            f"{format_share(shares[position])} of {model.label(ref)} lies outside the domain, as "
+            f"at {format_point(place)}, and exchanges no water."
+        )
+        return Notice("clipped", text, place, (ref,), is_note=True)
+
+    is_lost = shares > 1 - 1e-9
+    groups = is_lost, ~is_lost & (shares > _NOTABLE)
+    return [notice for rows in groups for notice in listed(np.flatnonzero(rows), describe)]
+
+
+def disconnected_rivers(system: FlowSystem) -> list[Notice]:
+    """On rivers and drains under which the pressure has fallen below the floor."""
+    model, mesh = system.inputs.model, system.inputs.mesh
+    names = [each.collection for each in system.exchanges]
+    if "rivers" not in names:
+        return []
+    rows, count = system.exchanges[names.index("rivers")], len(model.rivers)
+    is_off = system.conductances[names.index("rivers")] == 0
+    whole, off = (np.bincount(rows.position, rows.conductance * way, count) for way in (1, is_off))
+
+    def describe(position: int) -> Notice:
+        own = np.flatnonzero(is_off & (rows.position == position))
+        cell, _, barycentric = rows.points.where(own[[len(own) // 2]])
+        ref, place = PartRef("rivers", position), mesh.world(mesh.position(cell, barycentric)[0])
+        state = "is dry" if model.rivers[position].is_drain else "is disconnected from the aquifer"
+        stretch = f"about {format_share(off[position] / whole[position])} of its length"
+        text = f"{model.label(ref)} {state} over {stretch}, as at {format_point(place)}."
+        return Notice("disconnected", sentence(text), place, (ref,), is_note=True)
+
+    return listed(np.flatnonzero(off > _NOTABLE * whole), describe)
+
+
+def dry_ground(fields: Fields) -> list[Notice]:
+    """On where the water table has reached the base."""
+    if fields.aquifer is None:
+        return []
+    mesh, (cells, measures, thickness) = fields.cuts.mesh, fields.saturated_elements()
+    dry = measures * (thickness < fields.aquifer.dry_thickness)
+    if dry.sum() <= _NOTABLE * measures.sum():
+        return []
+    centres = mesh.centres[cells[dry > 0]]
+    middle = np.average(centres, axis=0, weights=dry[dry > 0])
+    place = mesh.world(centres[np.linalg.norm(centres - middle, axis=1).argmin()])
+    text = (
+        f"{format_share(dry.sum() / measures.sum())} of the aquifer is dry, as at "
+        f"{format_point(place)}. A head at or below the base there is no water level, and nothing "
+        "that takes water gets any."
+    )
+    return [Notice("dry", text, place)]
+
+
+def eased_seals(inputs: AssemblyInputs) -> list[Notice]:
+    """On barriers whose resistance was lowered."""
+    model = inputs.model
+
+    def describe(position: int) -> Notice:
+        ref, place = PartRef("barriers", position), model.barriers[position].points[0]
+        text = (
+            f"Under a water table, {model.label(ref)} at {format_point(place)} resists only "
+            f"{model.quantities.resistance.format(inputs.most_resistance, 2)}. That still seals "
+            "it, and keeps the level behind it within the arithmetic."
+        )
+        return Notice("eased-seal", text, place, (ref,), is_note=True)
+
+    return listed(np.flatnonzero(inputs.barrier_resistances >= inputs.most_resistance), describe)
+
+
+def ragged_rasters(inputs: AssemblyInputs) -> Iterator[Notice]:
+    """On rasters whose data end just inside the outline."""
+    for key, grid in inputs.grids.items():
+        if (place := grid.filled_edge) is not None:
+            text = (
+                f"The raster of {key} ends less than a pixel short of the outline, as at "
+                f"{format_point(place)}. The nearest pixel holds there."
+            )
+            yield Notice("clipped", text, place, is_note=True)
+
+
+def averaged_raster(inputs: AssemblyInputs, fields: Fields) -> list[Notice]:
+    """On a raster of permeability that varies much within the cells which set the flow."""
+    if (grid := inputs.grids.get("permeability")) is None:
+        return []
+    mesh, doubt = inputs.mesh, inputs.on_mesh(permeability_in_cells, grid).doubt
+    cells = np.arange(len(mesh.cells))
+    slopes = fields.slope(cells, inputs.cuts.subregion_at(cells, np.full((len(cells), 3), 1 / 3)))
+    energy = mesh.measures * inputs.cell_mobility[:, 0, 0] * np.sum(slopes**2, axis=1)
+    doubtful = energy * doubt * (inputs.coefficients.materials(mesh.centres + mesh.origin) == 0)
+    if not doubtful.sum() > _DOUBTFUL * energy.sum():
+        return []
+    place, name = mesh.world(mesh.centres[doubtful.argmax()]), inputs.model.quantities.permeability
+    text = (
+        f"The raster of {name.name.lower()} varies within the cells, as at {format_point(place)}. "
+        f"Their means lose thin layers and channels. {REMEDY}"
+    )
+    return [Notice("averaged-raster", text, place, is_weak_case=True)]

@@ -1,0 +1,110 @@
+"""The steady state of a model, with rivers that disconnect and drains that run dry.
+
+A row of a river gives min(c·(stage − p), most). That is concave in p, so Newton's method, which
+here only switches rows, approaches the answer from above and ends in a few steps.
+"""
+
+import numpy as np
+
+from barrier_gui.darcy.assembly.exchanges import model_exchanges
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.assembly.loads import model_loads
+from barrier_gui.darcy.assembly.well_walls import well_walls
+from barrier_gui.darcy.linear.choice import LinearSolver
+from barrier_gui.darcy.methods import METHODS
+from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
+from barrier_gui.darcy.system.unconfined import solve_unconfined
+from barrier_gui.model import PartRef, SolveError, format_point
+
+_SETTLED = 1e-9  # of the total flow: what the rows that should switch may give too much
+_MOST_SWITCHES = 200
+
+
+def model_system(inputs: AssemblyInputs, linear: LinearSolver) -> FlowSystem:
+    """That of the model's method, with its exchanges and its wells."""
+    method = METHODS[inputs.model.method]
+    return FlowSystem(inputs, method, linear, model_exchanges(inputs), well_walls(inputs))
+
+
+def solve_steady(system: FlowSystem, guess: np.ndarray | None = None) -> FlowState:
+    """Leaves the system linearised about the answer. A `guess` at the unknowns saves steps."""
+    walled = system.walls.position if system.walls else np.zeros(0, dtype=int)
+    loads = model_loads(system.inputs, system.method.has_phantom_nodes, walled)
+    forcing, exchanges = system.own_forcing(loads), system.exchanges
+    if system.inputs.aquifer is not None:
+        return solve_unconfined(system, forcing, guess)
+    if not any(np.isfinite(each.most).any() for each in exchanges):
+        return system.solve(forcing, guess)
+
+    is_connected = [np.ones(len(each.most), dtype=bool) for each in exchanges]
+    if guess is not None:
+        pairs = zip(exchanges, _free_flows(system, guess), strict=True)
+        guessed = [flows <= each.most for each, flows in pairs]
+        is_connected = guessed if _has_level(system, guessed) else is_connected
+    for _ in range(_MOST_SWITCHES):
+        system.inputs.monitor.check()
+        rows = list(zip(exchanges, is_connected, strict=True))
+        system.linearise([each.conductance * keep for each, keep in rows], system.is_held)
+        limited = [each.as_load(np.where(keep, 0.0, each.most)) for each, keep in rows]
+        state = system.solve(forcing._replace(loads=(*loads, *limited)), guess)
+        exchanged = tuple(
+            free._replace(flow=free.flow + rest.flow)
+            for free, rest in zip(state.exchanged, limited, strict=True)
+        )
+        state, guess = state._replace(applied=loads, exchanged=exchanged), state.unknowns
+        free_flows = _free_flows(system, state.unknowns, state.load_offsets)
+        # A connected row's flow is taken as solved, since that keeps more digits.
+        excess = [
+            np.where(keep, given.flow - each.most, each.most - free).clip(min=0)
+            for (each, keep), given, free in zip(rows, exchanged, free_flows, strict=True)
+        ]
+        total = sum(np.abs(load.flow).sum() for load in state.loads) + np.abs(state.outflow).sum()
+        if sum(each.sum() for each in excess) <= _SETTLED * total:
+            return state
+        is_connected = [keep ^ (over > 0) for (_, keep), over in zip(rows, excess, strict=True)]
+        if not _has_level(system, is_connected):
+            _require_supply(system, state)
+            # Still water stands at the lowest floor, which rounding has just disconnected.
+            is_connected = [(over == over.min()) for over in excess]
+    place, river = _worst_row(system, excess)
+    raise SolveError(f"{river} keeps connecting and disconnecting near {place}, and never settles")
+
+
+def _free_flows(
+    system: FlowSystem, unknowns: np.ndarray, offsets: np.ndarray | None = None
+) -> list[np.ndarray]:
+    """What each row would give if it were connected."""
+    flows = []
+    for each, sampling in zip(system.exchanges, system.samplings, strict=True):
+        added = 0 if offsets is None else system.inputs.cuts.offset_pressure(offsets, each.points)
+        flows.append(each.conductance * (each.pressure - sampling @ unknowns - added))
+    return flows
+
+
+def _has_level(system: FlowSystem, is_connected: list[np.ndarray]) -> bool:
+    is_held = len(system.dirichlet.unknown) > 0 or system.is_held.any()
+    return bool(is_held) or any(each.any() for each in is_connected)
+
+
+def _require_supply(system: FlowSystem, state: FlowState) -> None:
+    """Raises SolveError if the rivers, which alone set the level, cannot give what is taken."""
+    model, mesh = system.inputs.model, system.inputs.mesh
+    supply = sum(each.most.sum() for each in system.exchanges) * model.thickness
+    demand = -sum(load.flow.sum() for load in state.applied + state.walls) * model.thickness
+    if demand > supply:
+        lowest = mesh.world(mesh.points[state.unknowns[: len(mesh.points)].argmin()])
+        taken, given = (model.quantities.flow.format(flow) for flow in (demand, supply))
+        raise SolveError(
+            f"there is no steady state: {taken} is taken out, and the rivers and drains give at "
+            f"most {given}. The {model.quantities.pressure.name.lower()} near "
+            f"{format_point(lowest)} would fall without end; pump less, or add a source of water"
+        )
+
+
+def _worst_row(system: FlowSystem, excess: list[np.ndarray]) -> tuple[str, str]:
+    """Its place, and its part's label."""
+    each, over = max(zip(system.exchanges, excess, strict=True), key=lambda pair: pair[1].max())
+    row, mesh = [over.argmax()], system.inputs.mesh
+    point = mesh.position(each.points.cell[row], each.points.barycentric[row])[0]
+    part = PartRef(each.collection, int(each.position[row[0]]))
+    return format_point(mesh.world(point)), system.inputs.model.label(part)

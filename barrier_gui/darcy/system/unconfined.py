@@ -1,0 +1,305 @@
+"""The steady state under a water table, by Newton's method on the discharge potential.
+
+Each unknown is iterated as its potential over the lowest base round it. Over a level base the rock,
+the barriers and the wells are linear in those, so only rivers, leakage and drying need more than
+one step. No water is taken from dry ground: a well's level stops at the base, and evaporation ends.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from barrier_gui.cutting.cut_cells import UNCUT
+from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
+from barrier_gui.darcy.assembly.exchanges import Exchange
+from barrier_gui.darcy.assembly.loads import Load
+from barrier_gui.darcy.assembly.stiffness import element_matrices
+from barrier_gui.darcy.linear.matrices import enforce_dirichlet
+from barrier_gui.darcy.methods.discretisation import Blocks
+from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
+from barrier_gui.model import SolveError, format_point
+
+_BALANCED = 1e-9  # of the total flow, for the imbalances of all the unknowns together
+_STILL = 1e-9  # of a typical potential: a smaller step changes nothing
+_FADING = 0.01  # of the typical thickness: with less water than this, evaporation fades out
+_MOST_STEPS = 200
+_SHORTEST = 1 / 64  # of a Newton step
+_MEMORY = 5  # a step need only beat the worst of so many imbalances, since a kink may raise one
+# Of the diagonal. It keeps the matrix regular while every river is disconnected.
+_STORAGE = 1e-13
+
+
+class _Flows(NamedTuple):
+    """What some parts give to each unknown, and the `slope` of that with each pressure."""
+
+    gain: np.ndarray
+    slope: sparse.csr_array
+    load: Load | None = None
+
+
+def solve_unconfined(system: FlowSystem, forcing: Forcing, guess: np.ndarray | None) -> FlowState:
+    """Leaves the system linear in the potential about the answer, for adjoint problems."""
+    problem = _Problem(system, forcing)
+    if guess is not None:
+        try:
+            return problem.solve(guess)
+        except SolveError:
+            pass  # a poor guess must not fail a model that a fresh start solves
+    aquifer = problem.aquifer
+    full = np.maximum(aquifer.highest, problem.own.base + aquifer.scale)
+    return problem.solve(full)
+
+
+class _Problem:
+    """`own` are the unknowns' columns, which span those of all the cells round them."""
+
+    def __init__(self, system: FlowSystem, forcing: Forcing) -> None:
+        aquifer = system.inputs.aquifer
+        assert aquifer is not None
+        self.system, self.forcing, self.aquifer = system, forcing, aquifer
+        self.size = size = system.discretisation.size
+        self.blocks = [_whole_cells(system), *system.discretisation.blocks()]
+        base, top = np.full(size, np.inf), np.full(size, -np.inf)
+        for cell, unknowns, _ in self.blocks:
+            np.minimum.at(base, unknowns.ravel(), aquifer.base[cell].repeat(unknowns.shape[1]))
+            np.maximum.at(top, unknowns.ravel(), aquifer.top[cell].repeat(unknowns.shape[1]))
+        self.own = aquifer.columns(base, top)
+        self.pattern, self.slots = _pattern(self.blocks, size)
+        self.is_fixed = np.zeros(size, dtype=bool)
+        self.is_fixed[system.dirichlet.unknown] = True
+        self.exchanges = [_above_base(each, aquifer) for each in system.exchanges]
+        self.loads = [(load, system.discretisation.sampling(load.points)) for load in forcing.loads]
+        self.levelling = system.wall_sampling and system.wall_sampling.levelling()
+
+    def solve(self, start: np.ndarray) -> FlowState:
+        dirichlet, own, monitor = self.system.dirichlet, self.own, self.system.inputs.monitor
+        fixed = np.bincount(dirichlet.unknown, dirichlet.share * self.forcing.fixed, self.size)
+        potential = own.potential(np.where(self.is_fixed, fixed, start))
+        still = _STILL * self.aquifer.scale * self.aquifer.typical
+        flows, history = self._flows(potential), list[float]()
+        for _ in range(_MOST_STEPS):
+            monitor.check()
+            gain = _gain(flows)
+            history.append(imbalance := self._imbalance(flows))
+            total = np.abs(gain[self.is_fixed]).sum()
+            total += sum(np.abs(each.load.flow).sum() for each in flows if each.load)
+            if imbalance <= _BALANCED * total:
+                return self._state(potential, gain, flows)
+            step = self._newton_step(potential, gain, flows)
+            # In stiff links, rounding leaves imbalances that no step can mend, and that cancel.
+            size = np.abs(step * self.system.discretisation.relevance).max()
+            is_stalled = len(history) > 1 and imbalance > history[-2] / 2
+            if is_stalled and size <= still + _STILL * np.abs(potential).max():
+                return self._state(potential, gain, flows)
+            potential, flows = self._advanced(potential, step, history)
+        raise SolveError(self._failure(np.abs(gain * ~self.is_fixed).argmax()))
+
+    def _advanced(
+        self, potential: np.ndarray, step: np.ndarray, history: list[float]
+    ) -> tuple[np.ndarray, list[_Flows]]:
+        """Along as much of the step as does not raise the imbalance."""
+        allowed, length = max(history[-_MEMORY:]) if len(history) > _MEMORY else np.inf, 1.0
+        while self._imbalance(flows := self._flows(potential + length * step)) >= allowed:
+            if length <= _SHORTEST:
+                break
+            length /= 2
+        return potential + length * step, flows
+
+    def _imbalance(self, flows: list[_Flows]) -> float:
+        return float(np.abs(_gain(flows))[~self.is_fixed].sum())
+
+    def _newton_step(
+        self, potential: np.ndarray, gain: np.ndarray, flows: list[_Flows]
+    ) -> np.ndarray:
+        slope = sum((each.slope for each in flows[1:] if each.slope.nnz), flows[0].slope)
+        matrix = sparse.csr_array(slope * (-1 / self.own.saturation(self.own.pressure(potential))))
+        matrix = matrix + sparse.diags_array(_STORAGE * matrix.diagonal()) * (
+            not self.is_fixed.any()
+        )
+        matrix = enforce_dirichlet(sparse.csr_array(matrix), self.is_fixed).tocsc()
+        try:
+            factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        except RuntimeError:
+            raise SolveError(self._failure(np.abs(matrix.diagonal()).argmin())) from None
+        return factors.solve(gain * ~self.is_fixed)
+
+    def _flows(self, potential: np.ndarray) -> list[_Flows]:
+        pressure = self.own.pressure(potential)
+        return [
+            self._through_rock(pressure),
+            *(self._applied(*each, pressure) for each in self.loads),
+            *self._exchanged(pressure),
+            *self._through_walls(pressure),
+        ]
+
+    def _through_rock(self, pressure: np.ndarray) -> _Flows:
+        gain, entries = np.zeros(self.size), []
+        for cell, unknowns, matrices in self.blocks:
+            columns, values = self.aquifer.in_cells(cell[:, None]), pressure[unknowns]
+            potentials = columns.potential(values)
+            # From differences, so that a stiff link loses no water to rounding.
+            drops = potentials[:, :, None] - potentials[:, None, :]
+            gains = np.einsum("nij,nij->ni", matrices, drops)
+            gain += np.bincount(unknowns.ravel(), gains.ravel(), self.size)
+            entries.append((matrices * columns.saturation(values)[:, None, :]).ravel())
+        slope = self.pattern.copy()
+        slope.data = -np.bincount(self.slots, np.concatenate(entries))
+        return _Flows(gain, slope)
+
+    def _applied(self, load: Load, sampling: sparse.csr_array, pressure: np.ndarray) -> _Flows:
+        """A boundary's inflow acts over the saturated thickness, and evaporation needs water."""
+        own = self.own
+        if load.collection == "boundaries":
+            varying, factor = load.flow, own.saturation(pressure)
+            change = ((pressure > own.base) & (pressure < own.base + own.depth)) / own.unit
+        else:
+            enough = own.potential(own.base + _FADING * np.minimum(self.aquifer.scale, own.depth))
+            varying, factor = load.flow.clip(max=0), np.minimum(own.potential(pressure) / enough, 1)
+            change = (factor < 1) * own.saturation(pressure) / enough
+        nodal, given = varying @ sampling, load.flow - varying
+        load = load._replace(flow=given + varying * (sampling @ factor))
+        slope = sparse.diags_array(nodal * change, format="csr")
+        return _Flows(given @ sampling + nodal * factor, slope, load)
+
+    def _exchanged(self, pressure: np.ndarray) -> Iterator[_Flows]:
+        for each, sampling in zip(self.exchanges, self.system.samplings, strict=True):
+            if each.collection == "boundaries":  # a wall of the aquifer, like a barrier
+                columns = self.aquifer.in_cells(each.points.cell[:, None])
+                values = pressure[sampling.indices].reshape(len(each.position), -1)
+                drops = columns.potential(each.pressure[:, None]) - columns.potential(values)
+                flow = each.conductance * _weighted(sampling, drops).sum(axis=1)
+                change = _weighted(sampling, each.conductance[:, None] * columns.saturation(values))
+            else:
+                free = each.conductance * (each.pressure - sampling @ self._wet(pressure))
+                flow, conductance = (
+                    np.minimum(free, each.most),
+                    each.conductance * (free <= each.most),
+                )
+                is_wet = (pressure > self.own.base)[sampling.indices].reshape(len(flow), -1)
+                change = _weighted(sampling, conductance[:, None] * is_wet)
+            slope = sparse.csr_array(-sampling.T @ change)
+            yield _Flows(flow @ sampling, slope, each.as_load(flow))
+
+    def _through_walls(self, pressure: np.ndarray) -> Iterator[_Flows]:
+        walls, sampling = self.system.walls, self.system.wall_sampling
+        if walls and sampling:
+            mean, of_mean = self._sampled(sampling.mean, walls.cells, pressure)
+            deviation, of_deviation = self._sampled(
+                sampling.deviation, walls.cells[walls.well], pressure
+            )
+            flows, is_held = self._well_flows(mean)
+            load = self.system.wall_load(flows, deviation)
+            gain = flows @ sampling.mean - (walls.conductances * deviation) @ sampling.deviation
+            slope = sampling.mean.T @ (of_mean * (is_held / walls.resistance)[:, None])
+            slope += sampling.deviation.T @ (of_deviation * walls.conductances[:, None])
+            yield _Flows(gain, sparse.csr_array(-slope), load)
+
+    def _well_flows(self, at_wall: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From the walls' potentials; and whether each well is held, if only at the base."""
+        walls = self.system.walls
+        assert walls is not None
+        level = (
+            self.aquifer.in_cells(walls.cells).potential(walls.given).clip(min=0) * walls.is_held
+        )
+        held = (level - at_wall) / walls.resistance
+        is_held = walls.is_held | ((walls.given < held) & (walls.given < 0))
+        return np.where(is_held, held, walls.given), is_held
+
+    def _sampled(
+        self, sampling: sparse.csr_array, cells: np.ndarray, pressure: np.ndarray
+    ) -> tuple[np.ndarray, sparse.csr_array]:
+        """Each row's potential over the base of its cell, and the slope of that."""
+        columns = self.aquifer.in_cells(cells.repeat(np.diff(sampling.indptr)))
+        values = pressure[sampling.indices]
+        potentials = _weighted(sampling, columns.potential(values)).sum(axis=1)
+        return potentials, _weighted(sampling, columns.saturation(values))
+
+    def _wet(self, pressure: np.ndarray) -> np.ndarray:
+        return np.maximum(pressure, self.own.base)
+
+    def _state(self, potential: np.ndarray, gain: np.ndarray, flows: list[_Flows]) -> FlowState:
+        system, own, walls = self.system, self.own, self.system.walls
+        pressure, loads = own.pressure(potential), [each.load for each in flows if each.load]
+        given, last = len(self.loads), len(self.loads) + len(self.exchanges)
+        levels, is_held = np.zeros(0), system.is_held
+        if walls and system.wall_sampling:
+            at_wall = self._sampled(system.wall_sampling.mean, walls.cells, pressure)[0]
+            rates, is_held = self._well_flows(at_wall)
+            inside = (at_wall + rates * walls.resistance).clip(min=0)
+            levels = self.aquifer.in_cells(walls.cells).pressure(inside)
+        system.linearise(list(self._conductances(pressure, loads[given:last])), is_held)
+        # Below the base a pressure means nothing, and may be far out of range.
+        lowest = pressure[potential > 0].min(initial=np.inf)
+        return FlowState(
+            unknowns=np.maximum(pressure, np.minimum(own.base, lowest)),
+            outflow=gain,
+            load_offsets=np.zeros(len(system.inputs.cuts.subregion_cell)),
+            applied=tuple(loads[:given]),
+            exchanged=tuple(loads[given:last]),
+            walls=tuple(loads[last:]),
+            well_pressures=levels,
+        )
+
+    def _conductances(self, pressure: np.ndarray, exchanged: list[Load]) -> Iterator[np.ndarray]:
+        """Of the connected rows, per unit of potential."""
+        for each, sampling, load in zip(
+            self.exchanges, self.system.samplings, exchanged, strict=True
+        ):
+            saturation = self.aquifer.in_cells(each.points.cell).saturation(
+                sampling @ self._wet(pressure)
+            )
+            divisor = (
+                1 if each.collection == "boundaries" else saturation.clip(min=self.aquifer.thin)
+            )
+            yield each.conductance * (load.flow < each.most) / divisor
+
+    def _failure(self, unknown: np.intp) -> str:
+        mesh = self.system.inputs.mesh
+        place = format_point(mesh.world(mesh.points[self.system.discretisation.node_of(unknown)]))
+        return (
+            f"the water table near {place} did not converge. The aquifer may be nearly dry there, "
+            "over a steep base; smooth the base, or try another mesh size"
+        )
+
+
+def _gain(flows: list[_Flows]) -> np.ndarray:
+    return np.sum([each.gain for each in flows], axis=0)
+
+
+def _whole_cells(system: FlowSystem) -> Blocks:
+    inputs = system.inputs
+    cells = np.flatnonzero(inputs.cuts.rank == UNCUT)
+    matrices = element_matrices(inputs.mesh, cells, inputs.cell_mobility[cells])
+    return Blocks(cells, inputs.mesh.cells[cells], matrices)
+
+
+def _pattern(blocks: list[Blocks], size: int) -> tuple[sparse.csr_array, np.ndarray]:
+    """A matrix with an entry for each pair in the blocks, and the entry to which each pair adds."""
+    keys = [
+        (each[:, :, None].astype(np.int64) * size + each[:, None, :]).ravel()
+        for _, each, _ in blocks
+    ]
+    entries, slots = np.unique(np.concatenate(keys), return_inverse=True)
+    rows, columns = np.divmod(entries, size)
+    starts = np.searchsorted(rows, np.arange(size + 1)).astype(np.int32)
+    pattern = np.zeros(len(entries)), columns.astype(np.int32), starts
+    return sparse.csr_array(pattern, shape=(size, size)), slots
+
+
+def _above_base(exchange: Exchange, aquifer: MeshedAquifer) -> Exchange:
+    """The base is a floor for every river and leakage, and one below it is a drain at the base."""
+    base = aquifer.base[exchange.points.cell]
+    pressure = np.maximum(exchange.pressure, base)
+    if exchange.collection == "boundaries":
+        return exchange._replace(pressure=pressure)
+    most = np.minimum(exchange.most, exchange.conductance * (pressure - base))
+    return exchange._replace(pressure=pressure, most=most)
+
+
+def _weighted(sampling: sparse.csr_array, factors: np.ndarray) -> sparse.csr_array:
+    """With each stored entry times its own factor."""
+    parts = sampling.data * factors.ravel(), sampling.indices.copy(), sampling.indptr.copy()
+    return sparse.csr_array(parts, shape=sampling.shape)

@@ -14,6 +14,7 @@ from barrier_gui.files.importing.formats import read_drawing
 from barrier_gui.files.importing.merge import merge
 from barrier_gui.files.importing.plan import Given, ImportPlan
 from barrier_gui.files.importing.site_units import find_unit, read_value_heading
+from barrier_gui.files.importing.suggestions import survey
 from barrier_gui.files.model_file import read_model, write_model
 from barrier_gui.model import Boundary, Box, Model, ModelError, Observation, River, Units, Well
 
@@ -175,6 +176,7 @@ def test_gaps_are_named_and_never_read_as_values(added):
         ("x1,y1,x2,y2,stage,bed,width,c\n0,0,5,5,3,4,1,1\n", "rivers", "line 2, floor: must not"),
         ("x1,y1,x2,y2,stage,width,c\n0,0,5,5,3,1,-1\n", "drains", "line 2, c: must be positive"),
         ("x;y;head\n1;1;40.125\n", "observations", "40.125 is 40.125 with a decimal point"),
+        ("x,y,Q,Q unit\n1,1,-1,L/s\n2,2,-1,gpm\n", "wells", "mixes L/s and gpm"),
         ("x,y,rate\n5000,5000,-1\n", "wells", "wholly outside"),
         ('wkt\n"LINESTRING (0 0,1 1)"\n', "wells", "holds no points"),
     ],
@@ -185,7 +187,11 @@ def test_bad_values_are_refused_with_their_place(table, target, cause, added):
 
 
 def test_every_layout_offered_for_points_keeps_the_values(added):
-    for table in ("Bore,E,N,Yield (L/s)\nA,100,200,2\n", "A 100.5 200.5 -172.8\n"):
+    for table in (
+        "Bore,E,N,Yield (L/s)\nA,100,200,2\n",
+        "ID,RW,HW,Q\nA,100,200,-172.8\n",
+        "A 100.5 200.5 -172.8\n",
+    ):
         with pytest.raises(Ambiguity) as caught:
             added(table, "wells")
         (well,) = added(table, "wells", columns=caught.value.choices[0]).model.wells
@@ -200,11 +206,31 @@ def test_a_sheet_may_give_its_units_in_a_row(added, tmp_path):
     assert added(tmp_path / "a.xlsx", "wells").model.wells == (Well((5, 6), -0.01, "17"),)
 
 
+def test_a_column_may_give_the_unit_and_a_depth_is_no_head(added):
+    table = "x,y,rate,units,water level (mbgl)\n5,5,-2,L/s,3\n"
+    assert added(table, "wells").model.wells[0].rate == -0.002
+    assert added(table, "observations").model.observations[0].pressure is None
+
+
+@pytest.mark.parametrize(
+    ("table", "target"),
+    [
+        ("name,x,y,pressure\nA,2,3,5\nB,6,7,2\n", "observations"),
+        ("name,x,y,stage\nA,2,3,5\nA,6,7,2\n", "rivers"),
+        ('wkt,recharge\n"POLYGON ((0 0,5 0,5 5,0 0))",1\n', "recharge"),
+        ('wkt,level\n"POLYGON ((0 0,5 0,5 5,0 0))",1\n', "leakage"),
+        ("x1,y1,x2,y2,width,elevation\n0,0,5,5,1,300\n", "barriers"),
+    ],
+)
+def test_the_headings_suggest_what_a_file_holds(table, target, saved):
+    assert survey(read_drawing(saved(table), ReadOptions()), SITE).target == target
+
+
 def test_a_stage_slopes_by_length_between_its_ends_or_its_gauges(added):
     line = '"LINESTRING (0 0,100 0,100 0,100 300)"'
     tables = [
         f"wkt,stage_up,stage_down,bed elevation\n{line},50,46,45\n",
-        "river,x,y,stage,floor\nA,0,0,50,45\nA,100,0,,45\nA,100,300,46,45\n",
+        "river,x,y,stage,floor\nA,0,0,50,45\na,100,0,,45\nA,100,300,46,45\n",
         'wkt,floor\n"LINESTRING Z (0 0 50,100 0 49,100 300 46)",45\n',
         "x,y,z,floor\n0,0,50,45\n100,0,-9999,45\n100,300,46,45\n",
     ]

@@ -111,6 +111,7 @@ class Drawing:
     doubtful_units: dict[str, str] = field(default_factory=dict)
     report: Report = field(default_factory=Report)
     has_skipped_points: bool = False
+    has_joined_points: bool = False  # rows that no id groups, and that may be single points
     _point_count: int = 0
 
     @property

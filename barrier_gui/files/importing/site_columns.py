@@ -17,6 +17,8 @@ from barrier_gui.files.importing.site_units import find_unit, read_value_heading
 from barrier_gui.model import Quantities, Unit
 
 VERTEX_Z = "z"  # stands among the columns for the elevations of the points themselves
+DEPTH = re.compile(r"depth|dtw|b\.?g\.?[ls]|btoc|below|u\.? ?gok", re.IGNORECASE)
+_VAGUE = re.compile(".|level|elev(ation)?")
 _NAME = re.compile(
     r"(well|bore(hole)?|bh|piezometer|obs(ervation)?|station|site|location|brunnen|messstelle"
     r"|river|stream|reach|drain|ditch|lake|area|gnis)[\W_]*(name|id|no|nr|number|code)?\.?",
@@ -25,12 +27,14 @@ _NAME = re.compile(
 
 
 def fits(heading: str, role: Role) -> bool:
+    if role.quantity == "pressure" and DEPTH.search(heading):
+        return False
     return bool(re.fullmatch(role.pattern, read_value_heading(heading, role.quantity).word))
 
 
 def is_value_heading(heading: str) -> bool:
-    """Single letters are left out: they say too little until the kind of part is known."""
-    return len(heading) > 1 and any(fits(heading, role) for role in SITE_ROLES)
+    """A letter or two say too little until the kind of part is known: RW may be an easting."""
+    return len(heading) > 2 and any(fits(heading, role) for role in SITE_ROLES)
 
 
 def is_name_heading(heading: str) -> bool:
@@ -43,7 +47,11 @@ def site_columns(drawing: Drawing) -> list[str]:
 
 
 def fitting_columns(drawing: Drawing, role: Role) -> list[str]:
-    return [name for name in drawing.fields if fits(name, role) and _is_filled(drawing, name)]
+    """Vague headings come last."""
+    names = [name for name in drawing.fields if fits(name, role) and _is_filled(drawing, name)]
+    return sorted(
+        names, key=lambda x: bool(_VAGUE.fullmatch(read_value_heading(x, role.quantity).word))
+    )
 
 
 def guess_site_fields(drawing: Drawing, target: SiteTarget) -> dict[str, str]:
@@ -83,12 +91,25 @@ def likely_site_target(drawing: Drawing) -> str | None:
         if has("recharge", "recharge"):
             return "recharge"
         return "leakage" if has("leakage", "head") or has("leakage", "resistance") else None
-    if len(drawing.shapes) == 1 and drawing.columns and has("wells", "rate"):
-        return "wells"  # whose rows were joined into one line
+    if drawing.has_joined_points and has("wells", "rate"):
+        return "wells"
+    if drawing.has_joined_points and has("observations", "head") and not has("rivers", "width"):
+        return "observations"
     if re.search("drain|ditch", drawing.path.stem, re.IGNORECASE):
         return "drains"
     is_called_rivers = re.search("river|stream", drawing.path.stem, re.IGNORECASE)
     return "rivers" if is_called_rivers or has("rivers", "stage") else None
+
+
+def named_unit(drawing: Drawing, column: str, role: Role) -> str:
+    """The unit in a column's heading, or else those in a column such as ``rate_unit``."""
+    word, unit = read_value_heading(column, role.quantity)
+    for name in drawing.fields if column and not unit else ():
+        if re.fullmatch(rf"({re.escape(word)})?[\W_]*units?", name, re.IGNORECASE):
+            cells = {cell_text(shape.attributes.get(name)) for shape in drawing.shapes} - {""}
+            if any(find_unit(cell, role.quantity) for cell in cells):
+                return " and ".join(sorted(cells))
+    return unit
 
 
 def assumed_unit(role: Role, headings: Mapping[str, str], quantities: Quantities) -> Unit:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
@@ -153,12 +153,16 @@ class SiteParts:
         if np.isnan(levels).any():
             levels = np.interp(shares, shares[is_known], levels[is_known])
             cause = f"points without a {label} took theirs from their neighbours along the line"
-            self._report.add("warning", cause, shape.place)
+            places = [place for place, _ in shape.point_rows]
+            for place in compress(places, ~is_known) if places else [shape.place]:
+                self._report.add("warning", cause, place)
         return float(levels[0]) if np.ptp(levels) == 0 else tuple(levels[is_new].tolist())
 
     def _areas(self, shapes: list[Shape]) -> Iterator[_Piece]:
         for shape in shapes:
             if polygons := polygons_of(shape, self._report):
+                if not (shape.is_closed or shape.point_rows):
+                    self._report.add("warning", "a line, not a polygon, became an area", shape.place)
                 values = {x.stored_key: self._needed(shape, x.key) for x in self._target.roles}
                 yield from ((shape, as_region(polygon), values) for polygon in polygons)
 

@@ -16,7 +16,9 @@ from barrier_gui.files.importing.numbers import (
 from barrier_gui.files.importing.plan import PUMPING_SIGNS, ImportPlan, column_named
 from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.site_columns import (
+    DEPTH,
     VERTEX_Z,
+    named_unit,
     assumed_unit,
     fitting_columns,
     guess_site_fields,
@@ -29,7 +31,6 @@ from barrier_gui.files.reading import suggestion
 from barrier_gui.model import Model, ModelError, Unit
 from barrier_gui.model.values import as_positive
 
-_DEPTH = re.compile(r"depth|dtw|b\.?g\.?[ls]|btoc|below|u\.? ?gok", re.IGNORECASE)
 _MOST_LISTED = 12
 
 
@@ -64,7 +65,7 @@ def has_real_units(drawing: Drawing, plan: ImportPlan) -> bool:
     sources += [(target.role(word), word, given.unit) for word, given in plan.given.items()]
     return any(
         unit
-        or read_value_heading(heading, role.quantity).unit
+        or named_unit(drawing, heading, role)
         or (role.quantity == "pressure" and not re.search("pressure|floor", heading.lower()))
         for role, heading, unit in sources
         if heading and role.quantity != "length"
@@ -157,12 +158,14 @@ class SiteValues:
                 raise ModelError("", f"z is in the unit of the coordinates, not in {stated}")
             self._report.note(f"the {role.label} comes from the z of the points")
             return assumed_unit(role, {}, self._model.quantities).factor
-        if role.quantity == "pressure" and _DEPTH.search(column):
+        if role.quantity == "pressure" and DEPTH.search(column):
             cause = f'"{column}" seems to hold depths, but was read as levels above the datum'
             self._report.add("warning", cause)
         if len(rivals := fitting_columns(self._drawing, role)) > 1 and column == rivals[0]:
             self._report.add("warning", f'{source}, though "{rivals[1]}" could hold it too')
-        named = read_value_heading(column, role.quantity).unit
+        named = named_unit(self._drawing, column, role)
+        if " and " in named and not stated:
+            raise ModelError("", f'"{column}" mixes {named[:60]}: convert it to one unit')
         # Of the units, only m is also the beginning of others.
         is_cut = named == "m" and role.quantity == "length"
         doubt = self._drawing.doubtful_units.get(column, "") * is_cut
@@ -216,6 +219,7 @@ class SiteValues:
             pumping = pumping or "negative"
         elif re.search(ABSTRACTION, word):
             pumping, reason = "positive", ", as its heading says"
+            kind = "warning" if (rates < 0).any() else "note"
         elif "inject" in word:
             pumping, reason = "negative", ", as its heading says"
         elif word == "rate":

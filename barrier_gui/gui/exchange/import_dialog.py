@@ -182,10 +182,10 @@ class ImportDialog(FormDialog):
     def _with_reminder(self, imported: Imported) -> Imported:
         report = Report()
         if suggested := self.plan_form.suggested + self.site_form.suggested:
-            cause = (
-                f"only suggested, so type your site's on the left: the {', the '.join(suggested)}"
+            values = ", the ".join(suggested)
+            report.add(
+                "warning", f"type your site's values for what is only suggested: the {values}"
             )
-            report.add("warning", cause)
         return replace(imported, notices=(*report.notices(), *imported.notices))
 
     def _fail(self, text: str, sample: str = "") -> None:

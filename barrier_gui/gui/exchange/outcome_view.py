@@ -20,6 +20,7 @@ from barrier_gui.gui.exchange.preview import MARKED_KINDS, ImageView
 from barrier_gui.gui.exchange.site_form import PUMPING
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
+from barrier_gui.model import Model
 
 _RECOGNISED = (
     "These are the traces of the paper's Example 5. Its published set-up, with both probes and "
@@ -97,17 +98,20 @@ class OutcomeView(QWidget):
         self.report.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.report.show()
 
-    def show_imported(
-        self, imported: Imported, picture: QImage, is_published: bool = False
-    ) -> None:
-        model, colors = imported.model, theme.colors()
-        self.heading.setText(imported.summary[:1].upper() + imported.summary[1:])
-        self.heading.set_tone("heading")
+    def show_picture(self, model: Model, picture: QImage) -> None:
         self._picture.set_image(picture)
         self._pages.setCurrentWidget(self._picture)
         size = " × ".join(f"{extent:.5g}" for extent in model.domain.bounds.extent)
         system = f", in {model.crs}" if 0 < len(model.crs) < 30 else ""
         self._caption.setText(f"Domain: {size} {model.quantities.length.symbol}".strip() + system)
+
+    def show_imported(
+        self, imported: Imported, picture: QImage, is_published: bool = False
+    ) -> None:
+        colors = theme.colors()
+        self.heading.setText(imported.summary[:1].upper() + imported.summary[1:])
+        self.heading.set_tone("heading")
+        self.show_picture(imported.model, picture)
         if is_published:
             self._add(_RECOGNISED, colors.text)
         for notice in imported.notices:

@@ -18,7 +18,7 @@ from barrier_gui.files.importing.raster_layers import (
 from barrier_gui.files.world_file import IMAGE_SUFFIXES
 from barrier_gui.gui.exchange.form_dialog import FormDialog
 from barrier_gui.gui.exchange.outcome_view import OutcomeView
-from barrier_gui.gui.exchange.preview import draw_raster
+from barrier_gui.gui.exchange.preview import draw_preview, draw_raster
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
@@ -52,7 +52,9 @@ class RasterDialog(FormDialog):
         self.import_button.setDefault(True)
         if path.suffix.lower() in IMAGE_SUFFIXES:
             role = QDialogButtonBox.ButtonRole.ResetRole
-            buttons.addButton("Use as a background image…", role).clicked.connect(self._pass_on)
+            as_picture = buttons.addButton("Use as a background image…", role)
+            as_picture.setAutoDefault(False)
+            as_picture.clicked.connect(self._pass_on)
         self._lay_out(buttons)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -138,7 +140,9 @@ class RasterDialog(FormDialog):
     def _fail(self, text: str) -> None:
         self._task, self._wants_accept = None, False
         self.import_button.setEnabled(False)
+        model = self._document.model
         self.outcome.show_refusal(text[:1].upper() + text[1:], "")
+        self.outcome.show_picture(model, draw_preview(Imported(model, (), "", ()), theme.colors()))
 
 
 def _read_and_draw(

@@ -12,11 +12,12 @@ from barrier_gui.files.importing.plan import Given, ImportPlan
 from barrier_gui.files.importing.site_columns import (
     assumed_unit,
     guess_site_fields,
+    named_unit,
     site_columns,
     split_stated_unit,
 )
 from barrier_gui.files.importing.site_targets import SITE_ROLES, SITE_TARGETS, Role, SiteTarget
-from barrier_gui.files.importing.site_units import USUAL_UNITS, find_unit, read_value_heading
+from barrier_gui.files.importing.site_units import USUAL_UNITS, find_unit
 from barrier_gui.gui.exchange.reading_form import narrow_box
 from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
@@ -61,6 +62,7 @@ class SiteForm(QGroupBox):
     def __init__(self, model: Model) -> None:
         super().__init__("Values")
         self._model, self._columns = model, list[str]()
+        self._drawing: Drawing | None = None
         self._target: SiteTarget | None = None
         self.names, self.pumping = narrow_box(), Choice(PUMPING)
         self._pumping_label = PlainLabel("Sign of the rates")
@@ -105,7 +107,7 @@ class SiteForm(QGroupBox):
         if target != self._target:
             for row in self.rows.values():
                 row.is_typed, row.chosen_unit = False, None
-        self._target, self._columns = target, site_columns(drawing)
+        self._drawing, self._target, self._columns = drawing, target, site_columns(drawing)
         if target is not None and is_new:
             for key, guessed in guess_site_fields(drawing, target).items():
                 box = self.names if key == "name" else self.rows[key].column
@@ -192,7 +194,8 @@ class SiteForm(QGroupBox):
     def _unit(self, role: Role) -> Unit | None:
         """None while the heading names one that is not known."""
         row = self.rows[role.key]
-        if text := row.chosen_unit or read_value_heading(row.heading, role.quantity).unit:
+        named = self._drawing and named_unit(self._drawing, row.heading, role)
+        if text := row.chosen_unit or named:
             return find_unit(text, role.quantity)
         headings = {each.key: self.rows[each.key].heading for each in self._roles}
         return assumed_unit(role, headings, self._model.quantities)

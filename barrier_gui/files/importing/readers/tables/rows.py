@@ -1,6 +1,7 @@
 """The rows of a table as shapes, once its layout is known."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from itertools import chain, groupby
 
@@ -125,7 +126,7 @@ class ShapeReader:
             for row in rows:
                 previous, label = (
                     label,
-                    _cell(row, key) or label,
+                    self._label(row, key) or label,
                 )  # an empty id repeats the last, as under a merged cell
                 if label != previous and label in groups:
                     cause = "rows apart from the others of their id were joined to them"
@@ -140,9 +141,17 @@ class ShapeReader:
         if self._options.columns is None and self._layout.column("order") is None and rows:
             self._ask_about_loose_points(runs)
         self._ask_about_repeats(rows)
+        self._drawing.has_joined_points = len(runs) == 1
         count = "one line" if len(runs) == 1 else f"{len(runs)} lines, parted by the empty rows"
         self._drawing.report.note(f"no id groups the points, so they were joined into {count}")
         return runs
+
+    def _label(self, row: Row, column: int) -> str:
+        """Rivers are named by hand, so their rows may differ in case or by a final stop."""
+        cell = _cell(row, column)
+        if not self._drawing.is_for_site_parts:
+            return cell
+        return unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
 
     def _spaced_runs(self) -> list[list[Row]]:
         return [list(run) for is_data, run in groupby(self._body, self._is_data) if is_data]

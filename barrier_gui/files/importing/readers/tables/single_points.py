@@ -15,7 +15,9 @@ def point_layout_question(rows: list[Row], header: list[str], target: str | None
     width = max(len(row.cells) for row in rows)
     columns = [[x for row in rows for x in row.cells[i : i + 1]] for i in range(width)]
     are_numbers = [all(is_number(x) or is_blank(x) for x in cells) for cells in columns]
-    choices = [str(hinted)] if len((hinted := hinted_layout(header)).corners) == 1 else []
+    hints = zip(hinted_layout(header).names, header, strict=True)
+    hinted = Layout(tuple(hint if hint in ("x", "y") else name for hint, name in hints))
+    choices = [str(hinted)] if len(hinted.corners) == 1 else []
     pairs = [i for i in range(width - 1) if are_numbers[i] and are_numbers[i + 1]]
     # Coordinates usually have more digits than ids and values do.
     for first in sorted(pairs, key=lambda i: -min(len("".join(x)) for x in columns[i : i + 2])):

@@ -6,12 +6,13 @@ uniform source, or one with the sign of the pressure's last change.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from barrier_gui.darcy.accuracy.indicator import ErrorIndicator
-from barrier_gui.darcy.accuracy.outlets import flow_goals, level_goals, no_forcing
+from barrier_gui.darcy.accuracy.outlets import cancelled_flows, flow_goals, level_goals, no_forcing
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
@@ -19,6 +20,7 @@ from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model.point_sources import is_far_from_sources
 
 _ADJOINT_TOLERANCE = 1e-3  # an adjoint solution only weights the indicator
+_LEAST_DRAWDOWN = 0.2  # of the pressure's range: a weaker well's level is held to a share of this
 _SAMPLES = 10_000  # of the pressure's change, evenly over the domain
 _SMALL_COUNTERFLOW = 0.25  # of the tolerance; it can be all wrong, and still within it
 # The bubbles catch most of the error, but not all. These factors on what they catch were chosen on
@@ -52,7 +54,7 @@ class AssessedSolution:
 
     @property
     def pressure_error(self) -> float:
-        """The mean error of the pressure, or that in a well if it is larger, over their range."""
+        """The pressure's mean error over its range, or a well's over its drawdown if larger."""
         return max(error for key, error in self.estimates.items() if key[0] in _OF_PRESSURE)
 
     @property
@@ -70,9 +72,11 @@ def assess(
     aquifer, model = system.inputs.aquifer, solution.model
     own = indicator(state.unknowns, indicator.bubble_load(state.loads), aquifer)
 
-    def indicated(forcing: Forcing, on_bubbles: np.ndarray | float = 0.0) -> np.ndarray:
+    def adjoint_of(forcing: Forcing) -> FlowState:
         system.inputs.monitor.check()
-        adjoint = system.solve(forcing, tolerance=_ADJOINT_TOLERANCE)
+        return system.solve(forcing, tolerance=_ADJOINT_TOLERANCE)
+
+    def indicated(adjoint: FlowState, on_bubbles: np.ndarray | float = 0.0) -> np.ndarray:
         weights = indicator(adjoint.unknowns, indicator.bubble_load(adjoint.loads) + on_bubbles)
         in_data = _data_error(system, solution, adjoint.unknowns) if model.rasters else 0.0
         return indicator.by_cell(own * weights) + in_data
@@ -83,17 +87,20 @@ def assess(
             saturation = (thickness / model.thickness).clip(min=aquifer.thin)
             shares = shares * (thickness >= aquifer.dry_thickness) / saturation
         nodal, on_bubbles = indicator.spread_load(shares)
-        return indicated(no_forcing(system)._replace(nodal=nodal), on_bubbles)
+        return indicated(adjoint_of(no_forcing(system)._replace(nodal=nodal)), on_bubbles)
 
     goals, total, spread = {}, solution.budget.total_flow, _pressure_range(solution)
     least_counterflow = _SMALL_COUNTERFLOW * (model.tolerance or 0) * total
     if not solution.has_unbounded_flow:
+        cancelled = cache(lambda: cancelled_flows(system, state) / _LEAST_FACTOR[model.dimension])
         for key, value, forcing in flow_goals(system, state, solution.budget, least_counterflow):
-            cancelled = (key[0] != "net") * _cancelled_flows(system, state.outflow)
-            goals[key] = Goal(value, model.thickness * (indicated(forcing) + cancelled), total)
+            by_cell = indicated(adjoint_of(forcing)) + (0 if key[0] == "net" else cancelled())
+            goals[key] = Goal(value, model.thickness * by_cell, total)
     for key, value, forcing in level_goals(system, state):
-        with_wells = np.ptp(np.append(state.well_pressures, solution.nodal_pressure))
-        goals[key] = Goal(value, indicated(forcing), with_wells * bool(spread))
+        adjoint, rates = adjoint_of(forcing), system.own_forcing(()).wells * ~system.is_held
+        # By reciprocity, this is how far the wells with a rate draw this level down, or raise it.
+        drawdown = float(np.abs(rates) @ np.abs(adjoint.well_pressures))
+        goals[key] = Goal(value, indicated(adjoint), max(drawdown, _LEAST_DRAWDOWN * spread))
     before = last.goals if last else {}
     changes = {key: abs(goals[key].value - before[key].value) for key in goals if key in before}
 
@@ -154,7 +161,7 @@ def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> 
     sides = cuts.subregion_at(cells, np.full((len(cells), 3), 1 / 3))
     if grid := inputs.grids.get("permeability"):
         is_rock = inputs.coefficients.materials(mesh.centres + mesh.origin) == 0
-        doubt += inputs.on_mesh(permeability_in_cells, grid).doubt / 2 * is_rock
+        doubt += inputs.on_mesh(permeability_in_cells, grid).doubt * is_rock
     saturation = 1.0
     if aquifer := inputs.aquifer:
         values = solution.fields.at_vertices(cells, sides)
@@ -164,15 +171,6 @@ def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> 
     weight = lengths(np.einsum("nv,nvd->nd", values, mesh.gradients))
     flux = saturation * lengths(solution.fields.velocity(cells, sides))
     return doubt * mesh.measures * flux * weight / _LEAST_FACTOR[2]
-
-
-def _cancelled_flows(system: FlowSystem, outflow: np.ndarray) -> np.ndarray:
-    """By cell. Where the flow through a boundary turns round, a node shows only the net of both."""
-    mesh, contacts = system.inputs.cuts.mesh, system.dirichlet.contacts
-    cells = mesh.boundary_cells[contacts.facet]
-    flows = outflow[system.discretisation.unknowns_on(contacts)]
-    lesser = np.minimum(flows.max(axis=1), -flows.min(axis=1)).clip(min=0)
-    return np.bincount(cells, lesser, len(mesh.cells)) / _LEAST_FACTOR[mesh.dimension]
 
 
 def _pressure_range(solution: Solution) -> float:

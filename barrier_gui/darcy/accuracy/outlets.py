@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.darcy.results.budget import BudgetTerm, WaterBudget
+from barrier_gui.darcy.results.budget import BudgetTerm, WaterBudget, nodal_flows
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
 
 _MOST_GROUPS = 8  # each costs a solve; more parts than this share them
+_ON_FACE = 0.01  # a row with less of a vertex than this lies on the face opposite
 
 
 class AdjointGoal(NamedTuple):
@@ -78,15 +79,46 @@ def _unit_pressure(
     system: FlowSystem, state: FlowState, terms: Sequence[BudgetTerm], way: int
 ) -> Forcing:
     """1 in these parts, and 0 in the rest. A `way` of ±1 keeps to where water enters or leaves."""
-
-    def marks(collection: str, positions: np.ndarray, inflow: np.ndarray | float) -> np.ndarray:
-        own = [term.position or 0 for term in terms if term.collection == collection]
-        return 1.0 * (np.isin(positions, own) & ((way == 0) | (way * inflow > 0)))
-
     dirichlet = system.dirichlet
+
+    def is_own(collection: str, positions: np.ndarray) -> np.ndarray:
+        return np.isin(positions, [t.position or 0 for t in terms if t.collection == collection])
+
+    def outside(number: int) -> np.ndarray:
+        load = state.exchanged[number]
+        own = is_own(load.collection, load.position)
+        if way == 0 or not own.any():
+            return 1.0 * own
+        flows = nodal_flows(system, state, number)[np.unique(load.position[own])].sum(axis=0)
+        return own * (system.samplings[number] @ (1.0 * (way * flows > 0)))
+
+    is_that_way = (way == 0) | (way * state.outflow[dirichlet.unknown] < 0)
     return Forcing(
         loads=(),
-        fixed=marks("boundaries", dirichlet.entry, -state.outflow[dirichlet.unknown]),
-        outside=tuple(marks(each.collection, each.position, each.flow) for each in state.exchanged),
-        wells=marks("wells", system.walls.position if system.walls else np.zeros(0), 0.0),
+        fixed=1.0 * (is_own("boundaries", dirichlet.entry) & is_that_way),
+        outside=tuple(map(outside, range(len(state.exchanged)))),
+        wells=1.0 * is_own("wells", system.walls.position if system.walls else np.zeros(0)),
     )
+
+
+def cancelled_flows(system: FlowSystem, state: FlowState) -> np.ndarray:
+    """By cell. Where the flow through a part turns round, a node shows only the net of both."""
+    mesh, contacts, discretisation = (
+        system.inputs.mesh,
+        system.dirichlet.contacts,
+        system.discretisation,
+    )
+    found = [
+        (mesh.boundary_cells[contacts.facet], state.outflow[discretisation.unknowns_on(contacts)])
+    ]
+    for number, load in enumerate(state.exchanged):
+        cell, subregion, barycentric = load.points
+        unknowns = discretisation.unknowns_in(cell, subregion)
+        flows = nodal_flows(system, state, number)[
+            load.position.repeat(unknowns.shape[1]), unknowns.ravel()
+        ]
+        found.append((cell, flows.reshape(unknowns.shape) * (barycentric > _ON_FACE)))
+    cancelled = np.zeros(len(mesh.cells))
+    for cells, flows in found:
+        np.maximum.at(cancelled, cells, np.minimum(flows.max(axis=1), -flows.min(axis=1)))
+    return cancelled

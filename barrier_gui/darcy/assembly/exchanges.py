@@ -16,13 +16,17 @@ from barrier_gui.model.along_lines import values_near
 _GAUSS = np.array([-1, 1]) / 12**0.5  # two points on a segment of length 1, about its middle
 # Times what the best cell conducts. So open a bed holds its pressure, and more would cost digits.
 _MOST_OPEN = 1e6
+# In cells larger than the leakage factor, the exact integral makes the pressure alternate. Spreading
+# a triangle over four times its area lumps it at the vertices; this does just enough of that.
+_LUMPED, _LUMPING = 4.0, 3.0
 
 
 class Exchange(NamedTuple):
     """Rows with an inflow of `conductance`·(`pressure` − p̂), but of no more than `most`.
 
     The rows lie in subregions, so nothing passes through a sealing barrier. The other fields are as
-    in a `Load`. Storage over a time step is an exchange too, with the last step's pressure.
+    in a `Load`, and `spread` is the `share` that the matrix takes. Storage over a time step is an
+    exchange too, with the last step's pressure.
     """
 
     collection: str
@@ -33,6 +37,7 @@ class Exchange(NamedTuple):
     most: np.ndarray
     share: np.ndarray
     face: np.ndarray
+    spread: np.ndarray
 
     def as_load(self, flow: np.ndarray) -> Load:
         """With this inflow in each row."""
@@ -79,6 +84,7 @@ def _boundaries(inputs: AssemblyInputs) -> Exchange:
         most=np.full(len(entry), np.inf),
         share=np.zeros(len(entry)),
         face=face.repeat(count),
+        spread=np.zeros(len(entry)),
     )
 
 
@@ -111,6 +117,7 @@ def _rivers(inputs: AssemblyInputs) -> Exchange:
         most=np.where(np.isfinite(floor), length / 2 / bed, 1) * (stage - floor),
         share=np.zeros(len(cell)),
         face=np.full(len(cell), NO_FACE),
+        spread=np.zeros(len(cell)),
     )
 
 
@@ -144,15 +151,18 @@ def _leakage(inputs: AssemblyInputs) -> Exchange:
     row, position = np.nonzero(parcels.inside)
     cell, share = parcels.cell[row], parcels.share[row]
     resistances = model.thickness * np.array([each.resistance for each in model.leakage])
+    conductance = share * inputs.mesh.measures[cell] / resistances[position]
+    rock = np.minimum(inputs.cell_mobility[:, 0, 0], inputs.cell_mobility[:, 1, 1])[cell]
     return Exchange(
         collection="leakage",
         position=position,
         points=CellPoints(cell, parcels.subregion[row], parcels.centre.take(row, axis=0)),
-        conductance=share * inputs.mesh.measures[cell] / resistances[position],
+        conductance=conductance,
         pressure=np.array([each.pressure for each in model.leakage])[position],
         most=np.full(len(row), np.inf),
         share=share,
         face=np.full(len(row), NO_FACE),
+        spread=share * (_LUMPED - _LUMPING * rock / conductance.clip(min=1e-100)).clip(min=1),
     )
 
 

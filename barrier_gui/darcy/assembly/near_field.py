@@ -24,6 +24,7 @@ _POINTS_PER_CELL = 4  # along the wall, so that no cell takes them for separate 
 _WALL_POINTS = {2: (8, 1024), 3: (14, 400)}  # the fewest and the most
 _LEAST_RESISTANCE = 1e-3  # of the rock's own, over the well's radius
 _BISECTIONS = 50
+_LEVELLING_ROUNDS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,16 +74,25 @@ def near_field(mesh: Mesh, point: Point, radius: float, tensor: Points) -> NearF
     blocks = element_matrices(mesh, patch, np.tile(mobility, (len(patch), 1, 1)))
     places = own.repeat(dimension + 1, axis=1).ravel(), np.tile(own, dimension + 1).ravel()
     matrix = sparse.csr_array((blocks.ravel(), places))
-    on_wall = np.searchsorted(nodes, mesh.cells[cells])
-    load = np.bincount(on_wall.ravel(), barycentric.ravel(), len(nodes)) / count
-    discrete = unit_pressure(mesh.points[nodes] - centre, radius, mobility)
-    if is_free.any():
-        residual = (load - matrix @ discrete)[is_free]
-        discrete[is_free] += spsolve(matrix[is_free][:, is_free].tocsc(), residual)
+    on_wall = np.searchsorted(nodes, mesh.cells[cells]).astype(np.int32)
+    starts = np.arange(0, on_wall.size + 1, dimension + 1, dtype=np.int32)
+    sampling = sparse.csr_array(
+        (barycentric.ravel(), on_wall.ravel(), starts), (len(cells), len(nodes))
+    )
+    mean = sparse.csr_array(sampling.mean(axis=0)[None])
+    levelling = sampling.T @ sampling / len(cells) - mean.T @ mean
 
+    discrete = unit_pressure(mesh.points[nodes] - centre, radius, mobility)
     at_wall, further = unit_pressure(np.outer([0, np.e], wall[0] - centre), radius, mobility)
-    missed = at_wall - load @ discrete / load.sum()
-    resistance = float(max(missed, _LEAST_RESISTANCE * (at_wall - further)))
+    resistance, load = np.inf, sampling.sum(axis=0) / count
+    # The water in the well evens out the wall's pressure through that same resistance.
+    for _ in range(1 if len(set(cells.tolist())) == 1 else _LEVELLING_ROUNDS):
+        whole = sparse.csr_array(matrix + levelling / resistance)
+        if is_free.any():
+            residual = (load - whole @ discrete)[is_free]
+            discrete[is_free] += spsolve(whole[is_free][:, is_free].tocsc(), residual)
+        missed = at_wall - (mean @ discrete)[0]
+        resistance = float(max(missed, _LEAST_RESISTANCE * (at_wall - further)))
     return NearField(
         mesh, centre, radius, mobility, wall, cells, barycentric, nodes, discrete, resistance
     )

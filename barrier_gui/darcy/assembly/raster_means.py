@@ -16,7 +16,8 @@ _BATCH = 500_000  # points
 class CellPermeability(NamedTuple):
     """The geometric mean, which is the true one for random rock in 2D, and its `doubt`.
 
-    That is the logarithm of the arithmetic over the harmonic mean, between which the truth lies.
+    That is the share by which it may be off: the truth lies between the arithmetic and the harmonic
+    mean.
     """
 
     mean: np.ndarray
@@ -31,7 +32,8 @@ def permeability_in_cells(mesh: Mesh, grid: Grid) -> CellPermeability:
         return [np.log(values), values, 1 / values]
 
     logarithm, arithmetic, inverse = _cell_means(mesh, grid, means)
-    return CellPermeability(np.exp(logarithm), np.log(arithmetic * inverse).clip(min=0))
+    mean = np.exp(logarithm)
+    return CellPermeability(mean, np.maximum(arithmetic / mean, mean * inverse).clip(min=1) - 1)
 
 
 def rate_in_cells(mesh: Mesh, grid: Grid) -> np.ndarray:

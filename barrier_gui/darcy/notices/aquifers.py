@@ -14,7 +14,7 @@ from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
 from barrier_gui.model.editing.domain import as_polygon
 
 _NOTABLE = 1e-3  # of a length or an area
-_DOUBTFUL = 0.1  # share of the flow's energy that a raster's detail within the cells leaves open
+_DOUBTFUL = 0.05  # share of the flow's energy that a raster's detail within the cells leaves open
 
 
 def clipped_rivers(model: Model) -> list[Notice]:

@@ -8,7 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.darcy.assembly.loads import NO_FACE
+from barrier_gui.darcy.assembly.moments import hat_moments
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.meshing.topology import local_edges
 from barrier_gui.model import PartRef
@@ -111,14 +113,44 @@ def pressure_bounds(system: FlowSystem, state: FlowState) -> tuple[float, float]
     return -np.inf if takes else low, np.inf if gives else high
 
 
+def nodal_flows(system: FlowSystem, state: FlowState, number: int) -> sparse.csr_array:
+    """What each part of one exchange gives to each unknown: (parts, unknowns).
+
+    Under a very open bed the flows of the exchange's own rows alternate, and these do not.
+    """
+    load, discretisation = state.exchanged[number], system.discretisation
+    cell, subregion, barycentric = load.points
+    columns, flows = discretisation.unknowns_in(cell, subregion), barycentric * load.flow[:, None]
+    if load.share.any() and system.inputs.aquifer is None:
+        # The pressure's slope within a row moves some of its flow from vertex to vertex.
+        values, cut = state.unknowns[columns], np.flatnonzero(subregion != UNCUT)
+        values[cut] = np.einsum("nij,nj->ni", discretisation.recovery[subregion[cut]], values[cut])
+        spread = hat_moments(0 * barycentric, system.exchanges[number].spread, load.face)
+        flows -= system.conductances[number][:, None] * np.einsum(
+            "nij,nj->ni", spread, values - values[:, :1]
+        )
+    starts = np.arange(0, columns.size + 1, columns.shape[1], dtype=columns.dtype)
+    by_row = sparse.csr_array(
+        (flows.ravel(), columns.ravel(), starts), (len(cell), discretisation.size)
+    )
+    rows = np.arange(len(cell) + 1, dtype=np.int32)
+    return (
+        sparse.csc_array((np.ones(len(cell)), load.position.astype(np.int32), rows)).tocsr()
+        @ by_row
+    )
+
+
 def _inflows(system: FlowSystem, state: FlowState) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """Batches of a collection, the positions of its parts, and an inflow for each of those."""
     dirichlet, count = system.dirichlet, len(system.inputs.model.boundaries)
     keys, group = np.unique(_tied_unknowns(system) * count + dirichlet.entry, return_inverse=True)
     outflow = np.bincount(group, dirichlet.share * state.outflow[dirichlet.unknown])
     yield "boundaries", keys % max(count, 1), -outflow
-    for load in state.applied + state.exchanged:
+    for load in state.applied:
         yield load.collection, load.position, load.flow
+    for number, load in enumerate(state.exchanged):
+        flows = nodal_flows(system, state, number).tocoo()
+        yield load.collection, flows.row, flows.data
     for load in state.walls:  # what passes through a well and out again is no flow of its own
         net = np.bincount(load.position, load.flow)
         yield load.collection, np.arange(len(net)), net

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.cutting.tolerances import shift_length
@@ -85,6 +87,8 @@ def _is_slit(
 ) -> np.ndarray:
     """Whether a contact lies between barriers, and no wider one beside it sets its unknowns."""
     cuts, mesh = discretisation.cuts, discretisation.cuts.mesh
+    if np.all(width[contacts.subregion != UNCUT] > snap):
+        return np.zeros(len(width), dtype=bool)
     on_facet = local_faces(mesh.dimension)[mesh.boundary_faces[contacts.facet]]
     cells = mesh.boundary_cells[contacts.facet]
     unknowns = discretisation.unknowns_on(contacts)
@@ -92,7 +96,12 @@ def _is_slit(
     is_slit = (contacts.subregion != UNCUT) & (joint_width <= snap)
     of_nodes = cuts.vertex_subregion[cuts.rank[cells[is_slit], None], on_facet[is_slit]]
     is_slit[is_slit] = np.all(of_nodes != contacts.subregion[is_slit, None], axis=1)
-    return is_slit
+    # A barrier that touches the boundary at a shallow angle may do so at a node.
+    ends = unknowns[:, :-1].ravel(), unknowns[:, 1:].ravel()
+    links = sparse.coo_array((np.ones(len(ends[0])), ends), discretisation.matrix.shape)
+    stretch = connected_components(links, directed=False)[1][unknowns[:, 0]]
+    is_short = (np.bincount(stretch, width) <= snap)[stretch]
+    return is_slit | (is_short & (contacts.subregion != UNCUT))
 
 
 def _is_transparent(inputs: AssemblyInputs, method: Method) -> np.ndarray:

@@ -15,13 +15,13 @@ def exchange_matrix(
     exchanges: list[Exchange], discretisation: Discretisation, assembler: Assembler
 ) -> sparse.csr_array:
     """∫ c p̂ q̂ over all their rows."""
-    cell, subregion, centre, conductance, share, face = (
+    cell, subregion, centre, conductance, spread, face = (
         np.concatenate(column)
         for column in zip(
-            *((*e.points, e.conductance, e.share, e.face) for e in exchanges), strict=True
+            *((*e.points, e.conductance, e.spread, e.face) for e in exchanges), strict=True
         )
     )
-    blocks, cut = hat_moments(centre, share, face), np.flatnonzero(subregion != UNCUT)
+    blocks, cut = hat_moments(centre, spread, face), np.flatnonzero(subregion != UNCUT)
     blocks *= conductance[:, None, None]
     recovery = discretisation.recovery[subregion[cut]]
     unknowns, size = discretisation.unknowns[subregion[cut]], discretisation.size

@@ -31,6 +31,7 @@ _ACCEPTABLE = 1e-6
 _STALLED = 0.9  # a correction that shrinks less than this from one round to the next
 _INNER = 0.03  # of the tolerance: what multigrid may leave, so that one round is mostly enough
 _BALANCE = 10  # times the tolerance: the share of the flow that may go missing
+_VANISHED = 1e-12  # of a guess
 _FIRM = 1e-8  # of a compartment's summed stiffness
 _MOST_ROUNDS = 30  # of correction; one or two are the rule
 _QUICK_ROUNDS = 2  # with more than these, rounding in the flows may be what stands in the way
@@ -114,7 +115,7 @@ class PressureSolver:
         rest[known] = (values - levels[labels])[known]
 
         last_change = last_loss = np.inf
-        scale = np.abs(self._relevance * rest).max()
+        scale = start = np.abs(self._relevance * rest).max()
         for round_number in range(_MOST_ROUNDS):
             if round_number == _QUICK_ROUNDS:
                 self._net_flows = exact_net_flows
@@ -135,6 +136,9 @@ class PressureSolver:
             changes += self._relevance * np.abs(rise)[labels]
             if not np.isfinite(changes.max()):
                 break
+            if scale < _VANISHED * start:  # a guess is decaying towards still water
+                rest, scale, start = 0 * rest, 0.0, 0.0
+                continue
             is_done = change <= tolerance * scale or change > _STALLED * last_change
             allowed = max(tolerance, _ACCEPTABLE) * (scale + np.abs(levels).max())
             if is_done and changes.max() <= allowed:

@@ -24,6 +24,7 @@ from barrier_gui.model import SolveError, format_point
 
 _BALANCED = 1e-9  # of the total flow, for the imbalances of all the unknowns together
 _STILL = 1e-9  # of a typical potential: a smaller step changes nothing
+_CLOSE = 0.1  # of the largest potential: after so small a step, the answer is near
 _FADING = 0.01  # of the typical thickness: with less water than this, evaporation fades out
 _MOST_STEPS = 200
 _SHORTEST = 1 / 64  # of a Newton step
@@ -72,7 +73,7 @@ class _Problem:
         self.is_fixed[system.dirichlet.unknown] = True
         self.exchanges = [_above_base(each, aquifer) for each in system.exchanges]
         self.loads = [(load, system.discretisation.sampling(load.points)) for load in forcing.loads]
-        self.levelling = system.wall_sampling and system.wall_sampling.levelling()
+        self.is_close = False
 
     def solve(self, start: np.ndarray) -> FlowState:
         dirichlet, own, monitor = self.system.dirichlet, self.own, self.system.inputs.monitor
@@ -94,6 +95,7 @@ class _Problem:
             is_stalled = len(history) > 1 and imbalance > history[-2] / 2
             if is_stalled and size <= still + _STILL * np.abs(potential).max():
                 return self._state(potential, gain, flows)
+            self.is_close = bool(size < _CLOSE * np.abs(potential).max())
             potential, flows = self._advanced(potential, step, history)
         raise SolveError(self._failure(np.abs(gain * ~self.is_fixed).argmax()))
 
@@ -155,6 +157,8 @@ class _Problem:
         if load.collection == "boundaries":
             varying, factor = load.flow, own.saturation(pressure)
             change = ((pressure > own.base) & (pressure < own.base + own.depth)) / own.unit
+            # An inflow grows with the level that it raises, which from afar leads Newton astray.
+            change *= self.is_close | (varying @ sampling < 0)
         else:
             enough = own.potential(own.base + _FADING * np.minimum(self.aquifer.scale, own.depth))
             varying, factor = load.flow.clip(max=0), np.minimum(own.potential(pressure) / enough, 1)

@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING
 from barrier_gui.files.examples import load_model
 from barrier_gui.model import Model, ModelError, SolveError
 from barrier_gui.scripting.parts import PART_CLASSES, ModelPart
+from barrier_gui.scripting.rasters import RasterFile
 from barrier_gui.scripting.site import Site
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
-__all__ = ["ModelError", "Site", "SolveError", "load", "solve"]
+__all__ = ["ModelError", "RasterFile", "Site", "SolveError", "load", "solve"]
 __all__ += PART_CLASSES
 
 

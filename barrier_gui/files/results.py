@@ -1,132 +1,100 @@
-"""A solution as files: the summary, the probes' profiles, and the fields for ParaView.
+"""A solution as files: the summary, the tables, and the fields for ParaView.
 
 All are in the model's shown units, and name them if it has any.
 """
 
 import json
-from itertools import repeat
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from barrier_gui.analysis.barrier_flows import barrier_flows
-from barrier_gui.analysis.profiles import exact_profile, sampled_profile
 from barrier_gui.darcy import Solution
 from barrier_gui.files.atomic import atomic_path
+from barrier_gui.files.results_folder import (
+    OBSERVATION_COLUMNS,
+    OBSERVATIONS,
+    SUMMARY,
+    remove_earlier_results,
+)
+from barrier_gui.files.shown_values import ShownValues
+from barrier_gui.files.summary import summary, unit_names
 from barrier_gui.files.tables_out import write_table
 from barrier_gui.files.vtu import write_simplices
 from barrier_gui.model import Model, Probe
 
 
-def summary(solution: Solution) -> dict[str, Any]:
-    model, budget = solution.model, solution.budget
-    flow, pressure = model.quantities.flow.factor, model.quantities.pressure.factor
-    barriers = [
-        {
-            "name": barrier.name,
-            "net_flow": across.net / flow,
-            "gross_flow": across.gross / flow,
-            "largest_jump": across.largest_jump / pressure,
-            "place": None if across.place is None else list(across.place),
-        }
-        for barrier, across in zip(model.barriers, barrier_flows(solution), strict=True)
-    ]
-    return {
-        "nodes": len(solution.mesh.points),
-        "cells": len(solution.mesh.cells),
-        "cut_cells": len(solution.cuts.cells),
-        "unknowns": int(solution.unknowns),
-        "method": model.method,
-        "outflow": [value / flow for value in solution.outflow],
-        **({} if solution.error is None else {"error": solution.error._asdict()}),
-        "warnings": list(solution.warnings),
-        "seconds": dict(solution.seconds),
-        "units": _unit_names(model, "length", "pressure", "flow", "velocity"),
-        "budget": {
-            **{
-                name: [term.net_inflow / flow for term in budget.of(name)]
-                for name in budget.collections
-            },
-            # The boundaries alone are given as outflows.
-            "boundaries": [value / flow for value in solution.outflow],
-            "boundaries_in": [term.entering / flow for term in budget.of("boundaries")],
-            "boundaries_out": [term.leaving / flow for term in budget.of("boundaries")],
-            "imbalance": budget.imbalance / flow,
-            "relative_imbalance": budget.relative_imbalance,
-            "barriers": barriers,
-        },
-    }
-
-
 def write_summary(solution: Solution, path: Path) -> None:
-    text = json.dumps(summary(solution), indent=2, default=float)
-    with atomic_path(path) as temporary:
-        temporary.write_text(text + "\n", encoding="utf-8")
+    _write_json(summary(ShownValues(solution)), path)
 
 
 def write_probe(solution: Solution, probe: Probe, path: Path, samples: int | None = None) -> None:
     """The exact profile, or the midpoints of `samples` equal pieces."""
-    model, line = solution.model, np.array(probe.points)
-    if samples is None:
-        profile = exact_profile(solution, line)
-    else:
-        profile = sampled_profile(solution, line, samples)
-    pressures = np.column_stack([profile.continuous, profile.recovered])
-    table = np.column_stack(
-        [profile.distance, profile.points, pressures / model.quantities.pressure.factor]
+    model, profile = solution.model, ShownValues(solution).profile(probe.points, samples)
+    rows = np.column_stack(
+        [profile.distance, profile.points, profile.continuous, profile.recovered]
     )
-    units = _unit_names(model, "length", "pressure")
     header = ["distance", *"xyz"[: model.dimension], "continuous", "recovered"]
-    write_table(
-        path,
-        header + [f"{quantity}_unit" for quantity in units],
-        map(list.__add__, table.tolist(), repeat(list(units.values()))),
-    )
-
-
-def split_cells(
-    solution: Solution,
-) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """World points, simplices, and the named arrays on the points and on the simplices."""
-    split, quantities = solution.split, solution.model.quantities
-    on_points = {
-        "continuous": split.continuous / quantities.pressure.factor,
-        "recovered": split.recovered / quantities.pressure.factor,
-    }
-    on_cells = {"velocity": split.velocity / quantities.velocity.factor}
-    return split.points + solution.mesh.origin, split.simplices, on_points, on_cells
+    _write_with_units(path, header, rows.tolist(), model, "length", "pressure")
 
 
 def write_vtu(solution: Solution, path: Path) -> None:
-    units = _unit_names(solution.model, "length", "pressure", "velocity")
-    labels = {f"{quantity}_unit": symbol for quantity, symbol in units.items()}
-    labels |= {"crs": solution.model.crs} if solution.model.crs else {}
-    write_simplices(path, *split_cells(solution), labels)
+    _write_fields(ShownValues(solution), path)
 
 
-def write_results(solution: Solution, folder: Path, samples: int | None = None) -> list[Path]:
-    """All three kinds of file. The probes of an earlier run with more of them are removed."""
-    probes = [folder / f"probe-{i + 1}.csv" for i in range(len(solution.model.probes))]
-    for probe, path in zip(solution.model.probes, probes, strict=True):
-        write_probe(solution, probe, path, samples)
-    number = len(probes) + 1
-    while _is_our_probe(stale := folder / f"probe-{number}.csv"):
-        stale.unlink()
-        number += 1
-    write_vtu(solution, folder / "solution.vtu")
-    write_summary(solution, folder / "summary.json")
-    return [folder / "summary.json", *probes, folder / "solution.vtu"]
+def write_results(
+    solution: Solution, folder: Path, samples: int | None = None, figures: Iterable[Path] = ()
+) -> dict[str, Any]:
+    """Every file that applies, in place of those of an earlier run. Returns the summary.
+
+    `figures` are the files that this run has written there already.
+    """
+    shown, model, written = ShownValues(solution), solution.model, list[Path]()
+
+    def new(name: str) -> Path:
+        written.append(folder / name)
+        return written[-1]
+
+    for number, probe in enumerate(model.probes, start=1):
+        write_probe(solution, probe, new(f"probe-{number}.csv"), samples)
+    if model.observations:
+        _write_observations(shown, new(OBSERVATIONS))
+    _write_fields(shown, new("solution.vtu"))
+    content = summary(shown)
+    content["files"] = [SUMMARY, *(path.name for path in (*written, *figures))]
+    remove_earlier_results(folder, keep=content["files"])
+    _write_json(content, folder / SUMMARY)
+    return content
 
 
-def _is_our_probe(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        header = file.readline(200)
-    return header.startswith(b"distance,x,y,") and b"continuous,recovered" in header
+def _write_observations(shown: ShownValues, path: Path) -> None:
+    model = shown.model
+    rows = [
+        [model.part(ref).name or model.label(ref), None, *reading]
+        for ref, reading in zip(model.refs("observations"), shown.readings, strict=True)
+    ]
+    _write_with_units(path, OBSERVATION_COLUMNS, rows, model, "pressure")
 
 
-def _unit_names(model: Model, *quantities: str) -> dict[str, str]:
-    symbols = {quantity: getattr(model.quantities, quantity).symbol for quantity in quantities}
-    return {quantity: symbol for quantity, symbol in symbols.items() if symbol}
+def _write_fields(shown: ShownValues, path: Path) -> None:
+    labels = _unit_labels(shown.model, "length", "pressure", "velocity")
+    labels |= {"crs": shown.model.crs} if shown.model.crs else {}
+    write_simplices(path, *shown.split_cells(), labels)
+
+
+def _write_with_units(
+    path: Path, header: Iterable[str], rows: Iterable[list[Any]], model: Model, *quantities: str
+) -> None:
+    units = _unit_labels(model, *quantities)
+    write_table(path, [*header, *units], ([*row, *units.values()] for row in rows))
+
+
+def _unit_labels(model: Model, *quantities: str) -> dict[str, str]:
+    return {f"{name}_unit": symbol for name, symbol in unit_names(model, *quantities).items()}
+
+
+def _write_json(content: dict[str, Any], path: Path) -> None:
+    text = json.dumps(content, indent=2, default=float)
+    with atomic_path(path) as temporary:
+        temporary.write_text(text + "\n", encoding="utf-8")

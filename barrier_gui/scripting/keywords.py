@@ -1,10 +1,9 @@
 """Values as a script gives them: in the shown units, and under the names that go with those."""
 
-from collections.abc import Iterable, Mapping
-from numbers import Real
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
-
-import numpy as np
 
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import ModelError, Units
@@ -15,6 +14,19 @@ _IN_HEAD = {"pressure": "head", "permeability": "conductivity"}
 def keyword(key: str, units: Units) -> str:
     """What a key of the model file is called in these units."""
     return _IN_HEAD.get(key, key) if units.system == "head" else key
+
+
+@contextmanager
+def errors_in_keywords(units: Units) -> Iterator[None]:
+    """Rewords the model's own errors, which name the file's keys."""
+
+    def reworded(text: str) -> str:
+        return re.sub("|".join(_IN_HEAD), lambda match: keyword(match[0], units), text)
+
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(reworded(error.place), reworded(error.cause)) from None
 
 
 def keywords_in_any_units(keys: Iterable[str]) -> list[str]:
@@ -40,9 +52,7 @@ def require_known(names: Iterable[str], known: list[str]) -> None:
 
 
 def scaled(value: Any, factor: float) -> Any:
-    """A number or a tensor times a unit's factor. Anything else is left for the model to refuse."""
-    if isinstance(value, list | tuple | np.ndarray):
+    """A checked number, list or tensor times a unit's factor."""
+    if isinstance(value, tuple):
         return tuple(scaled(entry, factor) for entry in value)
-    return (
-        float(value) * factor if isinstance(value, Real) and not isinstance(value, bool) else value
-    )
+    return value * factor

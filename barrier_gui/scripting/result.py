@@ -1,5 +1,6 @@
 """What a script reads of a solution, in the units that its site shows."""
 
+from collections import Counter
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -7,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from barrier_gui.analysis.barrier_flows import barrier_flows
-from barrier_gui.analysis.profiles import exact_profile, sampled_profile
 from barrier_gui.analysis.verdict import answer_title
 from barrier_gui.darcy import ErrorEstimate, Sample, Solution
-from barrier_gui.files.results import split_cells
-from barrier_gui.model import ModelError, Probe
+from barrier_gui.files.shown_values import ShownValues
+from barrier_gui.model import ModelError, Probe, SolveError
 from barrier_gui.model.limits import MAX_SAMPLES
 from barrier_gui.model.values import as_choice, as_whole
 from barrier_gui.scripting.locations import as_location
+from barrier_gui.scripting.point_results import ObservationValues, WellValues
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,6 +47,7 @@ class Result:
     def __init__(self, solution: Solution) -> None:
         self._solution, self._model = solution, solution.model
         self._quantities = solution.model.quantities
+        self._shown = ShownValues(solution)
 
     @property
     def error(self) -> ErrorEstimate | None:
@@ -55,7 +57,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What was dropped, clipped, snapped or left unresolved, the worst first."""
-        return list(self._solution.warnings)
+        return self._solution.warnings + self._shown.dry_observations()
 
     @property
     def budget(self) -> dict[str, Flows]:
@@ -81,26 +83,50 @@ class Result:
             flows[name] = flows.get(name, 0.0) + across.net / self._quantities.flow.factor
         return flows
 
+    @property
+    def wells(self) -> dict[str, WellValues]:
+        """Each well's `rate`, `head` or `pressure`, `drawdown` and `is_dry`, by its name."""
+        return {name: WellValues(self._shown, i) for i, name in enumerate(self._names("wells"))}
+
+    @property
+    def observations(self) -> dict[str, ObservationValues]:
+        """Each observation's `continuous`, `recovered`, `observed` and `residual`, by its name."""
+        pairs = zip(self._names("observations"), self._shown.readings, strict=True)
+        return {name: ObservationValues(*each, each.residual) for name, each in pairs}
+
     def sample(self, points: ArrayLike) -> Sample:
-        """`continuous` and `recovered` (n,) and the Darcy `velocity` (n, d), at points (n, d)."""
+        """`continuous` and `recovered` (n,) and the Darcy `velocity` (n, d), at points (n, d).
+
+        All are NaN outside the domain, and the first two also in dry ground.
+        """
         continuous, recovered, velocity = self._solution.sample(points)
-        pressure, flux = self._quantities.pressure.factor, self._quantities.velocity.factor
-        return Sample(continuous / pressure, recovered / pressure, velocity / flux)
+        levels = self._shown.levels(_as_array(points), continuous, recovered)
+        return Sample(*levels, velocity / self._quantities.velocity.factor)
+
+    def drawdown(self, points: ArrayLike) -> np.ndarray:
+        """How far the level at points (n, d) lies below that with all wells off.
+
+        The first call solves again, and raises `SolveError` if that model has no answer.
+        """
+        if isinstance(self._shown.drawdown, SolveError):
+            raise self._shown.drawdown
+        return self._solution.drawdown.sample(points).recovered / self._quantities.pressure.factor
+
+    def saturated_thickness(self, points: ArrayLike) -> np.ndarray:
+        """In m, at points (n, 2). Without a `base` it is the site's `thickness`."""
+        if self._model.dimension == 3:
+            raise ModelError("", "a saturated thickness is for 2D models, but the domain is 3D")
+        is_outside = np.isnan(self._solution.sample(points).recovered)
+        return np.where(is_outside, np.nan, self._solution.saturated_thickness(_as_array(points)))
 
     def profile(self, line: Any, samples: int | None = None) -> ProfileValues:
         """The exact profile along a line, with two rows at each jump; or that at the midpoints of
         so many equal pieces. `line` is a list of points, or a shapely line."""
         probe = Probe(as_location("line", line))  # type: ignore[arg-type]
         probe.check_dimension(self._model.dimension)
-        if samples is None:
-            found = exact_profile(self._solution, probe.points)
-        else:
-            count = as_whole(samples, "samples", MAX_SAMPLES, least=1)
-            found = sampled_profile(self._solution, probe.points, count)
-        factor = self._quantities.pressure.factor
-        return ProfileValues(
-            found.distance, found.points, found.continuous / factor, found.recovered / factor
-        )
+        count = None if samples is None else as_whole(samples, "samples", MAX_SAMPLES, least=1)
+        found = self._shown.profile(probe.points, count)
+        return ProfileValues(found.distance, found.points, found.continuous, found.recovered)
 
     def figure(
         self, field: Literal["both", "continuous", "recovered", "difference", "speed"] | None = None
@@ -122,10 +148,10 @@ class Result:
         return field_figure(solution, options, size, paths=trace_paths(solution))
 
     def mesh(self) -> "UnstructuredGrid":
-        """A PyVista mesh of the cells, split along the barriers, with the arrays of `sample`."""
+        """A PyVista mesh of the cells, split along the barriers, with solution.vtu's arrays."""
         import pyvista
 
-        points, simplices, on_points, on_cells = split_cells(self._solution)
+        points, simplices, on_points, on_cells = self._shown.split_cells()
         shape = {2: pyvista.CellType.TRIANGLE, 3: pyvista.CellType.TETRA}[self._model.dimension]
         in_space = np.pad(points, [(0, 0), (0, 3 - self._model.dimension)])
         grid = pyvista.UnstructuredGrid({shape: simplices}, in_space)
@@ -156,3 +182,13 @@ class Result:
 
     def _name(self, ref: Any) -> str:
         return str(self._model.part(ref).name or self._model.label(ref))
+
+    def _names(self, collection: str) -> list[str]:
+        """One for each part. Those that share a name go by their labels: ``well 2 "PW"``."""
+        refs = self._model.refs(collection)
+        counts = Counter(map(self._name, refs))
+        return [self._name(x) if counts[self._name(x)] == 1 else self._model.label(x) for x in refs]
+
+
+def _as_array(points: ArrayLike) -> np.ndarray:
+    return np.atleast_2d(np.asarray(points, dtype=float))

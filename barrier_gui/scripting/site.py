@@ -10,16 +10,13 @@ from barrier_gui.files.reading import suggestion
 from barrier_gui.model import KINDS, Model, ModelError, PartRef, Units
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY
-from barrier_gui.model.values import as_permeability
-from barrier_gui.scripting.keywords import by_key, keyword, scaled
+from barrier_gui.scripting.keywords import keyword
 from barrier_gui.scripting.locations import as_location, as_region
 from barrier_gui.scripting.parts import ModelPart, changed_part, described_part, stored_part
+from barrier_gui.scripting.settings import with_settings
 
 if TYPE_CHECKING:
     from barrier_gui.scripting.result import Result
-
-_SETTINGS = ("permeability", "thickness", "viscosity", "tolerance", "method", "snap", "name", "crs")
-_MESH_SETTINGS = {"mesh_size": "size", "max_nodes": "max_nodes"}
 
 
 class Site:
@@ -44,7 +41,7 @@ class Site:
             as_region(domain), viscosity=viscosity, tolerance=DEFAULT_TOLERANCE, units=shown
         )
         self.set(**settings)
-        if units != "none" and (rock := keyword("permeability", shown)) not in settings:
+        if units != "none" and settings.get(rock := keyword("permeability", shown)) is None:
             raise ModelError(rock, "is missing")
 
     @classmethod
@@ -60,17 +57,10 @@ class Site:
         return self._of(self._model)
 
     def set(self, **settings: Any) -> None:
-        """Change any of `conductivity` or `permeability` (of the rock), `thickness`, `viscosity`,
-        `tolerance`, `method`, `mesh_size`, `max_nodes`, `snap`, `name` and `crs`."""
-        model = self._model
-        values = by_key(settings, (*_SETTINGS, *_MESH_SETTINGS), model.units)
-        mesh = {key: values.pop(name) for name, key in _MESH_SETTINGS.items() if name in values}
-        rock = values.pop("permeability", None)
-        model = replace(model, mesh=replace(model.mesh, **mesh), **values)
-        if rock is not None:
-            rock = as_permeability(rock, keyword("permeability", model.units))
-            model = replace(model, permeability=scaled(rock, model.quantities.permeability.factor))
-        self._model = model
+        """Change any of `conductivity` or `permeability` and `porosity` (of the rock), `thickness`,
+        `base`, `top`, `travel_times`, `viscosity`, `tolerance`, `method`, `mesh_size`, `max_nodes`,
+        `snap`, `name` and `crs`. A `base` makes a plan model unconfined, and None confines it."""
+        self._model = with_settings(self._model, settings)
 
     def add(self, *parts: ModelPart) -> None:
         """A later zone or boundary overrides an earlier one where they overlap."""
@@ -81,7 +71,7 @@ class Site:
                     f"add takes parts, such as Well(...), and not {type(part).__name__}"
                 )
             try:
-                stored = stored_part(part.kind, self._model, part.location, part.name, part.values)
+                stored = stored_part(part, self._model)
             except ModelError as error:
                 raise error.within(part.name or type(part).__name__) from None
             added.setdefault(part.kind.collection, []).append(stored)

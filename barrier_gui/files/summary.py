@@ -1,0 +1,99 @@
+"""What summary.json holds. docs/command-line.md describes each key."""
+
+from typing import Any
+
+import numpy as np
+
+from barrier_gui.analysis.barrier_flows import barrier_flows
+from barrier_gui.darcy import Solution
+from barrier_gui.files.shown_values import ShownValues
+from barrier_gui.model import Model, SolveError
+
+TWO_WAY_TERMS = ("boundaries", "rivers", "leakage")
+
+
+def summary(shown: ShownValues) -> dict[str, Any]:
+    solution, model = shown.solution, shown.model
+    return {
+        "nodes": len(solution.mesh.points),
+        "cells": len(solution.mesh.cells),
+        "cut_cells": len(solution.cuts.cells),
+        "unknowns": int(solution.unknowns),
+        "method": model.method,
+        "outflow": [value / shown.units.flow.factor for value in solution.outflow],
+        **({} if solution.error is None else {"error": solution.error._asdict()}),
+        "warnings": solution.warnings + _missing_values(shown),
+        "seconds": dict(solution.seconds),
+        "units": unit_names(model, "length", "pressure", "flow", "velocity"),
+        "budget": _budget(shown),
+        "wells": _wells(shown),
+        **({"observations": _residuals(shown)} if model.observations else {}),
+        **({"dry_share": shown.dry_share()} if model.aquifer else {}),
+    }
+
+
+def unit_names(model: Model, *quantities: str) -> dict[str, str]:
+    symbols = {quantity: getattr(model.quantities, quantity).symbol for quantity in quantities}
+    return {quantity: symbol for quantity, symbol in symbols.items() if symbol}
+
+
+def _missing_values(shown: ShownValues) -> list[str]:
+    sentences = shown.dry_observations()
+    if isinstance(shown.drawdown, SolveError):
+        cause = str(shown.drawdown).removesuffix(".")
+        sentences.append(f"{cause[0].upper()}{cause[1:]}.")
+    return sentences
+
+
+def _budget(shown: ShownValues) -> dict[str, Any]:
+    solution, budget = shown.solution, shown.solution.budget
+    flow, pressure = shown.units.flow.factor, shown.units.pressure.factor
+    terms = {name: [x.net_inflow / flow for x in budget.of(name)] for name in budget.collections}
+    # The boundaries alone are given as outflows.
+    terms["boundaries"] = [value / flow for value in solution.outflow]
+    for name in TWO_WAY_TERMS:
+        terms[f"{name}_in"] = [term.entering / flow for term in budget.of(name)]
+        terms[f"{name}_out"] = [term.leaving / flow for term in budget.of(name)]
+    barriers = [
+        {
+            "name": barrier.name,
+            "net_flow": across.net / flow,
+            "gross_flow": across.gross / flow,
+            "largest_jump": across.largest_jump / pressure,
+            "place": None if across.place is None else list(across.place),
+        }
+        for barrier, across in zip(shown.model.barriers, barrier_flows(solution), strict=True)
+    ]
+    return {
+        **terms,
+        "imbalance": budget.imbalance / flow,
+        "relative_imbalance": budget.relative_imbalance,
+        "barriers": barriers,
+    }
+
+
+def _wells(shown: ShownValues) -> list[dict[str, Any]]:
+    results, factor = shown.solution.wells, shown.units.pressure.factor
+    drawdowns: list[float | None] = [None] * len(results)
+    if isinstance(shown.drawdown, Solution):
+        drawdowns = [each.pressure for each in shown.drawdown.wells]
+    return [
+        {
+            "name": well.name,
+            "rate": result.rate / shown.units.flow.factor,
+            "pressure": result.pressure and result.pressure / factor,
+            "drawdown": drawdown and drawdown / factor,
+            "is_dry": result.is_dry,
+        }
+        for well, result, drawdown in zip(shown.model.wells, results, drawdowns, strict=True)
+    ]
+
+
+def _residuals(shown: ShownValues) -> dict[str, Any]:
+    residuals = [each.residual for each in shown.readings if each.residual is not None]
+    return {
+        "measured": sum(each.observed is not None for each in shown.readings),
+        "compared": len(residuals),
+        "mean_residual": float(np.mean(residuals)) if residuals else None,
+        "rms_residual": float(np.sqrt(np.mean(np.square(residuals)))) if residuals else None,
+    }

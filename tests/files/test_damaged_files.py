@@ -70,7 +70,7 @@ def refusals(path, count, read):
     return refused
 
 
-@pytest.mark.parametrize("name", ["version-1.json", "version-1-3d.json"])
+@pytest.mark.parametrize("name", ["version-1.json", "version-1-3d.json", "aquifer.json"])
 def test_model_files(name, saved):
     path = saved((FIXTURES / name).read_bytes(), name)
     assert 0 < refusals(path, 400, lambda path, seed: read_model(path)) < 400

@@ -8,14 +8,30 @@ import pytest
 
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.model_file import read_model, write_model
-from barrier_gui.model import Background, Boundary, Box, Feature, Model, ModelError, Units, Well
+from barrier_gui.files.resources import DOCS
+from barrier_gui.model import (
+    KINDS,
+    Aquifer,
+    Background,
+    Boundary,
+    Box,
+    Feature,
+    Model,
+    ModelError,
+    Raster,
+    River,
+    Units,
+    Well,
+)
 from barrier_gui.model.limits import MAX_FILE_BYTES
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SAMPLES = [
-    FIXTURES / name for name in ("version-1.json", "version-1-3d.json", "with-tolerance.json")
+    FIXTURES / name
+    for name in ("version-1.json", "version-1-3d.json", "with-tolerance.json", "aquifer.json")
 ]
 SQUARE = '"version": 1, "domain": {"box": [[0, 0], [1, 1]]}'
+RIVER = '"points": [[0, 0], [1, 1]], "pressure": 1, "width": 1'
 
 
 def test_version_1_keeps_its_meaning():
@@ -28,6 +44,27 @@ def test_version_1_keeps_its_meaning():
     assert [source.region is None for source in model.sources] == [True, False, False]
     assert model.units == Units("pressure", "bar", "mD", "d")
     assert Path(model.background.path) == FIXTURES / "maps" / "site.png"
+
+
+def test_an_aquifer_keeps_its_meaning():
+    model, maps = read_model(FIXTURES / "aquifer.json"), FIXTURES / "maps"
+    assert model.permeability == Raster(str(maps / "conductivity.tif"), scale=1.18e-12, band=2)
+    assert model.aquifer == Aquifer(base=Raster(str(maps / "base.asc")), top=30)
+    assert model.rivers[1] == River(((90, 10), (90, 50)), 17e4, 1, 8e8, 17e4, "Drain")
+    assert [river.is_drain for river in model.rivers] == [False, True]
+    assert [each.region is None for each in model.leakage] == [True, False]
+    assert model.wells[1] == Well((60, 20), name="Sump", pressure=15e4, radius=0.5)
+    assert model.boundaries[0].pressure == (2e5, 2.1e5) and not model.boundaries[0].is_fixed
+
+
+@pytest.mark.parametrize("collection", KINDS)
+def test_the_samples_and_the_manual_hold_every_value_of_a_part(collection):
+    parts = [x for sample in SAMPLES for x in json.loads(sample.read_bytes()).get(collection, [])]
+    keys = {value.key for value in KINDS[collection].values}
+    assert parts and keys <= {key for part in parts for key in part}
+    page = (DOCS / "model-file.md").read_text(encoding="utf-8").splitlines()
+    row = next(line for line in page if line[:1] == "|" and f"`{collection}`" in line.split("|")[1])
+    assert [key for key in keys if f"`{key}`" not in row] == []
 
 
 def test_the_samples_hold_every_key():
@@ -83,6 +120,13 @@ def test_any_unicode_encoding_is_read(encoding, saved):
             '"barriers": [{"points": [[0, 0], [1, 1]], "aperture": 0, "permeability": 1}]',
             "barriers[0].aperture: must be positive",
         ),
+        (f'"rivers": [{{{RIVER}, "resistance": -1}}]', "rivers[0].resistance: must be positive"),
+        (
+            f'"rivers": [{{{RIVER}, "resistance": 1, "floor": [0, 2]}}]',
+            "rivers[0].floor: must not lie above the stage, but does at point 2",
+        ),
+        ('"aquifer": {"base": 2, "top": 1}', "aquifer.base: must lie below the top"),
+        ('"aquifer": {"base": {"path": "a.tif"}}', 'aquifer.base: unknown key "path"'),
         ('"wells": [],\n', "remove the comma"),
         ('\n"name": tall', "line 2, column 9"),
         ('"name": ' + "[" * 100_000, "nested too deeply"),

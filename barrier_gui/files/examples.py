@@ -23,6 +23,8 @@ EXAMPLES = {
     "cube": "Example 6: nine barriers in a cube",
     "sheet-pile": "Seepage under a sheet pile",
     "well-beside-fault": "Pumping well beside a sealing fault",
+    "valley": "Valley aquifer with a river, a fault and a well field",
+    "dewatered-pit": "Dewatered pit inside sheet piles",
 }
 
 # Example 5's traces are third-party. Only its set-up ships.

@@ -10,6 +10,7 @@ from reprlib import repr as brief
 from typing import Any
 
 from barrier_gui.files.atomic import atomic_path
+from barrier_gui.files.example_rasters import own_copy
 from barrier_gui.files.reading import check_size, decode, naming_file, suggestion, unicode_encoding
 from barrier_gui.model import (
     KINDS,
@@ -45,8 +46,9 @@ def read_model(path: str | Path) -> Model:
 
 def write_model(model: Model, path: str | Path) -> None:
     """Raises OSError, and then leaves any old file as it was."""
-    model = _with_paths(model, lambda each: _relative_path(each, Path(path).absolute().parent))
+    folder = Path(path).absolute().parent
     with atomic_path(path) as temporary:
+        model = _with_paths(model, lambda each: _relative_path(own_copy(each, folder), folder))
         temporary.write_text(format_model(model), encoding="utf-8", newline="\n")
 
 

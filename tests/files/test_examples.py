@@ -1,15 +1,17 @@
 import runpy
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from barrier_gui.analysis.profiles import exact_profile
 from barrier_gui.darcy import solve
 from barrier_gui.files.benchmarks import reference_profiles
 from barrier_gui.files.examples import EXAMPLES, load_example
-from barrier_gui.files.model_file import read_model
-from barrier_gui.model import Boundary, MeshSettings, Probe, Units, Well
+from barrier_gui.files.model_file import read_model, write_model
+from barrier_gui.model import Aquifer, Boundary, MeshSettings, Probe, Raster, Units, Well
 from barrier_gui.model.exactness import has_exact_solution
 
 
@@ -82,3 +84,42 @@ def test_the_well_matches_its_image():
     assert drawdown[is_away] == pytest.approx(exact[is_away], rel=0.02)
     # Within a cut cell both sides share one gradient, so look from the next cell on.
     assert np.abs(drawdown[x > 50]).max() < 1e-4
+
+
+@pytest.mark.parametrize("name", ["valley", "dewatered-pit"])
+def test_a_site_example_reaches_its_tolerance_and_shows_what_recovery_does(name):
+    model = load_example(name)
+    quick, accurate = solve(replace(model, tolerance=None)), solve(model)
+    assert model.tolerance == 0.01 and accurate.error.reached
+    assert {notice.kind for notice in quick.notices + accurate.notices} <= {"dry"}
+    assert np.abs(quick.budget.flows - accurate.budget.flows).max() < (
+        0.01 * accurate.budget.total_flow
+    )
+    profile = exact_profile(quick, model.probes[0].points)
+    assert np.abs(profile.continuous - profile.recovered).max() > 0.2 * np.ptp(profile.recovered)
+
+
+def test_a_saved_example_takes_its_raster_along_and_overwrites_no_other(tmp_path):
+    model = load_example("valley")
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "valley-base.asc").write_text("the user's own")
+    for _ in range(2):
+        write_model(model, tmp_path / "site" / "copy.json")
+    moved = (tmp_path / "site").rename(tmp_path / "moved")
+    assert {x.name for x in moved.iterdir()} == {
+        "copy.json",
+        "valley-base.asc",
+        "valley-base-2.asc",
+    }
+    assert (moved / "valley-base.asc").read_text() == "the user's own"
+    copy = Path(read_model(moved / "copy.json").aquifer.base.raster)
+    assert copy.parent == moved
+    assert copy.read_bytes() == Path(model.aquifer.base.raster).read_bytes()
+
+
+def test_a_raster_that_the_user_keeps_below_the_model_stays_there(tmp_path):
+    model = load_example("valley")
+    (tmp_path / "maps").mkdir()
+    own = Aquifer(Raster(shutil.copy(model.aquifer.base.raster, str(tmp_path / "maps"))))
+    write_model(replace(model, aquifer=own), tmp_path / "copy.json")
+    assert read_model(tmp_path / "copy.json").aquifer == own

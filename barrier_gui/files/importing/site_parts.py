@@ -162,7 +162,9 @@ class SiteParts:
         for shape in shapes:
             if polygons := polygons_of(shape, self._report):
                 if not (shape.is_closed or shape.point_rows):
-                    self._report.add("warning", "a line, not a polygon, became an area", shape.place)
+                    self._report.add(
+                        "warning", "a line, not a polygon, became an area", shape.place
+                    )
                 values = {x.stored_key: self._needed(shape, x.key) for x in self._target.roles}
                 yield from ((shape, as_region(polygon), values) for polygon in polygons)
 

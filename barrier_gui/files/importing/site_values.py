@@ -18,10 +18,10 @@ from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.site_columns import (
     DEPTH,
     VERTEX_Z,
-    named_unit,
     assumed_unit,
     fitting_columns,
     guess_site_fields,
+    named_unit,
     site_columns,
     split_stated_unit,
 )

@@ -1,4 +1,4 @@
-"""Lines as a GIS layer, in the model's coordinate system, or for GeoJSON in degrees."""
+"""GIS layers of lines and zones, in the model's coordinate system, or for GeoJSON in degrees."""
 
 import errno
 import shutil
@@ -7,13 +7,16 @@ import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.model import Model, ModelError
+
+if TYPE_CHECKING:
+    from barrier_gui.analysis.paths.capture_zones import CaptureZone
 
 GIS_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile"}
 GIS_FILTER = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp)"
@@ -38,13 +41,42 @@ _LAYER_OPTIONS = {"GeoJSON": {"RFC7946": "YES", "COORDINATE_PRECISION": "12"}}
 
 
 class NotOnEarth(ModelError):
-    """The lines have no longitude and latitude, so only another format can hold them."""
+    """The shapes have no longitude and latitude, so only another format can hold them."""
 
 
 def write_lines(
     path: str | Path, lines: Sequence[Any], attributes: dict[str, list[Any]], crs: str
 ) -> None:
     """`lines` are polylines in world coordinates; each attribute has one value a line."""
+    # A particle that cannot move leaves a single point, which is no valid line.
+    shapes = [shapely.LineString([*line, *line] if len(line) == 1 else line) for line in lines]
+    kind = "LineString Z" if shapes and shapes[0].has_z else "LineString"
+    _write_layer(path, shapes, kind, attributes, crs)
+
+
+def write_capture_zones(
+    model: Model, zones: Sequence["CaptureZone"], path: str | Path, answer: str = ""
+) -> None:
+    """The longest times come first, so that a GIS draws the smaller zones on top of them."""
+    zones, quantities = sorted(zones, key=lambda zone: -zone.time), model.quantities
+    attributes: dict[str, list[Any]] = {
+        "well": [zone.well.position + 1 for zone in zones],
+        "name": [model.part(zone.well).name or model.title(zone.well) for zone in zones],
+        "time": [zone.time / quantities.time.factor for zone in zones],
+        "time_unit": [quantities.time.symbol] * len(zones),
+        "rate": [zone.rate / quantities.flow.factor for zone in zones],
+        "rate_unit": [quantities.flow.symbol] * len(zones),
+        "area": [zone.shape.area for zone in zones],
+        "caution": [zone.caution for zone in zones],
+        "answer": [answer] * len(zones),
+    }
+    shapes = [shapely.MultiPolygon(list(shapely.get_parts(zone.shape))) for zone in zones]
+    _write_layer(path, shapes, "MultiPolygon", attributes, model.crs)
+
+
+def _write_layer(
+    path: str | Path, shapes: list[Any], kind: str, attributes: dict[str, list[Any]], crs: str
+) -> None:
     import pyogrio.errors
     import pyogrio.raw
 
@@ -52,8 +84,6 @@ def write_lines(
     driver = GIS_DRIVERS.get(path.suffix.lower())
     if driver is None:
         raise ModelError(str(path), f"a GIS layer's name must end in {', '.join(GIS_DRIVERS)}")
-    # A particle that cannot move leaves a single point, which is no valid line.
-    shapes = [shapely.LineString([*line, *line] if len(line) == 1 else line) for line in lines]
     if driver == "GeoJSON":
         shapes, crs = _in_degrees(shapes, crs, path), "EPSG:4326"
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
@@ -65,7 +95,7 @@ def write_lines(
                 [_column(values, driver) for values in attributes.values()],
                 list(attributes),
                 driver=driver,
-                geometry_type="LineString Z" if shapes and shapes[0].has_z else "LineString",
+                geometry_type=kind,
                 crs=crs or None,
                 layer="layer" if driver == "ESRI Shapefile" else path.stem,
                 layer_options=_LAYER_OPTIONS.get(driver),

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from barrier_gui.analysis.paths.cell_gains import CellGains
 from barrier_gui.analysis.paths.facet_search import FacetSearch
 from barrier_gui.analysis.paths.staircase import Staircase
 from barrier_gui.cutting.cut_cells import UNCUT
@@ -24,7 +25,6 @@ from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.meshing.simplices import facet_normals, lengths, unit
 from barrier_gui.meshing.topology import local_edges
 from barrier_gui.model.outline import IMPERMEABLE, entries_at
-from barrier_gui.model.point_sources import RATE_KEYS, point_sources
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
@@ -35,25 +35,34 @@ SEALING_SPANS = 1e5
 _TIGHT_SPANS = 10
 _LEAST_CONDUCTANCE = 1e-8  # of a face without its barrier; keeps sealed compartments solvable
 _TOLERANCE = 1e-4  # of the total flow, for the imbalances of all the cells together
+_MOST_MISMATCH = 0.25
+_CAUTION = (
+    "These paths are rough: the flow depends on details smaller than a cell. "
+    "Solve to a tolerance, or to a smaller one."
+)
 _PASSES = 3
 _LEAST_KEPT = 0.5
 _SMOOTHING_SWEEPS = 3
+_LEAST_SATURATION = 1e-6  # of a typical one; keeps dry ground solvable
+_OPEN_WATER = 1e4  # times the rock's conductance, inside a well
 
 
 class FaceFlows:
-    """Flows are per unit thickness in 2D.
+    """Flows are per unit of the model's thickness in 2D.
 
     By face of `stairs`: `flow` leaves its cell; `entry` is its boundary entry; `sealed_by` is the
     sealing barrier for which it stands, or -1; `fracture` is the fracture facet that carries most
-    of its flow, or -1. `well_cells` follows the point sources `wells`, and `recharge` the cells.
-    `mismatch` is how far the flows through the boundary are from the solution's, as a share.
+    of its flow, or -1, and `fracture_velocity` is that of the water in it. By cell: `outflows` pass
+    its faces, and `saturation` is its saturated thickness over the model's.
+    `caution` says why paths in these flows are not to be trusted, if they are not.
     """
 
     def __init__(self, solution: Solution, monitor: Monitor) -> None:
         self._solution, mesh = solution, solution.mesh
         self.stairs = stairs = Staircase(solution)
+        self.gains, self.fractures = CellGains(solution, stairs), solution.facets["fractures"]
         monitor.check()
-        count = len(stairs.cell)
+        count, (self.saturation, discharge) = len(stairs.cell), self._in_cells()
         mobility = np.einsum("nii->n", solution.fields.cell_mobility) / mesh.dimension
         # At the boundary, a face's own cell stands in for the one beyond.
         self._pair = np.stack(
@@ -67,9 +76,12 @@ class FaceFlows:
         self._area = outward[:, None] * facet_normals(stairs.points[stairs.nodes])
         self._length = lengths(np.subtract(*stairs.links(np.arange(count))))
         self._conductance = self._measure / (self._length * self._slowness.mean(axis=0))
+        self._conductance *= self.saturation[self._pair].mean(axis=0)
         # The slower side gives the better guess, where two zones meet.
         trust = self._slowness / self._slowness.sum(axis=0)
-        self.flow = np.einsum("pf,pfd,fd->f", trust, self._velocity()[self._pair], self._area)
+        discharge = self._smoothed(discharge)[self._pair]
+        self.flow = np.einsum("pf,pfd,fd->f", trust, discharge, self._area)
+        self.fracture_velocity = np.zeros((count, mesh.dimension))
         self.sealed_by, self.fracture = np.full(count, -1), np.full(count, -1)
         self.entry = np.full(count, IMPERMEABLE)
         outer = np.flatnonzero(stairs.beyond < 0)
@@ -80,25 +92,34 @@ class FaceFlows:
         self._cross_barriers()
         self._add_fractures()
         self._apply_boundaries()
-        self.recharge = self._recharge()
-        self.wells = point_sources(solution.model)
-        homes = (stairs.locate(point - mesh.origin) for point in self.wells.points)
-        self.well_cells = np.array([-1 if home is None else home[0] for home in homes], dtype=int)
         self._balance(monitor)
-        self.mismatch = self._mismatch()
+        is_own = stairs.cell[stairs.face] == np.arange(len(mesh.cells))[:, None]
+        self.outflows = np.where(is_own, 1, -1) * self.flow[stairs.face]
+        self.caution = _CAUTION if self._mismatch() > _MOST_MISMATCH else ""
         # Whoever caches these flows by solution must not keep the solution alive through them.
         del self._solution, self._pair, self._slowness, self._area
 
-    def outflows(self, cell: int) -> np.ndarray:
-        """Through each face of the cell."""
-        faces = self.stairs.face[cell]
-        return np.where(self.stairs.cell[faces] == cell, 1, -1) * self.flow[faces]
+    def _in_cells(self) -> tuple[np.ndarray, np.ndarray]:
+        """The saturation, and the Darcy flux times that."""
+        fields, subregions = self._solution.fields, self.stairs.subregions
+        cells = np.arange(len(subregions))
+        if fields.aquifer is None:
+            return np.ones(len(cells)), fields.velocity(cells, subregions)
+        columns, values = (
+            fields.aquifer.in_cells(cells[:, None]),
+            fields.at_vertices(cells, subregions),
+        )
+        saturation = columns.saturation(values).mean(axis=1)
+        slopes = np.einsum("nv,nvd->nd", columns.potential(values), self.stairs.mesh.gradients)
+        return (
+            saturation.clip(min=_LEAST_SATURATION * fields.aquifer.typical),
+            -np.einsum("nij,nj->ni", fields.cell_mobility, slopes),
+        )
 
-    def _velocity(self) -> np.ndarray:
-        """By cell. A cut cell's follows the mesh more than the barrier, so it takes that of its
+    def _smoothed(self, velocity: np.ndarray) -> np.ndarray:
+        """A cut cell's velocity follows the mesh more than the barrier, so it takes that of its
         neighbours on the same side."""
         solution, stairs = self._solution, self.stairs
-        velocity = solution.fields.velocity(np.arange(len(stairs.subregions)), stairs.subregions)
         cut = np.arange(0) if solution.method.has_phantom_nodes else solution.cuts.cells
         faces, around = stairs.face[cut], solution.mesh.neighbours[cut]
         slowness = self._slowness[:, faces]
@@ -119,7 +140,7 @@ class FaceFlows:
         resistance = np.bincount(hits.step, resistances, len(self.flow))[faces]
         along = -np.subtract(*stairs.links(faces))
         behind, ahead = (
-            solution.sample(hit.point + side * 1e-3 * along + solution.mesh.origin).recovered
+            self._pressure(hit.point + side * 1e-3 * along)
             for hit, side in ((first, -1), (last, 1))
         )
         normal = stairs.barriers.facets.normals[main.facet]
@@ -129,7 +150,7 @@ class FaceFlows:
         # jump/R is noisy where a barrier resists less than a cell of rock; the velocity is not.
         slowness = self._slowness[:, faces].mean(axis=0)
         share = 1 / (1 + resistance / (slowness * self._length[faces]))
-        across = np.nan_to_num(behind - ahead) / resistance * facing
+        across = self._fall(faces, behind, ahead) / resistance * facing
         self.flow[faces] = share * self.flow[faces] + (1 - share) * across
         self._conductance[faces] *= np.maximum(share, _LEAST_CONDUCTANCE)
         seals = resistance / slowness >= SEALING_SPANS * model.span
@@ -143,15 +164,24 @@ class FaceFlows:
         solution, stairs = self._solution, self.stairs
         faces = np.setdiff1d(stairs.face[cells], stairs.hits.step)
         faces = faces[self._conductance[faces] > 0]
-        behind, beyond = (
-            solution.sample(ends + solution.mesh.origin).recovered for ends in stairs.links(faces)
-        )
+        behind, beyond = (self._pressure(ends) for ends in stairs.links(faces))
         inside, outside = (ends + solution.mesh.origin for ends in stairs.links(faces))
         fixed = coefficients_of(solution.model).boundary_pressure(
             self.entry[faces], outside, inside
         )
         beyond = np.where(np.isfinite(fixed), fixed, beyond)
-        self.flow[faces] = self._conductance[faces] * np.nan_to_num(behind - beyond)
+        conductance = self._conductance[faces] / self.saturation[self._pair[:, faces]].mean(axis=0)
+        self.flow[faces] = conductance * self._fall(faces, behind, beyond)
+
+    def _pressure(self, points: np.ndarray) -> np.ndarray:
+        return self._solution.sample(points + self.stairs.mesh.origin).recovered
+
+    def _fall(self, faces: np.ndarray, behind: np.ndarray, beyond: np.ndarray) -> np.ndarray:
+        """The drop of the pressure over each face, times the mean saturation."""
+        if (aquifer := self._solution.fields.aquifer) is not None:
+            columns = aquifer.in_cells(self.stairs.cell[faces])
+            behind, beyond = columns.potential(behind), columns.potential(beyond)
+        return np.nan_to_num(behind - beyond)
 
     def _add_fractures(self) -> None:
         solution, stairs = self._solution, self.stairs
@@ -165,47 +195,43 @@ class FaceFlows:
         faces, normal = faces[hits.step // len(pairs)], facets.normals[hits.facet]
         each = np.array([part.conductance(model.viscosity) for part in model.fractures])
         owners = facets.owners[hits.facet]
-        carried = each[owners]
+        carried = each[owners] * self.saturation[self._pair[:, faces]].mean(axis=0)
         if mesh.dimension == 3:
             carried = carried * _half_chords(hits.point, faces * len(each) + owners)
         area = self._area[faces]
         onward = unit(area - np.sum(area * normal, axis=1, keepdims=True) * normal)
         slopes = [solution.fields.slope(c, stairs.subregions[c]) for c in self._pair[:, faces]]
-        np.add.at(self.flow, faces, -carried * np.sum(np.mean(slopes, axis=0) * onward, axis=1))
+        slope = np.mean(slopes, axis=0)
+        slope -= np.sum(slope * normal, axis=1, keepdims=True) * normal
+        np.add.at(self.flow, faces, -carried * np.sum(slope * onward, axis=1))
         conductance = carried / self._length[faces]
         is_main = conductance > self._conductance[faces]
         self.fracture[faces[is_main]] = hits.facet[is_main]
+        mobility = np.array([part.permeability for part in model.fractures]) / model.viscosity
+        self.fracture_velocity[faces[is_main]] = (-mobility[owners, None] * slope)[is_main]
         np.add.at(self._conductance, faces, conductance)
 
     def _apply_boundaries(self) -> None:
-        model = self._solution.model
-        outer = np.flatnonzero(self.stairs.beyond < 0)
-        given = [np.nan if entry.inflow is None else entry.inflow for entry in model.boundaries]
-        inflow = np.array([*given, 0.0])[self.entry[outer]]
-        fixed, inflow = outer[np.isfinite(inflow)], inflow[np.isfinite(inflow)]
-        self.flow[fixed], self._conductance[fixed] = -inflow * self._measure[fixed], 0
-
-    def _recharge(self) -> np.ndarray:
-        recharge = np.zeros(len(self._solution.mesh.cells))
-        for load in self._solution.loads:
-            if load.collection not in RATE_KEYS:
-                recharge += np.bincount(
-                    load.points.cell, load.flow * (load.face < 0), len(recharge)
-                )
-        return recharge
+        """Only at a fixed pressure is the flow left to the balance."""
+        is_fixed = np.array([*(entry.is_fixed for entry in self._solution.model.boundaries), False])
+        given = (self.stairs.beyond < 0) & ~is_fixed[self.entry]
+        self.flow[given], self._conductance[given] = -self.gains.through_faces[given], 0
 
     def _balance(self, monitor: Monitor) -> None:
-        solution, stairs = self._solution, self.stairs
-        gain, is_inside = self.recharge.copy(), self.well_cells >= 0
-        rates = self.wells.rates[is_inside] / solution.model.thickness
-        np.add.at(gain, self.well_cells[is_inside], rates)
+        solution, stairs, gain = self._solution, self.stairs, self.gains.total
+        # A wide well's water is gathered at its centre, which must not disturb the flow outside.
+        is_in_well = np.all(self.gains.in_well[self._pair] > 0.5, axis=0)
+        conductance = self._conductance * np.where(is_in_well, _OPEN_WATER, 1)
         inner, faces = np.flatnonzero(stairs.beyond >= 0), np.arange(len(self.flow))
         places = np.append(stairs.cell, stairs.beyond[inner]), np.append(faces, inner)
         signs = np.append(np.ones(len(faces)), -np.ones(len(inner)))
         leaving = sparse.csr_array(
             (signs, (places[0].astype(np.int32), places[1].astype(np.int32)))
         )
-        matrix = sparse.csr_array(leaving @ sparse.diags_array(self._conductance) @ leaving.T)
+        matrix = sparse.csr_array(leaving @ sparse.diags_array(conductance) @ leaving.T)
+        if not conductance[stairs.beyond < 0].any():  # then nothing else sets the level of φ
+            anchor = np.abs(gain).argmax()
+            matrix[anchor, anchor] *= 2
         matrix.sort_indices()
         solve = LinearSolver(solution.mesh.dimension).prepare(matrix, monitor)
         # Behind sealing barriers the true flow may be a millionth of the errors of the guess.
@@ -216,7 +242,7 @@ class FaceFlows:
                 excess = gain - leaving @ self.flow
                 if np.abs(excess).sum() > allowed:
                     potential = solve(excess, 1e-3 * allowed / np.median(matrix.diagonal()))
-                    self.flow += self._conductance * (leaving.T @ potential)
+                    self.flow += conductance * (leaving.T @ potential)
 
         guess = self.flow.copy()
         balance()
@@ -229,6 +255,7 @@ class FaceFlows:
             balance()
 
     def _mismatch(self) -> float:
+        """How far the flows through the boundary are from the solution's, as a share."""
         is_open, solved = self.entry != IMPERMEABLE, np.array(self._solution.outflow)
         flows = self.flow[is_open] * self._solution.model.thickness
         ours = np.bincount(self.entry[is_open], flows, len(solved))

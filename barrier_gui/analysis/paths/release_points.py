@@ -8,7 +8,7 @@ import numpy as np
 
 from barrier_gui.analysis.contours import is_still
 from barrier_gui.analysis.paths.face_flows import FaceFlows
-from barrier_gui.analysis.paths.tracing import balanced_flows
+from barrier_gui.analysis.paths.prepared import balanced_flows
 from barrier_gui.model import Point
 from barrier_gui.runtime import Monitor
 
@@ -20,24 +20,24 @@ _ROWS = 16
 
 
 def inflow_points(solution: Solution, count: int, monitor: Monitor | None = None) -> list[Point]:
-    """World points that share equally what enters by boundaries, wells and recharge."""
+    """World points that share equally all the water that enters the model."""
     if is_still(solution):
         return []
     flows, mesh = balanced_flows(solution, monitor or Monitor()), solution.mesh
-    stairs = flows.stairs
+    stairs, gains = flows.stairs, flows.gains
     inlets = np.flatnonzero((stairs.beyond < 0) & (flows.flow < 0))
     groups = [
         _on_faces(flows, faces, -flows.flow[faces], mesh.points.max(axis=0) / 2)
         for faces in (inlets[flows.entry[inlets] == e] for e in np.unique(flows.entry[inlets]))
     ]
     for well, cell, rate in zip(
-        flows.wells.points, flows.well_cells, flows.wells.rates, strict=True
+        gains.wells.points, gains.well_cells, gains.wells.rates, strict=True
     ):
-        leaving = np.maximum(flows.outflows(cell), 0)
+        leaving = np.maximum(flows.outflows[cell], 0)
         if rate > 0 and cell >= 0 and leaving.any():
             shares = rate / solution.model.thickness * leaving / leaving.sum()
             groups.append(_on_faces(flows, stairs.face[cell], shares, well - mesh.origin))
-    groups.append((stairs.centres, np.maximum(flows.recharge, 0)))
+    groups.append((stairs.centres, np.maximum(gains.spread, 0)))
     places, rates = (np.concatenate(column) for column in zip(*groups, strict=True))
     total = np.cumsum(rates)
     chosen = np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])

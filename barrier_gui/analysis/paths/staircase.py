@@ -34,7 +34,7 @@ class Staircase:
     """
 
     def __init__(self, solution: Solution) -> None:
-        mesh = self._mesh = solution.mesh
+        mesh = self.mesh = solution.mesh
         barriers = solution.facets["barriers"]
         if not solution.method.sees_barriers:
             barriers = Facets(barriers.corners[:0], barriers.owners[:0])
@@ -64,26 +64,26 @@ class Staircase:
     def faces_near(self, facets: Facets) -> np.ndarray:
         if not len(facets):
             return np.arange(0)
-        return np.unique(self.face[self._mesh.tree.near(facets.corners, 1e-7 * self._mesh.span)[1]])
+        return np.unique(self.face[self.mesh.tree.near(facets.corners, 1e-7 * self.mesh.span)[1]])
+
+    def barriers_at(self, faces: np.ndarray) -> list[int]:
+        """The positions of the barriers for which any of these faces stands."""
+        facets = self.hits.facet[np.isin(self.hits.step, faces)]
+        return list(set(self.barriers.owners[facets].tolist()))
 
     def links(self, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From the centre behind each face to the one beyond, or to just short of the boundary."""
         starts, beyond = self.centres[self.cell[faces]], self.beyond[faces]
-        rim = 0.01 * starts + 0.99 * self._mesh.points[self.nodes[faces]].mean(axis=1)
+        rim = 0.01 * starts + 0.99 * self.mesh.points[self.nodes[faces]].mean(axis=1)
         return starts, np.where(beyond[:, None] < 0, rim, self.centres[beyond])
 
     def locate(self, point: np.ndarray) -> tuple[int, np.ndarray] | None:
         """The moved cell with the point in it, on its side of the barriers, and its weights."""
-        mesh = self._mesh
+        mesh = self.mesh
         (home,), (weights,) = mesh.locate(point[None])
         if home < 0:
             return None
-        cells = np.array([home])
-        for _ in range(mesh.dimension + 1):
-            cells = np.setdiff1d(np.append(cells, mesh.neighbours[cells]), [-1])
-        cells = np.delete(
-            cells, self.barriers.hits(np.tile(point, (len(cells), 1)), self.centres[cells]).step
-        )
+        cells = np.setdiff1d(self.cells_on_side(np.array([home]), point[None]), [-1])
         if not len(cells):
             return int(home), weights
         corners = (self.points[mesh.cells[cells]] - point) / mesh.cell_sizes(cells)[:, None, None]
@@ -95,13 +95,30 @@ class Staircase:
         ).argmin()
         return int(cells[best]), found[best]
 
+    def cells_on_side(self, cells: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """For points in these cells, the cells round about: (n, k), the nearest first.
+
+        Those whose centres a barrier hides from the point are -1, and come last.
+        """
+        around = cells[:, None]
+        for _ in range(self.mesh.dimension + 1):
+            beyond = np.where(around[..., None] < 0, -1, self.mesh.neighbours[around])
+            around = np.sort(np.hstack([around, beyond.reshape(len(cells), -1)]), axis=1)
+            around[:, 1:][around[:, 1:] == around[:, :-1]] = -1
+            around = -np.sort(-around, axis=1)[:, : (around >= 0).sum(axis=1).max()]
+        row, column = np.nonzero(around >= 0)
+        hidden = self.barriers.hits(points[row], self.centres[around[row, column]]).step
+        around[row[hidden], column[hidden]] = -1
+        distance = np.where(around < 0, np.inf, lengths(self.centres[around] - points[:, None]))
+        return np.take_along_axis(around, distance.argsort(axis=1), axis=1)
+
     def _is_in_gap(self, hits: Hits, cuts: CutCells) -> np.ndarray:
         """The hits that would shut a gap, narrower than a cell, that the solver left open.
 
         There the centres on both sides reach one node, and another barrier or the boundary is next
         to them.
         """
-        mesh, faces, owners = self._mesh, hits.step, self.barriers.owners[hits.facet]
+        mesh, faces, owners = self.mesh, hits.step, self.barriers.owners[hits.facet]
         is_inner = self.beyond[faces] >= 0
         pair = self.cell[faces], np.where(is_inner, self.beyond[faces], self.cell[faces])
         reached = self._reached_nodes(hits, cuts)
@@ -117,7 +134,7 @@ class Staircase:
 
     def _reached_nodes(self, hits: Hits, cuts: CutCells) -> np.ndarray:
         """Each cell's nodes, with -1 for any that its centre cannot reach, even by a neighbour."""
-        mesh, cut = self._mesh, cuts.cells
+        mesh, cut = self.mesh, cuts.cells
         nodes, reached = mesh.cells[cut], mesh.cells.copy()
         reached[cut] = np.where(cuts.vertex_subregion == self.subregions[cut, None], nodes, -1)
         is_open = (mesh.neighbours[cut] >= 0) & ~np.isin(self.face[cut], hits.step)
@@ -129,7 +146,7 @@ class Staircase:
 
     def _drawn_onto(self, hits: Hits) -> np.ndarray:
         """Each node moves to the point nearest to the planes of all the barriers at its faces."""
-        mesh, dimension = self._mesh, self._mesh.dimension
+        mesh, dimension = self.mesh, self.mesh.dimension
         nodes, facet = self.nodes[hits.step].ravel(), hits.facet.repeat(dimension)
         moved, slot = np.unique(nodes, return_inverse=True)
         normal = self.barriers.facets.normals[facet]

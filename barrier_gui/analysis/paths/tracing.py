@@ -1,176 +1,236 @@
-"""Flow paths through the recovered field, in 2D and 3D.
-
-The velocity in a cell is the linear one that has the balanced flows F through its faces (Raviart
-and Thomas's lowest order). In barycentric coordinates λ a particle then moves in a straight line,
-
-    dλ/dt = λ ΣF − F,
-
-so each cell is crossed in one exact step, and paths neither merge nor meet a wall.
-"""
+"""Flow paths through the recovered field, with their travel times, in 2D and 3D."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+import shapely
 
 from barrier_gui.analysis.contours import is_still
 from barrier_gui.analysis.paths.around_tips import Detours
-from barrier_gui.analysis.paths.face_flows import FaceFlows
-from barrier_gui.model import Model, PartRef, Point, format_point
+from barrier_gui.analysis.paths.pore_space import format_time
+from barrier_gui.analysis.paths.prepared import balanced_flows
+from barrier_gui.analysis.paths.walking import Limits, Stop, Trail, Walker
+from barrier_gui.meshing.simplices import lengths
+from barrier_gui.model import KINDS, Model, Particle, PartRef, Point, format_point
+from barrier_gui.model.errors import format_share
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-    from barrier_gui.darcy.results.fields import Fields
 
-_MOST_MISMATCH = 0.25
-_CAUTION = (
-    "These paths are rough: the flow depends on details smaller than a cell. "
-    "Solve to a tolerance, or to a smaller one."
-)
 _MOST_NAMED = 2
-_MOST_VISITS = 5  # to one cell; more is an eddy of rounding errors in still water
-_INSET = 1e-6  # of a cell: keeps particles off its corners, and paths off the barriers
-_balanced: WeakKeyDictionary[Fields, FaceFlows] = WeakKeyDictionary()
+_WAYS = {"forward": 1, "backward": -1}
+# A path ends where half of its water has gone. Recharge enters all along it, and so it is followed
+# nearly to the divide.
+_LIMITS = Limits(exchange=0.5, recharge=0.01)
+_LEAST_SHARE = 0.02  # of a path's water: a part that takes less is not named
+
+
+class TimeMark(NamedTuple):
+    """The world `point` that a path reaches after `time`, in seconds."""
+
+    time: float
+    point: np.ndarray
+    label: str
 
 
 @dataclass(frozen=True, eq=False)
 class FlowPath:
-    """`points` are in world coordinates. `fate` is "outflow", "well", "stalled" or "outside".
+    """`points` are in world coordinates, from the particle onward in its `direction`.
 
-    `part` is the boundary entry or the well where it ends, or the barrier at which it stalled.
+    `fate` is "outflow" or "inflow" at a boundary; "well", "river", "leakage" or "source"; or else
+    "stalled", "dry" or "outside". `part` is where it ends, or the barrier at which it stalled.
     `caution` says why the paths of this solution are not to be trusted, if they are not.
+
+    With a porosity, `times` are the seconds to each point, and `marks` are at those of the model's
+    travel times that the path outlasts. `exchanges` are the other parts that take a share of its
+    water on the way or, for a backward path, that give one.
     """
 
     points: np.ndarray
     fate: str
     part: PartRef | None = None
     caution: str = ""
+    direction: str = "forward"
+    times: np.ndarray | None = None
+    marks: tuple[TimeMark, ...] = ()
+    exchanges: tuple[tuple[PartRef, float], ...] = ()
 
     @property
     def length(self) -> float:
         return float(np.linalg.norm(np.diff(self.points, axis=0), axis=1).sum())
 
     @property
+    def time(self) -> float | None:
+        """The whole travel time in seconds, or None without a porosity."""
+        return None if self.times is None else float(self.times[-1])
+
+    @property
     def is_complete(self) -> bool:
-        return self.fate in ("outflow", "well")
+        return self.fate not in ("stalled", "dry", "outside")
 
     def ending(self, model: Model) -> str:
-        """A phrase such as ``ends at well 1``."""
+        """A phrase such as ``ends at well 1 after 40 d``."""
         place, part = format_point(tuple(self.points[-1].tolist())), self.part
         if self.fate == "outside":
             return f"starts outside the domain, at {place}"
+        if self.fate == "dry":
+            return f"starts in dry ground, at {place}"
         if part is None:
             return f"stalled at {place}"
         if self.fate == "stalled":
             return f"stalled against {model.label(part)} at {place}"
-        return f"{'ends at' if self.fate == 'well' else 'leaves through'} {model.label(part)}"
+        is_forward = self.direction == "forward"
+        verb = "leaves through" if self.fate == "outflow" else "ends at"
+        phrase = f"{verb if is_forward else 'comes from'} {model.label(part)}"
+        if self.time is not None:
+            phrase += f" {'after' if is_forward else 'in'} {format_time(model, self.time)}"
+        verb = "takes" if is_forward else "gives"
+        shares = [f"{model.label(ref)} {verb} {format_share(s)}" for ref, s in self.exchanges]
+        return phrase + (f"; {' and '.join(shares)} of its water on the way" if shares else "")
 
 
 def trace_paths(
-    solution: Solution, starts: Sequence[Point] | None = None, monitor: Monitor | None = None
+    solution: Solution,
+    starts: Sequence[Point | Particle] | None = None,
+    monitor: Monitor | None = None,
 ) -> list[FlowPath]:
-    """One path downstream from each world point; by default, from the model's particles."""
-    if starts is None:
-        starts = [particle.point for particle in solution.model.particles]
-    if not len(starts):
-        return []
-    monitor = monitor or Monitor()
-    tracer = _Tracer(solution, balanced_flows(solution, monitor), monitor)
-    return [tracer.trace(np.array(start) - solution.mesh.origin) for start in starts]
-
-
-def balanced_flows(solution: Solution, monitor: Monitor) -> FaceFlows:
-    """Kept for as long as the solution's fields are, so that further particles cost little."""
-    if (flows := _balanced.get(solution.fields)) is None:
-        flows = _balanced[solution.fields] = FaceFlows(solution, monitor)
-    return flows
+    """One path for each particle, by default the model's. From a world point it goes downstream."""
+    given = solution.model.particles if starts is None else starts
+    particles = [each if isinstance(each, Particle) else Particle(tuple(each)) for each in given]
+    paths: dict[int, FlowPath] = {}
+    for direction in {particle.direction for particle in particles}:
+        chosen = {i: each.point for i, each in enumerate(particles) if each.direction == direction}
+        tracer = _Tracer(solution, direction, monitor or Monitor())
+        paths.update(zip(chosen, tracer.trace(np.array([*chosen.values()])), strict=True))
+    return [paths[number] for number in range(len(particles))]
 
 
 def summarise_paths(model: Model, paths: Sequence[FlowPath]) -> str:
     """Where the paths go, with those that did not get anywhere first."""
     lost = [i for i, path in enumerate(paths) if not path.is_complete]
-    phrases = [f"Path {i + 1} {paths[i].ending(model)}." for i in lost[:_MOST_NAMED]]
+    is_few = len(paths) <= _MOST_NAMED
+    named = range(len(paths)) if is_few else lost[:_MOST_NAMED]
+    phrases = [f"Path {i + 1} {paths[i].ending(model)}." for i in named]
     if len(lost) > _MOST_NAMED:
         phrases.insert(0, f"{len(lost)} of {len(paths)} paths reach no well or outflow.")
-    ends = Counter(path.part for path in paths if path.is_complete and path.part is not None)
-    if ends:
-        counts = ", ".join(f"{count} at {model.label(part)}" for part, count in ends.most_common())
-        phrases.append(f"Paths end: {counts}.")
+    for direction, heading in (("forward", "Paths end"), ("backward", "Paths come from")):
+        ends: dict[PartRef, list[float | None]] = {}
+        for path in () if is_few else paths:
+            if path.is_complete and path.part is not None and path.direction == direction:
+                ends.setdefault(path.part, []).append(path.time)
+        counts = [
+            f"{len(times)} at {model.label(part)}{_time_range(model, times)}"
+            for part, times in sorted(ends.items(), key=lambda end: -len(end[1]))
+        ]
+        phrases += [f"{heading}: {', '.join(counts)}."] if counts else []
     return " ".join([*{path.caution for path in paths if path.caution}, *phrases])
 
 
-class _Tracer:
-    def __init__(self, solution: Solution, flows: FaceFlows, monitor: Monitor) -> None:
-        self._solution, self._flows, self._monitor = solution, flows, monitor
-        self._is_still = is_still(solution)
-        self._pumps: dict[int, list[int]] = {}
-        for position, cell in enumerate(flows.well_cells.tolist()):
-            if flows.wells.rates[position] < 0:
-                self._pumps.setdefault(cell, []).append(position)
-        hits, self._barriers_at = flows.stairs.hits, dict[int, set[int]]()
-        owners = flows.stairs.barriers.owners[hits.facet]
-        for face, barrier in zip(hits.step.tolist(), owners.tolist(), strict=True):
-            self._barriers_at.setdefault(face, set()).add(barrier)
+def _time_range(model: Model, times: list[float | None]) -> str:
+    known = [time for time in times if time is not None]
+    if not known:
+        return ""
+    ends = dict.fromkeys(format_time(model, time) for time in (min(known), max(known)))
+    return f" ({' to '.join(ends)})"
 
-    def trace(self, start: np.ndarray) -> FlowPath:
-        mesh, stairs = self._solution.mesh, self._flows.stairs
-        home = stairs.locate(start)
-        if home is None or self._is_still:
-            return FlowPath(start[None] + mesh.origin, "outside" if home is None else "stalled")
-        trail, crossed = [start], set[int]()
-        fate, part = self._follow(*home, trail, crossed)
-        points, obstacle = Detours(mesh, stairs.barriers, crossed).mend(np.array(trail))
+
+class _Tracer:
+    def __init__(self, solution: Solution, direction: str, monitor: Monitor) -> None:
+        self._solution, self._model, self._direction = solution, solution.model, direction
+        self._flows, self._monitor = balanced_flows(solution, monitor), monitor
+        self._walker = Walker(self._model, self._flows, _WAYS[direction], monitor)
+
+    def trace(self, starts: np.ndarray) -> list[FlowPath]:
+        solution, stairs = self._solution, self._flows.stairs
+        is_dry, is_level = solution.is_dry(starts), is_still(solution)
+        paths, homes = {}, {}
+        for number, start in enumerate(starts):
+            home = stairs.locate(start - stairs.mesh.origin)
+            if home is None or is_dry[number] or is_level:
+                fate = "outside" if home is None else "dry" if is_dry[number] else "stalled"
+                paths[number] = FlowPath(start[None], fate, direction=self._direction)
+            else:
+                homes[number] = home
+        if homes:
+            cells, weights = (np.array(column) for column in zip(*homes.values(), strict=True))
+            for number, trail in zip(
+                homes, self._walker.walk(cells, weights, _LIMITS), strict=True
+            ):
+                self._monitor.check()
+                paths[number] = self._path(starts[number], trail)
+        return [paths[number] for number in range(len(starts))]
+
+    def _path(self, start: np.ndarray, trail: Trail) -> FlowPath:
+        model, stairs, origin = self._model, self._flows.stairs, self._solution.mesh.origin
+        (fate, part), walked = self._end(trail), np.vstack([start - origin, trail.points])
+        if trail.stop == Stop.SEAL:
+            walked[-1] += 1e-3 * (walked[-2] - walked[-1])
+        elif fate == "river" and part is not None:  # it is taken anywhere in the river's cell
+            river = shapely.LineString(model.part(part).points - origin)
+            walked[-1] = shapely.shortest_line(river, shapely.Point(walked[-1])).coords[0]
+        crossed = stairs.barriers_at(trail.faces[:-1] if trail.stop == Stop.SEAL else trail.faces)
+        points, obstacle = Detours(stairs.mesh, stairs.barriers, crossed).mend(walked)
         if obstacle is not None:
             fate, part = "stalled", PartRef("barriers", obstacle)
-        caution = _CAUTION if self._flows.mismatch > _MOST_MISMATCH else ""
-        return FlowPath(points + mesh.origin, fate, part, caution)
+        times, marks = None, []
+        if model.porosity is not None:
+            times = _times_on_detour(points, walked, np.append(0, trail.times))
+            for time in (time for time in model.travel_times or () if time <= times[-1]):
+                point = np.array([np.interp(time, times, column) for column in points.T])
+                marks.append(TimeMark(time, point + origin, format_time(model, time)))
+        return FlowPath(
+            points=points + origin,
+            fate=fate,
+            part=part,
+            caution=self._flows.caution,
+            direction=self._direction,
+            times=times,
+            marks=tuple(marks),
+            exchanges=tuple(each for each in self._exchanges(trail) if each[0] != part),
+        )
 
-    def _follow(
-        self, cell: int, weights: np.ndarray, trail: list[np.ndarray], crossed: set[int]
-    ) -> tuple[str, PartRef | None]:
-        """Adds to the trail and to the barriers crossed, and returns how the path ends."""
-        mesh, flows, visits = self._solution.mesh, self._flows, Counter[int]()
-        while visits[cell] < _MOST_VISITS:
-            self._monitor.check()
-            visits[cell] += 1
-            weights = (weights + _INSET) / (weights + _INSET).sum()
-            outflows, nodes = flows.outflows(cell), mesh.cells[cell]
-            heading = weights * outflows.sum() - outflows
-            exits = np.flatnonzero((outflows > 0) & (heading < 0))
-            times = -weights[exits] / heading[exits]
-            # A well takes the particle if it takes most of the water that goes the same way.
-            if cell in self._pumps and (not len(exits) or outflows.sum() * times.min() < -0.5):
-                well = min(self._pumps[cell], key=flows.wells.rates.__getitem__)
-                trail.append(flows.wells.points[well] - mesh.origin)
-                return "well", flows.wells.refs[well]
-            if not len(exits):
-                break
-            side = exits[times.argmin()]
-            weights = np.maximum(weights + times.min() * heading, 0)
-            face = int(flows.stairs.face[cell, side])
-            point = weights @ flows.stairs.points[nodes]
-            trail.append(self._drawn(point + _INSET * (flows.stairs.centres[cell] - point), face))
-            if flows.sealed_by[face] >= 0:
-                trail[-1] += 1e-3 * (trail[-2] - trail[-1])
+    def _end(self, trail: Trail) -> tuple[str, PartRef | None]:
+        flows, sinks, cell, face = self._flows, self._walker.sinks, trail.cells[-1], trail.faces[-1]
+        match trail.stop:
+            case Stop.WELL:
+                return "well", flows.gains.wells.refs[sinks.well[cell]]
+            case Stop.BOUNDARY:
+                fate = "outflow" if self._direction == "forward" else "inflow"
+                return fate, PartRef("boundaries", int(flows.entry[face]))
+            case Stop.SEAL:
                 return "stalled", PartRef("barriers", int(flows.sealed_by[face]))
-            crossed.update(self._barriers_at.get(face, ()))
-            if (cell := int(mesh.neighbours[cell, side])) < 0:
-                return "outflow", PartRef("boundaries", int(flows.entry[face]))
-            weights = (mesh.cells[cell][:, None] == nodes) @ weights
+            case Stop.EXCHANGE | Stop.RECHARGE:
+                parts = sinks.exchange_part if trail.stop == Stop.EXCHANGE else sinks.recharge_part
+                part = flows.gains.parts[parts[cell]]
+                return KINDS[part.collection].noun, part
         return "stalled", None
 
-    def _drawn(self, point: np.ndarray, face: int) -> np.ndarray:
-        """Water that a fracture carries through a face is drawn in the fracture."""
-        flows, facet = self._flows, self._flows.fracture[face]
-        if facet < 0 or flows.stairs.beyond[face] < 0:
-            return point
-        fractures = self._solution.facets["fractures"]
-        normal = fractures.normals[facet]
-        point = point - ((point - fractures.corners[facet, 0]) @ normal) * normal
-        return np.clip(point, 0, self._solution.model.domain.bounds.extent)
+    def _exchanges(self, trail: Trail) -> list[tuple[PartRef, float]]:
+        sinks, shares = self._walker.sinks, Counter[PartRef]()
+        steps = np.diff(trail.losses, axis=0, prepend=0)
+        taken = -np.diff(np.exp(-trail.losses.sum(axis=1)), prepend=1)
+        parts = np.column_stack(
+            [sinks.exchange_part[trail.cells], sinks.recharge_part[trail.cells]]
+        )
+        for step, kind in np.argwhere(steps > 0):
+            part = self._flows.gains.parts[parts[step, kind]]
+            shares[part] += taken[step] * steps[step, kind] / steps[step].sum()
+        return [
+            (part, float(share)) for part, share in shares.most_common() if share > _LEAST_SHARE
+        ]
+
+
+def _times_on_detour(points: np.ndarray, walked: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The walked points keep their times, and those of a detour lie evenly between."""
+    known = {point.tobytes(): time for point, time in zip(walked, times, strict=True)}
+    found = np.array([0, *(known.get(point.tobytes(), np.nan) for point in points[1:])])
+    distance = np.append(0, np.cumsum(lengths(np.diff(points, axis=0))))
+    is_known = np.isfinite(found)
+    found = np.where(is_known, found, np.interp(distance, distance[is_known], found[is_known]))
+    return np.maximum.accumulate(found)

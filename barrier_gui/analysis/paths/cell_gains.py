@@ -1,0 +1,135 @@
+"""The water that each cell of the staircase gains and loses, other than through its faces."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from barrier_gui.analysis.paths.staircase import Staircase
+from barrier_gui.cutting.cut_cells import UNCUT
+from barrier_gui.darcy.assembly.loads import NO_FACE, NO_PART, Load
+from barrier_gui.meshing.simplices import lengths
+from barrier_gui.model import PartRef
+from barrier_gui.model.outline import entries_at
+from barrier_gui.model.point_sources import RATE_KEYS, point_sources
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
+
+NONE = -1
+
+
+class Sinks(NamedTuple):
+    """By cell, what takes water from a path. Against the flow, that is what gives water.
+
+    `exchange` is the rate of rivers and leakage, and `recharge` that of the sources. Each has its
+    main part, as a position in `CellGains.parts`. `well` is the strongest point source, or NONE.
+    """
+
+    exchange: np.ndarray
+    exchange_part: np.ndarray
+    recharge: np.ndarray
+    recharge_part: np.ndarray
+    well: np.ndarray
+
+
+class CellGains:
+    """Flows are per unit of the model's thickness, and positive inward.
+
+    By cell: `total` is all that it gains, `spread` is that without the point sources, and `in_well`
+    is its share inside a well's wall. `through_faces` enters the faces on the boundary where the
+    pressure is not fixed. `wells` have their true rates in m³/s, and lie in `well_cells`.
+    """
+
+    def __init__(self, solution: Solution, stairs: Staircase) -> None:
+        model, mesh, count = solution.model, solution.mesh, len(solution.mesh.cells)
+        loads = [load for load in solution.loads if load.collection not in RATE_KEYS]
+        collections = dict.fromkeys(load.collection for load in loads)
+        self.parts: list[PartRef] = [ref for name in collections for ref in model.refs(name)]
+        self.spread, self.through_faces = np.zeros(count), np.zeros(len(stairs.cell))
+        self._by_part = sparse.csr_array((count, len(self.parts) + 1))
+        for load in (load for load in loads if len(load.flow)):
+            if np.any(load.face != NO_FACE):
+                np.add.at(self.through_faces, _own_faces(solution, stairs, load), load.flow)
+                continue
+            cells, is_owned = _own_cells(stairs, load), load.position != NO_PART
+            self.spread += np.bincount(cells, load.flow, count)
+            if is_owned.any():
+                first = self.parts.index(PartRef(load.collection, 0))
+                places = cells[is_owned], first + load.position[is_owned]
+                self._by_part += sparse.csr_array(
+                    (load.flow[is_owned], places), self._by_part.shape
+                )
+
+        given = point_sources(model)
+        rates = {term.part: term.net_inflow for term in solution.budget.terms}
+        self.wells = given._replace(rates=np.array([rates[ref] for ref in given.refs]))
+        homes = (stairs.locate(point - mesh.origin) for point in given.points)
+        self.well_cells = np.array([NONE if home is None else home[0] for home in homes], dtype=int)
+        is_inside = self.well_cells != NONE
+        pumped = np.bincount(self.well_cells[is_inside], self.wells.rates[is_inside], count)
+        self.total = self.spread + pumped / model.thickness
+        self.in_well = _shares_in_wells(solution)
+
+    def sinks(self, way: int) -> Sinks:
+        """`way` is 1 with the flow, and -1 against it."""
+        taken = (-way * self._by_part).maximum(0)
+        is_recharge = np.array([*(ref.collection == "sources" for ref in self.parts), False])
+        columns = []
+        for is_chosen in (~is_recharge, is_recharge):
+            rates = sparse.csr_array(taken @ sparse.diags_array(1.0 * is_chosen))
+            columns += [rates.sum(axis=1), _largest_in_rows(rates)]
+        well, rates = np.full(len(self.total), NONE), -way * self.wells.rates
+        for position in np.argsort(rates):
+            if rates[position] > 0 and self.well_cells[position] != NONE:
+                well[self.well_cells[position]] = position
+        return Sinks(*columns, well)  # type: ignore[call-arg]
+
+
+def _largest_in_rows(matrix: sparse.csr_array) -> np.ndarray:
+    entries, largest = matrix.tocoo(), np.full(matrix.shape[0], NONE)
+    order = np.argsort(entries.data)
+    largest[entries.row[order]] = entries.col[order]
+    return largest
+
+
+def _strays(stairs: Staircase, load: Load) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows that a barrier parts from their cell's centre, their places, and cells for them."""
+    cell, subregion, barycentric = load.points
+    rows = np.flatnonzero((subregion != UNCUT) & (subregion != stairs.subregions[cell]))
+    points = stairs.mesh.position(cell[rows], barycentric[rows])
+    if len(rows) == 0:
+        return rows, points, np.empty((0, 1), dtype=int)
+    return rows, points, stairs.cells_on_side(cell[rows], points)
+
+
+def _own_cells(stairs: Staircase, load: Load) -> np.ndarray:
+    """A river beside a sealing fault must trade water with its own side only."""
+    cells, (rows, _, around) = load.points.cell.copy(), _strays(stairs, load)
+    cells[rows] = np.where(around[:, 0] < 0, cells[rows], around[:, 0])
+    return cells
+
+
+def _own_faces(solution: Solution, stairs: Staircase, load: Load) -> np.ndarray:
+    """As `_own_cells`, among the faces of each row's own boundary entry."""
+    faces, (rows, _, around) = stairs.face[load.points.cell, load.face], _strays(stairs, load)
+    for row, cells in zip(rows, around, strict=True):
+        near = stairs.face[cells[cells >= 0]].ravel()
+        near = near[stairs.beyond[near] < 0]
+        middles = stairs.mesh.points[stairs.nodes[near]].mean(axis=1) + stairs.mesh.origin
+        own = near[entries_at(solution.model, middles) == load.position[row]]
+        faces[row] = own[0] if len(own) else faces[row]
+    return np.asarray(faces)
+
+
+def _shares_in_wells(solution: Solution) -> np.ndarray:
+    mesh = solution.mesh
+    shares, centres = np.zeros(len(mesh.cells)), mesh.centres
+    sizes = mesh.cell_sizes(np.arange(len(mesh.cells)))
+    for near in (each.near_field for each in solution.well_surroundings):
+        if near.radius > sizes[near.cells].min():
+            depth = (near.radius - lengths(centres - near.centre)) / np.minimum(sizes, near.radius)
+            shares = np.maximum(shares, np.clip(0.5 + 2 * depth, 0, 1))
+    return shares

@@ -59,8 +59,9 @@ class CellInspection:
     """The solver's numbers, renumbered: subregion 0 holds the most vertices, and these come first.
 
     `vertices` are in world coordinates, and `pieces` and `arms` in barycentric ones. Matrices and
-    conductances are flows per unit pressure, totalled over the model's thickness. The enriched
-    method has neither `modified` nor `offsets`.
+    conductances are flows per unit pressure, totalled over the model's thickness or, under a water
+    table, over the cell's mean saturated one. The enriched method has neither `modified` nor
+    `offsets`.
     """
 
     cell: int
@@ -228,6 +229,9 @@ def inspect_cell(solution: "Solution", cell: int) -> CellInspection | None:
     renumbered = np.argsort(old_subregions)
     order = np.argsort(renumbered[detail.vertex_subregion], kind="stable")
     vertices, thickness = detail.vertices[order], solution.model.thickness
+    if solution.fields.aquifer is not None:
+        cells, areas, saturated = solution.fields.saturated_elements()
+        thickness = float(np.average(saturated[cells == cell], weights=areas[cells == cell]))
     gradients = solution.mesh.gradients[cell][order]
 
     def barycentric(points: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from barrier_gui.analysis.dry_ground import wetness
 from barrier_gui.analysis.volumes import sample_in_batches, split_centres
 from barrier_gui.model import Point
 from barrier_gui.model.point_sources import is_far_from_sources
@@ -31,7 +32,8 @@ class QuickError:
     and None if that is about zero; `leaks` then says that the quick answer has a flow all the same.
 
     `difference` is the error of p̂_h on the quick answer's split points. It is at most `usual` in
-    99% of the domain, and `largest` at `largest_place`. Cells next to wells do not count.
+    99% of the domain, and `largest` at `largest_place`. Cells next to wells do not count, and nor
+    does ground that is dry in both answers.
     """
 
     estimate: "ErrorEstimate"
@@ -66,11 +68,14 @@ def quick_error(
     found, expected = (sample_in_batches(s, points, monitor).recovered for s in (quick, accurate))
     reach = _WELL_CELLS * quick.model.mesh_size / 2**quick.model.mesh.refine
     is_counted = is_far_from_sources(quick.model, points, reach) & np.isfinite(found - expected)
-    noise = _ROUND_OFF * float(np.abs(expected[is_counted]).max())
-    pressure_range = float(np.ptp(expected[is_counted]))
+    if (aquifer := quick.fields.aquifer) is not None:
+        is_counted &= wetness(quick, points, np.maximum(found, expected)) >= 0
+        found, expected = np.maximum([found, expected], aquifer.at(points).base)
+    counted = expected[is_counted] if is_counted.any() else np.zeros(1)
+    noise, pressure_range = _ROUND_OFF * float(np.abs(counted).max()), float(np.ptp(counted))
     errors = np.where(np.abs(found - expected) > noise, found - expected, 0.0)
     sizes, count = np.abs(errors) * is_counted, len(centres.points)
-    shares = centres.shares * is_counted[:count]
+    shares = centres.shares * (is_counted[:count] if is_counted[:count].any() else 1)
     difference = np.zeros(len(quick.split.points))
     difference[drawn] = errors[count:]
     worst = np.argmax(sizes * (np.concatenate([of_cell, of_cell[owners]]) > _VISIBLE))

@@ -34,7 +34,7 @@ from barrier_gui.scenes.pictures.marks import Marks
 from barrier_gui.scenes.shapes import Image, Pane, Picture, Sheet
 
 # How far each layer is drawn towards the viewer, in pixels, so that it wins over what it lies on.
-_LIFT = {"image": -2.0, "jumps": -1.0, "lines": 1.5}
+_LIFT = {"image": -2.0, "jumps": -1.0, "dry": 0.7, "lines": 1.5}
 
 
 class Layer:
@@ -117,6 +117,7 @@ class PaneActors:
     def __init__(self, renderer: vtkRenderer) -> None:
         self._images = [Layer(renderer, _LIFT["image"] + i) for i in range(2)]
         self.sheet = Layer(renderer)
+        self._dry = Layer(renderer, _LIFT["dry"])
         self.jumps = Layer(renderer, _LIFT["jumps"])
         self._faces = {name: Layer(renderer) for name in FEATURES}
         self.lines = {
@@ -129,6 +130,7 @@ class PaneActors:
         if picture is not None:
             self.sheet.show_sheet(pane.sheet, picture.scale, not is_flat)
             self.jumps.show_sheet(picture.jumps, picture.jump_scale, True)
+        self._dry.show_simplices(pane.dry, "dry")
         for layer, image in zip(self._images, pane.images, strict=False):
             layer.show_image(image)
         for style, segments in {**pane.lines, **marks.lines}.items():
@@ -145,7 +147,8 @@ class PaneActors:
             layer.actor.SetPosition(-np.linalg.norm(extent) * view.axes[2])
 
     def _layers(self) -> list[Layer]:
-        return [*self._images, self.sheet, self.jumps, *self._faces.values(), *self.lines.values()]
+        sheets = *self._images, self.sheet, self._dry, self.jumps
+        return [*sheets, *self._faces.values(), *self.lines.values()]
 
 
 def aim(camera: vtkCamera, view: Projection, extent: np.ndarray) -> None:

@@ -32,6 +32,15 @@ def margins_for(is_flat: bool, line: float) -> Margins:
     return Margins(4.2 * line, 1.9 * line, 2.2 * line, 2.2 * line)
 
 
+def label_area(extent: np.ndarray, view: Projection, line: float) -> np.ndarray:
+    """The least and the greatest pixel for the labels of dots, clear of the title and the axes."""
+    left, top, right, bottom = margins_for(extent[2] == 0, line)
+    area = np.array([(left, top), (view.width - right, view.height - bottom)])
+    if extent[2] == 0:  # the title sits on a flat domain, wherever that lies
+        area[0, 1] = max(top, view.project(extent)[1])
+    return area
+
+
 def _axis_names(model: Model) -> list[str]:
     return [model.quantities.length.label(name) for name in "xyz"[: model.dimension]]
 

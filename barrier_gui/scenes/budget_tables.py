@@ -9,22 +9,13 @@ import numpy as np
 
 from barrier_gui.analysis.barrier_flows import BarrierFlow, barrier_flows
 from barrier_gui.analysis.verdict import answer_title, needs_title
-from barrier_gui.model import Model, PartRef, Point
+from barrier_gui.model import Model, PartRef
+from barrier_gui.scenes.tables import Table
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-    from barrier_gui.darcy.results.budget import WaterBudget
 
-
-class Table(NamedTuple):
-    """Each row has a name and values, where NaN is blank. The first rows stand for `parts`."""
-
-    headings: list[str]
-    meanings: list[str]
-    names: list[str]
-    values: np.ndarray
-    parts: list[PartRef]
-    places: list[Point | None]
+_TWO_WAY = ("boundaries", "rivers", "leakage")
 
 
 class BudgetTables(NamedTuple):
@@ -47,13 +38,13 @@ class BudgetTables(NamedTuple):
 def budget_tables(solution: Solution) -> BudgetTables:
     model, budget = solution.model, solution.budget
     flow = model.quantities.flow
-    balance = _balance(model, budget)
-    entering, leaving = balance.values[-1] * flow.factor
+    balance = _balance(solution)
+    entering, leaving = balance.values[-1, :2] * flow.factor
     summary = (
         f"In {flow.format(entering)}, out {flow.format(leaving)}. Imbalance "
         f"{flow.format(budget.imbalance, 2)}, or {budget.relative_imbalance:.2g} of the flow."
     )
-    if model.dimension == 2 and model.quantities.length.symbol:
+    if model.dimension == 2 and model.quantities.length.symbol and model.aquifer is None:
         summary += (
             f" Flows are for a thickness of {model.quantities.length.format(model.thickness)}."
         )
@@ -62,21 +53,48 @@ def budget_tables(solution: Solution) -> BudgetTables:
     return BudgetTables(solution, balance, _barriers(model, barrier_flows(solution)), summary)
 
 
-def _balance(model: Model, budget: WaterBudget) -> Table:
+def _balance(solution: Solution) -> Table:
+    model, budget = solution.model, solution.budget
     unit, parts = model.quantities.flow, [term.part for term in budget.terms]
-    # A boundary shows both ways. Any other part shows only the way in which its water goes.
+    # Any part that cannot pass water both ways shows only the way in which its water goes.
     flows = budget.flows
-    is_one_way = np.array([term.collection != "boundaries" for term in budget.terms], dtype=bool)
+    is_one_way = np.array([term.collection not in _TWO_WAY for term in budget.terms], dtype=bool)
     flows[is_one_way & (flows[:, 0] == 0) & (flows[:, 1] > 0), 0] = np.nan
     flows[is_one_way & (flows[:, 1] == 0), 1] = np.nan
+    flows = np.vstack([flows, np.nansum(flows, axis=0)]) / unit.factor
+    columns = [
+        (unit.label("In"), "All that enters the ground there", flows[:, 0]),
+        (unit.label("Out"), "All that leaves the ground there", flows[:, 1]),
+    ]
+    if model.wells or model.rivers or model.leakage:
+        net = np.append([term.net_inflow / unit.factor for term in budget.terms], np.nan)
+        columns.append((unit.label("Net"), "In less out. The total is the imbalance, below", net))
+    rows = [parts.index(ref) for ref in model.refs("wells")]
+    if any(well.pressure is not None for well in solution.wells):
+        pressure, levels = model.quantities.pressure, np.full(len(flows), np.nan)
+        levels[rows] = np.array([well.pressure for well in solution.wells], dtype=float)
+        meaning = "The level inside a well. One without a radius has none"
+        columns.append((pressure.label(), meaning, levels / pressure.factor))
+    headings, meanings, values = zip(*columns, strict=True)
     return Table(
-        ["Part", unit.label("In"), unit.label("Out")],
-        ["A part that gives or takes water", "All that enters there", "All that leaves there"],
+        ["Part", *headings],
+        ["A part that gives or takes water", *meanings],
         [*(model.title(ref) if ref else "Manufactured source" for ref in parts), "Total"],
-        np.vstack([flows, np.nansum(flows, axis=0)]) / unit.factor,
+        np.column_stack(values),
         [ref for ref in parts if ref],
         [],
+        {row: _shortfall(solution, i) for i, row in enumerate(rows) if solution.wells[i].is_dry},
+        {3: 5},  # a level has more digits before its decimals
     )
+
+
+def _shortfall(solution: Solution, position: int) -> str:
+    model, flow = solution.model, solution.model.quantities.flow
+    title, asked = model.title(PartRef("wells", position)), model.wells[position].rate
+    gets = flow.format(max(-solution.wells[position].rate, 0), 3)
+    if asked is None:
+        return f"{title} cannot be held below the base, where it gets {gets}."
+    return f"{title} gets only {gets} of the {flow.format(-asked, 3)} asked."
 
 
 def _barriers(model: Model, barriers: Sequence[BarrierFlow]) -> Table:

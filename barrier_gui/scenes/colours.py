@@ -16,6 +16,10 @@ class Style(NamedTuple):
     opacity: float = 1.0
     most_wide: int = 4000  # more segments are drawn thin, which is quicker and hides less
     is_marker: bool = False  # a large dot with a white rim and its name
+    shape: str = "o"  # of a dot, as matplotlib names it: "o", "D", "^" or "v"
+    casing: str = ""  # the colour of a wider line under it, which shows on any field
+    dashes: tuple[float, ...] = ()  # in widths of the line
+    caption: str = ""  # in a figure's key
 
     def width_for(self, segments: np.ndarray) -> float:
         return self.width if len(segments) <= self.most_wide else 1.0
@@ -25,8 +29,8 @@ STYLES = {
     "outline": Style("#8a9099"),
     "edges": Style("#ffffff", opacity=0.24),
     "contours": Style("#10141a", opacity=0.5),
-    "barriers": Style("#f0442e", 1.6, most_wide=50),
-    "fractures": Style("#38c8ff", 1.6, most_wide=50),
+    "barriers": Style("#f0442e", 1.6, most_wide=50, caption="Barrier"),
+    "fractures": Style("#38c8ff", 1.6, most_wide=50, caption="Fracture"),
     "traces": Style("#10141a", opacity=0.25),
     "arrows": Style("#ffffff", 1.2),
     "paths": Style("#ffffff", 1.6),
@@ -35,7 +39,16 @@ STYLES = {
     "slice": Style("#3d8bfd", 1.4),
     "selection": Style("#ffb000", 2.6),
     "highlight": Style("#ff2fa0", 2.4),
-    "wells": Style("#3d8bfd", is_marker=True),
+    "hatching": Style("#8c7a55", opacity=0.7),
+    "dry": Style("#d9cba8"),
+    "rivers": Style("#1565e0", 2.4, casing="#ffffff", caption="River"),
+    "drains": Style("#4f7012", 2.2, casing="#ffffff", dashes=(2.5, 2), caption="Drain"),
+    "leakage": Style("#12a5b8", 1.4, casing="#ffffff", dashes=(4, 3), caption="Leakage"),
+    "uplifts": Style("#b8338a", 3.0, casing="#ffffff", caption="Uplift line"),
+    "observations": Style("#ff9440", is_marker=True, shape="D", caption="Observation"),
+    "too high": Style("#d81e3f", is_marker=True, shape="^", caption="Computed too high"),
+    "too low": Style("#1446c8", is_marker=True, shape="v", caption="Computed too low"),
+    "wells": Style("#3d8bfd", is_marker=True, caption="Well"),
     "particles": Style("#ffffff"),
     "stalled": Style("#ffb000"),
     "place": Style("#ff8a00", 2.6),
@@ -47,6 +60,7 @@ FEATURE_OPACITY = 0.16
 LINE_ORDER = (
     "outline",
     "edges",
+    "hatching",
     "contours",
     "traces",
     *reversed(FEATURES),
@@ -57,13 +71,17 @@ LINE_ORDER = (
 
 
 class ColourScale(NamedTuple):
-    """`low` and `high` are stored values. `is_capped` says that some values exceed `high`."""
+    """`low` and `high` are stored values. `is_capped` says that some values exceed `high`.
+
+    With `has_dry_ground`, the colour of that is shown beside the scale.
+    """
 
     unit: Unit
     low: float
     high: float
     colours: str
     is_capped: bool = False
+    has_dry_ground: bool = False
 
     @classmethod
     def spanning(cls, unit: Unit, low: float, high: float, colours: str) -> "ColourScale":
@@ -83,6 +101,12 @@ class ColourScale(NamedTuple):
         painted = colour_table(self.colours)[entry]
         painted[np.isnan(values)] = 0
         return painted
+
+    def contour_levels(self) -> np.ndarray:
+        """Stored values that are round in the shown unit, other than the scale's ends."""
+        factor = self.unit.factor
+        levels = factor * round_values(self.low / factor, self.high / factor, 24)
+        return levels[np.abs(self.share(levels) - 0.5) < 0.5 - 1e-6]
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Each tick's share of the scale, and its label in the shown unit."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.analysis.quick_error import QuickError
-from barrier_gui.model import Point
+from barrier_gui.model import Model, Point
 
 FIELDS = {
     "accurate": "Accurate answer",
@@ -16,7 +16,11 @@ FIELDS = {
     "difference": "Difference p̂_h − p_h",
     "error": "Error of p̂_h",
     "speed": "Speed",
+    "drawdown": "Drawdown",
+    "thickness": "Saturated thickness",
 }
+# These follow from the pressure of either answer, and are also plotted along the probes.
+DERIVED_FIELDS = ("drawdown", "thickness")
 INSIDE_VIEWS = {
     "surface": "Surface",
     "slice": "Slice",
@@ -25,6 +29,12 @@ INSIDE_VIEWS = {
     "jumps": "Barrier jumps",
 }
 AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+def offered_fields(model: Model) -> list[str]:
+    """Those of `FIELDS` that mean something for this model."""
+    lacks = {"drawdown": not model.wells, "thickness": model.aquifer is None}
+    return [name for name in FIELDS if not lacks.get(name)]
 
 
 class Plane(NamedTuple):

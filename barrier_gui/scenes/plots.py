@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.model import Unit
+from barrier_gui.model import PartRef, Unit
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -16,7 +16,16 @@ _LOOKS = {
     "continuous": ("#e07b00", "#ffad42", 1.6, ()),
     "recovered": ("#1c6fd1", "#62aaff", 2.2, ()),
     "reference": ("#1d242c", "#e4e8ed", 1.2, (4, 3)),
+    "base": ("#8a6a1f", "#d8c067", 1.6, ()),
+    "top": ("#6b7480", "#a3adb9", 1.2, (2, 2)),
+    "stage": ("#1d242c", "#e4e8ed", 1.1, ()),
+    "floor": ("#6b7480", "#a3adb9", 1.2, (3, 3)),
+    "gain": ("#23934a", "#5fd183", 1.8, ()),
+    "loss": ("#c8501e", "#ff9466", 1.8, ()),
+    "uplift": ("#b8338a", "#f582cb", 1.8, ()),
 }
+_FILLED = ("gain", "loss", "uplift")  # down or up to zero
+FILL_OPACITY = 0.25
 _OTHER_COLOURS = (
     ("#23934a", "#5fd183"),
     ("#b03aa8", "#ea8be2"),
@@ -34,12 +43,16 @@ class Comparison(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """`role` is "continuous", "recovered", "reference" or "other N". NaN leaves a gap."""
+    """`role` is a key of the looks above, or "other N". NaN leaves a gap."""
 
     label: str
     role: str
     x: np.ndarray
     y: np.ndarray
+
+    @property
+    def is_filled(self) -> bool:
+        return self.role in _FILLED
 
     def look(self, is_dark: bool = False) -> tuple[str, float, tuple[int, ...]]:
         """The colour, the width and the dashes."""
@@ -53,8 +66,21 @@ class Curve(NamedTuple):
         return float(np.interp(x, self.x, self.y, np.nan, np.nan)) if len(self.x) else np.nan
 
 
+class Scatter(NamedTuple):
+    """Points that stand for parts, each with one of the `STYLES` and words for the pointer."""
+
+    x: np.ndarray
+    y: np.ndarray
+    styles: list[str]
+    parts: list[PartRef]
+    labels: list[str]
+
+
 class Plot(NamedTuple):
-    """Each crossing is a distance, the collection of the feature there, and that one's label."""
+    """Each crossing is a distance, the collection of the feature there, and that one's label.
+
+    `caption` is a sentence on how to read it, or on what it adds up to.
+    """
 
     part: str
     x_unit: Unit
@@ -62,6 +88,8 @@ class Plot(NamedTuple):
     curves: list[Curve]
     crossings: list[tuple[float, str, str]]
     is_from_zero: bool = False
+    scatter: Scatter | None = None
+    caption: str = ""
 
     @property
     def title(self) -> str:

@@ -59,23 +59,30 @@ class Relief(NamedTuple):
     downhill: np.ndarray
 
     def heights(self, pressure: np.ndarray) -> np.ndarray:
-        return self.top * self.scale.share(pressure)
+        return self.top * self.scale.share(pressure).clip(0, 1)  # dry ground may lie beyond
 
 
 @dataclass(frozen=True, eq=False)
 class Pane:
-    """One field's half of a picture. `lines` holds segments (k, 2, 3) by style."""
+    """One field's half of a picture. `lines` holds segments (k, 2, 3) by style.
+
+    `dry` holds the triangles (k, 3, 3) that cover the sheet where the aquifer is dry.
+    """
 
     title: str = ""
     pressure: str = "recovered"
     sheet: Sheet = EMPTY_SHEET
     images: tuple[Image, ...] = ()
     lines: dict[str, np.ndarray] = field(default_factory=dict)
+    dry: np.ndarray = field(default_factory=lambda: NO_TRIANGLES)
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`jumps` colours the barriers of a block. `note` says what is drawn coarsely or left out."""
+    """`jumps` colours the barriers of a block. `note` says what is drawn coarsely or left out.
+
+    `drawdown` is the solution's own, while that is the field, so that reading it needs no solve.
+    """
 
     solution: Solution
     options: ViewOptions
@@ -85,6 +92,7 @@ class Picture:
     jumps: Sheet = EMPTY_SHEET
     jump_scale: ColourScale | None = None
     note: str = ""
+    drawdown: Solution | None = None
 
     @property
     def is_signed(self) -> bool:

@@ -301,7 +301,7 @@ def test_the_budget_lists_flows_and_follows_the_selection(viewer, qtbot, workben
     qtbot.waitUntil(lambda: panel.is_idle)
     assert workbench.document.selection == (FAULT,)
     assert viewer.viewport.overlay.place[0] == pytest.approx(0.5)
-    assert np.nanmax(panel.jump_view.panels[0].shown.curves[0].x) == pytest.approx(0.25)
+    assert np.nanmax(panel.plot_area.view.panels[0].shown.curves[0].x) == pytest.approx(0.25)
     workbench.document.select([FAULT, PartRef("barriers", 1)])
     assert panel.summary.text().startswith("Across the 2 selected barriers: 0.5.")
     assert viewer.viewport.overlay.place is None

@@ -72,6 +72,11 @@ class SolveController(QObject):
         return self._shown is not None and self._shown.preview_size is not None
 
     @property
+    def caveat(self) -> str:
+        """What a panel says of a result that is not the full one of the document's model."""
+        return "Coarse preview." if self.is_preview else "Out of date." * self.is_outdated
+
+    @property
     def is_busy(self) -> bool:
         """True while new physics is being solved, but not while a moved probe is redrawn."""
         return self._running is not None and not self._running.is_quiet

@@ -1,9 +1,10 @@
-"""The views of a result: the viewport, the probe plot and the flow budget."""
+"""The views of a result: the viewport, the probe plot, the budget and the observations."""
 
 from PySide6.QtCore import Qt
 
 from barrier_gui.gui.views.budget_panel import BudgetPanel
 from barrier_gui.gui.views.figure_export import FigureExports
+from barrier_gui.gui.views.observations_panel import ObservationsPanel
 from barrier_gui.gui.views.plots.pinning import Pinning
 from barrier_gui.gui.views.plots.probe_plot import ProbePlot
 from barrier_gui.gui.views.viewport.widget import Viewport
@@ -24,5 +25,25 @@ def install(workbench: Workbench) -> tuple[Viewport, ProbePlot]:
     Pinning(workbench, probe_plot)
     budget = BudgetPanel(workbench)
     workbench.add_panel("Budget", budget, below).visibilityChanged.connect(budget.set_in_sight)
+    _add_exit_gradient_command(workbench, budget)
+    ObservationsPanel(workbench)
     FigureExports(workbench, viewport, probe_plot)
     return viewport, probe_plot
+
+
+def _add_exit_gradient_command(workbench: Workbench, budget: BudgetPanel) -> None:
+    """For a section through a wall, which has no uplift line to say that it is a section."""
+    document, dock = workbench.document, workbench.panels["Budget"]
+
+    def show() -> None:
+        dock.show()
+        dock.raise_()
+        budget.show_exit_gradients()
+
+    def offer() -> None:
+        action.setVisible(document.offers_site_tools and document.model.dimension == 2)
+
+    action = workbench.menu("Solve").addAction("Show the e&xit gradients", show)
+    document.site_tools_changed.connect(offer)
+    document.model_changed.connect(offer)
+    offer()

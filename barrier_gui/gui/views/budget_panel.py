@@ -2,67 +2,88 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.part_table import PartTable
-from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
+from barrier_gui.gui.views.plots.plot_area import PlotArea
+from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import PartRef, Point
+from barrier_gui.model import Model, PartRef, Point
 from barrier_gui.scenes.plots import Plot
+from barrier_gui.scenes.tables import Table
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-    from barrier_gui.gui.views.plots.plot_view import PlotView
     from barrier_gui.scenes.budget_tables import BudgetTables
+
+# Each table's caption, and what is plotted beside it: the first of these that the model has.
+_PAGES = {
+    "balance": ("Flows", ("rivers", "uplifts", "barriers")),
+    "barriers": ("Barriers", ("barriers",)),
+    "uplifts": ("Uplift", ("uplifts",)),
+    "exits": ("Exit gradient", ("uplifts", "barriers")),
+}
+_SIDE_BY_SIDE = [3350, 4650, 0, 0, 2800]
+_WIDEST_TABLE = 0.55  # of the panel
 
 
 class BudgetPanel(QWidget):
-    """Computes the budget only while it is visible."""
+    """Computes the budget only while it is visible.
+
+    The first two tables stand side by side. A site needs more columns and larger plots, so it has
+    one table at a time, chosen by `buttons` or by the selection.
+    """
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.window)
         self._document, self._solving = workbench.document, workbench.solving
         self._answer = workbench.answer
-        self._tables: BudgetTables | None = None
-        self._is_in_sight = False
+        self._budget: BudgetTables | None = None
+        self._contents: dict[str, Table] = {}
+        self._page, self._laid_out = "balance", (["balance", "barriers"], 0)
+        self._is_in_sight = self._wants_exit_gradients = False
         self._budgeting, self._plotting = LatestJob(self), LatestJob(self)
-        self.balance, self.barriers = PartTable(self), PartTable(self)
+        self.tables = {page: PartTable(self) for page in _PAGES}
+        self.balance, self.barriers = self.tables["balance"], self.tables["barriers"]
         self.barriers.setSortingEnabled(True)
         self.barriers.sortByColumn(1, Qt.SortOrder.DescendingOrder)
-        self.jump_view: PlotView | None = None
-        self.hint = PlainLabel("", self, tone="muted", wrap=True)
-        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.plot_area = PlotArea(self)
+        self.buttons = {page: self._button(page) for page in _PAGES}
         self.summary = ElidedLabel(" ", self)
         self.summary.setContentsMargins(8, 2, 8, 2)
-        plot_area = QWidget(self)
-        self._plot_layout = QVBoxLayout(plot_area)
-        self._plot_layout.setContentsMargins(0, 0, 0, 0)
-        self._plot_layout.addWidget(self.hint)
-        splitter = QSplitter(self, childrenCollapsible=False)
-        for widget in (self.balance, self.barriers, plot_area):
-            splitter.addWidget(widget)
-        splitter.setSizes([3350, 4650, 2800])
+        self._splitter = QSplitter(self, childrenCollapsible=False)
+        for widget in (*self.tables.values(), self.plot_area):
+            self._splitter.addWidget(widget)
+        self._splitter.setSizes(_SIDE_BY_SIDE)
+        foot = QHBoxLayout()
+        for widget in (*self.buttons.values(), self.summary):
+            foot.addWidget(widget, int(widget is self.summary))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(splitter, 1)
-        layout.addWidget(self.summary)
+        layout.addWidget(self._splitter, 1)
+        layout.addLayout(foot)
+        self._lay_out()
 
         self._budgeting.finished.connect(self._show_tables)
-        self._plotting.finished.connect(self._show_plot)
+        self._plotting.finished.connect(self._show_plots)
         for job in (self._budgeting, self._plotting):
             job.failed.connect(self._document.message)
             workbench.closing.connect(job.cancel)
-        for table in (self.balance, self.barriers):
+        for table in self.tables.values():
             table.parts_chosen.connect(self._choose)
+        self.plot_area.read_out.connect(self._summarise)
         self._answer.changed.connect(self._refresh)
         self._solving.state_changed.connect(self._summarise)
         self._document.selection_changed.connect(self._follow_selection)
-        workbench.theme_changed.connect(self._follow_selection)
+        self._document.model_replaced.connect(self._forget)
+        workbench.theme_changed.connect(self._show_page)
 
     @property
     def is_idle(self) -> bool:
@@ -73,29 +94,38 @@ class BudgetPanel(QWidget):
         self._is_in_sight = is_in_sight
         self._refresh()
 
+    def show_exit_gradients(self) -> None:
+        """A model with an uplift line has them unasked."""
+        self._wants_exit_gradients, self._page = True, "exits"
+        self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_out()
+
+    def _button(self, page: str) -> QToolButton:
+        button = QToolButton(self, autoRaise=True)
+        button.setText(_PAGES[page][0])
+        button.setCheckable(True)
+        button.clicked.connect(partial(self._turn_to, page))
+        return button
+
+    def _forget(self) -> None:
+        self._wants_exit_gradients, self._page = False, "balance"
+
     def _refresh(self) -> None:
-        solution = self._answer.solution
+        solution, wants_exits = self._answer.solution, self._wants_exit_gradients
         if solution is None or not self._is_in_sight:
-            self._budgeting.run(lambda monitor: None, is_heavy=False)
+            self._budgeting.run(lambda monitor: (None, {}), is_heavy=False)
         else:
-            self._budgeting.run(lambda monitor: _tabulate(solution))
+            self._budgeting.run(lambda monitor: _tabulate(solution, wants_exits))
 
-    def _show_tables(self, tables: BudgetTables | None) -> None:
-        if tables is None and self._tables is None and self.hint.text():
+    def _show_tables(self, result: tuple[BudgetTables | None, dict[str, Table]]) -> None:
+        if result[0] is None and self._budget is None and self.plot_area.hint.text():
             return
-        self._tables = tables
-        self.balance.show_table(tables.balance if tables else None)
-        self.barriers.show_table(tables.barriers if tables else None)
-        self._follow_selection()
-
-    def _summarise(self, pointed_at: str = "") -> None:
-        solving, tables = self._solving, self._tables
-        state = "Coarse preview." if solving.is_preview else "Out of date." * solving.is_outdated
-        self.summary.set_tone("warning" if state else "")
-        text = "The budget appears here once the model is solved."
-        if tables is not None:
-            text = f"{tables.sum_over(self._document.selection)} {tables.summary}"
-        self.summary.setText(f"{state} {pointed_at or text}")
+        self._budget, self._contents = result
+        for page, table in self.tables.items():
+            table.show_table(self._contents.get(page))
+        self._show_page()
 
     def _choose(self, refs: list[PartRef], place: Point | None) -> None:
         self._document.select(refs)
@@ -103,43 +133,97 @@ class BudgetPanel(QWidget):
             self._document.place_requested.emit(place)
 
     def _follow_selection(self) -> None:
-        tables, selection = self._tables, self._document.selection
-        for table in (self.balance, self.barriers):
+        for collection in {ref.collection for ref in self._document.selection[:1]}:
+            if collection in _PAGES:
+                self._page = collection
+            elif collection in ("rivers", "wells", "leakage"):
+                self._page = "balance"
+        self._show_page()
+
+    def _turn_to(self, page: str) -> None:
+        self._page = page
+        self._show_page()
+
+    def _pages(self) -> list[str]:
+        """Those to choose from; none if the tables stand side by side."""
+        model = self._budget.solution.model if self._budget else None
+        if model is None or not (_is_site(model) or "exits" in self._contents):
+            return []
+        return [page for page, table in self._contents.items() if table.names or page == "exits"]
+
+    def _shown_pages(self) -> list[str]:
+        pages = self._pages()
+        return [self._page if self._page in pages else "balance"] if pages else [*_PAGES][:2]
+
+    def _lay_out(self) -> None:
+        pages, shown = self._pages(), self._shown_pages()
+        for page, button in self.buttons.items():
+            is_cautioned = page in self._contents and self._contents[page].cautions
+            button.setText("\N{WARNING SIGN} " * bool(is_cautioned) + _PAGES[page][0])
+            button.setVisible(len(pages) > 1 and page in pages)
+            button.setChecked(page in shown)
+            self.tables[page].setVisible(page in shown)
+        wanted = self.tables[shown[0]].width_for_names() if pages else 0
+        width = min(wanted, round(_WIDEST_TABLE * self.width()))
+        if (shown, width) != self._laid_out:  # otherwise the user's own sizes stay
+            self._laid_out = shown, width
+            alone = [*(width * (page in shown) for page in _PAGES), self.width() - width]
+            self._splitter.setSizes(alone if pages else _SIDE_BY_SIDE)
+
+    def _show_page(self) -> None:
+        budget, selection = self._budget, self._document.selection
+        for table in self.tables.values():
             table.mark(selection)
+        self._lay_out()
         self._summarise()
-        if tables is None or tables.solution.model.dimension == 3 or not tables.barriers.parts:
-            self._plotting.run(lambda monitor: None, is_heavy=False)
-            return
-        self._plotting.run(lambda monitor: _plot(tables.solution, selection))
+        model = budget.solution.model if budget else None
+        plotted = [name for name in _PAGES[self._shown_pages()[0]][1] if getattr(model, name, ())]
+        if budget is None or budget.solution.model.dimension == 3 or not plotted:
+            self._plotting.run(lambda monitor: [], is_heavy=False)
+        else:
+            self._plotting.run(lambda monitor: _plot(budget.solution, selection, plotted[0]))
 
-    def _show_plot(self, plot: Plot | None) -> None:
+    def _show_plots(self, plots: list[Plot]) -> None:
         model = self._document.model
-        is_block = model.dimension == 3 and model.barriers
-        self.hint.setText(
-            "Choose Barrier jumps above the viewport to see the jump over each barrier."
-            if is_block
-            else "The jump along the selected barrier is plotted here."
-        )
-        self.hint.setVisible(plot is None)
-        if plot is not None and self.jump_view is None:
-            from barrier_gui.gui.views.plots.plot_view import PlotView
+        hint = "The jump along the selected barrier is plotted here."
+        if model.dimension == 3 and model.barriers:
+            hint = "Choose Barrier jumps above the viewport to see the jump over each barrier."
+        self.plot_area.show_plots(plots, hint)
+        self._summarise()
 
-            self.jump_view = PlotView(self)
-            self.jump_view.read_out.connect(self._summarise)
-            self._plot_layout.addWidget(self.jump_view)
-        if self.jump_view is not None:
-            self.jump_view.setVisible(plot is not None)
-            if plot is not None:
-                self.jump_view.show_plots([plot])
+    def _summarise(self, pointed_at: str = "") -> None:
+        state, budget, page = self._solving.caveat, self._budget, self._shown_pages()[0]
+        cautions, sentences = [], ["The budget appears here once the model is solved."]
+        if budget is not None:
+            cautions = list(self._contents[page].cautions.values())
+            sentences = [budget.sum_over(self._document.selection), budget.summary]
+            captions = [plot.caption for plot in self.plot_area.plots]
+            if page == "exits" and not self._contents[page].names:
+                cautions = ["No water leaves through a pressure boundary."]
+            is_about_selection = any(r.collection == "rivers" for r in self._document.selection)
+            first, second = (captions, cautions) if is_about_selection else (cautions, captions)
+            sentences = [*first, *second, *sentences]
+            cautions = [] if is_about_selection else cautions
+        self.summary.set_tone("warning" if state or (cautions and not pointed_at) else "")
+        self.summary.setText(f"{state} {pointed_at or ' '.join(sentences)}")
 
 
-def _tabulate(solution: Solution) -> BudgetTables:
+def _is_site(model: Model) -> bool:
+    return bool(model.wells or model.rivers or model.leakage)
+
+
+def _tabulate(solution: Solution, wants_exits: bool) -> tuple[BudgetTables, dict[str, Table]]:
     from barrier_gui.scenes.budget_tables import budget_tables
+    from barrier_gui.scenes.uplift_views import exit_gradient_table, uplift_table
 
-    return budget_tables(solution)
+    budget = budget_tables(solution)
+    contents = {"balance": budget.balance, "barriers": budget.barriers}
+    if solution.model.uplifts or (wants_exits and solution.model.dimension == 2):
+        contents |= {"uplifts": uplift_table(solution), "exits": exit_gradient_table(solution)}
+    return budget, contents
 
 
-def _plot(solution: Solution, selection: tuple[PartRef, ...]) -> Plot:
-    from barrier_gui.scenes.curves import jump_plot
+def _plot(solution: Solution, selection: tuple[PartRef, ...], collection: str) -> list[Plot]:
+    from barrier_gui.scenes.part_plots import part_plots
 
-    return jump_plot(solution, selection)
+    return part_plots(solution, selection, collection)

@@ -7,16 +7,23 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
-from barrier_gui.analysis.verdict import with_answer
 from barrier_gui.files.gis_out import GIS_FILTER
 from barrier_gui.gui.exchange.saving import export_in_background, name_for
 from barrier_gui.gui.views.plots.probe_plot import ProbePlot
 from barrier_gui.gui.views.viewport.widget import Viewport
 from barrier_gui.gui.widgets import PlainLabel
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model import KINDS
 from barrier_gui.scenes.plots import Plot
 
 _PLOT_FILTER = "SVG drawing (*.svg);;PDF document (*.pdf);;PNG image (*.png)"
+# By collection: the command's caption, and the suggested name.
+_PLOTS = {
+    "barriers": ("Plot of the jump along a &barrier", "jump.svg"),
+    "rivers": ("Plot of a &river's gain and loss", "river.svg"),
+    "uplifts": ("Plot of the &uplift", "uplift.svg"),
+    "observations": ("Plot of computed against &measured", "observations.svg"),
+}
 _WIDTH_SETTING = "views/figure_width"
 _SIZE_LIMITS = 300, 8000  # pixels
 
@@ -66,9 +73,12 @@ class FigureExports(QObject):
         menu = workbench.menu("File/Export")
         self.fields = menu.addAction("&Figure of the fields (PNG)…", self._export_fields)
         self.probes = menu.addAction("&Probe plot (SVG, PDF)…", self._export_probes)
-        self.jump = menu.addAction(
-            "Plot of the jump along a &barrier (SVG, PDF)…", self._export_jump
-        )
+        self._plots = {
+            collection: menu.addAction(
+                f"{caption} (SVG, PDF)…", partial(self._export_plot, collection)
+            )
+            for collection, (caption, _) in _PLOTS.items()
+        }
         self.contours = menu.addAction("C&ontours (GIS)…", self._export_contours)
         self.paths = menu.addAction("F&low paths (GIS)…", self._export_paths)
         workbench.answer.state_changed.connect(self._enable)
@@ -80,11 +90,18 @@ class FigureExports(QObject):
         for action, has_content in (
             (self.fields, True),
             (self.probes, model.probes),
-            (self.jump, model.dimension == 2 and model.barriers),
+            (self._plots["barriers"], model.dimension == 2 and model.barriers),
+            (self._plots["rivers"], model.rivers),
+            (self._plots["uplifts"], model.uplifts),
+            (self._plots["observations"], any(o.pressure is not None for o in model.observations)),
             (self.contours, True),
             (self.paths, model.particles),
         ):
             action.setEnabled(is_ready and bool(has_content))
+        for collection, action in self._plots.items():
+            action.setVisible(
+                bool(getattr(model, collection)) or not KINDS[collection].is_for_sites
+            )
 
     def _export_fields(self) -> None:
         from barrier_gui.scenes.report.field_figure import field_figure, natural_height
@@ -122,18 +139,19 @@ class FigureExports(QObject):
             self._workbench, name, _PLOT_FILTER, lambda path: _write_plots(plot(), path)
         )
 
-    def _export_jump(self) -> None:
+    def _export_plot(self, collection: str) -> None:
         if (solution := self._workbench.answer.current_solution) is None:
             return
         selection = self._workbench.document.selection
 
         def write(path: Path) -> None:
-            from barrier_gui.scenes.curves import jump_plot
+            from barrier_gui.scenes.part_plots import part_plots
+            from barrier_gui.scenes.report.files import save_plots
 
-            plot = jump_plot(solution, selection)
-            _write_plots([plot._replace(part=with_answer(plot.part, solution))], path)
+            save_plots(part_plots(solution, selection, collection), solution, path)
 
-        export_in_background(self._workbench, name_for(solution, "jump.svg"), _PLOT_FILTER, write)
+        name = name_for(solution, _PLOTS[collection][1])
+        export_in_background(self._workbench, name, _PLOT_FILTER, write)
 
     def _export_contours(self) -> None:
         if (solution := self._workbench.answer.current_solution) is None:

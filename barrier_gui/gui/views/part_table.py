@@ -15,19 +15,22 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 
 from barrier_gui.files.tables_out import plain_text
+from barrier_gui.gui.style import theme
+from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import plain_tooltip
 from barrier_gui.model import PartRef
 
 if TYPE_CHECKING:
-    from barrier_gui.scenes.budget_tables import Table
+    from barrier_gui.scenes.tables import Table
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _MOST_MARKED = 500  # Qt asks about every selected row at each repaint
+_NAME_MARGIN = 32  # pixels, with room for a warning sign
 _ROOT = QModelIndex()
 
 
@@ -69,19 +72,28 @@ class _Rows(QAbstractTableModel):
             _Role.DisplayRole: self.table.headings,
             _Role.ToolTipRole: self.table.meanings,
         }
-        return texts[role][section] if role in texts else None
+        return typeset(texts[role][section]) if role in texts else None
 
     def data(self, index: _Index, role: int = 0) -> Any:
         if role == _Role.TextAlignmentRole:
             return _alignment(index.column())
-        if self.table is None or role not in (_Role.DisplayRole, _Role.ToolTipRole):
+        if self.table is None:
             return None
         row, column = self.order[index.row()], index.column()
+        caution = self.table.cautions.get(row, "")
+        if role == _Role.ForegroundRole and caution:
+            return QColor(theme.colors().warning)
+        if role not in (_Role.DisplayRole, _Role.ToolTipRole):
+            return None
         if column == 0:
             name = self.table.names[row]
-            return name if role == _Role.DisplayRole else plain_tooltip(name)
+            if role == _Role.DisplayRole:
+                return f"\N{WARNING SIGN} {name}" if caution else name
+            return plain_tooltip(f"{name}\n{caution}".strip())
         value = self.table.values[row, column - 1]
-        return "" if np.isnan(value) else f"{value:.{4 if role == _Role.DisplayRole else 10}g}"
+        return _number(
+            value, self.table.digits.get(column - 1, 4) if role == _Role.DisplayRole else 10
+        )
 
 
 class PartTable(QTableView):
@@ -116,6 +128,15 @@ class PartTable(QTableView):
             header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("Barrier 8888") + 10)
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
+    def width_for_names(self) -> int:
+        """The width at which even the longest name can be read."""
+        if (table := self._rows.table) is None:
+            return 0
+        longest = sorted(table.names, key=len)[-5:]
+        names = max(map(self.fontMetrics().horizontalAdvance, [*longest, table.headings[0]]))
+        numbers = sum(map(self.columnWidth, range(1, len(table.headings))))
+        return names + numbers + self.verticalScrollBar().sizeHint().width() + _NAME_MARGIN
+
     def mark(self, parts: Sequence[PartRef]) -> None:
         """Select these parts' rows, a run at a time."""
         table, wanted, runs = self._rows.table, set(parts), QItemSelection()
@@ -140,7 +161,7 @@ class PartTable(QTableView):
         rows = [
             [
                 plain_text(table.names[row]),
-                *("" if np.isnan(x) else f"{x:.10g}" for x in table.values[row]),
+                *(_number(x, 10) for x in table.values[row]),
             ]
             for row in self._rows.order
         ]
@@ -157,6 +178,13 @@ class PartTable(QTableView):
         rows = [row for run in runs for row in run if row < len(table.parts)]
         place = table.places[rows[0]] if table.places and len(rows) == 1 else None
         self.parts_chosen.emit([table.parts[row] for row in rows], place)
+
+
+def _number(value: float, digits: int) -> str:
+    """A well field's 12,350 m³/d is not written as 1.235e+04."""
+    if np.isinf(value):
+        return "unbounded"
+    return "" if np.isnan(value) else f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 6)}g}"
 
 
 def _alignment(column: int) -> Qt.AlignmentFlag:

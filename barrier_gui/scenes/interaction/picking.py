@@ -56,6 +56,14 @@ def feature_at(
     return max(found, key=lambda candidate: candidate[0])[1:] if found else None
 
 
+def marker_at(marks: Marks, view: Projection, pixel: np.ndarray) -> PartRef | None:
+    """The well or observation whose dot is nearest to the pixel, if that is in reach."""
+    dots = [dot for dot in marks.dots if dot.part is not None]
+    seen = view.project(np.reshape([dot.point for dot in dots], (-1, 3)))
+    misses = np.hypot(*(seen[:, :2] - pixel).T)
+    return dots[misses.argmin()].part if np.any(misses <= _REACH + 1) else None
+
+
 def _nearest_triangle(
     seen: np.ndarray, triangles: np.ndarray, pixel: np.ndarray
 ) -> tuple[int, np.ndarray] | None:

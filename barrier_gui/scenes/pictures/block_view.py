@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barrier_gui.analysis.contours import contour_levels, contour_segments, is_still
+from barrier_gui.analysis.contours import contour_segments, is_still
 from barrier_gui.analysis.verdict import with_answer
 from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.geometry.arrows import arrow_segments
@@ -18,7 +18,7 @@ from barrier_gui.scenes.geometry.sections import (
     slice_triangles,
 )
 from barrier_gui.scenes.options import INSIDE_VIEWS, Plane, ViewOptions
-from barrier_gui.scenes.pictures.fields import Field, chosen_fields, jump_unit
+from barrier_gui.scenes.pictures.fields import Field, chosen_fields, contour_levels_of, jump_unit
 from barrier_gui.scenes.shapes import (
     EMPTY_SHEET,
     NO_SEGMENTS,
@@ -31,7 +31,7 @@ from barrier_gui.scenes.shapes import (
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
-# A corner's row holds x, y, z, both pressures, and then the colour of a field that is neither.
+# A corner's row holds x, y, z, both pressures, and then the colours of each field that is neither.
 _COLUMN = {"continuous": 3, "recovered": 4}
 _ARROWS_ACROSS = 13
 _FACES = [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]
@@ -50,35 +50,38 @@ def block_picture(solution: Solution, options: ViewOptions) -> Picture:
     planes = [nudged(plane, np.array(extent)) for plane in options.slice_planes(extent)]
     has_surface = options.inside in ("surface", "cutaway")
     fields, scale = chosen_fields(solution, options)
-    corners, simplex = _shown_triangles(solution, fields[0], planes, has_surface)
+    corners, simplex = _shown_triangles(solution, fields, planes, has_surface)
     shared = {}
     if options.edges:
         shared["edges"] = _mesh_edges(solution, planes, has_surface)
     if options.arrows and not is_still(solution):
         shared["arrows"] = _arrows(solution, corners[..., :3], simplex)
-    levels, points = contour_levels(solution), np.ascontiguousarray(corners[..., :3])
+    levels, points = (
+        contour_levels_of(solution, fields[-1], scale),
+        np.ascontiguousarray(corners[..., :3]),
+    )
     panes = []
-    for field in fields:
+    for column, field in enumerate(fields, start=-len(fields)):
         pressure = corners[..., _COLUMN[field.pressure]]
         if field.is_per_simplex:
             values = np.repeat(field.values[simplex], 3)
         else:
-            values = pressure if _is_pressure(solution, field) else corners[..., -1]
+            values = pressure if _is_pressure(solution, field) else corners[..., column]
         sheet, lines = Sheet.loose(points, values), dict(shared)
         if options.contours:
-            lines["contours"] = contour_segments(*sheet[:2], pressure.ravel(), levels)[0]
+            contoured = values if field.has_own_contours else pressure
+            lines["contours"] = contour_segments(*sheet[:2], contoured.ravel(), levels)[0]
         panes.append(Pane(field.title, field.pressure, sheet, (), lines))
     return Picture(solution, options, tuple(panes), scale, None, jumps, jump_scale)
 
 
 def _shown_triangles(
-    solution: Solution, field: Field, planes: list[Plane], has_surface: bool
+    solution: Solution, fields: list[Field], planes: list[Plane], has_surface: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Their corners, and the simplex of the split field that each lies in."""
     split = solution.split
     columns = [split.points, split.continuous, split.recovered]
-    if not field.is_per_simplex and not _is_pressure(solution, field):
-        columns.append(field.values)
+    columns += [f.values for f in fields if not f.is_per_simplex and not _is_pressure(solution, f)]
 
     def corners_of(numbers: np.ndarray) -> np.ndarray:
         return np.dstack([column.take(numbers, axis=0) for column in columns])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from barrier_gui.analysis.dry_ground import drawdown_in_wet_ground
 from barrier_gui.analysis.verdict import roughly
 from barrier_gui.model import format_point
 from barrier_gui.scenes.options import ViewOptions
@@ -24,12 +25,18 @@ _METHOD_NOTES = {
 def build_picture(
     solution: Solution, options: ViewOptions, most_triangles: float = MOST_TRIANGLES
 ) -> Picture:
-    """Touches neither VTK nor Qt, so it may run on any thread."""
+    """Touches neither VTK nor Qt, so it may run on any thread.
+
+    The drawdown takes a solve the first time, and raises SolveError if there is none.
+    """
     if solution.model.dimension == 3:
         picture = block_picture(solution, options)
     else:
         picture = plan_picture(solution, options, most_triangles)
-    return replace(picture, note=f"{picture.note} {_note(solution, options)}".strip())
+    has_drawdown = options.field == "drawdown" and picture.scale and solution.model.wells
+    drawdown = drawdown_in_wet_ground(solution) if has_drawdown else None
+    note = f"{picture.note} {_note(solution, options)}".strip()
+    return replace(picture, note=note, drawdown=drawdown)
 
 
 def _note(solution: Solution, options: ViewOptions) -> str:

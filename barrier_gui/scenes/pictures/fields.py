@@ -6,57 +6,88 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.contours import pressure_range
+from barrier_gui.analysis.contours import contour_levels, is_still
+from barrier_gui.analysis.dry_ground import drawdown_in_wet_ground, split_wetness
 from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.analysis.verdict import answer_title, roughly, with_answer
-from barrier_gui.model import Unit
+from barrier_gui.model import Model, Unit
 from barrier_gui.scenes.colours import ColourScale
-from barrier_gui.scenes.options import FIELDS, ViewOptions
+from barrier_gui.scenes.options import DERIVED_FIELDS, FIELDS, ViewOptions, offered_fields
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
+PRESSURES = ("continuous", "recovered")
+_DERIVED_COLOURS = {"drawdown": "YlGnBu", "thickness": "GnBu"}
 _SPEED_QUANTILE = 0.995  # the speed is unbounded at wells and tips
 
 
 class Field(NamedTuple):
     """`values` give the colours: on the split field's points, or one for each of its simplices.
 
-    `pressure` names the pressure that gives the heights and contours.
+    `pressure` names the pressure that gives the heights and the dry ground, and also the contours
+    unless the field `has_own_contours`.
     """
 
     title: str
     values: np.ndarray
     pressure: str = "recovered"
     is_per_simplex: bool = False
+    has_own_contours: bool = False
 
 
 def chosen_fields(solution: Solution, options: ViewOptions) -> tuple[list[Field], ColourScale]:
+    """Dry ground is left out of the scale. The drawdown may need a solve, and raise SolveError."""
+    fields, scale = _fields(solution, options)
+    has_dry_ground = any((split_wetness(solution, each.pressure) < 0).any() for each in fields)
+    return fields, scale._replace(has_dry_ground=has_dry_ground)
+
+
+def _fields(solution: Solution, options: ViewOptions) -> tuple[list[Field], ColourScale]:
     split, quantities = solution.split, solution.model.quantities
     if options.quick_error is not None:
         return _error_map(solution, options.quick_error)
-    if options.field in ("accurate", "error"):
-        # The quick answer stands in for either, in one pane so that the view does not jump.
+    if options.field in ("accurate", "error") or options.field not in offered_fields(
+        solution.model
+    ):
+        # The quick answer stands in for any of them, in one pane so that the view does not jump.
         title = answer_title(solution) + (", p̂_h" if solution.error is None else "")
         return [Field(title, split.recovered)], pressure_scale(solution)
     if options.field == "speed":
-        speed = np.sqrt(np.einsum("sd,sd->s", split.velocity, split.velocity))
-        top = float(np.quantile(speed[:: 1 + len(speed) // 200_000], _SPEED_QUANTILE))
-        unit = quantities.velocity
-        scale = ColourScale(unit, 0.0, top or unit.factor, "magma", speed.max() > 1.01 * top)
-        return [Field(with_answer(FIELDS["speed"], solution), speed, is_per_simplex=True)], scale
+        return _speed(solution)
+    if options.field in DERIVED_FIELDS:
+        return _derived(solution, options.field)
     if options.field == "difference":
-        difference = split.recovered - split.continuous
+        field = Field(FIELDS["difference"], split.recovered - split.continuous)
         unit = quantities.pressure._replace(name=f"{quantities.pressure.name} difference")
-        return [Field(FIELDS["difference"], difference)], _signed_scale(unit, difference)
-    names = ("continuous", "recovered") if options.field == "both" else (options.field,)
+        size = max(map(abs, _wet_range(solution, [field])))
+        return [field], ColourScale.spanning(unit, -size, size, "coolwarm")
+    names = PRESSURES if options.field == "both" else (options.field,)
     fields = [Field(FIELDS[name], getattr(split, name), name) for name in names]
     return fields, pressure_scale(solution)
 
 
 def pressure_scale(solution: Solution) -> ColourScale:
+    """It holds both pressures."""
+    both = [Field("", getattr(solution.split, name), name) for name in PRESSURES]
     unit = solution.model.quantities.pressure
-    return ColourScale.spanning(unit, *pressure_range(solution), "viridis")
+    return ColourScale.spanning(unit, *_wet_range(solution, both), "viridis")
+
+
+def contour_levels_of(solution: Solution, field: Field, scale: ColourScale) -> np.ndarray:
+    """`scale` is that of the field's colours."""
+    if field.has_own_contours:
+        # A level field lies in the middle of a widened scale.
+        return scale.contour_levels() if np.ptp(scale.share(field.values)) > 0.5 else np.empty(0)
+    if solution.fields.aquifer is None or is_still(solution):
+        return contour_levels(solution)
+    return pressure_scale(solution).contour_levels()
+
+
+def derived_unit(model: Model, field: str) -> Unit:
+    """That of one of `DERIVED_FIELDS`."""
+    unit = model.quantities.pressure if field == "drawdown" else model.quantities.length
+    return unit._replace(name=FIELDS[field])
 
 
 def jump_unit(solution: Solution) -> Unit:
@@ -76,6 +107,34 @@ def _error_map(solution: Solution, error: QuickError) -> tuple[list[Field], Colo
     return [Field(title, error.difference)], scale
 
 
-def _signed_scale(unit: Unit, values: np.ndarray) -> ColourScale:
-    size = float(np.max(np.abs(values), initial=0.0, where=np.isfinite(values)))
-    return ColourScale.spanning(unit, -size, size, "coolwarm")
+def _speed(solution: Solution) -> tuple[list[Field], ColourScale]:
+    split, unit = solution.split, solution.model.quantities.velocity
+    speed = wet = np.sqrt(np.einsum("sd,sd->s", split.velocity, split.velocity))
+    if (is_dry := split_wetness(solution) < 0).any():
+        wet = np.append(speed[~is_dry[split.simplices].all(axis=1)], 0.0)
+    top = float(np.quantile(wet[:: 1 + len(wet) // 200_000], _SPEED_QUANTILE))
+    scale = ColourScale(unit, 0.0, top or unit.factor, "magma", wet.max() > 1.01 * top)
+    return [Field(with_answer(FIELDS["speed"], solution), speed, is_per_simplex=True)], scale
+
+
+def _derived(solution: Solution, name: str) -> tuple[list[Field], ColourScale]:
+    """From p_h and from p̂_h, or from the accurate pressure."""
+    split, fields = solution.split, []
+    drawdown = drawdown_in_wet_ground(solution) if name == "drawdown" else None
+    for pressure in PRESSURES if solution.error is None else ("recovered",):
+        if drawdown is not None:
+            values = getattr(drawdown.split, pressure)
+        else:
+            points = split.points + solution.mesh.origin
+            values = solution.thickness_under(points, getattr(split, pressure))
+        title = FIELDS[name]
+        if solution.error is None:
+            title += f" from {FIELDS[pressure].split()[-1]}"
+        fields.append(Field(with_answer(title, solution), values, pressure, has_own_contours=True))
+    unit, colours = derived_unit(solution.model, name), _DERIVED_COLOURS[name]
+    return fields, ColourScale.spanning(unit, *_wet_range(solution, fields), colours)
+
+
+def _wet_range(solution: Solution, fields: list[Field]) -> tuple[float, float]:
+    wet = np.concatenate([f.values[split_wetness(solution, f.pressure) >= 0] for f in fields])
+    return (float(wet.min()), float(wet.max())) if len(wet) else (0.0, 0.0)

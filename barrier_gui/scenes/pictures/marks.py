@@ -11,7 +11,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from barrier_gui.model import FEATURES, KINDS, Box, Feature, Model, PartRef, Points, collections_of
+from barrier_gui.model import (
+    FEATURES,
+    KINDS,
+    Box,
+    Feature,
+    Model,
+    PartRef,
+    Points,
+    Region,
+    collections_of,
+)
 from barrier_gui.model.facets import facet_indices
 from barrier_gui.scenes.colours import STYLES
 from barrier_gui.scenes.geometry.sections import (
@@ -22,6 +32,7 @@ from barrier_gui.scenes.geometry.sections import (
 )
 from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.pictures.relief import drape, lift
+from barrier_gui.scenes.residuals import Residuals
 from barrier_gui.scenes.shapes import (
     NO_SEGMENTS,
     NO_TRIANGLES,
@@ -43,6 +54,13 @@ class Dot(NamedTuple):
     style: str
     point: np.ndarray
     label: str = ""
+    part: PartRef | None = None  # that a click on it selects
+    value: str = ""
+
+    @property
+    def lines(self) -> list[str]:
+        """Of its label. A value under the name keeps the label close to the dot."""
+        return [" ".join(text.split()) for text in (self.label, self.value) if text.strip()]
 
 
 class FeatureShapes(NamedTuple):
@@ -84,6 +102,8 @@ def build_marks(
 ) -> list[Marks]:
     """The marks for each pane of the picture, or for one empty pane."""
     marks = _flat_marks(model, options, selection, paths)
+    if picture is not None and model.observations:
+        _add_residuals(marks.dots, Residuals.of(picture.solution, model))
     is_closed = picture is not None and model.dimension == 3 and picture.options.inside == "surface"
     if is_closed:
         marks.faces.clear()  # under a closed surface they would cost much and show nothing
@@ -95,7 +115,7 @@ def build_marks(
     return [_raised(marks, picture, pane.pressure) for pane in picture.panes]
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def feature_shapes(features: tuple[Feature, ...], bounds: Box) -> FeatureShapes:
     if bounds.dimension == 2:
         lines = [feature.points for feature in features]
@@ -137,19 +157,31 @@ def _flat_marks(
             marks.lines[collection] = shapes.segments
             if collection == "fractures" or not (options.jumps or options.inside == "jumps"):
                 marks.faces[collection] = shapes.triangles
+    rims = [_rim(model, each.region or model.domain) for each in model.leakage]
+    marks.lines_on_top["leakage"] = np.concatenate([NO_SEGMENTS, *rims])
+    chosen += [rims[ref.position] for ref in selection if ref.collection == "leakage"]
     for collection in _LINES:
         parts = getattr(model, collection)
         each = [polyline_segments(local_points(model, part.points)) for part in parts]
         marks.lines_on_top[collection] = np.concatenate([NO_SEGMENTS, *each])
         chosen += [each[ref.position] for ref in selection if ref.collection == collection]
+        if KINDS[collection].is_for_sites and parts:
+            marks.features[collection] = feature_shapes(parts, model.domain.bounds)
+    if model.rivers:
+        rivers = marks.features["rivers"]
+        is_drain = np.array([each.is_drain for each in model.rivers])[rivers.segment_owner]
+        marks.lines_on_top["rivers"] = rivers.segments[~is_drain]
+        marks.lines_on_top["drains"] = rivers.segments[is_drain]
     marks.lines_on_top["selection"] = np.concatenate(chosen)
     trails = [polyline_segments(local_points(model, path.points)) for path in paths]
     # Paths run inside a block, where its surface would hide them.
     lines = marks.lines if model.dimension == 2 else marks.lines_on_top
     lines["paths"] = np.concatenate([NO_SEGMENTS, *trails])
 
-    def dot(style: str, point: Sequence[float], label: str = "") -> None:
-        marks.dots.append(Dot(style, local_points(model, np.array(point)), label))
+    def dot(
+        style: str, point: Sequence[float], label: str = "", part: PartRef | None = None
+    ) -> None:
+        marks.dots.append(Dot(style, local_points(model, np.array(point)), label, part))
 
     for number, probe in enumerate(model.probes, start=1):
         dot("probes", probe.points[0], str(number) if len(model.probes) > 1 else "")
@@ -157,11 +189,20 @@ def _flat_marks(
         if KINDS[ref.collection].geometry == "point":
             dot("selection", model.part(ref).point)
     for collection in collections_of("point"):
-        for part in getattr(model, collection):
-            dot(collection, part.point, part.name if STYLES[collection].is_marker else "")
+        for position, part in enumerate(getattr(model, collection)):
+            if STYLES[collection].is_marker:
+                dot(collection, part.point, part.name, PartRef(collection, position))
+            else:
+                dot(collection, part.point)
     for number, path in enumerate(path for path in paths if path.fate == "stalled"):
         dot("stalled", path.points[-1].tolist(), "" if number else "stalled")
     return marks
+
+
+def _add_residuals(dots: list[Dot], residuals: Residuals) -> None:
+    rows = [row for row, dot in enumerate(dots) if dot.style == "observations"]
+    for row, (style, words) in zip(rows, residuals.marks(), strict=True):
+        dots[row] = dots[row]._replace(style=style, value=words)
 
 
 def _raised(marks: Marks, picture: Picture, pressure: str) -> Marks:
@@ -184,7 +225,11 @@ def _raised(marks: Marks, picture: Picture, pressure: str) -> Marks:
 def _outline(model: Model) -> np.ndarray:
     if model.dimension == 3:
         return box_edges(model_extent(model))
-    rings = [local_points(model, (*ring, ring[0])) for ring in model.domain.rings]
+    return _rim(model, model.domain)
+
+
+def _rim(model: Model, region: Region) -> np.ndarray:
+    rings = [local_points(model, (*ring, ring[0])) for ring in region.rings]
     return np.concatenate([polyline_segments(ring) for ring in rings])
 
 

@@ -6,14 +6,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.contours import contour_levels, contour_segments, is_still
+from barrier_gui.analysis.contours import is_still
+from barrier_gui.analysis.dry_ground import split_wetness
+from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.geometry.arrows import arrow_segments
 from barrier_gui.scenes.geometry.raster import Coverage, rasterise
 from barrier_gui.scenes.options import ViewOptions
-from barrier_gui.scenes.pictures.fields import Field, chosen_fields
+from barrier_gui.scenes.pictures.dry_cover import DRY_PIXEL, dry_triangles, hatching, wet_contours
+from barrier_gui.scenes.pictures.fields import Field, chosen_fields, contour_levels_of
 from barrier_gui.scenes.pictures.relief import cliff_walls, lift, relief_of
 from barrier_gui.scenes.shapes import (
     EMPTY_SHEET,
+    NO_TRIANGLES,
     Image,
     Pane,
     Picture,
@@ -52,6 +56,12 @@ class _Grid(NamedTuple):
             return self.coverage.look_up(field.values)
         return self.coverage.interpolate(solution.split.simplices, field.values)
 
+    def image(self, solution: Solution, field: Field, scale: ColourScale, wet: np.ndarray) -> Image:
+        pixels = scale.paint(self.values(solution, field))
+        if scale.has_dry_ground:
+            pixels[self.values(solution, Field("", wet)) < 0] = DRY_PIXEL
+        return Image(self.low, self.high, pixels)
+
 
 def plan_picture(solution: Solution, options: ViewOptions, most_triangles: float) -> Picture:
     """A field of more than `most_triangles` is sampled, except in a window that holds fewer."""
@@ -75,29 +85,36 @@ def plan_picture(solution: Solution, options: ViewOptions, most_triangles: float
         if exact is None and options.edges:
             notes.append("Zoom in on the flat view to see the mesh edges.")
 
-    levels = contour_levels(solution)
+    levels = contour_levels_of(solution, fields[-1], scale)
     arrows = _arrows(solution, window) if options.arrows and not is_still(solution) else None
     panes = []
     for field in fields:
-        pressure = getattr(split, field.pressure)
+        pressure, wet = getattr(split, field.pressure), split_wetness(solution, field.pressure)
         points = in_space(split.points, relief.heights(pressure) if relief else 0.0)
-        sheet, images, lines = EMPTY_SHEET, [], {}
+        sheet, dry, images, lines = EMPTY_SHEET, NO_TRIANGLES, [], {}
         if exact is not None:
             sheet = _exact_sheet(points, split.simplices, field, exact)
+            if scale.has_dry_ground:
+                dry = dry_triangles(points, split.simplices[exact], wet)
             if relief and field.pressure == "recovered":
                 sheet = sheet.joined(cliff_walls(solution, relief, field))
             if options.edges:
                 lines["edges"] = _mesh_edges(solution, points, exact, relief is not None)
         elif relief:
             sheet = _sampled_sheet(solution, grids[0], field, relief)
+            sampled = grids[0].values(solution, Field("", wet)).ravel()
+            dry = dry_triangles(sheet.points, sheet.triangles, sampled)
         if not relief:
-            images = [Image(g.low, g.high, scale.paint(g.values(solution, field))) for g in grids]
+            images = [grid.image(solution, field, scale, wet) for grid in grids]
         if options.contours:
-            contours = contour_segments(points, split.simplices, pressure, levels)[0]
+            values = field.values if field.has_own_contours else pressure
+            contours = wet_contours(points, split.simplices, values, levels, wet)
             lines["contours"] = _thinned(contours, window, exact is None) if grids else contours
+        if len(dry):
+            lines["hatching"] = hatching(dry, domain[1])
         if arrows is not None:
             lines["arrows"] = lift(solution, relief, field.pressure, arrows) if relief else arrows
-        panes.append(Pane(field.title, field.pressure, sheet, tuple(images), lines))
+        panes.append(Pane(field.title, field.pressure, sheet, tuple(images), lines, dry))
     return Picture(solution, options, tuple(panes), scale, relief, note=" ".join(notes))
 
 
@@ -170,5 +187,6 @@ def _arrows(solution: Solution, window: np.ndarray) -> np.ndarray:
     points = window[0] + (np.indices(counts).reshape(2, -1).T + 0.5) * size / counts
     velocity = solution.sample(points + solution.mesh.origin).velocity
     inside = np.isfinite(velocity[:, 0])
+    inside[inside] = ~solution.is_dry(points[inside] + solution.mesh.origin)
     up = np.broadcast_to([0.0, 0.0, 1.0], (inside.sum(), 3))
     return arrow_segments(in_space(points[inside]), in_space(velocity[inside]), up, spacing)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from barrier_gui.analysis.dry_ground import split_wetness
 from barrier_gui.analysis.ragged import spread
 from barrier_gui.scenes.pictures.fields import Field, pressure_scale
 from barrier_gui.scenes.shapes import Relief, Sheet, in_space
@@ -40,6 +41,7 @@ def cliff_walls(solution: Solution, relief: Relief, field: Field) -> Sheet:
         has_twin
     ]  # of two matching edges, the higher one draws the wall
     is_wall = np.abs(high - low).max(axis=1) > 1e-3 * (relief.scale.high - relief.scale.low)
+    is_wall &= (split_wetness(solution)[turns[:, :2]] >= 0).any(axis=1)
     ends = turns[is_wall][:, [0, 1, 1, 0]]
     pressure = np.column_stack([high, low[:, ::-1]])[is_wall]
     if field.values is split.recovered:

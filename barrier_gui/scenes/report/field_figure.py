@@ -9,16 +9,24 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox, TransformedBbox
 
 from barrier_gui.analysis.ragged import spread
-from barrier_gui.scenes.axes import axis_labels, margins_for
+from barrier_gui.scenes.axes import axis_labels, label_area, margins_for
 from barrier_gui.scenes.colours import FEATURE_OPACITY, LINE_ORDER, STYLES, ColourScale
-from barrier_gui.scenes.geometry.camera import Camera, Projection, home_camera, is_better_stacked
+from barrier_gui.scenes.geometry.camera import (
+    Camera,
+    Projection,
+    home_camera,
+    is_better_stacked,
+)
+from barrier_gui.scenes.geometry.labels import place_labels
 from barrier_gui.scenes.geometry.raster import rasterise
-from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions
 from barrier_gui.scenes.pictures.build import build_picture
-from barrier_gui.scenes.pictures.marks import Marks, build_marks, model_extent
+from barrier_gui.scenes.pictures.marks import Dot, Marks, build_marks, model_extent
+from barrier_gui.scenes.report.map_key import KEY_LINES, draw_key, has_key
 from barrier_gui.scenes.report.plot_figure import lettering
 from barrier_gui.scenes.shapes import Pane, Picture, Sheet
 
@@ -40,13 +48,17 @@ def natural_height(solution: Solution, options: ViewOptions, width: int) -> int:
     """The height in pixels that the fields fill at this width."""
     extent, line = model_extent(solution.model), _LINE * width / _INCHES
     shows_jumps = extent[2] > 0 and options.inside == "jumps"
-    count = 2 if options.field == "both" and not shows_jumps else 1
+    is_paired = options.field == "both" or (options.field in DERIVED_FIELDS and not solution.error)
+    count = 2 if is_paired and not shows_jumps else 1
     if extent[2] or options.height:
         return round(width * (0.52 if count == 2 else 0.72))
     left, top, right, bottom = margins_for(True, line)
     columns = 1 if is_better_stacked(extent, width, width / 2) else count
     field = min((width / columns - left - right) * extent[1] / extent[0], 0.8 * width)
-    return round(count / columns * (field + top + bottom) + _BAR_LINES * line)
+    return round(
+        count / columns * (field + top + bottom)
+        + (_BAR_LINES + KEY_LINES * has_key(solution.model)) * line
+    )
 
 
 def field_figure(
@@ -64,7 +76,8 @@ def field_figure(
     dpi = min(width, 3 * height) / _INCHES
     figure = Figure(((width + 0.01) / dpi, (height + 0.01) / dpi), dpi, facecolor="white")
     line = _LINE * dpi
-    room = height - round(_BAR_LINES * line)
+    key = KEY_LINES * line * has_key(solution.model)
+    room = height - round(_BAR_LINES * line + key)
     is_stacked = is_better_stacked(extent, width, room)
     across, down = (width, room // count) if is_stacked else (width // count, room)
     view = camera.fit(extent, across, down, margins_for(camera.is_flat, line))
@@ -76,10 +89,18 @@ def field_figure(
         )
         _draw_pane(axes, picture, pane, its_marks, view)
         _draw_frame(axes, picture, pane.title, view, line)
+        _draw_labels(axes, its_marks.dots, view, label_area(extent, view, line))
     for number, scale in enumerate(picture.scales):
         share = 1 / len(picture.scales)
-        place = (number + 0.42) * share, 1.7 * line / height, 0.42 * share, 0.8 * line / height
+        place = (
+            (number + 0.42) * share,
+            (key + 1.7 * line) / height,
+            0.42 * share,
+            0.8 * line / height,
+        )
         _draw_bar(figure.add_axes(place), scale)
+    if key:
+        draw_key(figure, marks[0], 0.85 * _POINTS)
     return figure
 
 
@@ -93,6 +114,9 @@ def _draw_pane(axes: Axes, picture: Picture, pane: Pane, marks: Marks, view: Pro
             front = nearness > depth + 1
             image[front] = scale.paint(values[front])[:, :3] / 255 * light[front, None]
             depth[front] = nearness[front]
+    if len(pane.dry):
+        nearness = _render(Sheet.loose(pane.dry, pane.dry[..., 0]), view)[0]
+        image[nearness > depth - 1] = to_rgb(STYLES["dry"].colour)
     for style, corners in marks.faces.items():
         if len(corners):
             nearness = _render(Sheet.loose(corners, corners[..., 0]), view)[0]
@@ -112,18 +136,30 @@ def _draw_pane(axes: Axes, picture: Picture, pane: Pane, marks: Marks, view: Pro
     for dot in marks.dots:
         column, row, _ = view.project(dot.point)
         rim, size = ("white", 5.0) if STYLES[dot.style].is_marker else (_INK, 2.6)
-        axes.plot(column, row, "o", mfc=STYLES[dot.style].colour, mec=rim, mew=0.5, ms=size)
-        if dot.label:
-            box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
-            axes.annotate(
-                dot.label,
-                (column, row),
-                (4, 4),
-                textcoords="offset points",
-                size=0.85 * _POINTS,
-                bbox=box,
-                parse_math=False,
-            )
+        look = STYLES[dot.style]
+        axes.plot(column, row, look.shape, mfc=look.colour, mec=rim, mew=0.5, ms=size)
+
+
+def _draw_labels(axes: Axes, dots: list[Dot], view: Projection, area: np.ndarray) -> None:
+    dots, size = [dot for dot in dots if dot.label or dot.part], 0.75 * _POINTS
+    point = axes.figure.dpi / 72  # in pixels
+    texts = ["\n".join(dot.lines) for dot in dots]
+    letters = [(max(map(len, dot.lines), default=0), len(dot.lines)) for dot in dots]
+    sizes = np.reshape(letters, (-1, 2)) * (0.66 * size, 1.35 * size)
+    seen = view.project(np.reshape([dot.point for dot in dots], (-1, 3)))[:, :2]
+    box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    placed = place_labels(seen, point * sizes, 2.5 * point, area)
+    for row, (across, down) in placed.items():
+        axes.text(
+            across,
+            down,
+            texts[row],
+            size=size,
+            ha="center",
+            va="center",
+            bbox=box,
+            parse_math=False,
+        )
 
 
 def _render(sheet: Sheet, view: Projection) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -157,17 +193,23 @@ def _unhidden(seen: np.ndarray, depth: np.ndarray) -> np.ndarray:
 
 
 def _draw_segments(axes: Axes, seen: np.ndarray, style: str) -> None:
-    colour, width, opacity, *_ = STYLES[style]
+    look = STYLES[style]
+    width = _LINE_POINTS_PER_PIXEL * look.width
     for start in range(0, len(seen), _BATCH):
         ends = seen[start : start + _BATCH, :, :2]
         columns, rows = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2).T
+        if look.casing:
+            axes.plot(
+                columns, rows, color=look.casing, lw=width + 0.8, snap=False, solid_capstyle="round"
+            )
         axes.plot(
             columns,
             rows,
-            color=colour,
-            alpha=opacity,
+            color=look.colour,
+            alpha=look.opacity,
             snap=False,
-            linewidth=_LINE_POINTS_PER_PIXEL * width,
+            linewidth=width,
+            linestyle=(0, look.dashes) if look.dashes else "-",
             solid_capstyle="round",
         )
 
@@ -205,3 +247,9 @@ def _draw_bar(axes: Axes, scale: ColourScale) -> None:
     )
     if scale.is_capped:
         axes.text(1.02, 0.5, "and above", va="center", size=_POINTS)
+    if scale.has_dry_ground:
+        left = 1.22 if scale.is_capped else 1.08
+        swatch = Rectangle((left, 0), 0.05, 1, hatch="/////", linewidth=0.5, clip_on=False)
+        swatch.set(facecolor=STYLES["dry"].colour, edgecolor=STYLES["hatching"].colour)
+        axes.add_artist(swatch)
+        axes.text(left + 0.06, 0.5, "Dry", va="center", size=_POINTS)

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from barrier_gui.analysis.contours import contour_lines
+from barrier_gui.analysis.contours import Contour, contour_lines
+from barrier_gui.analysis.dry_ground import wetness, with_zero_crossings
 from barrier_gui.analysis.paths.tracing import FlowPath, trace_paths
-from barrier_gui.analysis.verdict import answer_title
+from barrier_gui.analysis.verdict import answer_title, with_answer
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import write_lines
-from barrier_gui.model import ModelError
+from barrier_gui.model import ModelError, SolveError
 from barrier_gui.scenes.curves import probe_plots
-from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions, offered_fields
+from barrier_gui.scenes.pictures.fields import Field, contour_levels_of, pressure_scale
+from barrier_gui.scenes.plots import Plot
 from barrier_gui.scenes.report.field_figure import field_figure, natural_height
 from barrier_gui.scenes.report.plot_figure import plot_figure
+from barrier_gui.scenes.residuals import Residuals
+from barrier_gui.scenes.river_plots import river_plots
+from barrier_gui.scenes.uplift_views import uplift_plot
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -25,10 +33,11 @@ if TYPE_CHECKING:
 _SUFFIXES = (".png", ".svg", ".pdf")
 _WIDTH = 2100  # pixels: 300 to the inch across a page
 _PLOTS_PER_FILE = 8
+_MOST_RIVERS = 8
 
 
 def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
-    """The fields, the probe plots, the contours and the flow paths. Returns the files written."""
+    """The fields, the plots, the contours and the flow paths. Returns the files written."""
     model, folder, written = solution.model, Path(folder), []
     folder.mkdir(parents=True, exist_ok=True)
     paths = trace_paths(solution)
@@ -38,10 +47,18 @@ def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
         views["slices"] = ViewOptions(field, inside="three slices")
         if model.barriers:
             views["jumps"] = ViewOptions(inside="jumps")
+    offered = offered_fields(model)
+    inside = "three slices" if model.dimension == 3 else "surface"
+    views |= {name: ViewOptions(name, inside=inside) for name in DERIVED_FIELDS if name in offered}
+    if "drawdown" in views and not _has_drawdown(solution):
+        del views["drawdown"]
     for name, options in views.items():
         size = _WIDTH, natural_height(solution, options, _WIDTH)
         written.append(folder / f"{name}.png")
         save_figure(field_figure(solution, options, size, paths=paths), written[-1])
+    for name, plots in _site_plots(solution):
+        written.append(folder / f"{name}.svg")
+        save_plots(plots, solution, written[-1])
     for page, first in enumerate(range(0, len(model.probes), _PLOTS_PER_FILE), start=1):
         positions = range(len(model.probes))[first : first + _PLOTS_PER_FILE]
         written.append(folder / ("probes.svg" if page == 1 else f"probes-{page}.svg"))
@@ -54,6 +71,31 @@ def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
     return written
 
 
+def _has_drawdown(solution: Solution) -> bool:
+    try:
+        return solution.drawdown is not None
+    except SolveError as error:
+        logging.getLogger("barrier_gui").warning("drawdown.png is not written: %s", error)
+        return False
+
+
+def _site_plots(solution: Solution) -> Iterator[tuple[str, list[Plot]]]:
+    """Each with its file's name. Of many rivers, those that exchange most."""
+    flows = [term.entering + term.leaving for term in solution.budget.of("rivers")]
+    for position in sorted(np.argsort(flows)[-_MOST_RIVERS:].tolist()):
+        yield f"river-{position + 1}", river_plots(solution, position)
+    for position in range(len(solution.model.uplifts)):
+        yield f"uplift-{position + 1}", [uplift_plot(solution, position)]
+    if (plot := Residuals.of(solution, solution.model).plot()) is not None:
+        yield "observations", [plot]
+
+
+def save_plots(plots: Sequence[Plot], solution: Solution, path: Path) -> None:
+    """With titles that say which answer they show."""
+    titled = [plot._replace(part=with_answer(plot.part, solution)) for plot in plots]
+    save_figure(plot_figure(titled), path)
+
+
 def save_figure(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in _SUFFIXES:
         raise ModelError(str(path), f"a figure's name must end in {', '.join(_SUFFIXES)}")
@@ -63,7 +105,7 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 def write_contours(solution: Solution, path: Path) -> None:
     """Contours of the recovered pressure, with their values in the shown unit."""
-    model, contours = solution.model, contour_lines(solution)
+    model, contours = solution.model, _wet_contours(solution)
     unit = model.quantities.pressure
     attributes: dict[str, list[object]] = {
         unit.name.lower(): [float(f"{contour.level / unit.factor:.12g}") for contour in contours],
@@ -71,6 +113,18 @@ def write_contours(solution: Solution, path: Path) -> None:
         "answer": [answer_title(solution)] * len(contours),
     }
     write_lines(path, [contour.points for contour in contours], attributes, model.crs)
+
+
+def _wet_contours(solution: Solution) -> list[Contour]:
+    """Those of the viewport, which stop at dry ground."""
+    field, contours = Field("", solution.split.recovered), []
+    levels = contour_levels_of(solution, field, pressure_scale(solution))
+    for level, points in contour_lines(solution, levels):
+        wet = wetness(solution, points, np.full(len(points), level))
+        rows, is_dry = with_zero_crossings(points, wet)
+        runs = np.split(np.arange(len(rows)), 1 + np.flatnonzero(np.diff(is_dry)))
+        contours += [Contour(level, rows[run]) for run in runs if not is_dry[run[0]]]
+    return contours
 
 
 def write_paths(solution: Solution, paths: Sequence[FlowPath], path: Path) -> None:

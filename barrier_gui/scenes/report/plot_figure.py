@@ -1,13 +1,15 @@
 """Line plots as a figure."""
 
 from collections.abc import Sequence
-from textwrap import shorten
+from textwrap import fill, shorten
 
+import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from barrier_gui.scenes.colours import STYLES
-from barrier_gui.scenes.plots import Plot
+from barrier_gui.scenes.plots import FILL_OPACITY, Plot, Scatter
 
 _POINTS = 9
 
@@ -36,6 +38,10 @@ def plot_figure(plots: Sequence[Plot]) -> Figure:
             (entries[curve.label],) = axes.plot(
                 curve.x, curve.y, color=colour, linewidth=0.7 * width, linestyle=style
             )
+            if curve.is_filled:
+                axes.fill_between(curve.x, curve.y, color=colour, alpha=FILL_OPACITY, linewidth=0)
+        if plot.scatter is not None:
+            entries |= _draw_scatter(axes, plot.scatter)
         axes.set_title(shorten(plot.title, 100 // columns), size=_POINTS + 1, parse_math=False)
         axes.set_xlabel(plot.x_unit.label(), size=_POINTS)
         axes.set_ylabel(plot.y_unit.label(), size=_POINTS)
@@ -44,6 +50,8 @@ def plot_figure(plots: Sequence[Plot]) -> Figure:
         axes.margins(x=0)
         axes.set_ylim(bottom=0 if plot.is_from_zero else None)
         axes.spines[["top", "right"]].set_visible(False)
+    if caption := " ".join(plot.caption for plot in plots).strip():
+        figure.suptitle(fill(caption, 105), size=_POINTS, parse_math=False)
     entries |= crossed
     if len(entries) > 1:
         legend = figure.legend(
@@ -54,8 +62,19 @@ def plot_figure(plots: Sequence[Plot]) -> Figure:
             frameon=False,
             fontsize=_POINTS,
         )
-        for text, (caption, is_math) in zip(
-            legend.get_texts(), map(lettering, entries), strict=True
-        ):
-            text.set(text=caption, parse_math=is_math)
+        for text, (words, is_math) in zip(legend.get_texts(), map(lettering, entries), strict=True):
+            text.set(text=words, parse_math=is_math)
     return figure
+
+
+def _draw_scatter(axes: Axes, scatter: Scatter) -> dict[str, Artist]:
+    """Returns its entries in the legend."""
+    entries: dict[str, Artist] = {}
+    for style in dict.fromkeys(scatter.styles):
+        look, rows = STYLES[style], np.equal(scatter.styles, style)
+        (entries[look.caption],) = axes.plot(
+            scatter.x[rows], scatter.y[rows], look.shape, color=look.colour, markersize=4
+        )
+    axes.set_aspect("equal")
+    axes.margins(y=0)
+    return entries

@@ -1,6 +1,9 @@
 """One legend for all the plots of a panel, clear of their curves."""
 
-from PySide6.QtCore import QPointF, QSize, Qt
+from itertools import pairwise
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -13,12 +16,14 @@ _WIDEST_LETTERS = 26
 
 
 class Legend(QWidget):
-    """A column of captions, each after a sample of its pen."""
+    """A column or a row of captions, each after a sample of its pen."""
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, is_row: bool = False) -> None:
         super().__init__(parent)
         self.entries: dict[str, QPen] = {}
-        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+        self._is_row = is_row
+        policy = QSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+        self.setSizePolicy(policy.transposed() if is_row else policy)
 
     def show_entries(self, entries: dict[str, QPen]) -> None:
         entries = {typeset(" ".join(label.split())): pen for label, pen in entries.items()}
@@ -30,20 +35,32 @@ class Legend(QWidget):
 
     def sizeHint(self) -> QSize:
         metrics = self.fontMetrics()
+        if self._is_row:
+            return QSize(0, metrics.height() + 4)
         widest = max(map(metrics.horizontalAdvance, self.entries), default=0)
         return QSize(
             min(widest, _WIDEST_LETTERS * metrics.averageCharWidth()) + _SAMPLE + 3 * _GAP, 0
         )
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        metrics, left = self.fontMetrics(), _SAMPLE + _GAP
-        step = min(1.25 * metrics.height(), (self.height() - _GAP) / max(len(self.entries), 1))
+        metrics = self.fontMetrics()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for row, (label, pen) in enumerate(self.entries.items()):
-                middle = _GAP + (row + 0.5) * step
+            for (label, pen), box in zip(self.entries.items(), self._boxes(), strict=True):
+                middle, left = box.center().y(), box.left() + _SAMPLE + _GAP
                 painter.setPen(pen)
-                painter.drawLine(QPointF(1, middle), QPointF(_SAMPLE, middle))
+                painter.drawLine(QPointF(box.left() + 1, middle), QPointF(left - _GAP, middle))
                 painter.setPen(QColor(theme.colors().text))
-                text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, self.width() - left)
+                room = round(box.right() - left)
+                text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, room)
                 painter.drawText(QPointF(left, middle + metrics.capHeight() / 2), text)
+
+    def _boxes(self) -> list[QRectF]:
+        metrics, count = self.fontMetrics(), len(self.entries)
+        if not self._is_row:
+            step = min(1.25 * metrics.height(), (self.height() - _GAP) / max(count, 1))
+            return [QRectF(0, _GAP + row * step, self.width(), step) for row in range(count)]
+        widths = [metrics.horizontalAdvance(label) + _SAMPLE + 2 * _GAP for label in self.entries]
+        edges = np.append(0, np.cumsum(widths)) * min(self.width() / max(sum(widths), 1), 1)
+        edges = edges + (self.width() - edges[-1]) / 2
+        return [QRectF(left, 0, right - left, self.height()) for left, right in pairwise(edges)]

@@ -1,25 +1,29 @@
 """Line plots side by side, drawn by pyqtgraph and updated in place."""
 
 import html
+from collections.abc import Sequence
 from math import ceil
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QPen
+from PySide6.QtGui import QMouseEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.lettering import smaller, typeset
 from barrier_gui.gui.style.painting import faded
-from barrier_gui.model import FEATURES
-from barrier_gui.scenes.plots import Curve, Plot
+from barrier_gui.model import FEATURES, PartRef
+from barrier_gui.scenes.colours import STYLES
+from barrier_gui.scenes.plots import FILL_OPACITY, Curve, Plot
 
 _MOST_COLUMNS = 4
 _REACH = 5  # pixels within which the pointer is on a crossing
 _SMOOTH_POINTS = 1500  # Qt draws longer wide curves too slowly when it smooths them
 _TITLE_LETTERS = 40
+_DOT = 10  # pixels across
+_SYMBOLS = {"o": "o", "D": "d", "^": "t1", "v": "t"}
 
 
 def curve_pen(curve: Curve, boldness: float = 1.0) -> QPen:
@@ -42,12 +46,19 @@ class _Panel(pg.PlotItem):
             self.addItem(item, ignoreBounds=True)
         self.floor = pg.PlotCurveItem()  # one unseen point, to keep zero in range
         self.addItem(self.floor)
+        self.dots = pg.ScatterPlotItem(size=_DOT, pen=pg.mkPen("white", width=0.8))
+        self.rings = pg.ScatterPlotItem(size=_DOT + 9, brush=None)
+        self.rings.setPen(STYLES["selection"].colour, width=2.2)
+        self.addItem(self.dots)
+        self.addItem(self.rings, ignoreBounds=True)
         self.cursor_line.hide()
         self.getViewBox().setDefaultPadding(0.02)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
 
     def draw(self, plot: Plot, owner: QWidget, has_title: bool, boldness: float) -> None:
+        if self.shown is not None and self.shown.y_unit != plot.y_unit:
+            self.enableAutoRange()  # a zoom into one quantity would hide another
         self.shown = plot
         while len(self.lines) < len(plot.curves):
             self.lines.append(pg.PlotCurveItem())
@@ -58,6 +69,8 @@ class _Panel(pg.PlotItem):
             is_smooth = len(curve.x) < _SMOOTH_POINTS
             pen = curve_pen(curve, boldness)
             line.setData(curve.x, curve.y, pen=pen, connect="finite", antialias=is_smooth)
+            line.setFillLevel(0.0 if curve.is_filled else None)
+            line.setBrush(faded(pen.color().name(), FILL_OPACITY) if curve.is_filled else None)
             line.setSegmentedLineMode("on" if pen.style() == Qt.PenStyle.SolidLine else "off")
         values = np.concatenate([curve.y for curve in plot.curves])
         values = values[np.isfinite(values)]
@@ -69,8 +82,21 @@ class _Panel(pg.PlotItem):
             rule.setData(
                 np.repeat(places, 2), np.tile(span, len(places)), pen=colour, connect="pairs"
             )
+        if (scatter := plot.scatter) is not None:
+            looks = [STYLES[style] for style in scatter.styles]
+            symbols = [_SYMBOLS[look.shape] for look in looks]
+            self.dots.setData(scatter.x, scatter.y, symbol=symbols, brush=[s.colour for s in looks])
+        self.dots.setVisible(scatter is not None)
         self._set_labels(plot, owner, has_title)
         self.getViewBox().prepareForPaint()  # during the paint, this would cause a second one
+
+    def dot_at(self, position: QPointF) -> int | None:
+        """The scattered point that is nearest to a place in the scene, if it is in reach."""
+        if self.shown is None or (scatter := self.shown.scatter) is None:
+            return None
+        place, (across, up) = self.vb.mapSceneToView(position), self.vb.viewPixelSize()
+        misses = np.hypot((scatter.x - place.x()) / across, (scatter.y - place.y()) / up)
+        return int(misses.argmin()) if misses.min() <= _DOT else None
 
     def _set_labels(self, plot: Plot, owner: QWidget, has_title: bool) -> None:
         """Labels are slow to lay out, so they are set only when they change."""
@@ -95,9 +121,13 @@ class _Panel(pg.PlotItem):
 
 
 class PlotView(pg.GraphicsLayoutWidget):
-    """`read_out` gives the values under the pointer, or "" when it leaves."""
+    """`read_out` gives the values under the pointer, or "" when it leaves.
+
+    `part_picked` carries the part of a scattered point that was clicked.
+    """
 
     read_out = Signal(str)
+    part_picked = Signal(object)
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -118,6 +148,21 @@ class PlotView(pg.GraphicsLayoutWidget):
         for panel, plot in zip(self.panels, plots, strict=True):
             panel.draw(plot, self, has_titles, boldness)
 
+    def mark(self, selection: Sequence[PartRef]) -> None:
+        """Ring the scattered points of these parts."""
+        chosen = set(selection)
+        for panel in self.panels:
+            if panel.shown is not None and (scatter := panel.shown.scatter) is not None:
+                is_chosen = np.array([part in chosen for part in scatter.parts])
+                panel.rings.setData(scatter.x[is_chosen], scatter.y[is_chosen])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        for panel in self.panels:
+            dot = panel.dot_at(self.mapToScene(event.position().toPoint()))
+            if dot is not None and panel.shown and panel.shown.scatter:
+                self.part_picked.emit(panel.shown.scatter.parts[dot])
+
     def fit(self) -> None:
         for panel in self._made:
             panel.enableAutoRange()
@@ -130,8 +175,11 @@ class PlotView(pg.GraphicsLayoutWidget):
         text = ""
         for panel in self.panels:
             box = panel.getViewBox()
-            panel.cursor_line.setVisible(box.sceneBoundingRect().contains(position))
-            if panel.cursor_line.isVisible() and panel.shown is not None:
+            scatter = panel.shown.scatter if panel.shown else None
+            panel.cursor_line.setVisible(not scatter and box.sceneBoundingRect().contains(position))
+            if scatter and (dot := panel.dot_at(position)) is not None:
+                text = scatter.labels[dot]
+            elif panel.cursor_line.isVisible() and panel.shown is not None:
                 x = box.mapSceneToView(position).x()
                 panel.cursor_line.setValue(x)
                 text = _describe(panel.shown, x, _REACH * box.viewPixelSize()[0])

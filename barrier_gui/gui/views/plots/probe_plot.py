@@ -16,6 +16,7 @@ from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.plots.legend import Legend
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.scenes.options import DERIVED_FIELDS, offered_fields
 from barrier_gui.scenes.plots import Comparison, Plot
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class ProbePlot(QWidget):
         self._overlays: dict[object, Comparison] = {}
         self._plotted: tuple[object, ...] = ()
         self._boldness = 1.0
+        self._failure = ""
         self._job = LatestJob(self)
         self.legend = Legend(self)
         self.readout = ElidedLabel(" ", self, tone="muted")
@@ -65,7 +67,7 @@ class ProbePlot(QWidget):
         self._layout.setColumnStretch(0, 1)
 
         self._job.finished.connect(self._show)
-        self._job.failed.connect(self._document.message)
+        self._job.failed.connect(self._show_failure)
         # The solver's thread loads the plotting code, which would hold up the window.
         self._solving.add_preparation(_load_libraries)
         self._answer.changed.connect(self._refresh)
@@ -87,11 +89,12 @@ class ProbePlot(QWidget):
     def plotter(self, solution: Solution) -> Callable[[], list[Plot]]:
         """A function that plots this solution with the present settings, on any thread."""
         model, positions, comparisons = self._document.model, self._positions(), self.comparisons
+        field = self._field(solution)
 
         def plot() -> list[Plot]:
             from barrier_gui.scenes.curves import probe_plots
 
-            return probe_plots(solution, model, positions, comparisons)
+            return probe_plots(solution, model, positions, comparisons, field)
 
         return plot
 
@@ -139,6 +142,11 @@ class ProbePlot(QWidget):
         if self.view is not None:
             self.view.fit()
 
+    def _field(self, solution: Solution) -> str:
+        """The viewport's field, if that is plotted in place of the pressure."""
+        field = self._answer.field
+        return field if field in DERIVED_FIELDS and field in offered_fields(solution.model) else ""
+
     def _positions(self) -> list[int]:
         """The probes to plot. If there are too many, the selected ones come first."""
         selected = [ref.position for ref in self._document.selection if ref.collection == "probes"]
@@ -151,8 +159,8 @@ class ProbePlot(QWidget):
             self._plotted = ()
             self._job.run(lambda monitor: [], is_heavy=False)
             return
-        positions, comparisons = self._positions(), self.comparisons
-        plotted = solution.split, model.probes, model.units, positions, comparisons
+        positions, comparisons, field = self._positions(), self.comparisons, self._field(solution)
+        plotted = solution.split, model.probes, model.units, positions, comparisons, field
         if self._plotted and plotted[0] is self._plotted[0] and plotted[1:] == self._plotted[1:]:
             return
         self._plotted = plotted
@@ -161,10 +169,14 @@ class ProbePlot(QWidget):
             len(each.mesh.cells) + _CUT_CELL_WEIGHT * len(each.cuts.cells)
             for each in (solution, *(c.solution for c in comparisons))
         )
-        self._job.run(lambda monitor: plot(), cells > _LIGHT_CELLS)
+        self._job.run(lambda monitor: plot(), cells > _LIGHT_CELLS or field == "drawdown")
 
     def _show(self, plots: list[Plot]) -> None:
-        self.plots = plots
+        self.plots, self._failure = plots, ""
+        self._redraw()
+
+    def _show_failure(self, failure: str) -> None:
+        self.plots, self._failure = [], f"{failure[:1].upper()}{failure[1:]}."
         self._redraw()
 
     def _present(self, is_presenting: bool) -> None:
@@ -174,7 +186,7 @@ class ProbePlot(QWidget):
     def _redraw(self) -> None:
         has_probes = bool(self._document.model.probes)
         self._hint.setText(
-            "The pressure along each probe appears here once the model is solved."
+            self._failure or "The pressure along each probe appears here once the model is solved."
             if has_probes
             else "Draw a probe line on the canvas to plot the pressure along it."
         )
@@ -201,11 +213,7 @@ class ProbePlot(QWidget):
         self.legend.show_entries(entries)
 
     def _read_out(self, text: str = "") -> None:
-        solving, notes = self._solving, []
-        if self.plots and solving.is_preview:
-            notes.append("Coarse preview.")
-        elif self.plots and solving.is_outdated:
-            notes.append("Out of date.")
+        notes = [self._solving.caveat] if self.plots and self._solving.caveat else []
         if self.plots and (count := len(self._document.model.probes)) > _MOST_PLOTS:
             notes.append(f"{_MOST_PLOTS} of {count} probes are plotted; select another to see it.")
         self.readout.set_tone("warning" if notes else "")

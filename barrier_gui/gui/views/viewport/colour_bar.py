@@ -1,12 +1,12 @@
 """The colour scales under the panes."""
 
-from PySide6.QtCore import QPointF, QRectF, QSize
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.lettering import draw_centred, smaller
-from barrier_gui.scenes.colours import ColourScale, colour_table
+from barrier_gui.scenes.colours import STYLES, ColourScale, colour_table
 
 
 class ColourBar(QWidget):
@@ -34,14 +34,21 @@ class ColourBar(QWidget):
         colors, font, small = theme.colors(), self.font(), smaller(self.font())
         line, caption = QFontMetricsF(font).height(), scale.unit.label()
         caption_width = QFontMetricsF(font).horizontalAdvance(caption) + line
-        length = max(min(room - caption_width - 3 * line, 26 * line), line)
-        left = middle - (caption_width + length) / 2
+        key_width = 4 * line * scale.has_dry_ground
+        length = max(min(room - caption_width - key_width - 3 * line, 26 * line), line)
+        left = middle - (caption_width + length + key_width) / 2
         bar = QRectF(left + caption_width, 0.25 * line, length, 0.7 * line)
         table = colour_table(scale.colours).tobytes()
         painter.drawImage(bar, QImage(table, 256, 1, QImage.Format.Format_RGBA8888))
         painter.setPen(QColor(colors.text))
         centre = QPointF(left + (caption_width - line) / 2, bar.center().y())
         draw_centred(painter, centre, caption, font)
+        if scale.has_dry_ground:
+            swatch = QRectF(bar.right() + 1.6 * line, bar.top(), 1.2 * line, bar.height())
+            painter.fillRect(swatch, QColor(STYLES["dry"].colour))
+            hatching = QColor(STYLES["hatching"].colour)
+            painter.fillRect(swatch, QBrush(hatching, Qt.BrushStyle.BDiagPattern))
+            draw_centred(painter, swatch.center() + QPointF(1.6 * line, 0), "Dry", font)
         painter.setPen(QColor(colors.muted))
         if scale.is_capped:
             draw_centred(painter, QPointF(bar.right() + 0.5 * line, bar.center().y()), "+", font)

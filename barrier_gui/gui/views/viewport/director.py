@@ -13,12 +13,12 @@ from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.viewport.flow_paths import FlowPaths
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import Model
+from barrier_gui.model import Model, SolveError
 from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.pictures.build import build_picture
 from barrier_gui.scenes.pictures.marks import Marks, build_marks
 from barrier_gui.scenes.pictures.plan_view import MOST_TRIANGLES
-from barrier_gui.scenes.shapes import Picture
+from barrier_gui.scenes.shapes import Pane, Picture
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -28,6 +28,7 @@ _LIGHT_SIMPLICES = 25_000
 _LIGHT_FEATURE_POINTS = 1000
 _LIGHT_DRAPED_LINES = 12
 _SETTLE_MILLISECONDS = 150
+_NO_DRAWDOWN = "No drawdown"
 
 
 class Director(QObject):
@@ -84,7 +85,7 @@ class Director(QObject):
         # Builds the search tables, which the first hover would otherwise wait for.
         solution.sample(solution.mesh.points[:1] + solution.mesh.origin)
         options = replace(self.options, quick_error=None)
-        return self._reused(solution, options) or build_picture(solution, options)
+        return self._reused(solution, options) or _picture_of(solution, options)
 
     def _reused(self, solution: Solution, options: ViewOptions) -> Picture | None:
         for picture in (self._picture, self._solving.prepared(self._key)):
@@ -116,9 +117,13 @@ class Director(QObject):
             self._mark()
             return
         is_heavy = len(solution.mesh.cells) > _LIGHT_SIMPLICES or _is_crowded(solution.model)
-        self._pictures.run(lambda monitor: build_picture(solution, options), is_heavy)
+        is_heavy |= options.field == "drawdown"
+        self._pictures.run(lambda monitor: _picture_of(solution, options), is_heavy)
 
     def _take_picture(self, picture: Picture | None) -> None:
+        is_news = picture and picture.note != (self._picture.note if self._picture else "")
+        if picture and is_news and picture.panes[0].title == _NO_DRAWDOWN:
+            self._document.message.emit(picture.note)
         self._picture = picture
         self._mark()
 
@@ -178,6 +183,15 @@ class Director(QObject):
         corners = np.array([view.unproject(0, view.height), view.unproject(view.width, 0)])
         low, high = np.clip(corners, 0, panes.extent)[:, :2]
         return (tuple(low.tolist()), tuple(high.tolist())) if np.all(low < high) else None
+
+
+def _picture_of(solution: Solution, options: ViewOptions) -> Picture:
+    """The model may have a solution, and yet none with its wells off."""
+    try:
+        return build_picture(solution, options)
+    except SolveError as error:
+        note = f"{str(error)[:1].upper()}{str(error)[1:]}."
+        return Picture(solution, options, (Pane(_NO_DRAWDOWN),), None, note=note)
 
 
 def _is_crowded(model: Model) -> bool:

@@ -12,7 +12,7 @@ from barrier_gui.gui.views.viewport.overlay import ViewportOverlay
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.views.viewport.readout import Spot, describe, spot_at
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.scenes.interaction.picking import feature_at
+from barrier_gui.scenes.interaction.picking import feature_at, marker_at
 
 _ZOOM_PER_NOTCH = 1.25
 
@@ -118,7 +118,10 @@ class ViewportMouse(QObject):
             if spot is not None:
                 self._workbench.point_picked.emit(spot.world)
             return
-        refs = {found[0]} if found else set()
+        marker = (
+            marker_at(panes.marks[pane], panes.view, pixel) if panes.model.dimension == 2 else None
+        )
+        refs = {marker} if marker else {found[0]} if found else set()
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             refs ^= set(document.selection)
         document.select(sorted(refs))

@@ -9,15 +9,21 @@ from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.lettering import draw_centred, smaller, typeset
 from barrier_gui.gui.style.painting import faded, stroke_segments
 from barrier_gui.gui.views.viewport.panes import Panes
-from barrier_gui.scenes.axes import axis_labels, margins_for
-from barrier_gui.scenes.colours import STYLES
+from barrier_gui.scenes.axes import axis_labels, label_area, margins_for
+from barrier_gui.scenes.colours import STYLES, Style
 from barrier_gui.scenes.geometry.camera import Projection
+from barrier_gui.scenes.geometry.labels import place_labels
 from barrier_gui.scenes.interaction.knobs import Knob
 from barrier_gui.scenes.pictures.marks import Dot, Marks
 
 KNOB_RADIUS = 6.0
 _INK = QColor("#10141a")
 _MANY_SEGMENTS = 5000  # beyond this, smooth wide lines would slow every repaint
+_CORNERS = {
+    "D": ((0, -1.3), (1.3, 0), (0, 1.3), (-1.3, 0)),
+    "^": ((0, -1.5), (1.4, 1), (-1.4, 1)),
+    "v": ((0, 1.5), (1.4, -1), (-1.4, -1)),
+}
 
 
 class ViewportOverlay(QWidget):
@@ -56,10 +62,14 @@ class ViewportOverlay(QWidget):
 
     def _draw_marks(self, painter: QPainter, view: Projection, marks: Marks) -> None:
         for style, segments in {**marks.lines_on_top, **self.lines}.items():
-            _draw_segments(painter, view, segments, _pen(style))
+            if (look := STYLES[style]).casing:
+                _draw_cased(painter, view, segments, look)
+            else:
+                _draw_segments(painter, view, segments, _pen(style))
         painter.setFont(smaller(self.font()))
         for dot in marks.dots:
             _draw_dot(painter, _seen(view, dot.point), dot)
+        self._draw_labels(painter, view, marks.dots)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for point, pen, radius in (
             (self.place, _pen("place"), 13.0),
@@ -69,6 +79,25 @@ class ViewportOverlay(QWidget):
                 for each in (QPen(_INK, pen.widthF() + 1.6), pen):
                     painter.setPen(each)
                     painter.drawEllipse(_seen(view, point), radius, radius)
+
+    def _draw_labels(self, painter: QPainter, view: Projection, dots: list[Dot]) -> None:
+        metrics, dots = painter.fontMetrics(), [dot for dot in dots if dot.label or dot.part]
+        texts = [
+            "\n".join(
+                metrics.elidedText(line, Qt.TextElideMode.ElideRight, 140) for line in dot.lines
+            )
+            for dot in dots
+        ]
+        boxes = [metrics.size(0, text) for text in texts]
+        sizes = [(box.width() and box.width() + 6, box.height()) for box in boxes]
+        area = label_area(self._panes.extent, view, self._panes.line_height)
+        seen = view.project(np.reshape([dot.point for dot in dots], (-1, 3)))[:, :2]
+        painter.setPen(Qt.GlobalColor.white)
+        for row, middle in place_labels(seen, np.reshape(sizes, (-1, 2)), 5.0, area).items():
+            box = QRectF(0, 0, *sizes[row])
+            box.moveCenter(QPointF(*middle))
+            painter.fillRect(box, QColor(16, 20, 26, 170))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, texts[row])
 
     def _draw_frame(self, painter: QPainter, view: Projection, title: str) -> None:
         panes, colors, line = self._panes, theme.colors(), self._panes.line_height
@@ -127,20 +156,26 @@ def _draw_segments(painter: QPainter, view: Projection, segments: np.ndarray, pe
     painter.restore()
 
 
+def _draw_cased(painter: QPainter, view: Projection, segments: np.ndarray, look: Style) -> None:
+    lines = view.project(segments.reshape(-1, 3))[:, :2].reshape(-1, 2, 2)
+    pen, casing = QPen(QColor(look.colour), look.width), QPen(QColor(look.casing), look.width + 1.6)
+    casing.setCapStyle(Qt.PenCapStyle.RoundCap)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap if look.dashes else Qt.PenCapStyle.RoundCap)
+    if look.dashes:
+        pen.setDashPattern(list(look.dashes))
+    for each in (casing, pen):
+        stroke_segments(painter, lines, each)
+
+
 def _draw_dot(painter: QPainter, centre: QPointF, dot: Dot) -> None:
     is_marker = STYLES[dot.style].is_marker
     radius = {"selection": 8.0, "stalled": 4.0}.get(dot.style, 5.0 if is_marker else 2.8)
     painter.setPen(QPen(Qt.GlobalColor.white, 1.5) if is_marker else QPen(_INK, 0.8))
     painter.setBrush(QColor(STYLES[dot.style].colour))
-    painter.drawEllipse(centre, radius, radius)
-    if dot.label:
-        metrics = painter.fontMetrics()
-        text = metrics.elidedText(" ".join(dot.label.split()), Qt.TextElideMode.ElideRight, 140)
-        box = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
-        box.moveBottomLeft(centre + QPointF(radius + 2, -radius))
-        painter.fillRect(box, QColor(16, 20, 26, 170))
-        painter.setPen(Qt.GlobalColor.white)
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    if corners := _CORNERS.get(STYLES[dot.style].shape):
+        painter.drawPolygon([centre + QPointF(*corner) * radius for corner in corners])
+    else:
+        painter.drawEllipse(centre, radius, radius)
 
 
 def _draw_knob(

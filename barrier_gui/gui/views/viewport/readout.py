@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from barrier_gui.analysis.dry_ground import wetness
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.model import Model, Point
@@ -54,7 +55,17 @@ def describe(picture: Picture, spot: Spot) -> str:
     sample = picture.solution.sample(np.array([spot.world]))
     if np.isnan(sample.recovered[0]):
         return parts[0]
+    world = np.array([spot.world])
+    if picture.solution.is_dry(world)[0]:
+        return f"{parts[0]} · dry"
+    if picture.drawdown is not None:
+        parts.append(f"drawdown = {pressure.format(picture.drawdown.sample(world).recovered[0])}")
+    elif picture.options.field == "thickness":
+        thickness = picture.solution.saturated_thickness(world)[0]
+        parts.append(f"saturated thickness = {length.format(thickness)}")
     continuous, recovered = (pressure.format(values[0], 6) for values in sample[:2])
+    if wetness(picture.solution, world, sample.continuous)[0] < 0:
+        continuous = "dry"
     if picture.solution.error is None:
         parts += [typeset(f"p_h = {continuous}"), typeset(f"p̂_h = {recovered}")]
     else:

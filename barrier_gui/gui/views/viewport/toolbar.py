@@ -13,12 +13,12 @@ from barrier_gui.gui.views.viewport.handles import ViewportHandles
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.widgets import Choice, enter_typed_value
 from barrier_gui.gui.widgets.actions import command
-from barrier_gui.scenes.options import AXES, FIELDS, INSIDE_VIEWS
+from barrier_gui.scenes.options import AXES, FIELDS, INSIDE_VIEWS, offered_fields
 
 # Each switch's option, its caption, and what it shows.
 _SWITCHES = {
     "height": ("Height", "Pressure as height: cliffs where it jumps"),
-    "contours": ("Contours", "Lines of equal pressure"),
+    "contours": ("Contours", "Lines of equal pressure, drawdown or thickness"),
     "edges": ("Mesh", "The edges of the mesh"),
     "features": ("Features", "Barriers and fractures"),
     "arrows": ("Arrows", "The direction of the flow"),
@@ -40,7 +40,9 @@ class ViewToolBar(QToolBar):
         super().__init__()
         self._answer = answer
         self._panes, self._director, self._handles = panes, director, handles
-        self.field = Choice({name: typeset(caption) for name, caption in FIELDS.items()})
+        self.field = Choice({})
+        self.field.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        self._offered: list[str] = []
         self.field.setToolTip("The field to show")
         self.field.chosen.connect(self._choose_field)
         self.addWidget(self.field)
@@ -109,13 +111,18 @@ class ViewToolBar(QToolBar):
         return self.addWidget(button)
 
     def _choose_field(self, field: str) -> None:
-        enter_typed_value()
-        if self._director.options.inside == "jumps":
-            self._director.change(inside="surface")
+        self._prepare_for_field()
         self._answer.choose(field)
 
     def _switch_answer(self) -> None:
-        self._choose_field("both" if self._answer.prefers_accurate else "accurate")
+        self._prepare_for_field()
+        self._answer.switch()
+        self._show_options()
+
+    def _prepare_for_field(self) -> None:
+        enter_typed_value()
+        if self._director.options.inside == "jumps":
+            self._director.change(inside="surface")
 
     def choose_inside(self, inside: str) -> None:
         self._director.change(inside=inside)
@@ -132,6 +139,9 @@ class ViewToolBar(QToolBar):
 
     def _show_options(self) -> None:
         options, is_block = self._director.options, self._panes.model.dimension == 3
+        if (offered := offered_fields(self._panes.model)) != self._offered:
+            self._offered = offered
+            self.field.set_captions({name: typeset(FIELDS[name]) for name in offered})
         self.field.set_value(options.field)
         self.accurate.setChecked(self._answer.prefers_accurate)
         self.inside.set_value(options.inside)

@@ -58,6 +58,7 @@ class Viewport(QWidget):
         )
         self.director.scene_changed.connect(self._show_scene)
         self.director.options_changed.connect(self._update_overlay)
+        self.director.options_changed.connect(self._show_state)
         self.panes.view_changed.connect(self._update_overlay)
         self._solving.state_changed.connect(self._show_state)
         self._document.place_requested.connect(self._show_place)
@@ -110,8 +111,12 @@ class Viewport(QWidget):
             badge = "Solving…" if solving.is_busy else "Not solved"
         elif solving.is_preview:
             badge = "Coarse preview"
+        elif solving.is_outdated:
+            badge = "Out of date"
         else:
-            badge = "Out of date" if solving.is_outdated else ""
+            picture, field = self.panes.picture, self.director.options.field
+            is_awaited = picture is not None and picture.options.field != field == "drawdown"
+            badge = "Solving with the wells off…" if is_awaited else ""
         marked = badge, solving.is_outdated and not solving.is_busy
         if marked != (self.overlay.badge, self.overlay.is_veiled):
             self.overlay.badge, self.overlay.is_veiled = marked

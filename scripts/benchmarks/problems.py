@@ -6,7 +6,8 @@ import numpy as np
 from validation.paper import benchmark
 
 from barrier_gui.files.examples import load_example
-from barrier_gui.model import MeshSettings, Model
+from barrier_gui.model import Aquifer, Leakage, MeshSettings, Model, River
+from barrier_gui.model.units import WATER_WEIGHT
 
 _NODES_AT_UNIT_SIZE = 504_000  # of the 700 by 600 domain
 _CELLS_AT_UNIT_SIZE = 10.4  # of the unit cube
@@ -19,6 +20,23 @@ class Problems:
         except FileNotFoundError:
             model = load_example("synthetic")
         return replace(model, mesh=MeshSettings((_NODES_AT_UNIT_SIZE / nodes) ** 0.5))
+
+    def river_and_leakage(self, nodes: int) -> Model:
+        """A sloping river that winds across the network, and leakage over all of it."""
+        model = self.network(nodes)
+        drop, conductivity = self._drop(model), float(model.permeability) / model.viscosity
+        along = np.linspace(0, 1, 20)
+        points = np.column_stack([700 * along, 300 + 150 * np.sin(7 * along)])
+        river = River(points, drop * (0.9 - 0.6 * along), 5, 500 / conductivity)
+        return replace(model, rivers=(river,), leakage=(Leakage(drop / 2, 300**2 / conductivity),))
+
+    def unconfined(self, model: Model) -> Model:
+        """Its water table thins to a tenth from one side to the other."""
+        head = self._drop(model) / WATER_WEIGHT
+        return replace(model, aquifer=Aquifer(-head / 9), thickness=1)
+
+    def _drop(self, model: Model) -> float:
+        return float(np.ptp([entry.pressure for entry in model.boundaries]))
 
     def cube(self, cells: int) -> Model:
         size = (_CELLS_AT_UNIT_SIZE / cells) ** (1 / 3)

@@ -44,20 +44,39 @@ def network(
     yield ratio_row(f"63 barriers, {len(mesh.points):,} nodes", *times, most, peak, gigabytes)
 
 
-def moved_barrier(problems: Problems) -> Iterator[str]:
+def drag(model: Model) -> Callable[[], Any]:
+    """Each call moves the longest barrier a little, and solves again."""
     from barrier_gui.darcy import Solver
 
-    model, solver, steps = problems.network(10_000), Solver(), count(1)
-    ref = PartRef("barriers", longest_barrier(model))
+    solver, steps, ref = Solver(), count(1), PartRef("barriers", longest_barrier(model))
 
     def move() -> Any:
         points = np.add(model.part(ref).points, 10 * np.sin(next(steps) / 5))
         return solver.solve(model.with_parts({ref: replace(model.part(ref), points=points)})).jumps
 
     medians(3, move)
-    peak = peak_bytes()
-    times = medians(41, move, baseline(model, solver.mesh(model)))
+    return move
+
+
+def moved_barrier(problems: Problems) -> Iterator[str]:
+    from barrier_gui.darcy import Solver
+
+    model = problems.network(10_000)
+    move, peak = drag(model), peak_bytes()
+    times = medians(41, move, baseline(model, Solver().mesh(model)))
     yield ratio_row("The same, again after moving the longest barrier", *times, 0.35, peak)
+
+
+def aquifers(problems: Problems) -> Iterator[str]:
+    plain, watered = problems.network(10_000), problems.river_and_leakage(10_000)
+    times = medians(41, drag(watered), drag(plain))
+    yield ratio_row(
+        "A drag step with a river and leakage, against none", *times, 1.25, peak_bytes()
+    )
+    for parts, model in (("63 barriers", plain), ("with the river and leakage", watered)):
+        confined, mesh = fresh_solve(model)
+        times = medians(9, fresh_solve(problems.unconfined(model), mesh)[0], confined)
+        yield ratio_row(f"Unconfined against confined, {parts}", *times, 6, peak_bytes())
 
 
 def cube(problems: Problems) -> Iterator[str]:
@@ -147,6 +166,7 @@ def linear_solvers(problems: Problems) -> Iterator[str]:
 ROWS = {
     "10k": partial(network, 10_000, 21, 1.0, 0),
     "moved": moved_barrier,
+    "aquifers": aquifers,
     "100k": partial(network, 100_000, 5, 0.6, 0),
     "1m": partial(network, 1_000_000, 3, 0.25, 2),
     "cube": cube,

@@ -42,7 +42,7 @@ def system_with_storage(model, per_measure):
     )
     points = CellPoints(cell, subregion, barycentric)
     nowhere, zero = np.full(len(cell), NO_PART), 0 * weight
-    rows = per_measure * weight, zero, zero + np.inf, zero, nowhere
+    rows = per_measure * weight, zero, zero + np.inf, zero, nowhere, zero
     exchange = Exchange("sources", nowhere, points, *rows)
     system = FlowSystem(inputs, METHODS[model.method], LinearSolver(model.dimension), [exchange])
     return system, points, model_loads(inputs, system.method.has_phantom_nodes)

@@ -170,3 +170,11 @@ def test_failure_names_its_cause_and_its_place(monkeypatch):
     with pytest.raises(SolveError, match=r"near \(0\.\d+, 0\.\d+\) did not converge") as failure:
         solve(unit_model(barriers=[wall(2, 0.1)], fractures=[conduit]))
     assert "fracture 1 conducts" in str(failure.value)
+
+
+def test_barrier_that_touches_a_pressure_boundary_at_a_shallow_angle_opens_no_slit():
+    """The damage zone behind the seal touches the boundary in a point, which passes nothing."""
+    bend = (0.2, 1.0), (0.0, 0.25), (0.0005, 0.0)
+    seal, zone = barrier(*bend, resistance=1e8), fracture((0.04, 0.4), *bend[1:], conductance=1e3)
+    solution = solve(unit_model(barriers=[seal], fractures=[zone], tolerance=0.01))
+    assert total_flow(solution) < 1e-7

@@ -20,7 +20,7 @@ from barrier_gui.model.units import WATER_WEIGHT
 from barrier_gui.rasters import Grid
 
 # Shares of the typical saturated thickness.
-_RESIDUAL = 1e-9  # dry ground keeps this much, so that its pressure stays determined
+_RESIDUAL = 1e-7  # dry ground keeps this much, so that its pressure stays determined
 _DRY = 1e-3  # less than this is shown as dry
 _THIN = 0.05  # wherever a thickness divides, it is at least this
 

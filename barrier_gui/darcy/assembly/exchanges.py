@@ -16,8 +16,8 @@ from barrier_gui.model.along_lines import values_near
 _GAUSS = np.array([-1, 1]) / 12**0.5  # two points on a segment of length 1, about its middle
 # Times what the best cell conducts. So open a bed holds its pressure, and more would cost digits.
 _MOST_OPEN = 1e6
-# In cells larger than the leakage factor, the exact integral makes the pressure alternate. Spreading
-# a triangle over four times its area lumps it at the vertices; this does just enough of that.
+# In cells larger than the leakage factor, the exact integral makes the pressure alternate.
+# Spreading a triangle over four times its area lumps it at the vertices; this does just enough.
 _LUMPED, _LUMPING = 4.0, 3.0
 
 

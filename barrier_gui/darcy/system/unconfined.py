@@ -22,13 +22,18 @@ from barrier_gui.darcy.methods.discretisation import Blocks
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
 from barrier_gui.model import SolveError, format_point
 
-_BALANCED = 1e-9  # of the total flow, for the imbalances of all the unknowns together
+_BALANCED = 1e-7  # of the total flow, for the imbalances of all the unknowns together
+_TRICKLING = 1e-4  # of the flow that dry ground passes; it stands in where the water is still
 _STILL = 1e-9  # of a typical potential: a smaller step changes nothing
 _CLOSE = 0.1  # of the largest potential: after so small a step, the answer is near
 _FADING = 0.01  # of the typical thickness: with less water than this, evaporation fades out
 _MOST_STEPS = 200
-_SHORTEST = 1 / 64  # of a Newton step
-_MEMORY = 5  # a step need only beat the worst of so many imbalances, since a kink may raise one
+_SWING = 0.7  # of the last step, taken back by the next
+_RECOVERY = 1.5  # of the share of its step that an unknown takes, once it no longer swings
+# What one step may do over an uneven base.
+_LEAST_LEFT = 0.02  # of a wet unknown's potential
+_WET = 10  # residual thicknesses; an unknown with less may fall dry
+_MOST_RISE = 0.1  # of the typical thickness, beyond doubling its own
 # Of the diagonal. It keeps the matrix regular while every river is disconnected.
 _STORAGE = 1e-13
 
@@ -73,42 +78,49 @@ class _Problem:
         self.is_fixed[system.dirichlet.unknown] = True
         self.exchanges = [_above_base(each, aquifer) for each in system.exchanges]
         self.loads = [(load, system.discretisation.sampling(load.points)) for load in forcing.loads]
-        self.is_close = False
+        self.is_uneven, self.is_close = bool(np.ptp(aquifer.base) > 0), False
 
     def solve(self, start: np.ndarray) -> FlowState:
         dirichlet, own, monitor = self.system.dirichlet, self.own, self.system.inputs.monitor
         fixed = np.bincount(dirichlet.unknown, dirichlet.share * self.forcing.fixed, self.size)
         potential = own.potential(np.where(self.is_fixed, fixed, start))
         still = _STILL * self.aquifer.scale * self.aquifer.typical
-        flows, history = self._flows(potential), list[float]()
+        rock = self.system.inputs.coefficients.best_mobility(2)
+        trickle, last = rock * own.residual * self.aquifer.typical, np.inf
+        trust, last_step = np.ones(self.size), np.zeros(self.size)
         for _ in range(_MOST_STEPS):
             monitor.check()
-            gain = _gain(flows)
-            history.append(imbalance := self._imbalance(flows))
+            flows = self._flows(potential)
+            gain, imbalance = _gain(flows), self._imbalance(flows)
             total = np.abs(gain[self.is_fixed]).sum()
             total += sum(np.abs(each.load.flow).sum() for each in flows if each.load)
-            if imbalance <= _BALANCED * total:
+            if imbalance <= _BALANCED * total + _TRICKLING * trickle * self.is_uneven:
                 return self._state(potential, gain, flows)
             step = self._newton_step(potential, gain, flows)
-            # In stiff links, rounding leaves imbalances that no step can mend, and that cancel.
             size = np.abs(step * self.system.discretisation.relevance).max()
-            is_stalled = len(history) > 1 and imbalance > history[-2] / 2
-            if is_stalled and size <= still + _STILL * np.abs(potential).max():
+            # In stiff links, rounding leaves imbalances that no step can mend, and that cancel.
+            if imbalance > last / 2 and size <= still + _STILL * np.abs(potential).max():
                 return self._state(potential, gain, flows)
-            self.is_close = bool(size < _CLOSE * np.abs(potential).max())
-            potential, flows = self._advanced(potential, step, history)
+            self.is_close, last = bool(size < _CLOSE * np.abs(potential).max()), imbalance
+            # An unknown that swings across a kink, such as a floor, takes less of its next step.
+            swings = (step * last_step < 0) & (np.abs(step) > _SWING * np.abs(last_step))
+            trust = np.where(swings, trust / 2, np.minimum(_RECOVERY * trust, 1))
+            moved = (
+                self._damped(potential, trust * step)
+                if self.is_uneven
+                else potential + trust * step
+            )
+            potential, last_step = moved, moved - potential
         raise SolveError(self._failure(np.abs(gain * ~self.is_fixed).argmax()))
 
-    def _advanced(
-        self, potential: np.ndarray, step: np.ndarray, history: list[float]
-    ) -> tuple[np.ndarray, list[_Flows]]:
-        """Along as much of the step as does not raise the imbalance."""
-        allowed, length = max(history[-_MEMORY:]) if len(history) > _MEMORY else np.inf, 1.0
-        while self._imbalance(flows := self._flows(potential + length * step)) >= allowed:
-            if length <= _SHORTEST:
-                break
-            length /= 2
-        return potential + length * step, flows
+    def _damped(self, potential: np.ndarray, step: np.ndarray) -> np.ndarray:
+        """Over an uneven base, a full step would drain whole slopes and flood the hollows."""
+        own = self.own
+        is_wet = potential > own.potential(own.base + _WET * own.residual)
+        lowest = np.where(is_wet, _LEAST_LEFT * potential, -np.inf)
+        thickness = (own.pressure(potential) - own.base).clip(min=0)
+        highest = own.potential(own.base + 2 * thickness + _MOST_RISE * self.aquifer.scale)
+        return np.clip(potential + step, lowest, highest)
 
     def _imbalance(self, flows: list[_Flows]) -> float:
         return float(np.abs(_gain(flows))[~self.is_fixed].sum())

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pytest
 import shapely
+from matplotlib.text import Text
 from rasters import write_ascii_grid, write_geotiff
 
 import barrier_gui
@@ -22,6 +23,7 @@ from barrier_gui import (
     Site,
     SolveError,
     Source,
+    Uplift,
     Well,
     Zone,
 )
@@ -107,6 +109,42 @@ def test_a_well_follows_thiem():
     )
     site.change("PW", rate=None, head=25 - inside)
     assert site.solve().wells["PW"].rate == pytest.approx(-500, rel=0.01)
+
+
+def test_a_rivers_gain_by_reach(site):
+    site.add(River(ACROSS, head=10, name="Brook", **BED))
+    brook = site.solve().rivers["Brook"]
+    assert brook.gain / (brook.end - brook.start) == pytest.approx(8, rel=0.03)
+    assert brook.stage == pytest.approx(10) and brook.recovered == pytest.approx(12, abs=0.05)
+
+
+def test_travel_times_and_capture_zones(site):
+    """4 m over 100 m drive 0.4 m/d, which is 2 m/d in the pores."""
+    site.add(Boundary("right", head=10), Particle((30, 20), direction="backward", name="P"))
+    assert site.solve_quick().paths["P"].times is None
+    site.set(porosity=0.2)
+    result = site.solve_quick()
+    path = result.paths["P"]
+    assert (path.times[-1], *path.points[-1]) == pytest.approx((15, 0, 20), abs=1e-3)
+    with pytest.raises(ModelError, match="travel times"):
+        result.capture_zones()
+    site.set(travel_times=[5])
+    site.add(Well((60, 25), rate=-100, name="PW"))
+    result = site.solve_quick()
+    (zone,) = result.capture_zones()
+    assert (zone.well, zone.time) == ("PW", 5)
+    assert zone.shape.area == pytest.approx(100 * 5 / (0.2 * 20), rel=0.03)
+    assert "Drawdown (m)" in {each.get_text() for each in result.figure("drawdown").findobj(Text)}
+
+
+def test_uplift_and_exit_gradient_in_uniform_flow(site):
+    site.change("Lake", head=64)
+    site.add(Boundary("right", head=60, name="Tail"), Uplift([(0, 50), (100, 50)], name="Slab"))
+    result = site.solve()
+    slab = result.uplifts["Slab"]
+    assert (slab.force, slab.mean_pressure) == pytest.approx((9.80665 * 1200, 9.80665 * 12), 1e-4)
+    assert slab.resultant == pytest.approx((100 * (14 + 2 * 10) / (3 * 24), 50), rel=1e-4)
+    assert result.exit_gradients["Tail"].gradient == pytest.approx(0.04)
 
 
 def test_a_drawdown_that_cannot_be_had_raises_only_when_asked_for():

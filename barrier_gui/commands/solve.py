@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
 from barrier_gui.commands.progress import compile_kernels
 from barrier_gui.commands.terminal import say
@@ -26,6 +25,7 @@ def run(options: Namespace) -> int:
     from barrier_gui.commands.solve_summary import say_summary
     from barrier_gui.darcy import solve
     from barrier_gui.files.results import write_results
+    from barrier_gui.scenes.report.site_tables import write_river_profile
 
     compile_kernels()
     try:
@@ -33,15 +33,17 @@ def run(options: Namespace) -> int:
             solution = solve(model)
     except SolveError as error:
         raise SolveError(f"{options.model}: {error}") from error
-    figures: list[Path] = []
+    written = [options.out / f"river-{i + 1}.csv" for i in range(len(model.rivers))]
+    for position, path in enumerate(written):
+        write_river_profile(solution, position, path)
     try:
         if options.figures:
             from barrier_gui.scenes.report.files import write_figures
 
             with naming_file(options.model):
-                figures = write_figures(solution, options.out)
+                written += write_figures(solution, options.out)
     finally:  # a figure that fails must not cost the numbers
-        summary = write_results(solution, options.out, options.samples, figures)
+        summary = write_results(solution, options.out, options.samples, written)
     say_summary(model.name or options.model, solution, summary)
     say(f"Wrote {', '.join(summary['files'])} in {options.out}")
     return 0

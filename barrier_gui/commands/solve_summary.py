@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from barrier_gui.analysis.uplift import uplift_units
 from barrier_gui.commands.terminal import say
 from barrier_gui.darcy import Solution
-from barrier_gui.model import Model, Unit, format_share
+from barrier_gui.model import Model, PartRef, Unit, format_point, format_share
 from barrier_gui.model.notices import group_notices
 
 _MOST_OF_A_KIND = 3
@@ -36,6 +37,8 @@ def say_summary(title: str, solution: Solution, summary: dict[str, Any]) -> None
             f"Computed less measured, at {fit['compared']} of {fit['measured']} observations: mean "
             f"{_shown(fit['mean_residual'], unit, 3)}, RMS {_shown(fit['rms_residual'], unit, 3)}"
         )
+    if model.uplifts:
+        _say_few(_section_lines(model, summary))
     _say_warnings(solution)
     _say_few([f"Warning: {text}" for text in summary["warnings"][len(solution.warnings) :]])
 
@@ -61,6 +64,20 @@ def _well_lines(model: Model, wells: list[dict[str, Any]]) -> list[str]:
             if well["drawdown"] is not None:
                 line += f", drawdown {_shown(well['drawdown'], pressure, 3)}"
             lines.append(line)
+    return lines
+
+
+def _section_lines(model: Model, summary: dict[str, Any]) -> list[str]:
+    lines = [
+        f"Force on {model.label(ref)}: {_shown(each['force'], uplift_units(model)[1], 4)} upward"
+        for ref, each in zip(model.refs("uplifts"), summary["uplifts"], strict=True)
+    ]
+    for each in summary["exit_gradients"]:
+        if each["gradient"] is not None:
+            label = model.label(PartRef("boundaries", each["boundary"] - 1))
+            place = format_point(each["place"])
+            lines.append(f"Exit gradient of {label}: {each['gradient']:.3g} at {place}")
+        lines += [f"Warning: {each['warning']}"] if each["warning"] else []
     return lines
 
 

@@ -10,8 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from barrier_gui.analysis.paths.capture_zones import require_zones
+from barrier_gui.analysis.verdict import answer_title
 from barrier_gui.darcy import Solution
+from barrier_gui.darcy.notices.listing import sentence
 from barrier_gui.files.atomic import atomic_path
+from barrier_gui.files.gis_out import NotOnEarth, write_capture_zones
 from barrier_gui.files.results_folder import (
     OBSERVATION_COLUMNS,
     OBSERVATIONS,
@@ -22,7 +26,7 @@ from barrier_gui.files.shown_values import ShownValues
 from barrier_gui.files.summary import summary, unit_names
 from barrier_gui.files.tables_out import write_table
 from barrier_gui.files.vtu import write_simplices
-from barrier_gui.model import Model, Probe
+from barrier_gui.model import Model, ModelError, Probe, SolveError
 
 
 def write_summary(solution: Solution, path: Path) -> None:
@@ -44,11 +48,11 @@ def write_vtu(solution: Solution, path: Path) -> None:
 
 
 def write_results(
-    solution: Solution, folder: Path, samples: int | None = None, figures: Iterable[Path] = ()
+    solution: Solution, folder: Path, samples: int | None = None, others: Iterable[Path] = ()
 ) -> dict[str, Any]:
     """Every file that applies, in place of those of an earlier run. Returns the summary.
 
-    `figures` are the files that this run has written there already.
+    `others` are the files that this run has written there already.
     """
     shown, model, written = ShownValues(solution), solution.model, list[Path]()
 
@@ -62,7 +66,11 @@ def write_results(
         _write_observations(shown, new(OBSERVATIONS))
     _write_fields(shown, new("solution.vtu"))
     content = summary(shown)
-    content["files"] = [SUMMARY, *(path.name for path in (*written, *figures))]
+    if model.travel_times and model.wells:
+        layer, remarks = _write_zones(solution, folder)
+        written += [layer] if layer else []
+        content["warnings"] += remarks
+    content["files"] = [SUMMARY, *(path.name for path in (*written, *others))]
     remove_earlier_results(folder, keep=content["files"])
     _write_json(content, folder / SUMMARY)
     return content
@@ -75,6 +83,23 @@ def _write_observations(shown: ShownValues, path: Path) -> None:
         for ref, reading in zip(model.refs("observations"), shown.readings, strict=True)
     ]
     _write_with_units(path, OBSERVATION_COLUMNS, rows, model, "pressure")
+
+
+def _write_zones(solution: Solution, folder: Path) -> tuple[Path | None, list[str]]:
+    """The file, if there are capture zones, and all that there is to say about them."""
+    model, path = solution.model, folder / "capture-zones.geojson"
+    try:
+        zones = require_zones(solution)
+        remarks = list(dict.fromkeys(zone.caution for zone in zones if zone.caution))
+        try:
+            write_capture_zones(model, zones, path, answer_title(solution))
+        except NotOnEarth as error:
+            path = path.with_suffix(".gpkg")
+            write_capture_zones(model, zones, path, answer_title(solution))
+            remarks.append(f"{error.cause}, so the capture zones are in {path.name}.")
+    except (ModelError, SolveError) as error:
+        return None, [f"No capture zones were written. {sentence(str(error).removesuffix('.'))}."]
+    return path, remarks
 
 
 def _write_fields(shown: ShownValues, path: Path) -> None:

@@ -12,6 +12,7 @@ OBSERVATION_COLUMNS = ("name", "time", "continuous", "recovered", "observed")
 # The name of each kind of table, and how its header starts.
 _TABLES = {
     r"probe-\d+\.csv": r"distance,x,y,(z,)?continuous,recovered",
+    r"river-\d+\.csv": "start,end,x,y,gain",
     re.escape(OBSERVATIONS): ",".join(OBSERVATION_COLUMNS),
 }
 

@@ -1,15 +1,17 @@
 """A solution's values as files and scripts get them: in the shown units, and NaN in dry ground."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from barrier_gui.analysis.dry_ground import drawdown_in_wet_ground, wetness
 from barrier_gui.analysis.profiles import Profile, exact_profile, sampled_profile
+from barrier_gui.analysis.uplift import uplift_units, uplifts
 from barrier_gui.darcy import Reading, Solution, readings
-from barrier_gui.model import SolveError, format_point
+from barrier_gui.model import Point, SolveError, format_point
 
 
 class NamedArrays(NamedTuple):
@@ -19,6 +21,18 @@ class NamedArrays(NamedTuple):
     simplices: np.ndarray
     on_points: dict[str, np.ndarray]
     on_cells: dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class UpliftValues:
+    """`force` is upward and `thrust` along x, in kN per metre of structure. The force acts at
+    `resultant`, and `mean_pressure` is in kPa. A model without units has plain numbers."""
+
+    force: float
+    thrust: float
+    resultant: Point | None
+    mean_pressure: float | None
+    warnings: tuple[str, ...]
 
 
 class ShownValues:
@@ -32,7 +46,7 @@ class ShownValues:
     def drawdown(self) -> Solution | SolveError | None:
         """`Solution.drawdown`, or why there is none. None for a model without wells."""
         try:
-            return self.solution.drawdown if self.model.wells else None
+            return drawdown_in_wet_ground(self.solution) if self.model.wells else None
         except SolveError as error:
             return error
 
@@ -44,15 +58,39 @@ class ShownValues:
             for continuous, recovered, observed in readings(self.solution)
         ]
 
+    @cached_property
+    def uplifts(self) -> list[UpliftValues]:
+        pressure, force, _ = uplift_units(self.model)
+        return [
+            UpliftValues(
+                each.force / force.factor,
+                each.thrust / force.factor,
+                each.resultant,
+                None if np.isnan(each.mean) else each.mean / pressure.factor,
+                each.warnings,
+            )
+            for each in uplifts(self.solution)
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The solution's own, and then those on the values that are taken from it."""
+        of_uplifts = [text for each in self.uplifts for text in each.warnings]
+        return self.solution.warnings + self._dry_observations() + of_uplifts
+
+    def where_wet(self, points: np.ndarray, pressure: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Stored `values` as shown pressures, wherever the `pressure` is a water level."""
+        is_dry = wetness(self.solution, points, pressure) < 0
+        return np.where(is_dry, np.nan, values / self.units.pressure.factor)
+
     def levels(
         self, points: np.ndarray, continuous: np.ndarray, recovered: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The stored p_h and p̂_h at world points, as shown. Below the base neither is a level."""
-        both = np.array([continuous, recovered])
-        if (aquifer := self.solution.fields.aquifer) is not None:
-            is_dry = self.solution.thickness_under(points, both) < aquifer.dry_thickness
-            both[is_dry | is_dry[1]] = np.nan
-        return both[0] / self.units.pressure.factor, both[1] / self.units.pressure.factor
+        return (
+            self.where_wet(points, np.minimum(continuous, recovered), continuous),
+            self.where_wet(points, recovered, recovered),
+        )
 
     def profile(self, line: ArrayLike, samples: int | None) -> Profile:
         """The exact profile, or that at the midpoints of `samples` equal pieces."""
@@ -69,7 +107,9 @@ class ShownValues:
         continuous, recovered = self.levels(points, split.continuous, split.recovered)
         on_points = {"continuous": continuous, "recovered": recovered}
         if isinstance(self.drawdown, Solution):
-            on_points["drawdown"] = self.drawdown.split.recovered / self.units.pressure.factor
+            on_points["drawdown"] = self.where_wet(
+                points, split.recovered, self.drawdown.split.recovered
+            )
         if self.model.aquifer is not None:
             on_points["saturated_thickness"] = solution.thickness_under(points, split.recovered)
         on_cells = {"velocity": split.velocity / self.units.velocity.factor}
@@ -82,7 +122,7 @@ class ShownValues:
         _, areas, thickness = fields.saturated_elements()
         return float(np.average(thickness < fields.aquifer.dry_thickness, weights=areas))
 
-    def dry_observations(self) -> list[str]:
+    def _dry_observations(self) -> list[str]:
         """A sentence on each observation that has no value because the ground is dry there."""
         model, sentences = self.model, []
         for ref, reading in zip(model.refs("observations"), self.readings, strict=True):

@@ -1,15 +1,18 @@
 """What summary.json holds. docs/command-line.md describes each key."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from barrier_gui.analysis.barrier_flows import barrier_flows
+from barrier_gui.analysis.uplift import exit_gradients, uplift_units
 from barrier_gui.darcy import Solution
+from barrier_gui.darcy.notices.listing import sentence
 from barrier_gui.files.shown_values import ShownValues
 from barrier_gui.model import Model, SolveError
 
-TWO_WAY_TERMS = ("boundaries", "rivers", "leakage")
+_TWO_WAY_TERMS = ("boundaries", "rivers", "leakage")
 
 
 def summary(shown: ShownValues) -> dict[str, Any]:
@@ -22,13 +25,16 @@ def summary(shown: ShownValues) -> dict[str, Any]:
         "method": model.method,
         "outflow": [value / shown.units.flow.factor for value in solution.outflow],
         **({} if solution.error is None else {"error": solution.error._asdict()}),
-        "warnings": solution.warnings + _missing_values(shown),
+        "warnings": shown.warnings + _missing_drawdown(shown),
         "seconds": dict(solution.seconds),
         "units": unit_names(model, "length", "pressure", "flow", "velocity"),
         "budget": _budget(shown),
         "wells": _wells(shown),
         **({"observations": _residuals(shown)} if model.observations else {}),
         **({"dry_share": shown.dry_share()} if model.aquifer else {}),
+        **({"uplifts": _uplifts(shown)} if model.uplifts else {}),
+        # A model with a water table is a plan, and has no exit face.
+        "exit_gradients": [] if model.aquifer else _exit_gradients(solution),
     }
 
 
@@ -37,12 +43,9 @@ def unit_names(model: Model, *quantities: str) -> dict[str, str]:
     return {quantity: symbol for quantity, symbol in symbols.items() if symbol}
 
 
-def _missing_values(shown: ShownValues) -> list[str]:
-    sentences = shown.dry_observations()
-    if isinstance(shown.drawdown, SolveError):
-        cause = str(shown.drawdown).removesuffix(".")
-        sentences.append(f"{cause[0].upper()}{cause[1:]}.")
-    return sentences
+def _missing_drawdown(shown: ShownValues) -> list[str]:
+    is_missing = isinstance(shown.drawdown, SolveError)
+    return [f"{sentence(str(shown.drawdown))}."] if is_missing else []
 
 
 def _budget(shown: ShownValues) -> dict[str, Any]:
@@ -51,7 +54,7 @@ def _budget(shown: ShownValues) -> dict[str, Any]:
     terms = {name: [x.net_inflow / flow for x in budget.of(name)] for name in budget.collections}
     # The boundaries alone are given as outflows.
     terms["boundaries"] = [value / flow for value in solution.outflow]
-    for name in TWO_WAY_TERMS:
+    for name in _TWO_WAY_TERMS:
         terms[f"{name}_in"] = [term.entering / flow for term in budget.of(name)]
         terms[f"{name}_out"] = [term.leaving / flow for term in budget.of(name)]
     barriers = [
@@ -97,3 +100,22 @@ def _residuals(shown: ShownValues) -> dict[str, Any]:
         "mean_residual": float(np.mean(residuals)) if residuals else None,
         "rms_residual": float(np.sqrt(np.mean(np.square(residuals)))) if residuals else None,
     }
+
+
+def _uplifts(shown: ShownValues) -> list[dict[str, Any]]:
+    pressure, force, _ = uplift_units(shown.model)
+    units = {"force_unit": force.symbol, "pressure_unit": pressure.symbol} if force.symbol else {}
+    pairs = zip(shown.model.uplifts, shown.uplifts, strict=True)
+    return [{"name": part.name, **asdict(values), **units} for part, values in pairs]
+
+
+def _exit_gradients(solution: Solution) -> list[dict[str, Any]]:
+    return [
+        {
+            "boundary": each.part.position + 1,
+            "gradient": each.gradient,
+            "place": each.place,
+            "warning": each.warning,
+        }
+        for each in exit_gradients(solution)
+    ]

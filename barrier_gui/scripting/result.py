@@ -1,28 +1,42 @@
 """What a script reads of a solution, in the units that its site shows."""
 
 from collections import Counter
+from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from barrier_gui.analysis.barrier_flows import barrier_flows
+from barrier_gui.analysis.paths.capture_zones import require_zones
+from barrier_gui.analysis.paths.tracing import trace_paths
+from barrier_gui.analysis.rivers import river_reaches
+from barrier_gui.analysis.uplift import exit_gradients
 from barrier_gui.analysis.verdict import answer_title
 from barrier_gui.darcy import ErrorEstimate, Sample, Solution
-from barrier_gui.files.shown_values import ShownValues
+from barrier_gui.files.shown_values import ShownValues, UpliftValues
 from barrier_gui.model import ModelError, Probe, SolveError
 from barrier_gui.model.limits import MAX_SAMPLES
 from barrier_gui.model.values import as_choice, as_whole
 from barrier_gui.scripting.locations import as_location
-from barrier_gui.scripting.point_results import ObservationValues, WellValues
+from barrier_gui.scripting.part_results import (
+    CaptureZoneValues,
+    ExitGradientValues,
+    ObservationValues,
+    PathValues,
+    RiverValues,
+    WellValues,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pyvista import UnstructuredGrid
 
 _FIGURE_WIDTH = 1400  # pixels
-_FIELDS = ("both", "continuous", "recovered", "difference", "speed")
+_LEVEL_FIELDS = ("both", "continuous", "recovered", "difference")
+# Those that either answer has, and their names in a picture's options.
+_OTHER_FIELDS = {"speed": "speed", "drawdown": "drawdown", "saturated_thickness": "thickness"}
 
 
 class Flows(NamedTuple):
@@ -57,7 +71,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What was dropped, clipped, snapped or left unresolved, the worst first."""
-        return self._solution.warnings + self._shown.dry_observations()
+        return self._shown.warnings
 
     @property
     def budget(self) -> dict[str, Flows]:
@@ -94,6 +108,47 @@ class Result:
         pairs = zip(self._names("observations"), self._shown.readings, strict=True)
         return {name: ObservationValues(*each, each.residual) for name, each in pairs}
 
+    @cached_property
+    def rivers(self) -> dict[str, RiverValues]:
+        """What each river or drain gains, reach by reach. A loss is negative."""
+        flow, pressure, rivers = self._quantities.flow.factor, self._quantities.pressure.factor, {}
+        for position, name in enumerate(self._names("rivers")):
+            each = river_reaches(self._solution, position)
+            levels = each.stage / pressure, each.head / pressure
+            rivers[name] = RiverValues(each.start, each.end, each.gain / flow, each.points, *levels)
+        return rivers
+
+    @property
+    def uplifts(self) -> dict[str, UpliftValues]:
+        """The water's push on each `Uplift` line of a section."""
+        return dict(zip(self._names("uplifts"), self._shown.uplifts, strict=True))
+
+    @property
+    def exit_gradients(self) -> dict[str, ExitGradientValues]:
+        """The steepest at each boundary of a 2D model that has a level and lets water out."""
+        names = self._names("boundaries")
+        return {
+            names[each.part.position]: ExitGradientValues(each.gradient, each.place, each.warning)
+            for each in exit_gradients(self._solution)
+        }
+
+    @cached_property
+    def paths(self) -> dict[str, PathValues]:
+        """The flow path of each `Particle`."""
+        paths, seconds = {}, self._quantities.time.factor
+        for name, path in zip(self._names("particles"), trace_paths(self._solution), strict=True):
+            times = None if path.times is None else path.times / seconds
+            paths[name] = PathValues(path.points, times, path.ending(self._model), path.caution)
+        return paths
+
+    def capture_zones(self) -> list[CaptureZoneValues]:
+        """For each pumping well, one for each of the site's `travel_times`, the shortest first."""
+        names, seconds = self._names("wells"), self._quantities.time.factor
+        return [
+            CaptureZoneValues(names[x.well.position], x.time / seconds, x.shape, x.caution)
+            for x in require_zones(self._solution)
+        ]
+
     def sample(self, points: ArrayLike) -> Sample:
         """`continuous` and `recovered` (n,) and the Darcy `velocity` (n, d), at points (n, d).
 
@@ -110,7 +165,9 @@ class Result:
         """
         if isinstance(self._shown.drawdown, SolveError):
             raise self._shown.drawdown
-        return self._solution.drawdown.sample(points).recovered / self._quantities.pressure.factor
+        drawdown = (self._shown.drawdown or self._solution.drawdown).sample(points).recovered
+        level = self._solution.sample(points).recovered
+        return self._shown.where_wet(_as_array(points), level, drawdown)
 
     def saturated_thickness(self, points: ArrayLike) -> np.ndarray:
         """In m, at points (n, 2). Without a `base` it is the site's `thickness`."""
@@ -128,16 +185,21 @@ class Result:
         found = self._shown.profile(probe.points, count)
         return ProfileValues(found.distance, found.points, found.continuous, found.recovered)
 
-    def figure(
-        self, field: Literal["both", "continuous", "recovered", "difference", "speed"] | None = None
-    ) -> "Figure":
-        """A matplotlib figure of the accurate field, or of a quick answer's p_h beside its p̂_h."""
-        from barrier_gui.analysis.paths.tracing import trace_paths
-        from barrier_gui.scenes.options import ViewOptions
+    def figure(self, field: str | None = None) -> "Figure":
+        """A matplotlib figure of the accurate field, or of a quick answer's p_h beside its p̂_h.
+
+        `field` is "both", "continuous", "recovered", "difference", "speed", "drawdown" or
+        "saturated_thickness".
+        """
+        from barrier_gui.scenes.options import ViewOptions, offered_fields
         from barrier_gui.scenes.report.field_figure import field_figure, natural_height
 
-        solution, shown = self._solution, as_choice(field or "both", "field", _FIELDS)
-        if solution.error is not None and shown != "speed":
+        solution, offered = self._solution, offered_fields(self._model)
+        others = [name for name, shown in _OTHER_FIELDS.items() if shown in offered]
+        shown = as_choice(field or "both", "field", (*_LEVEL_FIELDS, *others))
+        if shown in others:
+            shown = _OTHER_FIELDS[shown]
+        elif solution.error is not None:
             if field not in (None, "recovered"):
                 raise ModelError(
                     "field", f'"{field}" needs the paper\'s p_h, which solve_quick gives'

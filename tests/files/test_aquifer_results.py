@@ -4,12 +4,24 @@ import csv
 import json
 
 import numpy as np
+import pyogrio.raw
 import pytest
 import pyvista
 import shapely
 from rasters import write_ascii_grid
 
-from barrier_gui import Boundary, Leakage, Observation, Probe, RasterFile, River, Site, Source, Well
+from barrier_gui import (
+    Boundary,
+    Leakage,
+    Observation,
+    Probe,
+    RasterFile,
+    River,
+    Site,
+    Source,
+    Uplift,
+    Well,
+)
 
 
 def strip(**settings):
@@ -65,6 +77,8 @@ def test_a_river_and_observations(river_site, solved, out):
     assert levels == pytest.approx([13, 13, 12.7], abs=0.01)
     assert (second["name"], unmeasured["observed"]) == ("observation 2", "")
     assert (outside["recovered"], float(outside["observed"])) == ("", pytest.approx(5))
+    reaches = rows_of(out / "river-1.csv")
+    assert sum(float(row["gain"]) for row in reaches) == pytest.approx(400, rel=0.002)
     assert 'Inflow from river 1 "Brook": -' in printed and "at 2 of 3 observations" in printed
 
 
@@ -123,6 +137,36 @@ def test_dry_ground_has_no_level(solved, out, tmp_path):
     assert rows_of(out / "observations.csv")[0]["recovered"] == ""
     assert summary["observations"]["rms_residual"] is None
     assert "Observation 1 at (80, 20) lies in dry ground" in printed
+
+
+def test_the_uplift_on_a_flat_floor_is_the_mean_of_the_two_heads(solved):
+    site = strip()
+    site.add(Boundary([(0, 50), (40, 50)], head=56), Boundary([(60, 50), (100, 50)], head=52))
+    site.add(Uplift([(40, 50), (60, 50)], name="Floor"))
+    summary, printed = solved(site)
+    (uplift,), (toe,) = summary["uplifts"], summary["exit_gradients"]
+    assert (uplift["force"], uplift["force_unit"]) == (
+        pytest.approx(9.80665 * 4 * 20, 0.01),
+        "kN/m",
+    )
+    assert (toe["boundary"], toe["gradient"], toe["place"]) == (2, None, [60, 50])
+    assert 'Force on uplift 1 "Floor": 78' in printed and "is unbounded at (60, 50)" in printed
+
+
+def test_capture_zones_hold_the_pumped_water_or_their_lack_is_said(solved, out):
+    centre = shapely.Point(5e5, 5e6)
+    site = Site(centre.buffer(100), time="d", conductivity=10, thickness=20, mesh_size=15)
+    site.add(Boundary(centre.buffer(101), head=25), Well(centre, rate=-500))
+    site.set(travel_times=[30], porosity=0.25, tolerance=None)
+    for crs, suffix in (("", ".gpkg"), ("EPSG:32632", ".geojson")):
+        site.set(crs=crs)
+        solved(site)
+        (layer,) = out.glob("capture-zones.*")
+        *_, (area,) = pyogrio.raw.read(layer, columns=["area"])
+        assert (layer.suffix, area) == (suffix, pytest.approx([500 * 30 / (0.25 * 20)], rel=0.02))
+    site.set(porosity=None)
+    assert "need the rock's porosity" in solved(site)[1]
+    assert not any(out.glob("capture-zones.*"))
 
 
 def test_a_second_run_removes_the_first_ones_files_and_no_others(river_site, solved, out):

@@ -1,9 +1,12 @@
-"""What a script reads of one well or one observation."""
+"""What a script reads of one part, in the shown units. docs/python.md promises these names."""
 
 from dataclasses import dataclass
 
+import numpy as np
+import shapely
+
 from barrier_gui.files.shown_values import ShownValues
-from barrier_gui.model import SolveError
+from barrier_gui.model import Point, SolveError
 from barrier_gui.scripting.keywords import keyword
 
 
@@ -15,6 +18,48 @@ class ObservationValues:
     recovered: float
     observed: float | None
     residual: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class RiverValues:
+    """Arrays by reach, which runs from `start` to `end` along the river. `gain` is the flow from
+    the aquifer into it. `points`, `stage` and the aquifer's level `recovered` are at its middle."""
+
+    start: np.ndarray
+    end: np.ndarray
+    gain: np.ndarray
+    points: np.ndarray
+    stage: np.ndarray
+    recovered: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class PathValues:
+    """`times` to each of the `points` need a porosity. `ending` says where the path ends."""
+
+    points: np.ndarray
+    times: np.ndarray | None
+    ending: str
+    warning: str
+
+
+@dataclass(frozen=True)
+class CaptureZoneValues:
+    """The ground from which water reaches the `well` within this `time`."""
+
+    well: str
+    time: float
+    shape: shapely.Polygon | shapely.MultiPolygon
+    warning: str
+
+
+@dataclass(frozen=True)
+class ExitGradientValues:
+    """`gradient` is None where it has no bound, and `warning` then says why."""
+
+    gradient: float | None
+    place: Point
+    warning: str
 
 
 class WellValues:

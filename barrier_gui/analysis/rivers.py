@@ -45,9 +45,9 @@ def river_reaches(solution: "Solution", position: int) -> Reaches:
     river = solution.model.rivers[position]
     profile = exact_profile(solution, river.points)
     breaks = np.unique(profile.distance)
-    gains = _gains_between(solution, position, breaks)
     in_cells = np.interp((breaks[:-1] + breaks[1:]) / 2, profile.distance, profile.recovered)
-    is_inside = np.isfinite(in_cells) | (gains != 0)
+    is_inside = np.isfinite(in_cells)
+    gains = _gains_between(solution, position, breaks, np.flatnonzero(is_inside))
     ends = _reach_ends(breaks, is_inside, profile)
     gain = np.diff(np.interp(ends, breaks, np.append(0, np.cumsum(gains))))
     middles = (ends[:-1] + ends[1:]) / 2
@@ -66,14 +66,22 @@ def river_reaches(solution: "Solution", position: int) -> Reaches:
     )
 
 
-def _gains_between(solution: "Solution", position: int, breaks: np.ndarray) -> np.ndarray:
+def _gains_between(
+    solution: "Solution", position: int, breaks: np.ndarray, inside: np.ndarray
+) -> np.ndarray:
+    """Each flow goes to the nearest of the stretches that are `inside` the domain."""
     mesh, gains = solution.mesh, np.zeros(len(breaks) - 1)
+    if not len(inside):
+        return gains
+    divides = (breaks[inside[:-1] + 1] + breaks[inside[1:]]) / 2
     line = shapely.LineString(np.array(solution.model.rivers[position].points) - mesh.origin)
     for load in (each for each in solution.loads if each.collection == "rivers"):
         rows = load.position == position
         places = mesh.position(load.points.cell[rows], load.points.barycentric[rows])
         distances = shapely.line_locate_point(line, shapely.points(places))
-        gains -= np.bincount(np.searchsorted(breaks[1:-1], distances), load.flow[rows], len(gains))
+        gains -= np.bincount(
+            inside[np.searchsorted(divides, distances)], load.flow[rows], len(gains)
+        )
     return gains * solution.model.thickness
 
 

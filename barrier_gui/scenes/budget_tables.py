@@ -15,6 +15,7 @@ from barrier_gui.scenes.tables import Table
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
+_ROUNDING = 1e-14  # of the total flow
 _TWO_WAY = ("boundaries", "rivers", "leakage")
 
 
@@ -57,7 +58,7 @@ def _balance(solution: Solution) -> Table:
     model, budget = solution.model, solution.budget
     unit, parts = model.quantities.flow, [term.part for term in budget.terms]
     # Any part that cannot pass water both ways shows only the way in which its water goes.
-    flows = budget.flows
+    flows = np.where(budget.flows > _ROUNDING * budget.total_flow, budget.flows, 0.0)
     is_one_way = np.array([term.collection not in _TWO_WAY for term in budget.terms], dtype=bool)
     flows[is_one_way & (flows[:, 0] == 0) & (flows[:, 1] > 0), 0] = np.nan
     flows[is_one_way & (flows[:, 1] == 0), 1] = np.nan
@@ -67,7 +68,7 @@ def _balance(solution: Solution) -> Table:
         (unit.label("Out"), "All that leaves the ground there", flows[:, 1]),
     ]
     if model.wells or model.rivers or model.leakage:
-        net = np.append([term.net_inflow / unit.factor for term in budget.terms], np.nan)
+        net = np.append(np.nan_to_num(flows[:-1]) @ [1, -1], np.nan)
         columns.append((unit.label("Net"), "In less out. The total is the imbalance, below", net))
     rows = [parts.index(ref) for ref in model.refs("wells")]
     if any(well.pressure is not None for well in solution.wells):

@@ -66,6 +66,7 @@ class ViewOptions:
     contours: bool = True
     features: bool = True
     arrows: bool = False
+    labels: bool = True
     inside: str = "surface"
     plane: Plane | None = None
     jumps: bool = False

@@ -112,6 +112,8 @@ def test_residuals_are_picked_and_follow_a_drag(viewer, qtbot, workbench, hand, 
     hand.release((400, 100))
     viewer.click((200, 100))
     assert workbench.document.selection == (PartRef("observations", 0),)
+    hand.menu("View", "Show in the viewport", "Labels")
+    assert not any(dot.lines for dot in viewer.panes.marks[0].dots)
 
 
 def test_the_drawdown_follows_a_dragged_well(viewer, qtbot, workbench, hand, monkeypatch):

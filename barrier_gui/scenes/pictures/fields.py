@@ -11,6 +11,7 @@ from barrier_gui.analysis.dry_ground import drawdown_in_wet_ground, split_wetnes
 from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.analysis.verdict import answer_title, roughly, with_answer
 from barrier_gui.model import Model, Unit
+from barrier_gui.model.point_sources import is_far_from_sources
 from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.options import DERIVED_FIELDS, FIELDS, ViewOptions, offered_fields
 
@@ -120,21 +121,32 @@ def _speed(solution: Solution) -> tuple[list[Field], ColourScale]:
 def _derived(solution: Solution, name: str) -> tuple[list[Field], ColourScale]:
     """From p_h and from p̂_h, or from the accurate pressure."""
     split, fields = solution.split, []
+    points = split.points + solution.mesh.origin
     drawdown = drawdown_in_wet_ground(solution) if name == "drawdown" else None
     for pressure in PRESSURES if solution.error is None else ("recovered",):
         if drawdown is not None:
             values = getattr(drawdown.split, pressure)
         else:
-            points = split.points + solution.mesh.origin
             values = solution.thickness_under(points, getattr(split, pressure))
         title = FIELDS[name]
         if solution.error is None:
             title += f" from {FIELDS[pressure].split()[-1]}"
         fields.append(Field(with_answer(title, solution), values, pressure, has_own_contours=True))
     unit, colours = derived_unit(solution.model, name), _DERIVED_COLOURS[name]
-    return fields, ColourScale.spanning(unit, *_wet_range(solution, fields), colours)
+    low, high = _wet_range(solution, fields)
+    usual = high
+    if drawdown is not None:
+        # On a refined mesh, the tip of a well's cone would take most of the colours.
+        is_far = is_far_from_sources(solution.model, points, solution.model.mesh_size / 2)
+        usual = _wet_range(solution, fields, is_far)[1]
+    scale = ColourScale.spanning(unit, low, usual if usual > low else high, colours)
+    return fields, scale._replace(is_capped=high > scale.high)
 
 
-def _wet_range(solution: Solution, fields: list[Field]) -> tuple[float, float]:
-    wet = np.concatenate([f.values[split_wetness(solution, f.pressure) >= 0] for f in fields])
+def _wet_range(
+    solution: Solution, fields: list[Field], among: np.ndarray | bool = True
+) -> tuple[float, float]:
+    wet = np.concatenate(
+        [f.values[among & (split_wetness(solution, f.pressure) >= 0)] for f in fields]
+    )
     return (float(wet.min()), float(wet.max())) if len(wet) else (0.0, 0.0)

@@ -104,6 +104,8 @@ def build_marks(
     marks = _flat_marks(model, options, selection, paths)
     if picture is not None and model.observations:
         _add_residuals(marks.dots, Residuals.of(picture.solution, model))
+    if not options.labels:
+        marks.dots[:] = [d._replace(label="", value="") if d.part else d for d in marks.dots]
     is_closed = picture is not None and model.dimension == 3 and picture.options.inside == "surface"
     if is_closed:
         marks.faces.clear()  # under a closed surface they would cost much and show nothing

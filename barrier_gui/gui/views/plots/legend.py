@@ -11,7 +11,7 @@ from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import plain_tooltip
 
-_SAMPLE, _GAP = 22, 7
+_SAMPLE, _SHORT_SAMPLE, _GAP = 22, 13, 7
 _WIDEST_LETTERS = 26
 
 
@@ -21,7 +21,7 @@ class Legend(QWidget):
     def __init__(self, parent: QWidget, is_row: bool = False) -> None:
         super().__init__(parent)
         self.entries: dict[str, QPen] = {}
-        self._is_row = is_row
+        self._is_row, self._sample = is_row, _SHORT_SAMPLE if is_row else _SAMPLE
         policy = QSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         self.setSizePolicy(policy.transposed() if is_row else policy)
 
@@ -47,7 +47,7 @@ class Legend(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for (label, pen), box in zip(self.entries.items(), self._boxes(), strict=True):
-                middle, left = box.center().y(), box.left() + _SAMPLE + _GAP
+                middle, left = box.center().y(), box.left() + self._sample + _GAP
                 painter.setPen(pen)
                 painter.drawLine(QPointF(box.left() + 1, middle), QPointF(left - _GAP, middle))
                 painter.setPen(QColor(theme.colors().text))
@@ -60,7 +60,9 @@ class Legend(QWidget):
         if not self._is_row:
             step = min(1.25 * metrics.height(), (self.height() - _GAP) / max(count, 1))
             return [QRectF(0, _GAP + row * step, self.width(), step) for row in range(count)]
-        widths = [metrics.horizontalAdvance(label) + _SAMPLE + 2 * _GAP for label in self.entries]
+        widths = [
+            metrics.horizontalAdvance(label) + self._sample + 2 * _GAP for label in self.entries
+        ]
         edges = np.append(0, np.cumsum(widths)) * min(self.width() / max(sum(widths), 1), 1)
         edges = edges + (self.width() - edges[-1]) / 2
         return [QRectF(left, 0, right - left, self.height()) for left, right in pairwise(edges)]

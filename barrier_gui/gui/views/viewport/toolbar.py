@@ -22,6 +22,7 @@ _SWITCHES = {
     "edges": ("Mesh", "The edges of the mesh"),
     "features": ("Features", "Barriers and fractures"),
     "arrows": ("Arrows", "The direction of the flow"),
+    "labels": ("Labels", "The names of wells and observations, and the residuals"),
     "jumps": ("Jumps", "Barriers coloured by their pressure jump"),
 }
 
@@ -75,10 +76,11 @@ class ViewToolBar(QToolBar):
         self.switch_menu = self._menu("Sho&w in the viewport", list(self.switches.values()))
         self._for_blocks.append(self._add_menu_button("Show", self.switch_menu))
         self._for_plans = []
-        for option in ("height", "contours", "edges", "features", "arrows"):
+        for option in ("height", "contours", "edges", "features", "arrows", "labels"):
             button = QToolButton(autoRaise=True)
             button.setDefaultAction(self.switches[option])
             self._for_plans.append(self.addWidget(button))
+        self._label_button = self._for_plans.pop()
         self.addSeparator()
         self.path_menu = self._menu(
             "Flow &paths", [paths.by_click, paths.from_inflow, paths.remove]
@@ -151,3 +153,7 @@ class ViewToolBar(QToolBar):
             action.setVisible(is_block)
         for action in (*self._for_plans, self.switches["height"]):
             action.setVisible(not is_block)
+        model = self._panes.model
+        has_labels = bool(model.observations) or any(well.name for well in model.wells)
+        self.switches["labels"].setVisible(has_labels)
+        self._label_button.setVisible(has_labels and not is_block)

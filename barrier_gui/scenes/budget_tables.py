@@ -15,7 +15,7 @@ from barrier_gui.scenes.tables import Table
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
-_ROUNDING = 1e-14  # of the total flow
+_ROUNDING = 1e-8  # of a part's flow in the other direction
 _TWO_WAY = ("boundaries", "rivers", "leakage")
 
 
@@ -58,7 +58,8 @@ def _balance(solution: Solution) -> Table:
     model, budget = solution.model, solution.budget
     unit, parts = model.quantities.flow, [term.part for term in budget.terms]
     # Any part that cannot pass water both ways shows only the way in which its water goes.
-    flows = np.where(budget.flows > _ROUNDING * budget.total_flow, budget.flows, 0.0)
+    flows = budget.flows
+    flows[flows < _ROUNDING * flows[:, ::-1]] = 0
     is_one_way = np.array([term.collection not in _TWO_WAY for term in budget.terms], dtype=bool)
     flows[is_one_way & (flows[:, 0] == 0) & (flows[:, 1] > 0), 0] = np.nan
     flows[is_one_way & (flows[:, 1] == 0), 1] = np.nan

@@ -56,6 +56,7 @@ STYLES = {
 # A kind of part that has no style of its own above is drawn like a well.
 STYLES |= {name: Style("#3d8bfd", 1.8, is_marker=True) for name in KINDS.keys() - STYLES.keys()}
 FEATURE_OPACITY = 0.16
+_PALEST = {"YlGnBu": 0.27, "GnBu": 0.3}  # white paths and arrows would vanish below these shares
 # Lines in the order in which they cover one another.
 LINE_ORDER = (
     "outline",
@@ -117,7 +118,7 @@ class ColourScale(NamedTuple):
 @cache
 def colour_table(name: str) -> np.ndarray:
     """256 rows of RGBA bytes."""
-    return colormaps[name](np.linspace(0, 1, 256), bytes=True)
+    return colormaps[name](np.linspace(_PALEST.get(name, 0), 1, 256), bytes=True)
 
 
 def labelled_ticks(

@@ -192,7 +192,7 @@ def test_the_uplift_and_the_exit_gradient_are_shown(viewer, qtbot, hand, open_pa
     hand.menu("Solve", "Show the exit gradients")
     qtbot.waitUntil(lambda: panel.is_idle and panel.tables["exits"].isVisible())
     assert cells(panel.tables["exits"])[0][1:] == ["unbounded", "50", "0"]
-    assert "is unbounded at (50, 0)" in panel.summary.text()
+    assert "is unbounded at (50, 0)" in panel.plot_area.hint.text()
 
 
 def test_a_sites_tables_and_plots_are_exported(viewer, qtbot, hand, valley, tmp_path, monkeypatch):

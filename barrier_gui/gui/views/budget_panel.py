@@ -27,7 +27,7 @@ _PAGES = {
     "balance": ("Flows", ("rivers", "uplifts", "barriers")),
     "barriers": ("Barriers", ("barriers",)),
     "uplifts": ("Uplift", ("uplifts",)),
-    "exits": ("Exit gradient", ("uplifts", "barriers")),
+    "exits": ("Exit gradient", ()),
 }
 _SIDE_BY_SIDE = [3350, 4650, 0, 0, 2800]
 _WIDEST_TABLE = 0.55  # of the panel
@@ -188,6 +188,8 @@ class BudgetPanel(QWidget):
         hint = "The jump along the selected barrier is plotted here."
         if model.dimension == 3 and model.barriers:
             hint = "Choose Barrier jumps above the viewport to see the jump over each barrier."
+        if self._shown_pages() == ["exits"]:
+            hint = _about_exits(self._contents["exits"])
         self.plot_area.show_plots(plots, hint)
         self._summarise()
 
@@ -195,21 +197,26 @@ class BudgetPanel(QWidget):
         state, budget, page = self._solving.caveat, self._budget, self._shown_pages()[0]
         cautions, sentences = [], ["The budget appears here once the model is solved."]
         if budget is not None:
-            cautions = list(self._contents[page].cautions.values())
-            sentences = [budget.sum_over(self._document.selection), budget.summary]
+            selection = self._document.selection
+            # A selected river's totals need the room, and the rows keep their warning signs.
+            if page != "exits" and not any(ref.collection == "rivers" for ref in selection):
+                cautions = list(self._contents[page].cautions.values())
             captions = [plot.caption for plot in self.plot_area.plots]
-            if page == "exits" and not self._contents[page].names:
-                cautions = ["No water leaves through a pressure boundary."]
-            is_about_selection = any(r.collection == "rivers" for r in self._document.selection)
-            first, second = (captions, cautions) if is_about_selection else (cautions, captions)
-            sentences = [*first, *second, *sentences]
-            cautions = [] if is_about_selection else cautions
+            sentences = [*cautions, *captions, budget.sum_over(selection), budget.summary]
         self.summary.set_tone("warning" if state or (cautions and not pointed_at) else "")
         self.summary.setText(f"{state} {pointed_at or ' '.join(sentences)}")
 
 
 def _is_site(model: Model) -> bool:
     return bool(model.wells or model.rivers or model.leakage)
+
+
+def _about_exits(table: Table) -> str:
+    """The warnings in full, since the last line has no room for them."""
+    if not table.names:
+        return "No water leaves through a pressure boundary."
+    usual = "Click a row to see where the water leaves most steeply."
+    return " ".join(list(table.cautions.values())[:2]) or usual
 
 
 def _tabulate(solution: Solution, wants_exits: bool) -> tuple[BudgetTables, dict[str, Table]]:

@@ -14,7 +14,13 @@ from matplotlib.transforms import Bbox, TransformedBbox
 
 from barrier_gui.analysis.ragged import spread
 from barrier_gui.scenes.axes import axis_labels, label_area, margins_for
-from barrier_gui.scenes.colours import FEATURE_OPACITY, LINE_ORDER, STYLES, ColourScale
+from barrier_gui.scenes.colours import (
+    FEATURE_OPACITY,
+    LINE_ORDER,
+    STYLES,
+    ColourScale,
+    colour_table,
+)
 from barrier_gui.scenes.geometry.camera import (
     Camera,
     Projection,
@@ -236,7 +242,7 @@ def _draw_frame(axes: Axes, picture: Picture, title: str, view: Projection, line
 
 
 def _draw_bar(axes: Axes, scale: ColourScale) -> None:
-    axes.imshow(np.linspace(0, 1, 256)[None], scale.colours, aspect="auto", extent=(0, 1, 0, 1))
+    axes.imshow(colour_table(scale.colours)[None], aspect="auto", extent=(0, 1, 0, 1))
     shares, texts = zip(*scale.ticks(5), strict=True)
     axes.set_xticks(np.clip(shares, 0, 1), texts, size=_POINTS)
     axes.set_yticks([])

@@ -254,7 +254,7 @@ def _draw_bar(axes: Axes, scale: ColourScale) -> None:
     if scale.is_capped:
         axes.text(1.02, 0.5, "and above", va="center", size=_POINTS)
     if scale.has_dry_ground:
-        left = 1.22 if scale.is_capped else 1.08
+        left = 1.28 if scale.is_capped else 1.08
         swatch = Rectangle((left, 0), 0.05, 1, hatch="/////", linewidth=0.5, clip_on=False)
         swatch.set(facecolor=STYLES["dry"].colour, edgecolor=STYLES["hatching"].colour)
         axes.add_artist(swatch)

@@ -10,6 +10,7 @@ from barrier_gui.scenes.colours import STYLES
 from barrier_gui.scenes.pictures.marks import Marks
 
 KEY_LINES = 1.6  # its height, in lines of text
+_ROOM = 8  # entries at full size
 
 
 def has_key(model: Model) -> bool:
@@ -34,6 +35,6 @@ def draw_key(figure: Figure, marks: Marks, points: float) -> None:
             loc="lower center",
             ncols=len(samples),
             frameon=False,
-            fontsize=points,
+            fontsize=points * min(_ROOM / len(samples), 1),
             **spacing,
         )

@@ -145,9 +145,9 @@ def test_a_water_table_with_recharge_and_a_river_follows_dupuit():
 
 
 def test_boundaries_pass_water_through_the_saturated_thickness():
-    # 1.5 enters through 4 m. Then h² falls by 12, and the same 6 leaves through 2 m.
+    # 1.5 enters through 4 m. Then h² falls by 12, and the same 6 leaves through a bank of 1.5 m.
     boundaries = [
-        {"side": "left", "pressure": 0.5 * METRE, "resistance": 0.5 * METRE},
+        {"side": "left", "pressure": METRE, "resistance": 0.25 * METRE},
         {"side": "right", "inflow": 1.5},
     ]
     model = square(aquifer={"base": 0}, viscosity=METRE, boundaries=boundaries)

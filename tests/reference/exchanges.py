@@ -52,7 +52,11 @@ class Quadrature:
 
 @dataclass(frozen=True)
 class Exchange:
-    """Per unit of weight, rate + leakance·(stage − max(p, floor)) enters by one part."""
+    """Per unit of weight, rate + leakance·(stage − max(p, floor)) enters by one part.
+
+    On a boundary both act through the saturated thickness. A resistance there is a bank, with a
+    water table of its own that runs from the stage to p.
+    """
 
     kind: str
     position: int
@@ -64,14 +68,15 @@ class Exchange:
 
     def linearised(self, aquifer, pressure):
         """The inflow at each point, and by how much it falls as the potential rises."""
-        flux = self.rate + self.leakance * (self.stage - np.maximum(pressure, self.floor))
-        slope = self.leakance * (pressure >= self.floor)
         thickness, weights = aquifer.thickness(pressure), self.quadrature.weights
         if self.kind != "boundaries":
-            return weights * flux, weights * slope / thickness
+            drop = self.stage - np.maximum(pressure, self.floor)
+            conductance = weights * self.leakance
+            return conductance * drop, conductance * (pressure >= self.floor) / thickness
+        drop = aquifer.potential(self.stage) - aquifer.potential(pressure)
         # An inflow that grows with the thickness lags behind, which keeps the matrix definite.
-        slope = slope + np.maximum(-flux, 0) * aquifer.thickening(pressure) / thickness
-        return weights * flux * thickness, weights * slope
+        slope = self.leakance + max(-self.rate, 0) * aquifer.thickening(pressure) / thickness
+        return weights * (self.leakance * drop + self.rate * thickness), weights * slope
 
 
 def exchanges_of(space, datum):

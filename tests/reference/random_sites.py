@@ -9,7 +9,7 @@ from .levels import PRESSURE_PER_METRE
 from .random_drawings import log_uniform
 from .random_models import Builder
 from .solution import Solution
-from .well_posed import ill_posed_places, wells_not_small
+from .well_posed import has_river_just_outside, ill_posed_places, wells_not_small
 
 # A shorter leakage factor, over the span, would take millions of triangles to resolve.
 _LEAST_LEAKAGE_FACTOR = 1e-3
@@ -80,7 +80,7 @@ class _SiteBuilder(Builder):
             return False
         layout = lay_out(document)
         is_too_leaky = np.any(layout.leakage_factors < _LEAST_LEAKAGE_FACTOR)
-        return not is_too_leaky and not wells_not_small(layout)
+        return not (is_too_leaky or wells_not_small(layout) or has_river_just_outside(layout))
 
     def has_steady_state(self):
         """Tried on a coarse mesh, with margins that the finer ones will not use up."""

@@ -95,3 +95,13 @@ def wells_not_small(layout):
             if clearance < 10 * radius or layout.leakage_factors[face] < 30 * radius:
                 found.append(well)
     return found
+
+
+def has_river_just_outside(layout):
+    """Whether a river follows the outline a rounding error outside it, and so may count or not."""
+    domain = layout.domain.buffer(1e-9)
+    for reach in (reach for river in layout.rivers for reach in river):
+        meshed = shapely.length(shapely.linestrings(layout.points[layout.segments])[reach.segments])
+        if meshed.sum() > (shapely.LineString(reach.stage.line) & domain).length + layout.snap:
+            return True
+    return False

@@ -1,11 +1,13 @@
 """Random drawings against the independent reference solver. scripts/compare_random.py runs more."""
 
 import pytest
-from reference.comparison import compare
+from reference.comparison import compare, compare_site
 
 TOLERANCE = 0.01
 # Each of these once gave a wrong answer in silence, or none.
 ONCE_WRONG = [139, 195, 289, 459, 487, 649, 1033, 1989, 2715, 3250, 3428, 3884, 4080]
+# Quick to solve, and between them with every kind of part that a site can have.
+SITES = [1, 2, 4, 7, 9, 10, 11, 12, 13, 15, 16, 17, 18, 20, 22, 27, 32, 37, 39, 52]
 
 
 @pytest.mark.parametrize("seed", [*range(33), *ONCE_WRONG])
@@ -21,3 +23,12 @@ def test_accurate_answer_in_a_block_keeps_its_tolerance(seed):
     result = compare(seed, 3 * TOLERANCE, as_block=True)
     assert result.reached
     assert result.error < 3 * TOLERANCE
+
+
+@pytest.mark.parametrize("seed", SITES)
+def test_a_site_keeps_its_tolerance_and_closes_its_budget(seed):
+    result = compare_site(seed, TOLERANCE)
+    assert result.reached
+    assert result.error < TOLERANCE
+    assert result.does_budget_close
+    assert not result.is_quick_answer_wrong_in_silence

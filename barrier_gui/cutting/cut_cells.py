@@ -34,6 +34,11 @@ class CellPoints(NamedTuple):
         """The points that a mask or an index selects."""
         return CellPoints(*(column[keep] for column in self))
 
+    def for_kernels(self) -> "CellPoints":
+        """In the types that the kernels are compiled for."""
+        cell, subregion = (np.require(each, np.int64, ["C", "W"]) for each in self[:2])
+        return CellPoints(cell, subregion, np.require(self.barycentric, float, ["C", "W"]))
+
 
 class Pieces(NamedTuple):
     """Simplices that fill the cut cells. `share` is of the cell, and `corners` (pieces, v, v) are

@@ -49,12 +49,17 @@ class FracturePieces(NamedTuple):
         return FracturePieces(*(np.concatenate(both) for both in zip(self, other, strict=True)))
 
 
-def cut_fractures(cutter: Cutter, cuts: CutCells, facets: Facets) -> FracturePieces:
-    """For fractures that the mesh does not follow."""
+def cut_fractures(
+    cutter: Cutter,
+    cuts: CutCells,
+    facets: Facets,
+    near: tuple[np.ndarray, np.ndarray] | None = None,
+) -> FracturePieces:
+    """For fractures that the mesh does not follow. `near` are their `Cutter.pairs`, if known."""
     mesh = cutter.mesh
     rows = np.empty((0, 7))
     if len(facets):
-        cells, found = cutter.pairs(facets)
+        cells, found = near or cutter.pairs(facets)
         roots = np.append(cuts.tree_roots, UNCUT)[cuts.rank[cells]]
         pairs = np.column_stack([cells, found, roots])
         geometry = facets.corners_in_space, facets.planes, cuts.tables.nodes

@@ -25,6 +25,14 @@ class Parcels(NamedTuple):
         """These parcels, and then the others."""
         return Parcels(*(np.concatenate(both) for both in zip(self, other, strict=True)))
 
+    def by_region(self) -> tuple[np.ndarray, "Parcels"]:
+        """A row for each parcel of each region in turn, and that region's position."""
+        if self.inside.shape[1] == 1 and self.inside.all():
+            return np.zeros(len(self.cell), dtype=int), self
+        position, row = np.nonzero(self.inside.T)
+        cell, subregion, share, centre = (column.take(row, axis=0) for column in self[:4])
+        return position, Parcels(cell, subregion, share, centre, self.inside[:0])
+
     def where(self, keep: np.ndarray) -> "Parcels":
         """The parcels that a mask selects."""
         return Parcels(*(column.compress(keep, axis=0) for column in self))
@@ -83,4 +91,5 @@ class Overlay:
 
 def _piece_columns(cuts: CutCells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     pieces = cuts.pieces
-    return cuts.subregion_cell[pieces.subregion], pieces.share, pieces.corners.mean(axis=1)
+    centres = np.einsum("nkv->nv", pieces.corners) / pieces.corners.shape[1]
+    return cuts.subregion_cell[pieces.subregion], pieces.share, centres

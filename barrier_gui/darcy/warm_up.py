@@ -17,7 +17,7 @@ from barrier_gui.darcy.assembly.stiffness import Assembler, element_matrices
 from barrier_gui.darcy.linear.direct import Direct
 from barrier_gui.darcy.linear.matrices import enforce_dirichlet, exact_net_flows, net_flows
 from barrier_gui.darcy.linear.multigrid import Multigrid
-from barrier_gui.model import Boundary, Box, Feature, Leakage, MeshSettings, Model, Zone
+from barrier_gui.model import Boundary, Box, Feature, Leakage, MeshSettings, Model, River, Zone
 from barrier_gui.runtime.compilation import ALL_BUT_CUTTING, CUTTING_FIRST
 from barrier_gui.runtime.numba_shortcuts import take_shortcuts
 
@@ -29,6 +29,7 @@ _MODEL = Model(
     barriers=(_FEATURE,),
     fractures=(_FEATURE,),
     boundaries=(Boundary(side="left", pressure=1),),
+    rivers=(River(_FEATURE.points, 1, 1, 1),),
     leakage=(Leakage(0, 1),),
     mesh=MeshSettings(0.25, "structured", refine=1),
 )

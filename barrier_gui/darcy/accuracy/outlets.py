@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.darcy.results.budget import BudgetTerm, WaterBudget, nodal_flows
+from barrier_gui.darcy.results.budget import BudgetTerm, WaterBudget
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
 
 _MOST_GROUPS = 8  # each costs a solve; more parts than this share them
@@ -89,8 +89,8 @@ def _unit_pressure(
         own = is_own(load.collection, load.position)
         if way == 0 or not own.any():
             return 1.0 * own
-        flows = nodal_flows(system, state, number)[np.unique(load.position[own])].sum(axis=0)
-        return own * (system.samplings[number] @ (1.0 * (way * flows > 0)))
+        is_that_way = way * system.nodal_flows(state, number).at_vertices > 0
+        return own * np.sum(load.points.barycentric * is_that_way, axis=1)
 
     is_that_way = (way == 0) | (way * state.outflow[dirichlet.unknown] < 0)
     return Forcing(
@@ -112,12 +112,8 @@ def cancelled_flows(system: FlowSystem, state: FlowState) -> np.ndarray:
         (mesh.boundary_cells[contacts.facet], state.outflow[discretisation.unknowns_on(contacts)])
     ]
     for number, load in enumerate(state.exchanged):
-        cell, subregion, barycentric = load.points
-        unknowns = discretisation.unknowns_in(cell, subregion)
-        flows = nodal_flows(system, state, number)[
-            load.position.repeat(unknowns.shape[1]), unknowns.ravel()
-        ]
-        found.append((cell, flows.reshape(unknowns.shape) * (barycentric > _ON_FACE)))
+        flows = system.nodal_flows(state, number).at_vertices
+        found.append((load.points.cell, flows * (load.points.barycentric > _ON_FACE)))
     cancelled = np.zeros(len(mesh.cells))
     for cells, flows in found:
         np.maximum.at(cancelled, cells, np.minimum(flows.max(axis=1), -flows.min(axis=1)))

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import CellPoints
-from barrier_gui.cutting.facets import Facets, feature_facets, trimmed
+from barrier_gui.cutting.cutter import Cutter
+from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.fractures import cut_fractures
+from barrier_gui.cutting.tolerances import HAIRLINE
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.loads import NO_FACE, Load
 from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.model import Model
-from barrier_gui.model.along_lines import values_near
+from barrier_gui.meshing.simplices import lengths
+from barrier_gui.model import River
 
 _GAUSS = np.array([-1, 1]) / 12**0.5  # two points on a segment of length 1, about its middle
 # Times what the best cell conducts. So open a bed holds its pressure, and more would cost digits.
@@ -39,6 +41,11 @@ class Exchange(NamedTuple):
     face: np.ndarray
     spread: np.ndarray
 
+    @property
+    def may_alternate(self) -> bool:
+        """Whether neighbouring rows may give and take water that only passes between them."""
+        return not self.share.any() or bool(np.any(self.spread > self.share))
+
     def as_load(self, flow: np.ndarray) -> Load:
         """With this inflow in each row."""
         return Load(self.collection, self.position, self.points, flow, self.share, self.face)
@@ -55,9 +62,33 @@ def model_exchanges(inputs: AssemblyInputs) -> tuple[Exchange, ...]:
     return tuple(_capped(each, inputs) for each in found if each and len(each.position))
 
 
-def river_facets(model: Model, mesh: Mesh) -> Facets:
-    """The rivers' segments, in local coordinates."""
-    return trimmed(feature_facets(model.rivers, mesh.origin, model.span), mesh.span)
+class _Reaches(NamedTuple):
+    """The rivers' segments on a mesh. Each owns itself; `river` is the position of its river.
+
+    `levels` (segments, 2 ends, 2) are the stage and the floor. `bed` is resistance over width.
+    """
+
+    facets: Facets
+    near: tuple[np.ndarray, np.ndarray]
+    river: np.ndarray
+    levels: np.ndarray
+    bed: np.ndarray
+
+
+def _reaches(mesh: Mesh, cutter: Cutter, rivers: tuple[River, ...]) -> _Reaches:
+    rows = []
+    for position, river in enumerate(rivers):
+        table = np.empty((len(river.points), 6))
+        table[:, :2], table[:, 2], table[:, 3] = river.points - mesh.origin, river.pressure, np.nan
+        table[:, 4:] = position, river.resistance / river.width
+        if river.floor is not None:
+            table[:, 3] = river.floor
+        rows.append(np.stack([table[:-1], table[1:]], axis=1))
+    ends = np.vstack(rows)
+    ends = ends[lengths(ends[:, 1, :2] - ends[:, 0, :2]) > HAIRLINE * mesh.span]
+    facets = Facets(ends[..., :2].copy(), np.arange(len(ends)))
+    river, bed = ends[:, 0, 4:].T
+    return _Reaches(facets, cutter.pairs(facets), river.astype(int), ends[..., 2:4], bed)
 
 
 def _boundaries(inputs: AssemblyInputs) -> Exchange:
@@ -91,30 +122,25 @@ def _boundaries(inputs: AssemblyInputs) -> Exchange:
 def _rivers(inputs: AssemblyInputs) -> Exchange:
     """Two Gauss points in each piece. A river on a barrier has half of its bed on each side."""
     model, mesh = inputs.model, inputs.mesh
-    pieces = cut_fractures(inputs.cutter, inputs.cuts, river_facets(model, mesh))
-    cell, subregion, position, length, normal, centre = (
+    reaches = inputs.on_mesh(_reaches, inputs.cutter, model.rivers)
+    pieces = cut_fractures(inputs.cutter, inputs.cuts, reaches.facets, reaches.near)
+    cell, subregion, reach, length, normal, centre = (
         column.repeat(2, axis=0) for column in pieces[:6]
     )
     along = normal[:, ::-1] * (1, -1)
     local = centre + (np.tile(_GAUSS, len(pieces.cell)) * length)[:, None] * along
-    barycentric = mesh.barycentric(cell, local)
-    stage, floor = np.empty(len(cell)), np.full(len(cell), -np.inf)
-    order = np.argsort(position, kind="stable")
-    starts = np.searchsorted(position[order], np.arange(1, len(model.rivers)))
-    for river, rows in zip(model.rivers, np.split(order, starts), strict=True):
-        stage[rows] = values_near(river.pressure, river.points, local[rows] + mesh.origin)
-        if river.floor is not None:
-            floor[rows] = values_near(river.floor, river.points, local[rows] + mesh.origin)
-    bed = np.array([each.resistance / each.width for each in model.rivers])[position]
-    bed *= model.thickness
+    barycentric, (start, end) = mesh.barycentric(cell, local), reaches.levels[reach].swapaxes(0, 1)
+    share = lengths(local - reaches.facets.corners[reach, 0]) / reaches.facets.measures[reach]
+    stage, floor = (start + share[:, None] * (end - start)).T
+    bed = reaches.bed[reach] * model.thickness
     rock = 0.0 if inputs.is_fitted else _unseen_rock(inputs, cell, barycentric, normal, stage)
     return Exchange(
         collection="rivers",
-        position=position,
+        position=reaches.river[reach],
         points=CellPoints(cell, subregion, barycentric),
         conductance=length / 2 / (bed + rock),
         pressure=stage,
-        most=np.where(np.isfinite(floor), length / 2 / bed, 1) * (stage - floor),
+        most=np.where(np.isnan(floor), np.inf, length / 2 / bed * (stage - floor)),
         share=np.zeros(len(cell)),
         face=np.full(len(cell), NO_FACE),
         spread=np.zeros(len(cell)),
@@ -148,20 +174,19 @@ def _unseen_rock(
 
 def _leakage(inputs: AssemblyInputs) -> Exchange:
     model, parcels = inputs.model, inputs.parcels["leakage"]
-    row, position = np.nonzero(parcels.inside)
-    cell, share = parcels.cell[row], parcels.share[row]
+    position, (cell, subregion, share, centre, _) = parcels.by_region()
     resistances = model.thickness * np.array([each.resistance for each in model.leakage])
     conductance = share * inputs.mesh.measures[cell] / resistances[position]
     rock = np.minimum(inputs.cell_mobility[:, 0, 0], inputs.cell_mobility[:, 1, 1])[cell]
     return Exchange(
         collection="leakage",
         position=position,
-        points=CellPoints(cell, parcels.subregion[row], parcels.centre.take(row, axis=0)),
+        points=CellPoints(cell, subregion, centre),
         conductance=conductance,
         pressure=np.array([each.pressure for each in model.leakage])[position],
-        most=np.full(len(row), np.inf),
+        most=np.full(len(cell), np.inf),
         share=share,
-        face=np.full(len(row), NO_FACE),
+        face=np.full(len(cell), NO_FACE),
         spread=share * (_LUMPED - _LUMPING * rock / conductance.clip(min=1e-100)).clip(min=1),
     )
 

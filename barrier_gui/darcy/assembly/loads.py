@@ -111,8 +111,7 @@ def _recharge(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Load:
         nowhere = inputs.cuts.locate(mesh.points[:0])
         return Load.at_points("sources", nowhere.cell, nowhere, np.empty(0))
     parcels = inputs.parcels["sources"]
-    row, position = np.nonzero(parcels.inside)
-    cell, subregion, share = parcels.cell[row], parcels.subregion[row], parcels.share[row]
+    position, (cell, subregion, share, centre, _) = parcels.by_region()
     if not has_phantom_nodes:
         # Without them, a subregion that holds no vertex is not linked to the next cell. It would
         # trap water that is really free to leave.
@@ -126,8 +125,8 @@ def _recharge(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Load:
                 cell[position == number]
             ]
     flow = rates * share * mesh.measures[cell] / model.thickness
-    points = CellPoints(cell, subregion, parcels.centre[row])
-    return Load("sources", position, points, flow, share, np.full(len(row), NO_FACE))
+    points = CellPoints(cell, subregion, centre)
+    return Load("sources", position, points, flow, share, np.full(len(cell), NO_FACE))
 
 
 def _smooth_source(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Iterator[Load]:

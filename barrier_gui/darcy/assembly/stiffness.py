@@ -52,13 +52,15 @@ class Assembler:
         _add_entries(on_edges, mesh.cell_edges, entries, is_used)
         added = np.ascontiguousarray(edge_entries(matrices))
         _add_entries(on_edges, mesh.cell_edges[cells], added, np.ones(len(cells), dtype=bool))
-        values = _spread(on_edges, self._row_starts, self._slots)
-        return sparse.csr_array((values, self._columns, self._row_starts), shape=(size, size))
+        return self.from_edges(on_edges, np.zeros(size))
 
-    def sum_of_blocks(self, cells: np.ndarray, blocks: np.ndarray, size: int) -> sparse.csr_array:
-        """Of matrices (n, v, v) whose rows need not sum to zero. `size` may exceed the nodes'."""
-        starts = np.pad(self._row_starts, (0, size - len(self.mesh.points)), mode="edge")
-        values = _sum_blocks(starts, self._columns, self.mesh.cells.take(cells, axis=0), blocks)
+    def from_edges(self, on_edges: np.ndarray, row_sums: np.ndarray) -> sparse.csr_array:
+        """The symmetric matrix with these entries. Any rows past the nodes' are empty."""
+        size = len(row_sums)
+        values = _spread(on_edges, self._row_starts, self._slots, row_sums)
+        starts = np.append(
+            self._row_starts, self._row_starts[-1:].repeat(size + 1 - len(self._row_starts))
+        )
         return sparse.csr_array((values, self._columns, starts), shape=(size, size))
 
 
@@ -67,21 +69,6 @@ def scatter(unknowns: np.ndarray, blocks: np.ndarray, size: int) -> sparse.csr_a
     count = unknowns.shape[1]
     places = np.repeat(unknowns, count, axis=1).ravel(), np.tile(unknowns, count).ravel()
     return sparse.coo_array((blocks.ravel(), places), shape=(size, size)).tocsr()
-
-
-@kernel
-def _sum_blocks(
-    starts: np.ndarray, columns: np.ndarray, nodes: np.ndarray, blocks: np.ndarray
-) -> np.ndarray:
-    values = np.zeros(len(columns))
-    for block in range(len(nodes)):
-        for i in range(nodes.shape[1]):
-            for j in range(nodes.shape[1]):
-                at = starts[nodes[block, i]]
-                while columns[at] != nodes[block, j]:
-                    at += 1
-                values[at] += blocks[block, i, j]
-    return values
 
 
 @kernel
@@ -140,7 +127,9 @@ def _add_entries(
 
 
 @kernel
-def _spread(on_edges: np.ndarray, starts: np.ndarray, slots: np.ndarray) -> np.ndarray:
+def _spread(
+    on_edges: np.ndarray, starts: np.ndarray, slots: np.ndarray, row_sums: np.ndarray
+) -> np.ndarray:
     values = np.empty(len(slots))
     for row in range(len(starts) - 1):
         total, diagonal = 0.0, 0
@@ -150,5 +139,5 @@ def _spread(on_edges: np.ndarray, starts: np.ndarray, slots: np.ndarray) -> np.n
             else:
                 values[at] = on_edges[slots[at]]
                 total += values[at]
-        values[diagonal] = -total
+        values[diagonal] = row_sums[row] - total
     return values

@@ -48,6 +48,13 @@ def compressed_rows(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, n
     return starts, columns, matrix.data
 
 
+def matrix_sum(one: sparse.csr_array, other: sparse.csr_array) -> sparse.csr_array:
+    """Where both have one pattern it is kept, zeros and all, and so is a factorisation's order."""
+    if not same_pattern(one, other):
+        return sparse.csr_array(one + other)
+    return sparse.csr_array((one.data + other.data, one.indices, one.indptr), shape=one.shape)
+
+
 def same_pattern(one: Any, other: Any) -> bool:
     """Whether two compressed matrices store their entries in the same places."""
     return np.array_equal(one.indptr, other.indptr) and np.array_equal(one.indices, other.indices)

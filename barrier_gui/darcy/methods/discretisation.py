@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from barrier_gui.darcy.assembly.boundary import Contacts
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.methods.condensation import Condensation
 from barrier_gui.meshing.topology import local_faces
+from barrier_gui.runtime.kernels import kernel
 
 
 class Blocks(NamedTuple):
@@ -84,12 +86,18 @@ class Discretisation:
 
         Flows q into those points give the load Sᵀq, and conductances c there the matrix Sᵀ c S.
         """
-        weights, is_cut = points.barycentric.copy(), np.flatnonzero(points.subregion != UNCUT)
-        recovery = self.recovery[points.subregion[is_cut]]
-        weights[is_cut] = np.einsum("ni,nij->nj", weights[is_cut], recovery)
-        columns = self.unknowns_in(points.cell, points.subregion).ravel()
-        starts = np.arange(0, weights.size + 1, weights.shape[1], dtype=columns.dtype)
-        return sparse.csr_array((weights.ravel(), columns, starts), (len(weights), self.size))
+        weights, columns = _sampling(*points.for_kernels(), self.cuts.mesh.cells, *self.for_kernels)
+        starts = np.arange(0, weights.size + 1, weights.shape[1], dtype=np.int32)
+        return sparse.csr_array(
+            (weights.ravel(), columns.ravel(), starts), (len(weights), self.size)
+        )
+
+    @cached_property
+    def for_kernels(self) -> tuple[np.ndarray, np.ndarray]:
+        """`unknowns` and `recovery`, in the types that the kernels are compiled for."""
+        return np.require(self.unknowns, np.int32, ["C", "W"]), np.require(
+            self.recovery, float, ["C", "W"]
+        )
 
 
 @dataclass(frozen=True)
@@ -107,3 +115,25 @@ class Method:
     is_variational: bool = True
     # What the user is told of every answer.
     caution: str = ""
+
+
+@kernel
+def _sampling(
+    cell: np.ndarray,
+    subregion: np.ndarray,
+    barycentric: np.ndarray,
+    cells: np.ndarray,
+    unknowns: np.ndarray,
+    recovery: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    count, corners = barycentric.shape
+    weights, columns = np.empty((count, corners)), np.empty((count, corners), np.int32)
+    for row in range(count):
+        for j in range(corners):
+            if subregion[row] == UNCUT:
+                weights[row, j], columns[row, j] = barycentric[row, j], cells[cell[row], j]
+            else:
+                weights[row, j], columns[row, j] = 0.0, unknowns[subregion[row], j]
+                for i in range(corners):
+                    weights[row, j] += barycentric[row, i] * recovery[subregion[row], i, j]
+    return weights, columns

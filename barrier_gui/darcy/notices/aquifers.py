@@ -1,6 +1,7 @@
 """Notices on rivers, dry ground and rasters."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.system.flow_system import FlowSystem
-from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
+from barrier_gui.model import Model, Notice, PartRef, Points, Region, format_point, format_share
 from barrier_gui.model.editing.domain import as_polygon
 
 _NOTABLE = 1e-3  # of a length or an area
@@ -21,10 +22,7 @@ def clipped_rivers(model: Model) -> list[Notice]:
     """On rivers that leave the domain."""
     if not model.rivers:
         return []
-    lines = np.array([shapely.LineString(river.points) for river in model.rivers])
-    domain = as_polygon(model.domain).shape
-    outside = shapely.difference(lines, domain.buffer(1e-9 * model.span, join_style="mitre"))
-    shares = shapely.length(outside) / shapely.length(lines)
+    outside, shares = _outside(tuple(river.points for river in model.rivers), model.domain)
 
     def describe(position: int) -> Notice:
         ref, place = PartRef("rivers", position), outside[position].point_on_surface().coords[0]
@@ -40,6 +38,17 @@ def clipped_rivers(model: Model) -> list[Notice]:
     is_lost = shares > 1 - 1e-9
     groups = is_lost, ~is_lost & (shares > _NOTABLE)
     return [notice for rows in groups for notice in listed(np.flatnonzero(rows), describe)]
+
+
+@lru_cache(maxsize=2)  # this runs at every step of a drag
+def _outside(lines: tuple[Points, ...], domain: Region) -> tuple[np.ndarray, np.ndarray]:
+    """What lies outside the domain of each line, and its share of the length."""
+    whole, margin = (
+        np.array([shapely.LineString(line) for line in lines]),
+        1e-9 * max(domain.bounds.extent),
+    )
+    outside = shapely.difference(whole, as_polygon(domain).shape.buffer(margin, join_style="mitre"))
+    return outside, shapely.length(outside) / shapely.length(whole)
 
 
 def disconnected_rivers(system: FlowSystem) -> list[Notice]:

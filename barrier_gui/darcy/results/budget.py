@@ -8,9 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.darcy.assembly.loads import NO_FACE
-from barrier_gui.darcy.assembly.moments import hat_moments
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.meshing.topology import local_edges
 from barrier_gui.model import PartRef
@@ -80,8 +78,9 @@ def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
     totals = {name: np.zeros((1 + len(getattr(model, name)), 2)) for name in _COLLECTIONS}
     for collection, position, inflow in _inflows(system, state):
         rows = len(totals[collection])
-        both = [np.bincount(position % rows, (way * inflow).clip(min=0), rows) for way in (1, -1)]
-        totals[collection] += model.thickness * np.column_stack(both)
+        slots = 2 * np.where(position < 0, rows - 1, position) + (inflow < 0)
+        both = np.bincount(slots, np.abs(inflow), 2 * rows)
+        totals[collection] += model.thickness * both.reshape(rows, 2)
     # No water can leave at the highest pressure, nor enter at the lowest. What seems to is the
     # discretisation's error, which cancels in the net flow.
     bounds = pressure_bounds(system, state)
@@ -113,33 +112,6 @@ def pressure_bounds(system: FlowSystem, state: FlowState) -> tuple[float, float]
     return -np.inf if takes else low, np.inf if gives else high
 
 
-def nodal_flows(system: FlowSystem, state: FlowState, number: int) -> sparse.csr_array:
-    """What each part of one exchange gives to each unknown: (parts, unknowns).
-
-    Under a very open bed the flows of the exchange's own rows alternate, and these do not.
-    """
-    load, discretisation = state.exchanged[number], system.discretisation
-    cell, subregion, barycentric = load.points
-    columns, flows = discretisation.unknowns_in(cell, subregion), barycentric * load.flow[:, None]
-    if load.share.any() and system.inputs.aquifer is None:
-        # The pressure's slope within a row moves some of its flow from vertex to vertex.
-        values, cut = state.unknowns[columns], np.flatnonzero(subregion != UNCUT)
-        values[cut] = np.einsum("nij,nj->ni", discretisation.recovery[subregion[cut]], values[cut])
-        spread = hat_moments(0 * barycentric, system.exchanges[number].spread, load.face)
-        flows -= system.conductances[number][:, None] * np.einsum(
-            "nij,nj->ni", spread, values - values[:, :1]
-        )
-    starts = np.arange(0, columns.size + 1, columns.shape[1], dtype=columns.dtype)
-    by_row = sparse.csr_array(
-        (flows.ravel(), columns.ravel(), starts), (len(cell), discretisation.size)
-    )
-    rows = np.arange(len(cell) + 1, dtype=np.int32)
-    return (
-        sparse.csc_array((np.ones(len(cell)), load.position.astype(np.int32), rows)).tocsr()
-        @ by_row
-    )
-
-
 def _inflows(system: FlowSystem, state: FlowState) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """Batches of a collection, the positions of its parts, and an inflow for each of those."""
     dirichlet, count = system.dirichlet, len(system.inputs.model.boundaries)
@@ -149,8 +121,11 @@ def _inflows(system: FlowSystem, state: FlowState) -> Iterator[tuple[str, np.nda
     for load in state.applied:
         yield load.collection, load.position, load.flow
     for number, load in enumerate(state.exchanged):
-        flows = nodal_flows(system, state, number).tocoo()
-        yield load.collection, flows.row, flows.data
+        if not system.exchanges[number].may_alternate:
+            yield load.collection, load.position, load.flow
+            continue
+        entering, leaving, _ = system.nodal_flows(state, number)
+        yield load.collection, np.tile(np.arange(len(entering)), 2), np.append(entering, -leaving)
     for load in state.walls:  # what passes through a well and out again is no flow of its own
         net = np.bincount(load.position, load.flow)
         yield load.collection, np.arange(len(net)), net

@@ -17,7 +17,12 @@ from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.system.compartments import find_compartments
 from barrier_gui.darcy.system.dirichlet import dirichlet_values
-from barrier_gui.darcy.system.exchange_matrix import WallSampling, exchange_matrix
+from barrier_gui.darcy.system.exchange_matrix import (
+    NodalFlows,
+    WallSampling,
+    exchange_matrix,
+    nodal_flows,
+)
 from barrier_gui.darcy.system.failure import explaining_failure
 from barrier_gui.darcy.system.pressure import TOLERANCE, PressureSolver
 from barrier_gui.model import ModelError
@@ -155,6 +160,12 @@ class FlowSystem:
             if len(load.flow):
                 vector += load.flow @ self.discretisation.sampling(load.points)
         return vector
+
+    def nodal_flows(self, state: FlowState, number: int) -> NodalFlows:
+        """Of one exchange. Under a water table its rows act at their centres alone."""
+        weights = self.conductances[number] * self.exchanges[number].spread
+        weights *= self.inputs.aquifer is None
+        return nodal_flows(state.exchanged[number], weights, self.discretisation, state.unknowns)
 
     def wall_load(self, flows: np.ndarray, deviations: np.ndarray | float = 0.0) -> Load:
         """Each well's flow, shared among points whose pressures deviate so from their mean."""

@@ -18,6 +18,7 @@ from barrier_gui.darcy.linear.matrices import (
     NotConverged,
     enforce_dirichlet,
     exact_net_flows,
+    matrix_sum,
     net_flows,
 )
 from barrier_gui.darcy.methods.discretisation import Discretisation
@@ -60,11 +61,18 @@ class PressureSolver:
         is_fixed = np.bincount(labels[dirichlet.unknown], minlength=count) > 0
         is_grounded, self._per_exchange = is_fixed, np.zeros(count)
         if exchange is not None:
-            self._leaks = sparse.csr_array(leaks + exchange @ self._members)
-            exchanged = np.bincount(labels, exchange.sum(axis=1), count)
+            row_sums = exchange @ np.ones(size)
+            exchanged = np.bincount(labels, row_sums, count)
+            if count > 1:
+                self._leaks = sparse.csr_array(leaks + exchange @ self._members)
+            else:
+                self._leaks = self._members.copy()
+                self._leaks.data = row_sums
             is_grounded = is_fixed | (exchanged > 0)
             # An exchange that outweighs the rounding errors fixes a level as a boundary does.
-            is_firm = exchanged > _FIRM * np.bincount(labels, self._stiffness.diagonal(), count)
+            is_firm = ~is_fixed
+            if is_firm.any():
+                is_firm &= exchanged > _FIRM * np.bincount(labels, self._stiffness.diagonal())
             is_fixed = is_fixed | is_firm
             self._per_exchange[is_firm] = 1 / exchanged[is_firm]
         self._is_known = np.zeros(size, dtype=bool)
@@ -75,7 +83,7 @@ class PressureSolver:
             self._choose_anchors(is_fixed, is_grounded)
 
         def reduced(stiffness: sparse.csr_array) -> sparse.csr_array:
-            whole = stiffness if exchange is None else sparse.csr_array(stiffness + exchange)
+            whole = stiffness if exchange is None else matrix_sum(stiffness, exchange)
             return enforce_dirichlet(whole, self._is_known)
 
         matrix, surrogate, band = (

@@ -99,7 +99,7 @@ def field_figure(
     for number, scale in enumerate(picture.scales):
         share = 1 / len(picture.scales)
         place = (
-            (number + 0.42) * share,
+            (number + (0.34 if scale.has_dry_ground else 0.42)) * share,
             (key + 1.7 * line) / height,
             0.42 * share,
             0.8 * line / height,

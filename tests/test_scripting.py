@@ -10,10 +10,24 @@ import pytest
 import shapely
 
 import barrier_gui
-from barrier_gui import Barrier, Boundary, ModelError, Site, Source, Well, Zone
+from barrier_gui import (
+    Barrier,
+    Boundary,
+    Drain,
+    Leakage,
+    ModelError,
+    Particle,
+    RasterFile,
+    River,
+    Site,
+    Source,
+    Well,
+    Zone,
+)
 from barrier_gui.model import KINDS
 
 WATER_WEIGHT, DAY = 9806.65, 86400
+ACROSS, BED = [(50, 0), (50, 50)], {"width": 2, "resistance": 0.5}
 LOCATIONS = {
     "point": shapely.Point(30, 20),
     "line": shapely.LineString([(10, 10), (40, 30)]),
@@ -162,6 +176,25 @@ def test_every_kind_has_a_class_that_takes_shapely_and_reads_back(kind, site, tm
         (lambda site: site.set(thickness=2, tolerance=5), "tolerance: must be a share"),
         (lambda site: site.solve(tolerance=0), "tolerance: must be a share"),
         (lambda site: Site([(0, 0), (1, 1)]), "conductivity: is missing"),
+        (lambda site: Drain(ACROSS, head=1, floor=0), "Drain.floor: is unknown"),
+        (lambda site: site.add(Drain(ACROSS, **BED)), "Drain.head: is missing"),
+        (lambda site: site.add(River(ACROSS, head=[1, 2, 3], **BED)), "head: has 3 values for 2"),
+        (lambda site: site.add(River(ACROSS, head=1, floor=2, **BED)), "River.floor: must not lie"),
+        (lambda site: site.add(Leakage(head=1, resistance=-2)), "positive and finite, not -2"),
+        (lambda site: site.add(Well((1, 1), head=1)), "Well.radius: is missing"),
+        (lambda site: site.add(Well((1, 1), head=1, rate=1)), "exactly one of rate and head"),
+        (lambda site: site.add(Particle((1, 1), direction="up")), "one of forward, backward"),
+        (lambda site: site.set(top=3), "base: is missing"),
+        (lambda site: site.set(base=4, top=3), "base: must lie below the top"),
+        (lambda site: site.set(base="base.tif"), "base: must be a number"),
+        (lambda site: site.set(porosity=25), "porosity: must be a share"),
+        (lambda site: site.set(travel_times=[5, -2]), "positive and finite, not -2"),
+        (lambda site: site.set(base=RasterFile("lost.tif", "m")), "lost.tif is missing"),
+        (lambda site: site.set(base=RasterFile(__file__, "m/d")), "is no unit of the base"),
+        (
+            lambda site: site.add(Zone([(0, 0), (1, 1)], conductivity=RasterFile("k.tif", 1))),
+            "cannot be a raster in a zone",
+        ),
     ],
 )
 def test_bad_input_names_its_cause_and_changes_nothing(site, action, message, tmp_path):

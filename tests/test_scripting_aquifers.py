@@ -183,35 +183,3 @@ def test_dry_ground_has_no_head(site, tmp_path):
     np.testing.assert_allclose(result.saturated_thickness(points), [10, 0, np.nan])
     np.testing.assert_allclose(result.sample(points).recovered, [14, np.nan, np.nan])
     np.testing.assert_allclose(result.profile([(0, 9), (100, 9)], 2).continuous, [14, np.nan])
-
-
-@pytest.mark.parametrize(
-    ("action", "message"),
-    [
-        (lambda site: Drain(ACROSS, head=1, floor=0), "Drain.floor: is unknown"),
-        (lambda site: site.add(Drain(ACROSS, **BED)), "Drain.head: is missing"),
-        (lambda site: site.add(River(ACROSS, head=[1, 2, 3], **BED)), "head: has 3 values for 2"),
-        (lambda site: site.add(River(ACROSS, head=1, floor=2, **BED)), "River.floor: must not lie"),
-        (lambda site: site.add(Leakage(head=1, resistance=-2)), "positive and finite, not -2"),
-        (lambda site: site.add(Well((1, 1), head=1)), "Well.radius: is missing"),
-        (lambda site: site.add(Well((1, 1), head=1, rate=1)), "exactly one of rate and head"),
-        (lambda site: site.add(Particle((1, 1), direction="up")), "one of forward, backward"),
-        (lambda site: site.set(top=3), "base: is missing"),
-        (lambda site: site.set(base=4, top=3), "base: must lie below the top"),
-        (lambda site: site.set(base="base.tif"), "base: must be a number"),
-        (lambda site: site.set(porosity=25), "porosity: must be a share"),
-        (lambda site: site.set(travel_times=[5, -2]), "positive and finite, not -2"),
-        (lambda site: site.set(base=RasterFile("lost.tif", "m")), "lost.tif is missing"),
-        (lambda site: site.set(base=RasterFile(__file__, "m/d")), "is no unit of the base"),
-        (
-            lambda site: site.add(Zone([(0, 0), (1, 1)], conductivity=RasterFile("k.tif", 1))),
-            "cannot be a raster in a zone",
-        ),
-    ],
-)
-def test_bad_input_names_its_cause_and_changes_nothing(site, action, message, tmp_path):
-    site.save(tmp_path / "before.json")
-    with pytest.raises(ModelError, match=re.escape(message)):
-        action(site)
-    site.save(tmp_path / "after.json")
-    assert (tmp_path / "after.json").read_text() == (tmp_path / "before.json").read_text()

@@ -17,6 +17,8 @@ from barrier_gui.model import (
     Aquifer,
     Background,
     Box,
+    Extent,
+    Layer,
     MeshSettings,
     Model,
     ModelError,
@@ -31,6 +33,7 @@ from barrier_gui.model.values import as_list
 
 VERSION = 1
 _SETTINGS = {"mesh": MeshSettings, "units": Units, "background": Background, "aquifer": Aquifer}
+_LISTS: dict[str, type] = {"layers": Layer} | {k: kind.part_class for k, kind in KINDS.items()}
 _REGION_KEYS = ("box", "polygon", "holes")
 
 
@@ -71,12 +74,11 @@ def parse_model(text: str) -> Model:
         values["domain"] = _read_part(None, values["domain"], "domain")
     for key in [key for key in values if key in _SETTINGS]:
         values[key] = _read_part(_SETTINGS[key], values[key], key)
-    for key in [key for key in values if key in KINDS]:
+    for key in [key for key in values if key in _LISTS]:
         entries = as_list(values[key], key, "objects")
         if len(entries) > MAX_FEATURES:
             raise ModelError(key, f"{len(entries):,} entries exceed the limit of {MAX_FEATURES:,}")
-        part_class = KINDS[key].part_class
-        values[key] = [_read_part(part_class, x, f"{key}[{i}]") for i, x in enumerate(entries)]
+        values[key] = [_read_part(_LISTS[key], x, f"{key}[{i}]") for i, x in enumerate(entries)]
     return _build(Model, values)
 
 
@@ -84,7 +86,7 @@ def format_model(model: Model) -> str:
     """One part a line, so that the file diffs well. Defaults are left out."""
     lines = [f'  "version": {VERSION}']
     for key, value in _given_values(model).items():
-        if key in KINDS:
+        if key in _LISTS:
             entries = ",\n".join(f"    {_to_json(part)}" for part in value)
             lines.append(f'  "{key}": [\n{entries}\n  ]')
         else:
@@ -190,6 +192,8 @@ def _build(cls: type, values: dict[str, Any]) -> Any:
     for key, value in values.items():
         if isinstance(value, _JsonObject) and "Raster" in str(_fields(cls)[key].type):
             values[key] = _read_part(Raster, value, key)
+        elif key == "extent" and value is not None:
+            values[key] = _read_part(Extent, value, key)
     return cls(**values)
 
 

@@ -25,6 +25,7 @@ from barrier_gui.model.kinds import (
     Zone,
     collections_of,
 )
+from barrier_gui.model.layers import Extent, Layer
 from barrier_gui.model.parts import SIDES, Location, Part, TriangulatedSurface, Value
 from barrier_gui.model.problem import METHODS, Model
 from barrier_gui.model.raster import Raster
@@ -44,8 +45,10 @@ __all__ = [
     "Boundary",
     "Box",
     "DerivedValue",
+    "Extent",
     "Feature",
     "Kind",
+    "Layer",
     "Leakage",
     "Location",
     "MeshSettings",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from barrier_gui.model.errors import ModelError
@@ -99,6 +100,9 @@ class Kind:
     def check_dimension(self, parts: Sequence[Any], dimension: int) -> None:
         if parts and self.is_2d_only and dimension != 2:
             raise ModelError(f"{self.collection}[0]", "can only be 2D, but the domain is 3D")
+        if hasattr(self.part_class, "extent") and any(map(attrgetter("extent"), parts)):
+            position = next(i for i, part in enumerate(parts) if part.extent)
+            raise ModelError(f"{self.collection}[{position}].extent", "needs a model with layers")
         tensor_keys = [value.key for value in self.values if value.may_be_tensor]
         # Lines come by the ten thousand, and this runs at every step of a drag.
         is_plain_line = self.geometry == "line" and not tensor_keys

@@ -8,6 +8,7 @@ import numpy as np
 from barrier_gui.model.along_lines import AlongLine, as_along_line
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.kind import DerivedValue, Kind
+from barrier_gui.model.layers import Extent
 from barrier_gui.model.parts import (
     Geometry,
     LinePart,
@@ -42,6 +43,7 @@ class Feature(SurfacePart):
     permeability: Annotated[float, Value("permeability", check=as_positive)]
     name: str = ""
     triangles: Triangles = ()
+    extent: Extent | None = None
 
     def resistance(self, viscosity: float) -> float:
         """R = μa/k: the pressure jump per unit flux across it, as a barrier."""
@@ -66,6 +68,7 @@ class Zone(RegionPart):
     permeability: Annotated[Permeability, Value("permeability", check=as_permeability)]
     name: str = ""
     porosity: Annotated[float | None, Value("porosity", check=as_porosity)] = None
+    extent: Extent | None = None
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,7 @@ class Boundary(OutlinePart):
     resistance: Annotated[
         float | None, Value("resistance", check=as_positive, hint="Of a bank or a skin, if any")
     ] = None
+    extent: Extent | None = None
 
     @property
     def is_fixed(self) -> bool:
@@ -114,7 +118,8 @@ class Boundary(OutlinePart):
 class Well(PointPart):
     """It has a `rate`, positive for injection, or holds a `pressure`. With no radius it is a point.
 
-    In 3D its radius is that of a sphere.
+    At a point in space its radius is that of a sphere. In a layered site, one that is drawn in
+    plan has a screen over its `extent`.
     """
 
     point: Point
@@ -124,6 +129,7 @@ class Well(PointPart):
     name: str = ""
     pressure: Annotated[float | None, Value("pressure")] = None
     radius: Annotated[float | None, Value("length", "Radius", as_positive)] = None
+    extent: Extent | None = None
 
     def check_together(self) -> None:
         if self.rate is None and self.pressure is None:

@@ -4,6 +4,7 @@ MAX_FILE_BYTES = 200_000_000
 MAX_FEATURES = 200_000
 MAX_FACETS = 2_000_000
 MAX_NODES = {2: 5_000_000, 3: 1_500_000}
+MAX_LAYERS = 100
 MAX_REFINE = 12
 # Where refinement towards a tolerance stops, unless the model says otherwise.
 DEFAULT_NODE_LIMIT = {2: 1_000_000, 3: 250_000}

@@ -40,7 +40,9 @@ def tolerance_of(model: Model) -> float:
 
 def same_base_mesh(one: Model, other: Model) -> bool:
     """True if both have the same mesh before it is fitted to zones and refined."""
-    is_same_outline = (one.domain, one.boundaries) == (other.domain, other.boundaries)
+    is_same_outline = all(
+        getattr(one, key) == getattr(other, key) for key in ("domain", "boundaries", "layers")
+    )
     return is_same_outline and _same_base_settings(one, other)
 
 

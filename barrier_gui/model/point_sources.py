@@ -17,6 +17,7 @@ RATE_KEYS = {
 }
 
 # In m. A point would fall dry at any rate, so under a water table a well needs some radius.
+# So does a screen.
 DEFAULT_RADIUS = 0.1
 
 
@@ -40,7 +41,8 @@ def point_sources(model: Model) -> PointSources:
 
 def well_radius(model: Model, well: Well) -> float | None:
     """None for a well that is a point."""
-    return well.radius or (DEFAULT_RADIUS if model.aquifer else None)
+    is_screen = model.layers and len(well.point) == 2
+    return well.radius or (DEFAULT_RADIUS if model.aquifer or is_screen else None)
 
 
 def is_far_from_sources(model: Model, points: np.ndarray, reach: float) -> np.ndarray:

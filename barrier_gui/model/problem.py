@@ -19,6 +19,8 @@ from barrier_gui.model.kinds import (
     Well,
     Zone,
 )
+from barrier_gui.model.layered_parts import check_in_layers
+from barrier_gui.model.layers import Layer, check_layers
 from barrier_gui.model.limits import DEFAULT_NODE_LIMIT, MAX_FEATURES, MAX_NODES
 from barrier_gui.model.manufactured import CASES
 from barrier_gui.model.parts import OutlinePart, require_dimension
@@ -41,6 +43,7 @@ from barrier_gui.model.values import (
 # The last two exist to teach why the paper's method is as it is.
 METHODS = ("condensed", "enriched", "plain", "chords")
 _DEFAULT_CELLS_ACROSS = {2: 50, 3: 20}
+_LAYERED_CELLS_ACROSS = 30
 _DEFAULT_SNAP_SHARE = 1e-4
 
 
@@ -53,6 +56,9 @@ class Model:
     `manufactured` names a closed-form solution, which then supplies the permeability, the source
     and the values on the pressure boundaries. `travel_times`, in seconds, are those of the marks
     on flow paths and of the wells' capture zones.
+
+    With `layers` the model is 3D, but its `domain` is the outline in plan; `layers.solid_of` gives
+    the space that it fills.
     """
 
     domain: Region
@@ -84,6 +90,7 @@ class Model:
     leakage: tuple[Leakage, ...] = ()
     observations: tuple[Observation, ...] = ()
     uplifts: tuple[Uplift, ...] = ()
+    layers: tuple[Layer, ...] | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -104,6 +111,9 @@ class Model:
         )
         if self.tolerance is not None:
             assign(self, tolerance=as_tolerance(self.tolerance, "tolerance"))
+        if self.layers is not None:
+            assign(self, layers=tuple(self.layers))
+            check_layers(self.layers)
         if self.porosity is not None:
             assign(self, porosity=as_porosity(self.porosity, "porosity"))
         if self.travel_times is not None:
@@ -122,7 +132,7 @@ class Model:
 
     @property
     def dimension(self) -> int:
-        return self.domain.dimension
+        return 3 if self.layers else self.domain.dimension
 
     @property
     def span(self) -> float:
@@ -132,8 +142,8 @@ class Model:
     @property
     def mesh_size(self) -> float:
         """`mesh.size`, or a size that gives a quick, fair answer."""
-        across = _DEFAULT_CELLS_ACROSS[self.dimension]
-        return self.mesh.size or self.domain.measure ** (1 / self.dimension) / across
+        across = _LAYERED_CELLS_ACROSS if self.layers else _DEFAULT_CELLS_ACROSS[self.dimension]
+        return self.mesh.size or self.domain.measure ** (1 / self.domain.dimension) / across
 
     @property
     def has_structured_mesh(self) -> bool:
@@ -154,7 +164,7 @@ class Model:
 
     @property
     def quantities(self) -> Quantities:
-        return self.units.quantities(self.viscosity, self.dimension)
+        return self.units.quantities(self.viscosity, self.domain.dimension)
 
     @property
     def rasters(self) -> dict[str, Raster]:
@@ -165,6 +175,10 @@ class Model:
             "aquifer.base": self.aquifer and self.aquifer.base,
             "aquifer.top": self.aquifer and self.aquifer.top,
         }
+        for position, layer in enumerate(self.layers or ()):
+            values |= {
+                f"layers[{position}].{key}": getattr(layer, key) for key in ("top", "bottom")
+            }
         return {place: value for place, value in values.items() if isinstance(value, Raster)}
 
     @property
@@ -221,6 +235,9 @@ class Model:
 
     def _check_dimensions(self) -> None:
         dimension = self.dimension
+        if self.layers:
+            self._check_layered_site(len(self.layers))
+            return
         if dimension == 3 and (self.aquifer or self.rasters):
             place = "aquifer" if self.aquifer else next(iter(self.rasters))
             raise ModelError(place, "is for 2D models in plan, but the domain is 3D")
@@ -230,3 +247,18 @@ class Model:
             require_dimension("manufactured", CASES[self.manufactured].dimension, dimension)
         for collection, kind in KINDS.items():
             kind.check_dimension(getattr(self, collection), dimension)
+
+    def _check_layered_site(self, layer_count: int) -> None:
+        if self.domain.dimension != 2:
+            raise ModelError("domain", "must be an outline in plan, since the model has layers")
+        if self.aquifer is not None:
+            raise ModelError("aquifer", "is for 2D models; a layered site is confined")
+        if self.manufactured is not None or isinstance(self.permeability, Raster):
+            place = "manufactured" if self.manufactured else "permeability"
+            raise ModelError(place, "cannot be used with layers, which have their own permeability")
+        for collection, kind in KINDS.items():
+            for position, part in enumerate(getattr(self, collection)):
+                try:
+                    check_in_layers(kind, part, layer_count)
+                except ModelError as error:
+                    raise error.within(f"{collection}[{position}]") from None

@@ -19,4 +19,6 @@ def with_rasters(model: Model, change: Callable[[Raster], Raster]) -> Model:
     if not model.rasters:
         return model
     aquifer = model.aquifer and changed(model.aquifer)
-    return replace(changed(model), aquifer=aquifer, sources=tuple(map(changed, model.sources)))
+    layers = model.layers and tuple(map(changed, model.layers))
+    sources = tuple(map(changed, model.sources))
+    return replace(changed(model), aquifer=aquifer, sources=sources, layers=layers)

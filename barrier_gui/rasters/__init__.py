@@ -1,5 +1,7 @@
 """Values from GeoTIFF and ESRI ASCII files, at any point of a model. Only this knows rasterio."""
 
+import numpy as np
+
 from barrier_gui.model import Model, ModelError, Permeability, Raster
 from barrier_gui.rasters.grid import Grid
 from barrier_gui.rasters.reading import RASTER_SUFFIXES, read_grid
@@ -13,7 +15,12 @@ def model_grids(model: Model) -> dict[str, Grid]:
 
 
 def typical_permeability(model: Model) -> Permeability:
-    """The rock's own, or its raster's median. For an unreadable raster, that of a pixel of 1."""
+    """The rock's own, its raster's median, or that of the most permeable layer.
+
+    For a raster that cannot be read, it is that of a pixel of 1.
+    """
+    if model.layers:
+        return max((each.permeability for each in model.layers), key=np.max)
     if not isinstance(model.permeability, Raster):
         return model.permeability
     try:

@@ -1,0 +1,53 @@
+"""A layered site as a 2D model, whose mesh is then extruded."""
+
+from dataclasses import replace
+from typing import Any
+
+from barrier_gui.model import Boundary, Box, Model, ModelError, Zone
+from barrier_gui.model.layered_parts import is_in_plan
+from barrier_gui.model.point_sources import DEFAULT_RADIUS
+
+SIDES_IN_PLAN = {"left": "left", "right": "right", "front": "bottom", "back": "top"}
+
+
+def plan_of(model: Model) -> Model:
+    """It has all that a mesh in plan should follow or be fine at, but not the site's own values.
+
+    Its zones include the outlines of boundaries on the top and the bottom.
+    """
+
+    def upright(collection: str) -> tuple[Any, ...]:
+        parts = (part for part in getattr(model, collection) if is_in_plan(part))
+        return tuple(replace(p, extent=None) for p in parts if not p.extent or p.extent.dip == 90)
+
+    patches = (_footprint(entry.box) for entry in model.boundaries if not is_in_plan(entry))
+    regions = [zone.region for zone in model.zones] + [each for each in patches if each]
+    wells = (replace(well, point=well.point[:2], extent=None) for well in model.wells)
+    return Model(
+        model.domain,
+        permeability=1.0,
+        zones=tuple(Zone(region, 1.0) for region in regions),
+        barriers=upright("barriers"),
+        fractures=upright("fractures"),
+        boundaries=tuple(filter(None, map(entry_in_plan, model.boundaries))),
+        wells=tuple(replace(well, radius=well.radius or DEFAULT_RADIUS) for well in wells),
+        rivers=model.rivers,
+        leakage=model.leakage,
+        mesh=replace(model.mesh, size=model.mesh_size),
+        snap=model.snap_distance,
+    )
+
+
+def entry_in_plan(entry: Boundary) -> Boundary | None:
+    """The stretch of the outline over which an entry lies. None for the top and the bottom."""
+    if entry.side in ("top", "bottom"):
+        return None
+    box = entry.box and Box(entry.box.low[:2], entry.box.high[:2])
+    return replace(entry, side=entry.side and SIDES_IN_PLAN[entry.side], box=box, extent=None)
+
+
+def _footprint(box: Box | None) -> Box | None:
+    try:
+        return box and Zone(Box(box.low[:2], box.high[:2]), 1.0).region.bounds
+    except ModelError:  # it is flat, and lies on a wall
+        return None

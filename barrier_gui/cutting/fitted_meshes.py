@@ -30,6 +30,7 @@ from barrier_gui.meshing.simplices import lengths
 from barrier_gui.meshing.topology import local_faces
 from barrier_gui.model import Model
 from barrier_gui.model.point_sources import point_sources, well_radius
+from barrier_gui.model.river_courses import river_courses
 from barrier_gui.model.values import permeability_tensor
 from barrier_gui.rasters import typical_permeability
 from barrier_gui.runtime import Monitor
@@ -148,7 +149,8 @@ def _open_water(model: Model, mesh: Mesh) -> Facets:
     """The rivers and the outlines of leakage, along which the pressure has a kink."""
     lakes = region_facets([each.region for each in model.leakage if each.region], mesh.origin)
     return trimmed(
-        _numbered(feature_facets(model.rivers, mesh.origin, model.span), lakes), mesh.span
+        _numbered(feature_facets(river_courses(model).rivers, mesh.origin, model.span), lakes),
+        mesh.span,
     )
 
 

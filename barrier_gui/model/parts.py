@@ -150,7 +150,10 @@ class Part:
             if line is None:
                 moved[key] = float(np.mean(values))
             elif len(line) != len(values):
-                moved[key] = values_near(values, self.polyline or (), np.array(line))
+                old = self.polyline or ()
+                moved[key] = values_near(values, old, np.array(line))
+                if tuple(line[-1]) == old[-1]:  # a closed line ends where it begins
+                    moved[key][-1] = values[-1]
         return type(self)(**moved)
 
     def with_values(self, **values: Any) -> Self:

@@ -5,7 +5,7 @@ Points are projected into the raster's coordinate system, so no pixel is ever re
 
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,10 @@ import numpy as np
 import shapely
 
 from barrier_gui.model import Model, ModelError, Point, Raster, Region, format_point
+from barrier_gui.rasters.ascii_grid import AsciiGrid, read_ascii_grid
 from barrier_gui.rasters.grid import Grid
 
-# No other driver is tried: some would fetch whatever address a file names.
-_DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid"}
-RASTER_SUFFIXES = tuple(_DRIVERS)
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc")
 _MOST_PIXELS = 40_000_000
 _UNDECLARED_NO_DATA = (-9999, -99999, -32768)  # files often use these without saying so
 _LARGEST = 1e30  # beyond it lie the no-data values of single precision
@@ -108,20 +107,35 @@ def _opened(raster: Raster) -> Iterator[Any]:
     import rasterio
 
     path = Path(raster.raster).absolute()
-    if (driver := _DRIVERS.get(path.suffix.lower())) is None:
-        raise ModelError("", f"must be a GeoTIFF or an ESRI ASCII grid ({', '.join(_DRIVERS)})")
+    if path.suffix.lower() not in RASTER_SUFFIXES:
+        suffixes = ", ".join(RASTER_SUFFIXES)
+        raise ModelError("", f"must be a GeoTIFF or an ESRI ASCII grid ({suffixes})")
     try:
-        with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64"):
+        with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(path, driver=driver) as file:
-                if file.transform.is_identity or file.transform.is_degenerate:
-                    raise ModelError("", "does not say where it lies; georeference it")
-                if raster.band > file.count:
-                    raise ModelError("", f"has no band {raster.band}, only {file.count}")
-                yield file
-    except rasterio.errors.RasterioError as error:
-        kind = "a GeoTIFF" if driver == "GTiff" else "an ESRI ASCII grid"
-        raise ModelError("", f"cannot be read as {kind}: {error.__cause__ or error}") from None
+            if path.suffix.lower() == ".asc":
+                file = stack.enter_context(_in_memory(read_ascii_grid(path)))
+            else:  # no other driver is tried: some would fetch whatever address a file names
+                file = stack.enter_context(rasterio.open(path, driver="GTiff"))
+            if file.transform.is_identity or file.transform.is_degenerate:
+                raise ModelError("", "does not say where it lies; georeference it")
+            if raster.band > file.count:
+                raise ModelError("", f"has no band {raster.band}, only {file.count}")
+            yield file
+    except rasterio.errors.CRSError:
+        raise ModelError("", "has a .prj file that names no known coordinate system") from None
+    except (rasterio.errors.RasterioError, OSError) as error:
+        raise ModelError("", f"cannot be read as a GeoTIFF: {error.__cause__ or error}") from None
+
+
+def _in_memory(grid: AsciiGrid) -> Any:
+    import rasterio
+
+    (height, width), transform = grid.values.shape, rasterio.Affine(*grid.transform)
+    crs = rasterio.CRS.from_wkt(grid.crs) if grid.crs else None
+    file = rasterio.open("grid", "w+", "MEM", width, height, 1, crs, transform, "float64")
+    file.write(grid.values, 1)
+    return file
 
 
 def _moves(file: Any, crs: str) -> tuple[_Move, _Move]:

@@ -25,7 +25,7 @@ class RasterFile:
 def stored_raster(given: RasterFile, use: str, model: Model, place: str) -> Raster:
     """`use` is "conductivity", "recharge", "base" or "top". Its pixels are read at the solve."""
     # The importers load slowly, and most scripts have no raster.
-    from barrier_gui.files.importing.raster_layers import RasterPlan, _pixel_unit, shown_unit
+    from barrier_gui.files.importing.raster_layers import RasterPlan, pixel_unit, shown_unit
 
     path = Path(given.path).absolute()
     try:
@@ -36,7 +36,7 @@ def stored_raster(given: RasterFile, use: str, model: Model, place: str) -> Rast
         elif model.units.system == "none":
             raise ModelError("unit", "must be a number such as 1, since the site has no units")
         else:
-            scale = _pixel_unit(model, path, RasterPlan(use, given.unit)).factor
+            scale = pixel_unit(model, path, RasterPlan(use, given.unit)).factor
         return Raster(str(path), scale, given.band)
     except ModelError as error:
         raise error.within(place) from None

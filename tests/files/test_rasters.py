@@ -104,3 +104,38 @@ def test_a_model_and_its_rasters_move_together(tmp_path):
     assert read_model(folder / "site.json") == model
     moved = read_model(folder.rename(tmp_path / "moved") / "site.json")
     assert len(model_grids(moved)) == 3
+
+
+GRID = "ncols 2\nnrows 2\nxllcenter 25\nyllcorner 0\ncellsize 50\nNODATA_value -1\n{} 2\n3 4\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(("word", "value"), [("1,5", 1.5), ("−2.5", -2.5), ("1.0D-03", 0.001)])
+def test_ascii_grid_is_read_as_people_save_it(word, value, encoding, tmp_path):
+    (path := tmp_path / "z.asc").write_text(GRID.format(word), encoding=encoding, newline="\r\n")
+    grid = read_grid(Raster(str(path)), SQUARE, "aquifer.base")
+    assert grid.nearest(np.array([[49.0, 51.0], [51.0, 49.0]])).tolist() == [value, 4]
+
+
+@pytest.mark.parametrize(
+    ("word", "cause"),
+    [
+        ("n/a", "'n/a' in row 1, column 1"),
+        ("1,500.75", "'1,500.75' in row 1"),
+        ("", "3 values, and not 2 rows of 2"),
+        ("1 1", "5 values"),
+        ("-1", r"no data at \(25, 75\)"),
+    ],
+)
+def test_damaged_ascii_grid_is_refused(word, cause, tmp_path):
+    (path := tmp_path / "z.asc").write_text(GRID.format(word))
+    with pytest.raises(ModelError, match=f"z.asc has {cause}"):
+        read_grid(Raster(str(path)), SQUARE, "aquifer.base")
+
+
+def test_ascii_grid_takes_its_coordinate_system_from_the_prj_file(tmp_path):
+    path = write_ascii_grid(tmp_path / "z", lambda x, y: x, (-118, 44, -116, 45), 0.1)
+    (tmp_path / "z.prj").write_text(pyproj.CRS(4326).to_wkt("WKT1_ESRI"))
+    model = Model(Box((499_000, 4_920_000), (501_000, 4_921_000)), crs="EPSG:32611")
+    grid = read_grid(Raster(path), model, "aquifer.base")
+    assert grid.bilinear(np.array([[500_000.0, 4_920_500.0]])) == pytest.approx(-117)

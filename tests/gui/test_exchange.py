@@ -22,7 +22,7 @@ from barrier_gui.gui.exchange import open_files
 from barrier_gui.gui.exchange.autosave import RecoveryCopy
 from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
 from barrier_gui.gui.exchange.import_dialog import ImportDialog
-from barrier_gui.gui.exchange.raster_dialog import RasterDialog
+from barrier_gui.gui.exchange.raster_dialog import RasterImportDialog
 from barrier_gui.gui.exchange.user_data import data_folder
 from barrier_gui.gui.window.templates import new_model
 from barrier_gui.model import Box, Feature, Raster, Units, Well
@@ -226,7 +226,7 @@ def test_a_river_gets_what_its_table_lacks_from_the_form(qtbot, workbench, drop)
 def test_a_dropped_raster_joins_the_model_and_survives_save_as(qtbot, workbench, drop, tmp_path):
     workbench.document.reset(new_model("head"))
     grid = "ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 800\n100 300\n"
-    dialog = drop("recharge.asc", grid, RasterDialog)
+    dialog = drop("recharge.asc", grid, RasterImportDialog)
     qtbot.keyClick(dialog.unit, Qt.Key.Key_Down)
     settle(qtbot, dialog)
     assert "from 100 mm/yr to 300 mm/yr" in report(dialog)

@@ -119,6 +119,14 @@ def test_river_on_a_seal_gives_half_of_its_bed_to_each_side(way):
     assert heads(solution, [(700, 200)]) == pytest.approx(12)
 
 
+@ways
+def test_river_drawn_just_outside_the_outline_bounds_the_site(way):
+    river = River(((1003, 0), (1000.01, 150), (1002, 400)), 12 * HEAD, 5, days(20))
+    solution = solve(site(boundaries=left_at(10), rivers=[river], **way))
+    assert inflows(solution, "rivers") == pytest.approx([400 * 2 / (1000 / T + 4)], rel=0.001)
+    assert solution.warnings[0].startswith("River 1 lies just outside the domain, as at (1003, 0)")
+
+
 def test_river_outside_the_domain_is_named():
     rivers = [River(line, HEAD, 5, days(1)) for line in ([(0, 500), (9, 500)], [(5, 0), (5, 800)])]
     assert solve(site(rivers=rivers)).warnings == [

@@ -81,6 +81,14 @@ def test_aquifer_that_is_full_at_one_end(way):
 
 
 @ways
+def test_wall_that_is_full_on_one_side_passes_the_mean_thickness(way):
+    wall, aquifer = fault(*ACROSS, resistance=1e6), Aquifer(100, 110)
+    solution = solve(site(aquifer=aquifer, boundaries=between(120, 105), barriers=[wall], **way))
+    for found in (solution.outflow[1], abs(barrier_flows(solution)[0].net)):
+        assert found * DAY == pytest.approx(400 * 7.5 * 15 / 1e6, rel=0.001)
+
+
+@ways
 def test_boundary_acts_over_the_saturated_thickness(way):
     bank = Boundary(side="right", pressure=105 * HEAD, resistance=days(50))
     model = site(

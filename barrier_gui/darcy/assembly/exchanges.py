@@ -14,6 +14,7 @@ from barrier_gui.darcy.assembly.loads import NO_FACE, Load
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import River
+from barrier_gui.model.river_courses import river_courses
 
 _GAUSS = np.array([-1, 1]) / 12**0.5  # two points on a segment of length 1, about its middle
 # Times what the best cell conducts. So open a bed holds its pressure, and more would cost digits.
@@ -122,7 +123,7 @@ def _boundaries(inputs: AssemblyInputs) -> Exchange:
 def _rivers(inputs: AssemblyInputs) -> Exchange:
     """Two Gauss points in each piece. A river on a barrier has half of its bed on each side."""
     model, mesh = inputs.model, inputs.mesh
-    reaches = inputs.on_mesh(_reaches, inputs.cutter, model.rivers)
+    reaches = inputs.on_mesh(_reaches, inputs.cutter, river_courses(model).rivers)
     pieces = cut_fractures(inputs.cutter, inputs.cuts, reaches.facets, reaches.near)
     cell, subregion, reach, length, normal, centre = (
         column.repeat(2, axis=0) for column in pieces[:6]

@@ -57,6 +57,8 @@ class AssemblyInputs:
     on_mesh: Callable[..., Any]
     is_fitted: bool
     monitor: Monitor
+    # Of each arm's measure, where an aquifer is full on one side of it only.
+    arm_scales: np.ndarray | float = 1.0
 
     @property
     def mesh(self) -> Mesh:
@@ -97,7 +99,7 @@ class AssemblyInputs:
     def arm_measures(self) -> np.ndarray:
         """For each row of the arms. Overlapping barriers share a measure, so it counts once."""
         arms = self.cuts.arms
-        return arms.measure / np.bincount(arms.number)[arms.number]
+        return self.arm_scales * arms.measure / np.bincount(arms.number)[arms.number]
 
     @cached_property
     def rock_conductances(self) -> np.ndarray:

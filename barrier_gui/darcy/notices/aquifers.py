@@ -1,18 +1,16 @@
 """Notices on rivers, dry ground and rasters."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
-import shapely
 
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.system.flow_system import FlowSystem
-from barrier_gui.model import Model, Notice, PartRef, Points, Region, format_point, format_share
-from barrier_gui.model.editing.domain import as_polygon
+from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
+from barrier_gui.model.river_courses import river_courses
 
 _NOTABLE = 1e-3  # of a length or an area
 _DOUBTFUL = 0.05  # share of the flow's energy that a raster's detail within the cells leaves open
@@ -22,7 +20,15 @@ def clipped_rivers(model: Model) -> list[Notice]:
     """On rivers that leave the domain."""
     if not model.rivers:
         return []
-    outside, shares = _outside(tuple(river.points for river in model.rivers), model.domain)
+    _, moved, outside, shares = river_courses(model)
+
+    def describe_moved(position: int) -> Notice:
+        ref, place = PartRef("rivers", position), moved[position]
+        text = (
+            f"{model.label(ref)} lies just outside the domain, as at {format_point(place)}. Such "
+            "points were moved onto the outline."
+        )
+        return Notice("clipped", sentence(text), place, (ref,), is_note=True)
 
     def describe(position: int) -> Notice:
         ref, place = PartRef("rivers", position), outside[position].point_on_surface().coords[0]
@@ -37,18 +43,8 @@ def clipped_rivers(model: Model) -> list[Notice]:
 
     is_lost = shares > 1 - 1e-9
     groups = is_lost, ~is_lost & (shares > _NOTABLE)
-    return [notice for rows in groups for notice in listed(np.flatnonzero(rows), describe)]
-
-
-@lru_cache(maxsize=2)  # this runs at every step of a drag
-def _outside(lines: tuple[Points, ...], domain: Region) -> tuple[np.ndarray, np.ndarray]:
-    """What lies outside the domain of each line, and its share of the length."""
-    whole, margin = (
-        np.array([shapely.LineString(line) for line in lines]),
-        1e-9 * max(domain.bounds.extent),
-    )
-    outside = shapely.difference(whole, as_polygon(domain).shape.buffer(margin, join_style="mitre"))
-    return outside, shapely.length(outside) / shapely.length(whole)
+    notices = [notice for rows in groups for notice in listed(np.flatnonzero(rows), describe)]
+    return notices + listed(moved, describe_moved)
 
 
 def disconnected_rivers(system: FlowSystem) -> list[Notice]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
+from barrier_gui.darcy.assembly.sums import sum_by
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.meshing.simplices import measures_and_gradients
 from barrier_gui.meshing.topology import local_faces
@@ -139,19 +140,26 @@ class Fields:
         )
 
     def saturated_elements(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For the uncut cells and then the subregions: the cell, the area, and the mean saturated
-        thickness in m. The model must have a water table."""
+        """For the uncut cells and then the subregions: the cell, the area, and the saturated
+        thickness at the centre, in m. The model must have a water table."""
         assert self.aquifer is not None
         cuts, whole = self.cuts, np.flatnonzero(self.cuts.rank == UNCUT)
         cells = np.append(whole, cuts.subregion_cell)
         measures = cuts.mesh.measures[cells] * np.append(np.ones(len(whole)), cuts.subregion_shares)
-        values = np.vstack([self.nodal[cuts.mesh.cells[whole]], self.in_subregions])
-        columns = self.aquifer.in_cells(cells[:, None])
-        return (
-            cells,
-            measures,
-            columns.saturation(values).mean(axis=1) * columns.unit / WATER_WEIGHT,
+        pieces, corners = cuts.pieces, cuts.mesh.dimension + 1
+        shares = pieces.share / cuts.subregion_shares[pieces.subregion].clip(min=_SMALLEST_PIECE)
+        inner = sum_by(
+            pieces.subregion,
+            shares[:, None] * pieces.corners.mean(axis=1),
+            len(cuts.subregion_cell),
         )
+        pressure = np.append(
+            self.nodal[cuts.mesh.cells[whole]].sum(axis=1) / corners,
+            self.in_subregions[:, 0]
+            + np.sum(inner * (self.in_subregions - self.in_subregions[:, :1]), axis=1),
+        )
+        base, depth, *_ = self.aquifer.in_cells(cells)
+        return cells, measures, np.clip(pressure - base, 0, depth) / WATER_WEIGHT
 
     def pressure(
         self, cells: np.ndarray, subregions: np.ndarray, barycentric: np.ndarray

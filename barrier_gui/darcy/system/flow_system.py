@@ -79,20 +79,24 @@ class FlowSystem:
         exchanges: Sequence[Exchange] = (),
         walls: WellWalls | None = None,
     ) -> None:
-        self.inputs, self.method, self._linear = inputs, method, linear
+        self.method, self._linear = method, linear
         self.exchanges, self.walls = tuple(exchanges), walls
-        self.discretisation = discretisation = method.discretise(inputs)
-        self.dirichlet = dirichlet_values(inputs, method, discretisation)
-        self.samplings = [discretisation.sampling(each.points) for each in exchanges]
-        self.wall_sampling = walls and WallSampling(walls, discretisation)
-        is_held = walls.is_held if walls else np.zeros(0, dtype=bool)
-        self.linearise([each.conductance for each in exchanges], is_held)
-        if len(self.dirichlet.unknown) == 0 and not exchanges and not is_held.any():
+        self.discretise(inputs)
+        self.dirichlet = dirichlet_values(inputs, method, self.discretisation)
+        if len(self.dirichlet.unknown) == 0 and not exchanges and not self.is_held.any():
             cause = (
                 "no entry with a pressure selects any of the boundary, and no river, leakage or "
                 "well with a pressure lies in the domain"
             )
             raise ModelError("boundaries", cause)
+
+    def discretise(self, inputs: AssemblyInputs) -> None:
+        """Anew, from inputs that have the same cut mesh."""
+        self.inputs, self.discretisation = inputs, self.method.discretise(inputs)
+        self.samplings = [self.discretisation.sampling(each.points) for each in self.exchanges]
+        self.wall_sampling = self.walls and WallSampling(self.walls, self.discretisation)
+        is_held = self.walls.is_held if self.walls else np.zeros(0, dtype=bool)
+        self.linearise([each.conductance for each in self.exchanges], is_held)
 
     def linearise(self, conductances: Sequence[np.ndarray], is_held: np.ndarray) -> None:
         """The next solve factorises anew."""

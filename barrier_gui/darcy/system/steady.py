@@ -4,6 +4,8 @@ A row of a river gives min(c·(stage − p), most). That is concave in p, so New
 here only switches rows, approaches the answer from above and ends in a few steps.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from barrier_gui.darcy.assembly.exchanges import model_exchanges
@@ -12,12 +14,13 @@ from barrier_gui.darcy.assembly.loads import model_loads
 from barrier_gui.darcy.assembly.well_walls import well_walls
 from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.methods import METHODS
-from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
+from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
 from barrier_gui.darcy.system.unconfined import solve_unconfined
 from barrier_gui.model import PartRef, SolveError, format_point
 
 _SETTLED = 1e-9  # of the total flow: what the rows that should switch may give too much
 _MOST_SWITCHES = 200
+_SAME_SCALE, _MOST_SCALINGS = 1e-4, 50
 
 
 def model_system(inputs: AssemblyInputs, linear: LinearSolver) -> FlowSystem:
@@ -32,7 +35,7 @@ def solve_steady(system: FlowSystem, guess: np.ndarray | None = None) -> FlowSta
     loads = model_loads(system.inputs, system.method.has_phantom_nodes, walled)
     forcing, exchanges = system.own_forcing(loads), system.exchanges
     if system.inputs.aquifer is not None:
-        return solve_unconfined(system, forcing, guess)
+        return _solve_with_mean_thickness(system, forcing, guess)
     if not any(np.isfinite(each.most).any() for each in exchanges):
         return system.solve(forcing, guess)
 
@@ -46,12 +49,13 @@ def solve_steady(system: FlowSystem, guess: np.ndarray | None = None) -> FlowSta
         rows = list(zip(exchanges, is_connected, strict=True))
         system.linearise([each.conductance * keep for each, keep in rows], system.is_held)
         limited = [each.as_load(np.where(keep, 0.0, each.most)) for each, keep in rows]
-        state = system.solve(forcing._replace(loads=(*loads, *limited)), guess)
+        # As a load they would move a cut cell's offsets, which the same flow, connected, does not.
+        state = system.solve(forcing._replace(nodal=system.tested(limited)), guess)
         exchanged = tuple(
             free._replace(flow=free.flow + rest.flow)
             for free, rest in zip(state.exchanged, limited, strict=True)
         )
-        state, guess = state._replace(applied=loads, exchanged=exchanged), state.unknowns
+        state, guess = state._replace(exchanged=exchanged), state.unknowns
         free_flows = _free_flows(system, state.unknowns, state.load_offsets)
         # A connected row's flow is taken as solved, since that keeps more digits.
         excess = [
@@ -68,6 +72,38 @@ def solve_steady(system: FlowSystem, guess: np.ndarray | None = None) -> FlowSta
             is_connected = [(over == over.min()) for over in excess]
     place, river = _worst_row(system, excess)
     raise SolveError(f"{river} keeps connecting and disconnecting near {place}, and never settles")
+
+
+def _solve_with_mean_thickness(
+    system: FlowSystem, forcing: Forcing, guess: np.ndarray | None
+) -> FlowState:
+    """A barrier passes the mean of the saturated thicknesses on its two sides.
+
+    The jump of the potential gives just that, unless the aquifer is full on one side only. Such
+    arms are scaled, until the scales stand still.
+    """
+    aquifer, cuts = system.inputs.aquifer, system.inputs.cuts
+    assert aquifer is not None
+    arms, columns = cuts.arms, aquifer.in_cells(cuts.subregion_cell[cuts.arms.behind])
+    for _ in range(_MOST_SCALINGS):
+        state = solve_unconfined(system, forcing, guess)
+        discretisation, guess = system.discretisation, state.unknowns
+        inner = np.einsum("sij,sj->si", discretisation.recovery, guess[discretisation.unknowns])
+        one, other = (
+            np.maximum(np.sum(arms.corners.mean(axis=1) * inner[side], axis=1), columns.base)
+            for side in (arms.behind, arms.ahead)
+        )
+        mean = (columns.saturation(one) + columns.saturation(other)) / 2
+        is_split = (one > columns.base + columns.depth) != (other > columns.base + columns.depth)
+        scales = np.where(is_split, mean / columns.mean_saturation(one, other), 1.0)
+        change = np.abs(scales - system.inputs.arm_scales)
+        if change.max(initial=0) <= _SAME_SCALE:
+            return state
+        system.discretise(replace(system.inputs, arm_scales=scales))
+    worst = [change.argmax()]
+    point = cuts.mesh.position(cuts.subregion_cell[arms.behind[worst]], arms.corners[worst])[0, 0]
+    place = format_point(cuts.mesh.world(point))
+    raise SolveError(f"the flow through the barrier near {place} did not converge")
 
 
 def _free_flows(

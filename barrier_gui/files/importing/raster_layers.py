@@ -41,7 +41,7 @@ def with_raster(model: Model, path: Path, plan: RasterPlan) -> tuple[Imported, G
     """Raises ModelError for a raster that leaves a gap in the domain."""
     if model.dimension == 3:
         raise ModelError(str(path), "a raster can only be imported into a 2D model")
-    report, unit = Report(), _pixel_unit(model, path, plan)
+    report, unit = Report(), pixel_unit(model, path, plan)
     raster = Raster(str(path.absolute()), unit.factor, plan.band)
     try:
         changed, place = _placed(model, raster, plan, report)
@@ -61,7 +61,7 @@ def with_raster(model: Model, path: Path, plan: RasterPlan) -> tuple[Imported, G
     return Imported(changed, (), f"the {plan.use}", tuple(report.notices())), grid
 
 
-def _pixel_unit(model: Model, path: Path, plan: RasterPlan) -> Unit:
+def pixel_unit(model: Model, path: Path, plan: RasterPlan) -> Unit:
     usual, shown = RASTER_UNITS[plan.use], shown_unit(plan.use, model)
     if not plan.unit and shown.symbol not in ("", "m"):
         raise Ambiguity(

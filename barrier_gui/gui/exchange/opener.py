@@ -130,11 +130,11 @@ class Opener(QObject):
         from barrier_gui.files.world_file import IMAGE_SUFFIXES
         from barrier_gui.gui.exchange.background_dialog import BackgroundDialog
         from barrier_gui.gui.exchange.import_dialog import ImportDialog
-        from barrier_gui.gui.exchange.raster_dialog import RasterDialog
+        from barrier_gui.gui.exchange.raster_dialog import RasterImportDialog
 
         path, band_count = self._waiting.popleft()
         if band_count:
-            self._dialog = raster = RasterDialog(self._workbench, path, band_count)
+            self._dialog = raster = RasterImportDialog(self._workbench, path, band_count)
             raster.background_wanted.connect(lambda: self._waiting.appendleft(_Waiting(path)))
         else:
             kind = BackgroundDialog if path.suffix.lower() in IMAGE_SUFFIXES else ImportDialog

@@ -34,7 +34,7 @@ _USES = {
 _FILE_NAMES = {"recharge": "rech|rch|rain", "base": "base|bot|bedrock", "top": "top|dem|dtm|ground"}
 
 
-class RasterDialog(FormDialog):
+class RasterImportDialog(FormDialog):
     background_wanted = Signal()
 
     def __init__(self, workbench: Workbench, path: Path, band_count: int) -> None:

@@ -24,23 +24,35 @@ class Cutter:
         self.mesh = mesh
         self.shrunk = displaced_points(mesh, inward=True)
         self._last: tuple[Facets, np.ndarray, np.ndarray, CutCells] | None = None
+        self._layers: np.ndarray | None = None
 
     @cached_property
     def grown(self) -> np.ndarray:
         """The displaced nodes, with the boundary moved outward: (nodes, 3)."""
         return displaced_points(self.mesh, inward=False)
 
-    def pairs(self, facets: Facets) -> tuple[np.ndarray, np.ndarray]:
-        """Cells, ascending, and the facets that may pass through them."""
+    def pairs(
+        self, facets: Facets, layers: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Cells, ascending, and the facets that may pass through them.
+
+        `layers` (owners, 2) keeps each owner to the cells from its first layer to its last.
+        """
         margin = 1000 * shift_length(self.mesh)  # a sharp corner is displaced furthest
         found, cells = self.mesh.tree.near(facets.corners, margin)
+        if layers is not None and self.mesh.prisms is not None:
+            (first, last), layer = (
+                layers[facets.owners[found]].T,
+                self.mesh.prisms.cell_layer[cells],
+            )
+            found, cells = (each[(first <= layer) & (layer <= last)] for each in (found, cells))
         order = np.argsort(cells, kind="stable")
         return cells[order], found[order]
 
-    def cut(self, facets: Facets, monitor: Monitor) -> CutCells:
+    def cut(self, facets: Facets, monitor: Monitor, layers: np.ndarray | None = None) -> CutCells:
         """Keeps the last cut's rows for cells that no changed facet has left or entered."""
-        if self._last is None:
-            cells, found = self.pairs(facets)
+        if self._last is None or not np.array_equal(layers, self._layers):  # type: ignore[arg-type]
+            cells, found = self.pairs(facets, layers)
             cuts = self.cut_pairs(facets, cells, found, monitor)
         else:
             old_facets, cells, found, cuts = self._last
@@ -48,7 +60,7 @@ class Cutter:
             is_new = np.ones(len(facets), dtype=bool)
             is_new[renumbered[renumbered >= 0]] = False
             new, found = np.flatnonzero(is_new), renumbered[found]
-            entered, by = self.pairs(Facets(facets.corners[new], facets.owners[new]))
+            entered, by = self.pairs(Facets(facets.corners[new], facets.owners[new]), layers)
             is_stale = np.zeros(len(self.mesh.cells), dtype=bool)
             is_stale[entered] = is_stale[cells[found < 0]] = True
             cells, found = (
@@ -62,7 +74,7 @@ class Cutter:
                 fresh = self.cut_pairs(facets, cells[again], found[again], monitor).tables
                 tables = (_splice(*both, is_stale) for both in zip(cuts.tables, fresh, strict=True))
                 cuts = CutCells(self.mesh, self.shrunk, Tables(*tables))
-        self._last = facets, cells, found, cuts
+        self._last, self._layers = (facets, cells, found, cuts), layers
         return cuts
 
     def cut_pairs(

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from barrier_gui.cutting.tolerances import HAIRLINE, SHIFT_DIRECTION
+from barrier_gui.layers import Solid
 from barrier_gui.meshing.simplices import facet_measures, facet_normals, lengths, unit
 from barrier_gui.model import Feature, Model, Region, River
 from barrier_gui.model.facets import facet_indices
@@ -190,7 +191,7 @@ def feature_facets(features: Sequence[Feature | River], origin: np.ndarray, span
     return Facets(corners[has_size], owners[has_size])
 
 
-def region_facets(regions: Sequence[Region], origin: np.ndarray) -> Facets:
+def region_facets(regions: Sequence[Region | Solid], origin: np.ndarray) -> Facets:
     """The regions' outlines about `origin`. A facet's owner is its region's position."""
     outlines = [_outline(region) - origin for region in regions]
     owners = np.repeat(np.arange(len(regions)), [len(outline) for outline in outlines])
@@ -218,7 +219,13 @@ def _triangles(feature: Feature) -> np.ndarray:
     return np.array(feature.points)[facet_indices(feature)]
 
 
-def _outline(region: Region) -> np.ndarray:
+def _outline(region: Region | Solid) -> np.ndarray:
+    if isinstance(region, Solid):  # its walls, and level planes over and under it
+        edges, heights = _outline(region.outline), (region.bounds.low[2], region.bounds.high[2])
+        ends = np.stack([np.insert(edges, 2, z, axis=2) for z in heights], axis=1).reshape(-1, 4, 3)
+        return np.vstack(
+            [ends[:, [[0, 1, 3], [0, 3, 2]]].reshape(-1, 3, 3), _outline(region.bounds)[8:]]
+        )
     if region.dimension == 2:
         return np.vstack([np.stack([r, np.roll(r, -1, axis=0)], axis=1) for r in region.rings])
     ends = np.array([region.bounds.low, region.bounds.high])

@@ -20,6 +20,7 @@ from barrier_gui.cutting.facets import (
     trimmed,
 )
 from barrier_gui.cutting.tolerances import ON_PLANE, fit_tolerance
+from barrier_gui.layers import solid_of, surfaces_of
 from barrier_gui.meshing.simplices import lengths, unit
 from barrier_gui.model import Feature, Model
 
@@ -68,31 +69,32 @@ class _Ends(NamedTuple):
 
 def barrier_network(model: Model, spacing: float | None = None) -> FeatureNetwork:
     """`spacing` is that of the points along edges in 3D; by default, half the mesh size."""
-    return _network(model, model.barriers, spacing or model.mesh_size / 2)
+    return _network(model, surfaces_of(model, "barriers"), spacing or model.mesh_size / 2)
 
 
 def fracture_network(model: Model) -> FeatureNetwork:
     """On a mesh that follows the fractures, their small gaps need closing as the barriers' do."""
-    return _network(model, model.fractures, model.mesh_size / 2)
+    return _network(model, surfaces_of(model, "fractures"), model.mesh_size / 2)
 
 
 def _network(model: Model, features: Sequence[Feature], spacing: float) -> FeatureNetwork:
-    origin, dimension = np.array(model.domain.bounds.low), model.dimension
+    domain = solid_of(model)
+    origin, dimension = np.array(domain.bounds.low), model.dimension
     drawn = feature_facets(features, origin, model.span)
     # Less than this is rounding in the coordinates, and not worth a word.
     rounding = 1e-10 * model.span + 20 * float(np.spacing(np.abs(origin).max()))
     snap = max(model.snap_distance, rounding)
     drawn, seams = _close_seams(drawn, snap if dimension == 3 else 0)
-    corners = region_facets([model.domain], origin).corners
+    corners = region_facets([domain], origin).corners
     # In 3D two triangles make one wall.
     walls = Facets(corners, -1 - np.arange(len(corners)) // (dimension - 1))
     drawn = _onto_walls(drawn, walls, fit_tolerance(model.span, origin))
     targets = drawn + walls
     vertex = _weld(drawn)
     ends = _polyline_ends(drawn, vertex) if dimension == 2 else _edges(drawn, vertex, spacing)
-    is_inside = model.domain.contains(ends.point + origin)
+    is_inside = domain.contains(ends.point + origin)
     # With dozens of barriers to a cell, the nearest few tell as much as all of them would.
-    between = (model.domain.measure / max(len(features), 1)) ** (1 / dimension)
+    between = (domain.measure / max(len(features), 1)) ** (1 / dimension)
     reach = np.where(ends.is_true & is_inside, max(min(model.mesh_size, 2 * between), snap), snap)
 
     end, target, nearest = _nearest_of_each_owner(ends, reach, targets, vertex)

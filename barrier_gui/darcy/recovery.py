@@ -8,6 +8,7 @@ from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.notices import model_notices, weak_case_notices
 from barrier_gui.darcy.results.budget import water_budget
 from barrier_gui.darcy.results.fields import Fields
+from barrier_gui.darcy.results.layer_budgets import layer_budgets
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.results.wells import well_results, well_surroundings
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
@@ -35,6 +36,7 @@ def recover(system: FlowSystem, state: FlowState, is_adapted: bool = False) -> S
         budget=budget,
         notices=worst_first(notices),
         wells=wells,
+        layer_budgets=layer_budgets(system, state),
         well_surroundings=well_surroundings(system, state),
         unpumped=cache(partial(_unpumped, inputs)) if inputs.model.wells else None,
     )

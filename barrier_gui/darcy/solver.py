@@ -18,7 +18,7 @@ from barrier_gui.cutting.gaps import FeatureNetwork, barrier_network
 from barrier_gui.cutting.grading import Grading
 from barrier_gui.cutting.regions import Overlay, Parcels
 from barrier_gui.darcy.assembly import mobility
-from barrier_gui.darcy.assembly.aquifer import levels_in_cells, meshed_aquifer, surfaces_of
+from barrier_gui.darcy.assembly.aquifer import base_and_top, levels_in_cells, meshed_aquifer
 from barrier_gui.darcy.assembly.boundary import BoundaryFacets
 from barrier_gui.darcy.assembly.coefficients import Coefficients, coefficients_of
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
@@ -31,7 +31,9 @@ from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.darcy.system.steady import model_system, solve_steady
+from barrier_gui.layers import layer_ranges, layered_solid, plan_of, solid_of, surfaces_of
 from barrier_gui.meshing.bisection import refine_mesh
+from barrier_gui.meshing.extrusion import extruded_mesh, first_sublayers
 from barrier_gui.meshing.generate import generate_mesh
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.plan import MeshPlan, unfollowed_zones
@@ -75,7 +77,7 @@ class Solver:
         return replace(solution, seconds=dict(self.seconds))
 
     def base_mesh(self, model: Model, monitor: Monitor | None = None) -> Mesh:
-        """The mesh of the domain alone."""
+        """The mesh of the domain alone; of a layered site, that of its outline."""
         self._monitor, self.seconds = monitor or Monitor(), {}
         plan = MeshPlan.of(model)
         if monitor is not None:
@@ -85,6 +87,11 @@ class Solver:
 
     def mesh(self, model: Model, monitor: Monitor | None = None) -> Mesh:
         """The base mesh, fitted to the model's zones and refined by its `mesh.refine`."""
+        if model.layers:
+            solid, plan = layered_solid(model), self.mesh(plan_of(model), monitor)
+            with self.stage("meshing"):
+                layout = plan, solid, first_sublayers(model, solid)
+                return self._memo.reuse("extruded", layout, partial(extruded_mesh, *layout))
         mesh = self.base_mesh(model, monitor)
         with self.stage("meshing"):
             if model.zones and not model.has_structured_mesh:
@@ -106,10 +113,10 @@ class Solver:
     def barrier_network(self, model: Model) -> FeatureNetwork:
         """The barriers as facets, with their small gaps closed."""
         inputs = (
-            model.domain,
+            solid_of(model),
             model.mesh_size,
             model.snap,
-            [each.location for each in model.barriers],
+            [(each.location, each.extent) for each in model.barriers],
         )
         return self._memo.reuse("network", inputs, partial(barrier_network, model))
 
@@ -121,9 +128,15 @@ class Solver:
         with self.stage("cutting"):
             barriers = self.barrier_network(model)
             cutter = reuse("cutter", mesh, partial(Cutter, mesh))
-            cuts = cutter.cut(barriers.sealed, self._monitor)
-            fracture_facets = feature_facets(model.fractures, mesh.origin, model.span)
-            fractures = cut_fractures(cutter, cuts, fitted.unfitted if fitted else fracture_facets)
+            cuts = cutter.cut(barriers.sealed, self._monitor, layer_ranges(model, "barriers"))
+            fracture_facets = feature_facets(
+                surfaces_of(model, "fractures"), mesh.origin, model.span
+            )
+            unfitted = fitted.unfitted if fitted else fracture_facets
+            near = (
+                cutter.pairs(unfitted, layer_ranges(model, "fractures")) if len(unfitted) else None
+            )
+            fractures = cut_fractures(cutter, cuts, unfitted, near)
             if fitted:
                 fractures = fractures.joined(fractures_on_faces(cuts, fitted.faces))
         with self.stage("assembling"):
@@ -138,7 +151,7 @@ class Solver:
             )
             aquifer = None
             if model.aquifer is not None:
-                surfaces = surfaces_of(model, grids)
+                surfaces = base_and_top(model, grids)
                 aquifer = meshed_aquifer(model, surfaces, on_mesh(levels_in_cells, surfaces))
             outline = mesh, model.domain, model.boundaries
             return AssemblyInputs(
@@ -157,7 +170,7 @@ class Solver:
                 parcels={
                     collection: self._parcels(model, collection, cutter, barriers.sealed, cuts)
                     for collection in ("sources", "leakage")
-                    if getattr(model, collection)
+                    if getattr(model, collection) and not model.layers
                 },
                 grids=grids,
                 aquifer=aquifer,
@@ -218,6 +231,8 @@ class Solver:
             return self._memo.reuse("mobility", (cuts, coefficients), integrate)
 
         def in_each_cell() -> np.ndarray:
+            if cuts.mesh.prisms is not None:
+                return mobility.mobility_in_layers(coefficients, cuts.mesh.prisms)
             if not (straddles_zones and coefficients.zones):
                 if isinstance(coefficients.permeability, Grid):
                     rock = on_mesh(permeability_in_cells, coefficients.permeability).mean

@@ -3,9 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from barrier_gui.model import Boundary, Box, Model, ModelError, Zone
 from barrier_gui.model.layered_parts import is_in_plan
 from barrier_gui.model.point_sources import DEFAULT_RADIUS
+from barrier_gui.rasters import typical_permeability
 
 SIDES_IN_PLAN = {"left": "left", "right": "right", "front": "bottom", "back": "top"}
 
@@ -22,18 +25,20 @@ def plan_of(model: Model) -> Model:
 
     patches = (_footprint(entry.box) for entry in model.boundaries if not is_in_plan(entry))
     regions = [zone.region for zone in model.zones] + [each for each in patches if each]
+    kind = "unstructured" if regions else model.mesh.kind  # a grid may not follow them
     wells = (replace(well, point=well.point[:2], extent=None) for well in model.wells)
+    permeability = float(np.max(typical_permeability(model)))
     return Model(
         model.domain,
-        permeability=1.0,
-        zones=tuple(Zone(region, 1.0) for region in regions),
+        permeability=permeability,
+        zones=tuple(Zone(region, permeability) for region in regions),
         barriers=upright("barriers"),
         fractures=upright("fractures"),
         boundaries=tuple(filter(None, map(entry_in_plan, model.boundaries))),
         wells=tuple(replace(well, radius=well.radius or DEFAULT_RADIUS) for well in wells),
         rivers=model.rivers,
         leakage=model.leakage,
-        mesh=replace(model.mesh, size=model.mesh_size),
+        mesh=replace(model.mesh, size=model.mesh_size, kind=kind),
         snap=model.snap_distance,
     )
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Solid:
         Where a layer has pinched out, its bottom is exactly its top.
         """
         levels, thinnest = self._given_levels(points), _THINNEST * self.bounds.extent[2]
-        for upper, lower in zip(levels[:-1], levels[1:], strict=True):
+        for upper, lower in pairwise(levels):
             np.copyto(lower, upper, where=lower > upper - thinnest)
         return levels
 

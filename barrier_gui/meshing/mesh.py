@@ -14,6 +14,28 @@ _ON_BOUNDARY = 1e-7  # of the span: a point this little outside the mesh still c
 
 
 @dataclass(frozen=True, eq=False)
+class Prisms:
+    """How a layered site's tetrahedra stand over the nodes and triangles of its `plan`.
+
+    Those are their *columns*. `sublayers` says how far down its layer each one ends. `elevations`
+    (plan's nodes, levels) are local, from the top down. Layers and sublayers count from 0.
+    """
+
+    plan: "Mesh"
+    sublayers: tuple[tuple[float, ...], ...]
+    elevations: np.ndarray
+    node_column: np.ndarray
+    cell_column: np.ndarray
+    cell_sublayer: np.ndarray
+    cell_layer: np.ndarray
+
+    def elevations_at(self, columns: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """(n, levels), over local points in these triangles of the plan."""
+        corners = self.elevations[self.plan.cells[columns]]
+        return np.einsum("nv,nvl->nl", self.plan.barycentric(columns, points), corners)
+
+
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """`points` (nodes, d) are relative to `origin`; `cells` is (cells, d + 1).
 
@@ -27,6 +49,7 @@ class Mesh:
     neighbours: np.ndarray
     boundary_cells: np.ndarray
     boundary_faces: np.ndarray
+    prisms: Prisms | None = None
 
     @classmethod
     def from_simplices(cls, origin: np.ndarray, points: np.ndarray, cells: np.ndarray) -> "Mesh":
@@ -38,12 +61,20 @@ class Mesh:
         points, cells = np.ascontiguousarray(points[node_order]), new_number[cells]
         centres = sum(points[corner] for corner in cells.T)
         cells = np.ascontiguousarray(cells[spatial_order(np.asarray(centres))])
+        return cls.in_given_order(origin, points, cells)
+
+    @classmethod
+    def in_given_order(
+        cls, origin: np.ndarray, points: np.ndarray, cells: np.ndarray, prisms: Prisms | None = None
+    ) -> "Mesh":
+        """For cells that are in a spatial order already, and use every point."""
         measures = measures_and_gradients(points, cells)[0]
         if not np.all(np.abs(measures) > 0):
             raise SolveError("the mesh has a flat cell; try another mesh seed or size")
         cells[measures < 0, :2] = cells[measures < 0, 1::-1]
         neighbours = find_neighbours(cells)
-        return cls(origin, points, cells, neighbours, *np.nonzero(neighbours < 0))
+        outer, faces = np.nonzero(neighbours < 0)
+        return cls(origin, points, cells, neighbours, outer, faces, prisms)
 
     @property
     def dimension(self) -> int:
@@ -96,6 +127,13 @@ class Mesh:
     def inward_normals(self) -> np.ndarray:
         """Of unit length: (boundary facets, d)."""
         return unit(self.gradients[self.boundary_cells, self.boundary_faces])
+
+    @cached_property
+    def facing(self) -> np.ndarray:
+        """By boundary facet of a layered site: 1 on the top, −1 on the bottom, 0 on a wall."""
+        assert self.prisms is not None
+        columns = np.sort(self.prisms.node_column[self.boundary_facets], axis=1)
+        return np.diff(columns, axis=1).all(axis=1) * -np.sign(self.inward_normals[:, 2])
 
     @cached_property
     def tree(self) -> CellTree:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from barrier_gui.layers import plan_of
 from barrier_gui.meshing.meshers import missing_meshers
 from barrier_gui.model import Box, Model, ModelError, Point, Points, Region
 from barrier_gui.model.limits import MAX_NODES
@@ -11,6 +12,7 @@ from barrier_gui.model.outline import axis_breaks, split_rings
 
 # Nodes in a square or cube whose side is the mean edge length.
 _NODE_DENSITY = {2: 1.2, 3: 1.7}
+_MORE_LEVELS = 5  # of a layered site, beyond two for each layer
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class MeshPlan:
 
     @classmethod
     def of(cls, model: Model) -> "MeshPlan":
-        """Raises ModelError if the mesh would have too many nodes."""
+        """Raises ModelError if the mesh would have too many nodes. Layers give their plan's."""
+        model = plan_of(model) if model.layers else model
         nodes, limit = estimate_nodes(model), MAX_NODES[model.dimension]
         if nodes > limit:
             cause = (
@@ -86,6 +89,8 @@ def _corners_on_grid(region: Region) -> Points:
 
 def estimate_nodes(model: Model) -> int:
     """About how many nodes the mesh will have before any refinement."""
+    if model.layers:
+        return estimate_nodes(plan_of(model)) * (2 * len(model.layers) + _MORE_LEVELS)
     extent = np.array(model.domain.bounds.extent)
     filled = model.domain.measure / extent.prod()
     # An unstructured mesh of a thin domain has cells no larger than the domain is thick.

@@ -41,5 +41,5 @@ def values_near(values: AlongLine, line: Points, points: np.ndarray) -> np.ndarr
     """At the place on a 2D line that is nearest to each of the points."""
     if not isinstance(values, tuple):
         return np.full(len(points), values)
-    distances = shapely.line_locate_point(shapely.LineString(line), shapely.points(points))
+    distances = shapely.line_locate_point(shapely.LineString(line), shapely.points(points[:, :2]))
     return values_along(values, line, distances)

@@ -20,7 +20,7 @@ TITLES = {
     "cut-fracture": "Fractures cut by barriers",
     "averaged-zone": "Zones that the mesh cannot follow",
     "averaged-raster": "A raster finer than the mesh",
-    "crowded-well": "Wells within a cell of other parts",
+    "crowded-well": "Wells in cells that are too coarse",
     "well-on-barrier": "Wells on barriers",
     "well-in-strip": "Wells between close barriers",
     "ignored": "Parts without effect",

@@ -24,7 +24,8 @@ DEFAULT_RADIUS = 0.1
 class PointSources(NamedTuple):
     """`points` (n, d) are in world coordinates, and `rates` (n,) in m³/s, positive inward.
 
-    A well that holds a pressure has a rate of NaN: only a solution knows it.
+    A well that holds a pressure has a rate of NaN: only a solution knows it. A screen has an
+    elevation of NaN; see `layers.sources_in_space`.
     """
 
     refs: list[PartRef]
@@ -34,7 +35,8 @@ class PointSources(NamedTuple):
 
 def point_sources(model: Model) -> PointSources:
     refs = [ref for collection in RATE_KEYS for ref in model.refs(collection)]
-    points = np.reshape([model.part(ref).point for ref in refs], (-1, model.dimension))
+    padded = [(*model.part(ref).point, np.nan)[: model.dimension] for ref in refs]
+    points = np.reshape(padded, (-1, model.dimension))
     rates = [getattr(model.part(ref), RATE_KEYS[ref.collection]) for ref in refs]
     return PointSources(refs, points, np.array(rates, dtype=float))
 
@@ -55,5 +57,6 @@ def is_far_from_sources(model: Model, points: np.ndarray, reach: float) -> np.nd
     sources = point_sources(model).points
     if len(sources) == 0:
         return np.ones(len(points), dtype=bool)
-    distance = KDTree(sources).query(points)[0]
+    axes = model.domain.dimension  # in a layered site, the distance in plan
+    distance = KDTree(sources[:, :axes]).query(points[:, :axes])[0]
     return np.asarray(distance >= min(reach, np.median(distance)))

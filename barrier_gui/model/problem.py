@@ -148,7 +148,8 @@ class Model:
     @property
     def has_structured_mesh(self) -> bool:
         """True if a structured mesh is asked for and possible, which needs a box."""
-        return self.mesh.kind == "structured" and isinstance(self.domain, Box)
+        is_fitted = self.layers and self.zones
+        return self.mesh.kind == "structured" and isinstance(self.domain, Box) and not is_fitted
 
     @property
     def node_limit(self) -> int:

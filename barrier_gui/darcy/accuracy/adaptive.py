@@ -8,6 +8,7 @@ import numpy as np
 
 from barrier_gui.cutting.fitted_meshes import StartingMesh, starting_mesh
 from barrier_gui.darcy.accuracy.goals import AssessedSolution, assess, expected_errors
+from barrier_gui.darcy.accuracy.layered import layered_starting_mesh, refined_layers
 from barrier_gui.darcy.accuracy.notices import not_reached, starting_mesh_notices
 from barrier_gui.darcy.accuracy.refinement import Obstacle, refined_mesh
 from barrier_gui.darcy.notices import probe_notices
@@ -41,7 +42,10 @@ def solve_to_tolerance(
     solver = Solver(_LOADS)
     base, monitor = solver.base_mesh(model, monitor), monitor or Monitor()
     with solver.stage("meshing"):
-        start = starting_mesh(model, base, solver.barrier_network(model), monitor)
+        if model.layers:
+            start = layered_starting_mesh(model, base, monitor)
+        else:
+            start = starting_mesh(model, base, solver.barrier_network(model), monitor)
     mesh, step, obstacle = start.mesh, None, None
     for number in count(1):
         system = solver.build(solver.assembly_inputs(model, mesh, start.fractures))
@@ -58,7 +62,10 @@ def solve_to_tolerance(
         refined: Mesh | Obstacle = Obstacle.SMALLEST_CELLS
         if number < _MOST_STEPS:
             with solver.stage("meshing"):
-                refined = refined_mesh(mesh, errors, start.tips, model.node_limit, monitor)
+                if (shares := step.vertical_shares) is not None:
+                    refined = refined_layers(model, mesh, errors, shares, start.tips, monitor)
+                else:
+                    refined = refined_mesh(mesh, errors, start.tips, model.node_limit, monitor)
         if isinstance(refined, Obstacle):
             obstacle = refined if error > tolerance else None
             break

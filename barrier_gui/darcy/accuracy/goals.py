@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.darcy.accuracy.indicator import ErrorIndicator
+from barrier_gui.darcy.accuracy.layered import is_covered_by_screen
 from barrier_gui.darcy.accuracy.outlets import cancelled_flows, flow_goals, level_goals, no_forcing
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.results.solution import Solution
@@ -46,11 +47,15 @@ class Goal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AssessedSolution:
-    """One solution on the way to a tolerance, with its goals and their errors as shares."""
+    """One solution on the way to a tolerance, with its goals and their errors as shares.
+
+    In a layered site, `vertical_shares` says by cell how much of the error lies in depth.
+    """
 
     solution: Solution
     goals: dict[tuple[str, int], Goal]
     estimates: dict[tuple[str, int], float]
+    vertical_shares: np.ndarray | None
 
     @property
     def pressure_error(self) -> float:
@@ -71,6 +76,8 @@ def assess(
     indicator = ErrorIndicator(system)
     aquifer, model = system.inputs.aquifer, solution.model
     own = indicator(state.unknowns, indicator.bubble_load(state.loads), aquifer)
+    own[: len(solution.mesh.edges)] *= ~is_covered_by_screen(system)
+    has_fine_data = model.rasters and not model.layers
 
     def adjoint_of(forcing: Forcing) -> FlowState:
         system.inputs.monitor.check()
@@ -78,7 +85,7 @@ def assess(
 
     def indicated(adjoint: FlowState, on_bubbles: np.ndarray | float = 0.0) -> np.ndarray:
         weights = indicator(adjoint.unknowns, indicator.bubble_load(adjoint.loads) + on_bubbles)
-        in_data = _data_error(system, solution, adjoint.unknowns) if model.rasters else 0.0
+        in_data = _data_error(system, solution, adjoint.unknowns) if has_fine_data else 0.0
         return indicator.by_cell(own * weights) + in_data
 
     def indicated_mean(shares: np.ndarray) -> np.ndarray:
@@ -121,7 +128,8 @@ def assess(
             missed = _SAFETY * changes[key] / max(fall, _LEAST_FALL * now, np.finfo(float).tiny)
             factor = min(max(missed, _least_factor(goal.indicated, dimension)), _MOST_FACTOR)
         estimates[key] = min(factor * now / goal.scale, 1.0) if goal.scale else 0.0
-    return AssessedSolution(solution, goals, estimates)
+    vertical = indicator.vertical_shares(own**2) if model.layers else None
+    return AssessedSolution(solution, goals, estimates, vertical)
 
 
 def expected_errors(step: AssessedSolution, tolerance: float, is_first: bool) -> np.ndarray:

@@ -9,13 +9,16 @@ that goal.
 """
 
 from collections.abc import Sequence
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.cutting.quadrature import simplex_rule
+from barrier_gui.darcy.accuracy.bubble_stacks import BubbleStacks
 from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
+from barrier_gui.darcy.assembly.ground import prisms_of
 from barrier_gui.darcy.assembly.loads import Load
 from barrier_gui.darcy.assembly.moments import hat_moments
 from barrier_gui.darcy.assembly.stiffness import element_matrices
@@ -57,6 +60,7 @@ class ErrorIndicator:
         is_fixed = self._is_fixed()
         self._edge_energy = np.bincount(self._edge_of, np.where(is_fixed, np.inf, energy))
         self._energy = np.where(is_fixed, np.inf, energy + jump_energy)
+        self._stacks = self._mesh.prisms and self._bubble_stacks()
         self._closed_cells, self._closed_probes = self._closed_barriers()
 
     @property
@@ -110,14 +114,16 @@ class ErrorIndicator:
             work = each.mean[:, i] * forces[:, j] + each.mean[:, j] * forces[:, i]
             residual -= self._sum(each.bubbles, work)
         # Across a leaky barrier a bubble on one side is costly, so the whole one counts as well.
-        on_edges = _gain(np.bincount(self._edge_of, residual), self._edge_energy)
+        whole = np.bincount(self._edge_of, residual)
+        on_edges = self._stacks[0].gains(whole) if self._stacks else _gain(whole, self._edge_energy)
         arms, in_subregions = self._cuts.arms, unknowns[self._system.discretisation.unknowns]
         in_subregions = driving(in_subregions, self._cuts.subregion_cell)
         jumps = in_subregions[arms.behind] - in_subregions[arms.ahead]
         work = np.einsum("nev,nv->ne", self._arm_weights, jumps)
         residual -= self._sum(self._bubbles[arms.behind], work)
         residual += self._sum(self._bubbles[arms.ahead], work)
-        on_sides = np.bincount(self._edge_of, _gain(residual, self._energy))
+        gains = self._stacks[1].gains(residual) if self._stacks else _gain(residual, self._energy)
+        on_sides = np.bincount(self._edge_of, gains)
         on_sides += on_edges * (np.bincount(self._edge_of) > 1)
         values = self._mean_values(unknowns, self._closed_cells)
         if aquifer:  # those values have lost their level, which sets the thickness
@@ -132,6 +138,43 @@ class ErrorIndicator:
         on_edges, closed = np.split(at_sites, [len(mesh.edges)])
         shared = (on_edges / np.bincount(mesh.cell_edges.ravel()))[mesh.cell_edges].sum(axis=1)
         return shared + np.bincount(self._closed_cells, closed, len(shared))
+
+    def vertical_shares(self, at_sites: np.ndarray) -> np.ndarray:
+        """By cell of a layered site, how much of a value at the sites lies in depth."""
+        mesh, cells = self._mesh, self._closed_cells
+        columns = prisms_of(mesh).node_column[mesh.edges]
+        mobility, slopes = self._system.inputs.cell_mobility[cells], mesh.gradients[cells] ** 2
+        # At a barrier's edge, it is the direction in which the cell is longer, and so less stiff.
+        stiffness = np.einsum("nii->ni", mobility) * slopes.sum(axis=1)
+        is_tall = np.append(
+            columns[:, 0] == columns[:, 1], 1 - stiffness[:, 2] / stiffness.sum(axis=1)
+        )
+        return self.by_cell(at_sites * is_tall) / self.by_cell(at_sites).clip(
+            min=np.finfo(float).tiny
+        )
+
+    def _bubble_stacks(self) -> tuple[BubbleStacks, BubbleStacks]:
+        """Of the edges' whole bubbles, and of those on each side of the barriers."""
+        columns = prisms_of(self._mesh).node_column[self._mesh.edges]
+        over = np.where(
+            columns[:, 0] == columns[:, 1], -1 - np.arange(len(columns)), edge_keys(columns)
+        )
+        found = []
+        for each, (one, other) in product(self._conductors, combinations(range(6), 2)):
+            first, second = each.bubbles[:, one], each.bubbles[:, other]
+            rows = np.flatnonzero(over[self._edge_of[first]] == over[self._edge_of[second]])
+            (i, j), (k, m) = local_edges(3)[[one, other]]
+            moments = np.broadcast_to(each.moments, each.stiffness.shape)
+            pairs = ((i, k, j, m), (i, m, j, k), (j, k, i, m), (j, m, i, k))
+            energy = sum(moments[rows, a, b] * each.stiffness[rows, c, d] for a, b, c, d in pairs)
+            found.append((first[rows], second[rows], energy))
+        first, second, energy = map(np.concatenate, zip(*found, strict=True))
+        return (
+            BubbleStacks(
+                self._edge_energy, self._edge_of[first], self._edge_of[second], energy, over
+            ),
+            BubbleStacks(self._energy, first, second, energy, over[self._edge_of]),
+        )
 
     def _number_bubbles(self) -> None:
         """The mesh's edges keep their numbers, and pairs with a phantom unknown follow them."""

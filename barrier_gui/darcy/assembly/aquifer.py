@@ -107,7 +107,7 @@ class MeshedAquifer:
         return self.columns(WATER_WEIGHT * base, WATER_WEIGHT * np.maximum(top, base))
 
 
-def surfaces_of(model: Model, grids: dict[str, Grid]) -> tuple[float | Grid, float | Grid]:
+def base_and_top(model: Model, grids: dict[str, Grid]) -> tuple[float | Grid, float | Grid]:
     """The base and the top, in m."""
     assert model.aquifer is not None
     base, top = model.aquifer.base, model.aquifer.top

@@ -19,6 +19,7 @@ class Coefficients:
     viscosity: float
     zones: tuple[Zone, ...]
     boundaries: tuple[Boundary, ...] = field(compare=False)  # they do not change the mobility
+    layers: tuple[Permeability, ...] = field(default=(), kw_only=True)  # in place of the rock
 
     @property
     def quadrature_order(self) -> int:
@@ -55,11 +56,11 @@ class Coefficients:
         return material
 
     def material_mobilities(self, dimension: int) -> np.ndarray:
-        """Of the rock, and then of each zone: (1 + zones, d, d). A raster gives its median."""
+        """Of the rock or of each layer, and then of each zone. A raster gives its median."""
         rock = (
             self.permeability.typical if isinstance(self.permeability, Grid) else self.permeability
         )
-        materials = [rock, *(zone.permeability for zone in self.zones)]
+        materials = [*(self.layers or [rock]), *(zone.permeability for zone in self.zones)]
         return np.array([permeability_tensor(k, dimension) for k in materials]) / self.viscosity
 
     def best_mobility(self, dimension: int) -> float:
@@ -124,4 +125,5 @@ def coefficients_of(model: Model) -> Coefficients:
         return ManufacturedCoefficients(1.0, 1.0, (), model.boundaries, CASES[model.manufactured])
     given = model.permeability
     rock = read_grid(given, model, "permeability") if isinstance(given, Raster) else given
-    return Coefficients(rock, model.viscosity, model.zones, model.boundaries)
+    layers = tuple(layer.permeability for layer in model.layers or ())
+    return Coefficients(rock, model.viscosity, model.zones, model.boundaries, layers=layers)

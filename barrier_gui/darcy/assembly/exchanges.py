@@ -1,22 +1,17 @@
 """Flows that depend on the pressure: of rivers, of leakage, and through a boundary's resistance."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import CellPoints
-from barrier_gui.cutting.cutter import Cutter
-from barrier_gui.cutting.facets import Facets
-from barrier_gui.cutting.fractures import cut_fractures
-from barrier_gui.cutting.tolerances import HAIRLINE
+from barrier_gui.darcy.assembly.boundary import Contacts
+from barrier_gui.darcy.assembly.ground import ground_contacts
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.loads import NO_FACE, Load
-from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.meshing.simplices import lengths
-from barrier_gui.model import River
-from barrier_gui.model.river_courses import river_courses
+from barrier_gui.darcy.assembly.river_beds import river_beds
 
-_GAUSS = np.array([-1, 1]) / 12**0.5  # two points on a segment of length 1, about its middle
 # Times what the best cell conducts. So open a bed holds its pressure, and more would cost digits.
 _MOST_OPEN = 1e6
 # In cells larger than the leakage factor, the exact integral makes the pressure alternate.
@@ -58,119 +53,88 @@ def model_exchanges(inputs: AssemblyInputs) -> tuple[Exchange, ...]:
     found = (
         _boundaries(inputs) if any(entry.resistance for entry in model.boundaries) else None,
         _rivers(inputs) if model.rivers else None,
-        _leakage(inputs) if model.leakage else None,
+        (_leakage_on_top if model.layers else _leakage)(inputs) if model.leakage else None,
     )
     return tuple(_capped(each, inputs) for each in found if each and len(each.position))
 
 
-class _Reaches(NamedTuple):
-    """The rivers' segments on a mesh. Each owns itself; `river` is the position of its river.
-
-    `levels` (segments, 2 ends, 2) are the stage and the floor. `bed` is resistance over width.
-    """
-
-    facets: Facets
-    near: tuple[np.ndarray, np.ndarray]
-    river: np.ndarray
-    levels: np.ndarray
-    bed: np.ndarray
-
-
-def _reaches(mesh: Mesh, cutter: Cutter, rivers: tuple[River, ...]) -> _Reaches:
-    rows = []
-    for position, river in enumerate(rivers):
-        table = np.empty((len(river.points), 6))
-        table[:, :2], table[:, 2], table[:, 3] = river.points - mesh.origin, river.pressure, np.nan
-        table[:, 4:] = position, river.resistance / river.width
-        if river.floor is not None:
-            table[:, 3] = river.floor
-        rows.append(np.stack([table[:-1], table[1:]], axis=1))
-    ends = np.vstack(rows)
-    ends = ends[lengths(ends[:, 1, :2] - ends[:, 0, :2]) > HAIRLINE * mesh.span]
-    facets = Facets(ends[..., :2].copy(), np.arange(len(ends)))
-    river, bed = ends[:, 0, 4:].T
-    return _Reaches(facets, cutter.pairs(facets), river.astype(int), ends[..., 2:4], bed)
-
-
 def _boundaries(inputs: AssemblyInputs) -> Exchange:
-    boundary, mesh, entries = inputs.boundary, inputs.mesh, inputs.model.boundaries
-    resistances = np.array([*(entry.resistance or np.inf for entry in entries), np.inf])
-    is_open = np.isfinite(resistances)[boundary.entries[inputs.contacts.facet]]
-    contacts = inputs.contacts.where(is_open)
-    face, count = mesh.boundary_faces[contacts.facet], mesh.dimension
-    # Each contact is split into d points that have its second moments, since the pressure outside
-    # may vary over it.
+    entries = inputs.boundary.entries[inputs.contacts.facet]
+    resistances = np.array(
+        [*(entry.resistance or np.inf for entry in inputs.model.boundaries), np.inf]
+    )
+    is_open = np.isfinite(resistances)[entries]
+    contacts, entry = inputs.contacts.where(is_open), entries[is_open]
+
+    def outside(entry: np.ndarray, points: np.ndarray) -> np.ndarray:
+        return inputs.coefficients.given_pressure(entry, points + inputs.mesh.origin)
+
+    return _on_faces(
+        inputs, "boundaries", entry, contacts, contacts.measure / resistances[entry], outside
+    )
+
+
+def _leakage_on_top(inputs: AssemblyInputs) -> Exchange:
+    parts = inputs.model.leakage
+    position, contacts, _, area = ground_contacts(inputs, [each.region for each in parts])
+    pressures, resistances = np.array([(each.pressure, each.resistance) for each in parts]).T
+    conductance = area / resistances[position]
+    return _on_faces(
+        inputs, "leakage", position, contacts, conductance, lambda row, _: pressures[row]
+    )
+
+
+def _on_faces(
+    inputs: AssemblyInputs,
+    collection: str,
+    position: np.ndarray,
+    contacts: Contacts,
+    conductance: np.ndarray,
+    outside: Callable[[np.ndarray, np.ndarray], np.ndarray],
+) -> Exchange:
+    """Each contact becomes d points that have its second moments.
+
+    `outside` gives the pressure from their parts' positions and their local places.
+    """
+    mesh, count = inputs.mesh, inputs.mesh.dimension
+    face, share = (
+        mesh.boundary_faces[contacts.facet],
+        contacts.measure / inputs.boundary.measures[contacts.facet],
+    )
     on_face = np.eye(count + 1)[np.arange(count) + (np.arange(count) >= face[:, None])]
-    size = (contacts.measure / boundary.measures[contacts.facet]).clip(min=0) ** (1 / (count - 1))
-    spread = on_face - on_face.mean(axis=1, keepdims=True)
-    barycentric = contacts.centre[:, None] + (size / (count + 1) ** 0.5)[:, None, None] * spread
-    contacts = contacts.where(np.arange(len(face)).repeat(count))
-    contacts = contacts._replace(centre=barycentric.reshape(-1, count + 1))
-    entry = boundary.entries[contacts.facet]
+    size = share.clip(min=0) ** (1 / (count - 1)) / (count + 1) ** 0.5
+    steps = size[:, None, None] * (on_face - on_face.mean(axis=1, keepdims=True))
+    row = np.arange(len(face)).repeat(count)
+    contacts = contacts.where(row)._replace(
+        centre=contacts.centre[row] + steps.reshape(-1, count + 1)
+    )
     return Exchange(
-        collection="boundaries",
-        position=entry,
+        collection=collection,
+        position=position[row],
         points=contacts.points(mesh),
-        conductance=contacts.measure / (count * resistances[entry]),
-        pressure=inputs.coefficients.given_pressure(entry, contacts.positions(mesh) + mesh.origin),
-        most=np.full(len(entry), np.inf),
-        share=np.zeros(len(entry)),
-        face=face.repeat(count),
-        spread=np.zeros(len(entry)),
+        conductance=conductance[row] / count,
+        pressure=outside(position[row], contacts.positions(mesh)),
+        most=np.full(len(row), np.inf),
+        share=np.zeros(len(row)),
+        face=face[row],
+        spread=np.zeros(len(row)),
     )
 
 
 def _rivers(inputs: AssemblyInputs) -> Exchange:
-    """Two Gauss points in each piece. A river on a barrier has half of its bed on each side."""
-    model, mesh = inputs.model, inputs.mesh
-    reaches = inputs.on_mesh(_reaches, inputs.cutter, river_courses(model).rivers)
-    pieces = cut_fractures(inputs.cutter, inputs.cuts, reaches.facets, reaches.near)
-    cell, subregion, reach, length, normal, centre = (
-        column.repeat(2, axis=0) for column in pieces[:6]
-    )
-    along = normal[:, ::-1] * (1, -1)
-    local = centre + (np.tile(_GAUSS, len(pieces.cell)) * length)[:, None] * along
-    barycentric, (start, end) = mesh.barycentric(cell, local), reaches.levels[reach].swapaxes(0, 1)
-    share = lengths(local - reaches.facets.corners[reach, 0]) / reaches.facets.measures[reach]
-    stage, floor = (start + share[:, None] * (end - start)).T
-    bed = reaches.bed[reach] * model.thickness
-    rock = 0.0 if inputs.is_fitted else _unseen_rock(inputs, cell, barycentric, normal, stage)
+    rows, points, face, rock = river_beds(inputs)
+    bed = rows.bed * inputs.model.thickness
     return Exchange(
         collection="rivers",
-        position=reaches.river[reach],
-        points=CellPoints(cell, subregion, barycentric),
-        conductance=length / 2 / (bed + rock),
-        pressure=stage,
-        most=np.where(np.isnan(floor), np.inf, length / 2 / bed * (stage - floor)),
-        share=np.zeros(len(cell)),
-        face=np.full(len(cell), NO_FACE),
-        spread=np.zeros(len(cell)),
+        position=rows.river,
+        points=points,
+        conductance=rows.length / (bed + rock),
+        pressure=rows.stage,
+        most=np.where(np.isnan(rows.floor), np.inf, rows.length / bed * (rows.stage - rows.floor)),
+        share=np.zeros(len(bed)),
+        face=face,
+        spread=np.zeros(len(bed)),
     )
-
-
-def _unseen_rock(
-    inputs: AssemblyInputs,
-    cell: np.ndarray,
-    barycentric: np.ndarray,
-    normal: np.ndarray,
-    stage: np.ndarray,
-) -> np.ndarray:
-    """The resistance, per unit length, that is lost where a river runs through a cell's inside.
-
-    A line source q makes a kink −q|d|/2k in the pressure, with d the distance from it. Linear
-    elements cut off its peak by the interpolated value of q|d|/2k. Without this resistance a river
-    with an open bed would hold whole cells at its stage.
-    """
-    mesh, pieces = inputs.mesh, inputs.fractures
-    heights = np.einsum("nvd,nd->nv", mesh.points[mesh.cells[cell]], normal)
-    heights -= np.sum(heights * barycentric, axis=1, keepdims=True)
-    mobility = np.einsum("ni,nij,nj->n", normal, inputs.cell_mobility[cell], normal)
-    if len(pieces.cell):
-        carried = inputs.fracture_conductances[pieces.owner] * pieces.measure
-        mobility += np.bincount(pieces.cell, carried, len(mesh.cells))[cell] / mesh.measures[cell]
-    if (aquifer := inputs.aquifer) is not None:
-        mobility *= np.maximum(aquifer.in_cells(cell).saturation(stage), aquifer.thin)
-    return np.sum(barycentric * np.abs(heights), axis=1).clip(min=0) / (2 * mobility)
 
 
 def _leakage(inputs: AssemblyInputs) -> Exchange:

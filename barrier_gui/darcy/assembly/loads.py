@@ -11,9 +11,13 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CellPoints
 from barrier_gui.cutting.quadrature import quadrature
+from barrier_gui.darcy.assembly.ground import ground_contacts
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.raster_means import rate_in_cells
-from barrier_gui.model.point_sources import RATE_KEYS, point_sources
+from barrier_gui.layers import sources_in_space
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.model.point_sources import RATE_KEYS
+from barrier_gui.rasters import Grid
 
 NO_PART = -1
 NO_FACE = -1
@@ -95,7 +99,7 @@ def _is_in_speck(inputs: AssemblyInputs, subregions: np.ndarray) -> np.ndarray:
 
 def _point_sources(inputs: AssemblyInputs, walled: Sequence[int] | np.ndarray) -> Iterator[Load]:
     """One outside the domain applies nothing."""
-    refs, world, rates = point_sources(inputs.model)
+    refs, world, rates = sources_in_space(inputs.model)
     points = inputs.cuts.locate(world - inputs.mesh.origin)
     positions = np.array([ref.position for ref in refs], dtype=int)
     for collection in RATE_KEYS:
@@ -110,23 +114,48 @@ def _recharge(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Load:
     if not model.sources:
         nowhere = inputs.cuts.locate(mesh.points[:0])
         return Load.at_points("sources", nowhere.cell, nowhere, np.empty(0))
+    if model.layers:
+        return _recharge_on_top(inputs)
     parcels = inputs.parcels["sources"]
     position, (cell, subregion, share, centre, _) = parcels.by_region()
     if not has_phantom_nodes:
         # Without them, a subregion that holds no vertex is not linked to the next cell. It would
         # trap water that is really free to leave.
         subregion = np.where(np.append(inputs.cuts.holds_vertex, 0)[subregion], subregion, UNCUT)
+    flow = _recharge_rates(inputs, position, cell) * share * mesh.measures[cell] / model.thickness
+    points = CellPoints(cell, subregion, centre)
+    return Load("sources", position, points, flow, share, np.full(len(cell), NO_FACE))
+
+
+def _recharge_on_top(inputs: AssemblyInputs) -> Load:
+    regions, mesh = [source.region for source in inputs.model.sources], inputs.mesh
+    position, contacts, column, area = ground_contacts(inputs, regions)
+    return Load(
+        collection="sources",
+        position=position,
+        points=contacts.points(mesh),
+        flow=_recharge_rates(inputs, position, column) * area,
+        share=contacts.measure / inputs.boundary.measures[contacts.facet],
+        face=mesh.boundary_faces[contacts.facet],
+    )
+
+
+def _recharge_rates(inputs: AssemblyInputs, position: np.ndarray, cell: np.ndarray) -> np.ndarray:
+    """Of these sources in these cells; in a layered site, the cells are the plan's."""
+    model = inputs.model
     rates = np.array([s.rate if isinstance(s.rate, float) else 0.0 for s in model.sources])[
         position
     ]
     for number in range(len(model.sources)):
         if grid := inputs.grids.get(f"sources[{number}].rate"):
-            rates[position == number] = inputs.on_mesh(rate_in_cells, grid)[
+            rates[position == number] = inputs.on_mesh(_rate_in_plan, grid)[
                 cell[position == number]
             ]
-    flow = rates * share * mesh.measures[cell] / model.thickness
-    points = CellPoints(cell, subregion, centre)
-    return Load("sources", position, points, flow, share, np.full(len(cell), NO_FACE))
+    return rates
+
+
+def _rate_in_plan(mesh: Mesh, grid: Grid) -> np.ndarray:
+    return rate_in_cells(mesh.prisms.plan if mesh.prisms else mesh, grid)
 
 
 def _smooth_source(inputs: AssemblyInputs, has_phantom_nodes: bool) -> Iterator[Load]:

@@ -7,12 +7,24 @@ from barrier_gui.cutting.quadrature import quadrature
 from barrier_gui.cutting.regions import Parcels
 from barrier_gui.darcy.assembly.coefficients import Coefficients
 from barrier_gui.darcy.assembly.sums import sum_by
-from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.meshing.mesh import Mesh, Prisms
 
 
 def mobility_at_centres(coefficients: Coefficients, mesh: Mesh) -> np.ndarray:
     """For cells that each lie in one material."""
     return coefficients.mobility(mesh.centres + mesh.origin)
+
+
+def mobility_in_layers(coefficients: Coefficients, prisms: Prisms) -> np.ndarray:
+    """A zone holds in the columns that it covers, through its own layers."""
+    plan, count = prisms.plan, len(coefficients.layers)
+    material = np.tile(np.arange(count), (len(plan.cells), 1))
+    for position, zone in enumerate(coefficients.zones):
+        first, last = (zone.extent and zone.extent.layers) or (1, count)
+        material[zone.region.contains(plan.centres + plan.origin), first - 1 : last] = (
+            count + position
+        )
+    return coefficients.material_mobilities(3)[material[prisms.cell_column, prisms.cell_layer]]
 
 
 def harmonic_mobility(coefficients: Coefficients, mesh: Mesh, parcels: Parcels) -> np.ndarray:

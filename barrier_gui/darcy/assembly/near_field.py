@@ -56,7 +56,11 @@ class NearField:
 
 
 def near_field(mesh: Mesh, point: Point, radius: float, tensor: Points) -> NearField | None:
-    """For a well at a local point, in rock with this mobility. None if no wall is in the mesh."""
+    """For a well at a local point, in rock with this mobility. None if no wall is in the mesh.
+
+    For a point in the plan of a layered site, it is the plan's.
+    """
+    mesh = mesh.prisms.plan if mesh.prisms and len(point) == 2 else mesh
     centre, mobility, dimension = np.array(point), np.array(tensor), mesh.dimension
     count = _wall_count(mesh, centre, radius)
     wall = centre + radius * wall_directions(dimension, count)

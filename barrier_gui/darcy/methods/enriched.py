@@ -20,6 +20,7 @@ _STIFFEST_ARM = 1e7
 # A sliver keeps this share of the stiffness around it, so that its unknowns stay determined.
 _LEAST_SHARE = 1e-13
 _LEAST_AROUND = 0.01  # of the rock's stiffness, for a sliver behind a sealing barrier
+_TIGHT = 0.1  # of the permeability of the layer beside it
 _SLIVER = 1e-2  # of a cell: an unknown with less support than this counts for less
 # Where arms are this stiff against the rock, multigrid needs help. In 2D that help is cheap.
 _STIFF_BAND = {2: 0.0, 3: 2.0}
@@ -28,7 +29,7 @@ _STIFF_BAND = {2: 0.0, 3: 2.0}
 def discretise_enriched(inputs: AssemblyInputs) -> Discretisation:
     """Assembles Σ ∫ ∇p·K∇q over the subregions and fractures, and Σ ∫ [p][q]/R over the arms."""
     cuts, mesh, arms = inputs.cuts, inputs.cuts.mesh, inputs.cuts.arms
-    unknowns, size = _number_unknowns(cuts)
+    unknowns, size = _number_unknowns(cuts, inputs.cell_mobility)
     count, corners = unknowns.shape
     resistances = np.maximum(
         inputs.resistances, arms.measure / (_STIFFEST_ARM * inputs.rock_conductances)
@@ -77,7 +78,7 @@ def _relevance(cuts: CutCells, unknowns: np.ndarray, size: int) -> np.ndarray:
     return np.minimum(support / _SLIVER, 1)
 
 
-def _number_unknowns(cuts: CutCells) -> tuple[np.ndarray, int]:
+def _number_unknowns(cuts: CutCells, mobility: np.ndarray) -> tuple[np.ndarray, int]:
     """Each subregion's unknown at each vertex of its cell, and how many there are in all."""
     mesh, face_parts = cuts.mesh, cuts.face_parts
     node_count, corners = len(mesh.points), mesh.dimension + 1
@@ -102,7 +103,14 @@ def _number_unknowns(cuts: CutCells) -> tuple[np.ndarray, int]:
     holders = copies[cuts.vertex_subregion, np.arange(corners)].ravel()
     cut_nodes, one = np.unique(mesh.cells[cuts.cells], return_index=True)
     is_enclosed = ~np.isin(cut_nodes, nodes[other[:, 0] == UNCUT])
-    first = [copies[subregion[:, None], on_face], holders[one[is_enclosed]]]
+    own_copies = copies[subregion[:, None], on_face]
+    if mesh.prisms is not None:
+        # A wall that stands on a tight layer has no tip in the open. Joining its two sides through
+        # that layer's nodes would make one, and in flat cells the wall would hardly act at all.
+        is_tight = mobility[beyond, 0, 0] < _TIGHT * mobility[cell, 0, 0]
+        is_across = cuts.vertex_subregion[cuts.rank[cell, None], on_face] != subregion[:, None]
+        joined = np.where(is_across & is_tight[:, None] & (other == UNCUT), own_copies, joined)
+    first = [own_copies, holders[one[is_enclosed]]]
     second = [joined, cut_nodes[is_enclosed]]
     links = tuple(np.concatenate([part.ravel() for part in ends]) for ends in (first, second))
     total = node_count + copies.size

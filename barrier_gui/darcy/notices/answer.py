@@ -72,10 +72,10 @@ def crowded_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> l
     losses *= system.inputs.aquifer.typical if system.inputs.aquifer else 1
     shares = np.bincount(row, losses) / (budget.total_flow / model.thickness * drops.min())
     # Even flow gives a node one cell's share, and a thin, tight zone gives it one face's.
-    side = model.mesh_size / model.domain.measure ** (1 / model.dimension)
+    side = model.mesh_size / model.domain.measure ** (1 / model.domain.dimension)
     is_fixed = np.arange(len(suspects)) < len(dirichlet.unknown)
     shares *= shares > np.where(is_fixed, _UNEVEN * side, _UNEVEN / 2) * side ** (
-        model.dimension - 1
+        model.domain.dimension - 1
     )
     if shares.max() < _CONCENTRATED:
         return []

@@ -10,9 +10,12 @@ from barrier_gui.darcy.methods.discretisation import Discretisation
 from barrier_gui.darcy.notices.barriers import PARALLEL
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.darcy.system.flow_system import FlowSystem
+from barrier_gui.layers import solid_of
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, Point, format_point
+from barrier_gui.model.editing.domain import as_polygon
 from barrier_gui.model.facets import crosses_itself, warp
+from barrier_gui.model.layered_parts import is_in_plan
 
 _REAL_SHARE = 0.1  # of a fracture; one crossing of a long fracture drops less
 _CELLS_BESIDE = 2  # a shallow crossing runs beside a barrier for fewer cells than this
@@ -90,6 +93,13 @@ def _outside(
 ) -> list[Notice]:
     drawn = np.bincount(facets.owners, facets.measures, len(inside))
     is_absent = _is_absent(mesh, facets, inside)
+    if model.layers:  # a trace's surface reaches past the top and the bottom on purpose
+        shape = as_polygon(model.domain).shape
+        for position, part in enumerate(getattr(model, collection)):
+            if is_in_plan(part) and not is_absent[position]:
+                line = shapely.LineString(part.points)
+                share = 1 if shape.covers(line) else line.intersection(shape).length / line.length
+                drawn[position] = inside[position] / max(share, _ROUNDING)
     is_clipped = ~is_absent & (drawn - inside > _ROUNDING * drawn + _rounding(mesh))
 
     def describe_absent(position: int) -> Notice:
@@ -97,9 +107,11 @@ def _outside(
         place, points = _middle(model, ref), np.array(model.part(ref).points)
         reason = "lies outside the domain"
         if drawn[position] == 0:
-            reason = "has zero length" if mesh.dimension == 2 else "has zero area"
-            if mesh.dimension == 3 and not model.part(ref).triangles and crosses_itself(points):
+            reason = "has zero length" if points.shape[1] == 2 else "has zero area"
+            if points.shape[1] == 3 and not model.part(ref).triangles and crosses_itself(points):
                 reason = "has an outline that crosses itself"
+        elif model.layers:
+            reason = "lies outside the site, or along its boundary"
         elif model.domain.contains(points, _ROUNDING * model.span).all() and _hugs(model, points):
             reason = "lies along the boundary"
         subject = f"{model.label(ref)} near {format_point(place)}"
@@ -134,7 +146,9 @@ def _warped(model: Model, collection: str) -> list[Notice]:
     if model.dimension == 2:
         return []
     warps = [
-        0.0 if each.triangles or len(each.points) == 3 else warp(np.array(each.points))
+        0.0
+        if each.triangles or len(each.points) == 3 or is_in_plan(each)
+        else warp(np.array(each.points))
         for each in getattr(model, collection)
     ]
 
@@ -155,7 +169,7 @@ def _warped(model: Model, collection: str) -> list[Notice]:
 
 def _middle(model: Model, ref: PartRef) -> Point:
     points = np.array(model.part(ref).points)
-    if model.dimension == 2:
+    if points.shape[1] == 2:
         points = points[(len(points) - 1) // 2 :][:2]
     return tuple(points.mean(axis=0).tolist())
 
@@ -168,8 +182,8 @@ def _hugs(model: Model, points: np.ndarray) -> bool:
 
 def _outermost(model: Model, ref: PartRef) -> Point:
     """A point of the feature that is not strictly inside the domain."""
-    points, bounds = np.array(model.part(ref).points), model.domain.bounds
-    if model.dimension == 3:
+    points, bounds = np.array(model.part(ref).points), solid_of(model).bounds
+    if points.shape[1] == 3:
         beyond = np.maximum(bounds.low - points, points - bounds.high).max(axis=1)
         return tuple(points[beyond.argmax()].tolist())
     rings = model.domain.rings

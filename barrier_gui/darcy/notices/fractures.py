@@ -23,14 +23,13 @@ def jumped_gaps(inputs: AssemblyInputs) -> list[Notice]:
     if len(fractures) == 0:
         return []
     touching, reach = fit_tolerance(mesh.span, mesh.origin), _JUMP * model.mesh_size
-    walls = wall_facets(model, mesh.origin)
-    entries = wall_entries(model)[walls.owners]
-    holds = np.array([*(each.pressure is not None for each in model.boundaries), False])[entries]
-    targets = {
-        "fractures": fractures,
-        "boundaries": Facets(walls.corners, entries)[holds],
-        "zones": region_facets([zone.region for zone in model.zones], mesh.origin),
-    }
+    targets = {"fractures": fractures}
+    if not model.layers:
+        walls = wall_facets(model, mesh.origin)
+        entries = wall_entries(model)[walls.owners]
+        holds = np.array([*(each.pressure is not None for each in model.boundaries), False])
+        targets["boundaries"] = Facets(walls.corners, entries)[holds[entries]]
+        targets["zones"] = region_facets([zone.region for zone in model.zones], mesh.origin)
     found = []
     for collection, facets in targets.items():
         ends = near_misses(rims_of(fractures), facets, reach, touching, _JUMP)

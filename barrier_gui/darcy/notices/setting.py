@@ -13,6 +13,8 @@ from barrier_gui.darcy.assembly.boundary import BoundaryFacets
 from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
 from barrier_gui.darcy.system.dirichlet import DirichletValues
+from barrier_gui.layers import screen_of, sources_in_space
+from barrier_gui.layers.plan import entry_in_plan
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.meshers import missing_meshers
 from barrier_gui.meshing.plan import unfollowed_zones
@@ -21,7 +23,6 @@ from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format
 from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.kinds import collections_of
 from barrier_gui.model.outline import is_rough_side, side_box
-from barrier_gui.model.point_sources import point_sources
 
 _SAME_PRESSURE = 1e-9  # of their range; two sloping entries meet at interpolated values
 _THINNEST_ZONE = 4  # times the distance within which a node counts as on its outline
@@ -31,7 +32,7 @@ def choices(model: Model, method: Method) -> Iterator[Notice]:
     """On settings that are not followed, or that are not to be trusted."""
     if method.caution:
         yield Notice("method", method.caution)
-    if not model.has_structured_mesh and (missing := missing_meshers(model.dimension)):
+    if not model.has_structured_mesh and (missing := missing_meshers(model.domain.dimension)):
         text = f"This installation lacks {missing}, so a structured mesh was used."
         yield Notice("mesh", text)
     elif model.mesh.kind == "structured" and not isinstance(model.domain, Box):
@@ -56,15 +57,17 @@ def boundaries(
     mesh = facets.mesh
     for position, entry in enumerate(model.boundaries):
         ref = PartRef("boundaries", position)
-        box = entry.box or (side_box(model.domain, entry.side) if entry.side else None)
-        place = _centre(box) if box else (entry.line or ())[0]
+        in_plan = entry_in_plan(entry) if model.layers else entry
+        side = in_plan and in_plan.side
+        box = entry.box or (side_box(model.domain, side) if side else model.domain.bounds)
+        place = entry.line[0] if entry.line else _centre(box)
         if facets.entry_measures[position] == 0:
             text = (
                 f"{model.label(ref)} near {format_point(place)} has no effect: it selects none of "
                 "the boundary, or later entries override all of it."
             )
             yield Notice("ignored", sentence(text), place, (ref,))
-        elif entry.side and is_rough_side(model.domain, entry.side):
+        elif side and is_rough_side(model.domain, side):
             text = (
                 f"The domain has no straight {entry.side} side, so {model.label(ref)} holds on the "
                 f"outline between its two outermost {entry.side} corners."
@@ -123,14 +126,18 @@ def misplaced_sources(
     model: Model, cuts: CutCells, barriers: Facets, method: Method
 ) -> Iterator[Notice]:
     """On wells and other point sources outside the domain, on a barrier, or in a narrow strip."""
-    refs, world, _ = point_sources(model)
+    refs, world, _ = sources_in_space(model)
     points = world - cuts.mesh.origin
     cells, subregions, _ = cuts.locate(points)
     for ref, point, cell, subregion in zip(refs, points, cells, subregions, strict=True):
         place = model.part(ref).point
         subject = sentence(f"{model.label(ref)} at {format_point(place)}")
-        if cell < 0:
+        if cell < 0 or (
+            len(place) < model.dimension and np.subtract(*screen_of(model, model.part(ref))) <= 0
+        ):
             text = f"{subject} lies outside the domain, and is ignored."
+            if len(place) < model.dimension and model.domain.contains(np.array(place)):
+                text = f"{subject} has its screen above or below the site, and is ignored."
             yield Notice("ignored", text, place, (ref,))
         elif _lies_on(
             barriers, point, getattr(model.part(ref), "radius", 0) or model.snap_distance

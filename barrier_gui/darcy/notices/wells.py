@@ -62,23 +62,29 @@ def crowded_wells(system: FlowSystem) -> list[Notice]:
     inputs, mesh = system.inputs, system.inputs.mesh
     if not (walls := system.walls):
         return []
+    walls_of_site = mesh.boundary_cells[mesh.facing == 0] if mesh.prisms else mesh.boundary_cells
     is_disturbed = inputs.cuts.rank != UNCUT
-    is_disturbed[np.append(inputs.fractures.cell, mesh.boundary_cells)] = True
+    is_disturbed[np.append(inputs.fractures.cell, walls_of_site)] = True
     for each in system.exchanges:
         if each.collection == "rivers":
             is_disturbed[each.points.cell] = True
     crowded = []
-    for position, near in zip(walls.position, walls.near_fields, strict=True):
-        cells = np.append(near.cells, mesh.neighbours[near.cells])
+    for position in walls.position:
+        own = walls.points.cell[walls.position[walls.well] == position]
+        cells = np.append(own, mesh.neighbours[own])
         cells = cells[cells >= 0]
         mobility = np.einsum("nii->n", inputs.cell_mobility[cells])
-        if is_disturbed[cells].any() or mobility.max() > _CONTRAST * mobility.min():
+        is_uneven = mobility.max() > _CONTRAST * mobility.min()
+        if mesh.prisms:  # layers differ anyway, but a screen that ends within one has a steep cone
+            well = inputs.model.wells[position]
+            is_uneven = len(well.point) == 3 or bool(well.extent and not well.extent.layers)
+        if is_disturbed[cells].any() or is_uneven:
             crowded.append(position)
 
     def describe(position: int) -> Notice:
         is_held = inputs.model.wells[position].rate is None
         text = (
-            "lies within a cell of another part or of the outline, so its "
+            "has more than uniform rock within a cell of it, so its "
             f"{'rate' if is_held else 'level'} depends on the mesh. {REMEDY}"
         )
         return _about_well(inputs.model, position, "crowded-well", text, is_weak_case=True)

@@ -34,12 +34,16 @@ def readings(solution: Solution) -> list[Reading]:
     points = np.array([each.point for each in observations])
     continuous, recovered, _ = solution.sample(points)
     missed, inside = np.zeros(len(points)), np.full(len(points), np.nan)
-    for position, near, strength in solution.well_surroundings:
-        local = points - mesh.origin
-        is_open = ~is_screened(solution.facets["barriers"], near.centre, local)
-        missed += strength * near.missed(local) * is_open
-        is_within = np.linalg.norm(local - near.centre, axis=1) <= near.radius * (1 + 1e-6)
-        inside[is_within & is_open] = solution.wells[position].pressure
+    local, barriers = points - mesh.origin, solution.facets["barriers"]
+    for well in solution.well_surroundings:
+        centres, added = well.centres(local), well.missed(local)
+        is_within = np.linalg.norm(local - centres, axis=1) <= well.near_field.radius * (1 + 1e-6)
+        for row in np.flatnonzero(is_within | (added != 0)):
+            if not is_screened(barriers, centres[row], local[[row]])[0]:
+                missed[row] += added[row]
+                inside[row] = (
+                    solution.wells[well.position].pressure if is_within[row] else inside[row]
+                )
     is_dry = solution.is_dry(points) & np.isnan(inside)
     if (aquifer := solution.fields.aquifer) is None:
         recovered = recovered + missed

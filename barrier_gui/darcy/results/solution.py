@@ -14,7 +14,9 @@ from barrier_gui.darcy.assembly.loads import Load
 from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.results.budget import WaterBudget
 from barrier_gui.darcy.results.fields import CellDetail, Fields, Jumps, SplitField
+from barrier_gui.darcy.results.layer_budgets import LayerBudget
 from barrier_gui.darcy.results.wells import WellResult, WellSurroundings
+from barrier_gui.layers import sources_in_space
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice
 from barrier_gui.model.units import WATER_WEIGHT
@@ -57,6 +59,7 @@ class Solution:
     wells: tuple[WellResult, ...]
     well_surroundings: tuple[WellSurroundings, ...]
     unpumped: Callable[[], Fields] | None
+    layer_budgets: tuple[LayerBudget, ...]
     seconds: dict[str, float] = field(default_factory=dict)
     error: ErrorEstimate | None = None
 
@@ -116,8 +119,10 @@ class Solution:
         The first call takes about as long as a solve, and may raise SolveError.
         """
         unpumped = self.unpumped() if self.unpumped else self.fields
-        fields, centres = self.fields.below(unpumped), [well.point for well in self.model.wells]
-        points = self.cuts.locate(np.reshape(centres, (-1, self.mesh.dimension)) - self.mesh.origin)
+        fields, (refs, centres, _) = self.fields.below(unpumped), sources_in_space(self.model)
+        points = self.cuts.locate(
+            centres[[ref.collection == "wells" for ref in refs]] - self.mesh.origin
+        )
         wells = tuple(
             well._replace(pressure=None if well.pressure is None else before - well.pressure)
             for well, before in zip(self.wells, unpumped.pressure(*points).tolist(), strict=True)

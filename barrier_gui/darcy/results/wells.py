@@ -7,6 +7,7 @@ import numpy as np
 from barrier_gui.darcy.assembly.near_field import NearField
 from barrier_gui.darcy.results.budget import WaterBudget
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
+from barrier_gui.layers import screen_of
 
 
 class WellResult(NamedTuple):
@@ -22,11 +23,32 @@ class WellResult(NamedTuple):
 
 
 class WellSurroundings(NamedTuple):
-    """A well adds `strength` times what its `near_field` has missed to the recovered pressure."""
+    """A well adds its strength times what its `near_field` has missed to the recovered pressure.
+
+    A screen has `strengths` at rising local `heights`, and none beyond its `ends`.
+    """
 
     position: int
     near_field: NearField
-    strength: float
+    strengths: np.ndarray
+    heights: np.ndarray
+    ends: tuple[float, float]
+
+    def centres(self, points: np.ndarray) -> np.ndarray:
+        """For each local point, the nearest one in the well."""
+        centres, axes = points.copy(), len(self.near_field.centre)
+        centres[:, :axes], centres[:, axes:] = (
+            self.near_field.centre,
+            points[:, axes:].clip(*self.ends),
+        )
+        return centres
+
+    def missed(self, points: np.ndarray) -> np.ndarray:
+        """At local points, in Pa; under a water table, as a potential."""
+        axes, heights = len(self.near_field.centre), points[:, -1]
+        is_beside = (heights >= self.ends[0]) & (heights <= self.ends[1])
+        strengths = np.interp(heights, self.heights, self.strengths) * is_beside
+        return strengths * self.near_field.missed(points[:, :axes])
 
 
 def well_results(
@@ -49,6 +71,21 @@ def well_surroundings(system: FlowSystem, state: FlowState) -> tuple[WellSurroun
     """One for each well that has a wall."""
     if not (walls := system.walls):
         return ()
-    flows = np.bincount(walls.well, state.walls[0].flow)
-    rows = zip(walls.position.tolist(), walls.near_fields, flows * walls.resistance, strict=True)
-    return tuple(WellSurroundings(i, near, float(drop / near.resistance)) for i, near, drop in rows)
+    model, mesh, found = system.inputs.model, system.inputs.mesh, []
+    heights = mesh.position(walls.points.cell, walls.points.barycentric)[:, -1]
+    for well, (position, near) in enumerate(
+        zip(walls.position.tolist(), walls.near_fields, strict=True)
+    ):
+        rows, ends = walls.well == well, (-np.inf, np.inf)
+        level = np.zeros(rows.sum(), dtype=int)
+        if mesh.prisms and len(near.centre) == 2:
+            top, bottom = np.subtract(screen_of(model, model.wells[position]), mesh.origin[2])
+            sublayer, ends = mesh.prisms.cell_sublayer[walls.points.cell[rows]], (bottom, top)
+            level = np.unique(-sublayer, return_inverse=True)[1]
+        flow, conductance, height = (
+            np.bincount(level, each[rows])
+            for each in (state.walls[0].flow, walls.conductances, heights)
+        )
+        strengths = flow / conductance / near.resistance
+        found.append(WellSurroundings(position, near, strengths, height / np.bincount(level), ends))
+    return tuple(found)

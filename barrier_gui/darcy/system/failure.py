@@ -53,13 +53,15 @@ def _contrasts(inputs: AssemblyInputs) -> Iterator[tuple[float, str]]:
     model = inputs.model
 
     def name(collection: str, position: int | np.integer) -> str:
-        label = model.label(PartRef(collection, int(position))) if position >= 0 else "the rock"
+        label = model.label(PartRef(collection, int(position)))
         return label.replace("{", "{{").replace("}", "}}")
 
     mobilities = np.linalg.eigvalsh(inputs.coefficients.material_mobilities(model.dimension))
     best, worst = mobilities[:, -1].argmax(), mobilities[:, 0].argmin()
-    least, tightest = mobilities[worst, 0], name("zones", worst - 1)
-    comparison = f"{name('zones', best - 1)} conducts {{}} times as well as {tightest}"
+    rock = [f"layer {i + 1}" for i in range(len(model.layers or ()))] or ["the rock"]
+    materials = rock + [name("zones", i) for i in range(len(model.zones))]
+    least, tightest = mobilities[worst, 0], materials[worst]
+    comparison = f"{materials[best]} conducts {{}} times as well as {tightest}"
     if best == worst:
         comparison = f"{tightest} conducts {{}} times as well one way as another"
     yield mobilities[best, -1] / least, comparison

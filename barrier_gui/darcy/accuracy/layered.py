@@ -1,0 +1,95 @@
+"""The meshes of a layered site's accurate answer.
+
+Bisecting flat tetrahedra would leave them without a vertical edge, and too stiff. So the plan is
+refined and sublayers are halved, each by its own share of the error, and the site is extruded anew.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from barrier_gui.cutting.fitted_meshes import FittedFractures, Places, StartingMesh, starting_mesh
+from barrier_gui.cutting.gaps import barrier_network, fracture_network
+from barrier_gui.darcy.accuracy.refinement import Obstacle, refined_mesh
+from barrier_gui.darcy.assembly.ground import prisms_of
+from barrier_gui.darcy.system.flow_system import FlowSystem
+from barrier_gui.layers import layered_solid, plan_of
+from barrier_gui.meshing.extrusion import extruded_mesh, first_sublayers, halved
+from barrier_gui.meshing.mesh import Mesh
+from barrier_gui.meshing.simplices import lengths
+from barrier_gui.model import Model
+from barrier_gui.runtime import Monitor
+
+# In radii. Cells at a screen start this wide, and its near field holds as far as the second.
+_CELLS_AT_SCREEN, _NEAR_SCREEN = 5, 20
+_AIM = 0.8  # of the tolerance, for both directions together
+_MINOR = 0.4  # of the other direction's error: a smaller one waits for a later step
+_MARKED = 0.7  # of the vertical error lies in the sublayers that are halved
+_THINNEST = 1e-3  # of its layer
+
+
+def layered_starting_mesh(model: Model, base: Mesh, monitor: Monitor) -> StartingMesh:
+    """`base` is the plan's. Its tips stay in plan, and its fractures count as unfitted."""
+    solid, plan = layered_solid(model), plan_of(model)
+    sublayers = first_sublayers(model, solid)
+    wells = (replace(well, radius=_CELLS_AT_SCREEN * (well.radius or 0)) for well in plan.wells)
+    nodes = max(model.node_limit // (sum(map(len, sublayers)) + 1), 1)
+    plan = replace(plan, wells=tuple(wells), mesh=replace(plan.mesh, max_nodes=nodes))
+    start, network = (
+        starting_mesh(plan, base, barrier_network(plan), monitor),
+        fracture_network(model),
+    )
+    gaps, height = start.unresolved, solid.bounds.extent[2]
+    return start._replace(
+        mesh=extruded_mesh(start.mesh, solid, sublayers),
+        fractures=FittedFractures(network.sealed[np.arange(0)], network.sealed, network),
+        unresolved=Places(np.insert(gaps.point, 2, height / 2, axis=1), gaps.size),
+        open_crossings=type(start.open_crossings)(*(each[:0] for each in start.open_crossings)),
+    )
+
+
+def is_covered_by_screen(system: FlowSystem) -> np.ndarray:
+    """The mesh's edges whose error in plan a screen's near field already mends."""
+    mesh, is_near = system.inputs.mesh, np.zeros(len(system.inputs.mesh.points), dtype=bool)
+    if mesh.prisms is None or system.walls is None:
+        return np.zeros(len(mesh.edges), dtype=bool)
+    for near in (each for each in system.walls.near_fields if len(each.centre) == 2):
+        distances = lengths(mesh.prisms.plan.points - near.centre)
+        is_near |= (distances < _NEAR_SCREEN * near.radius)[mesh.prisms.node_column]
+    is_near[mesh.cells[system.inputs.cuts.cells]] = False
+    return is_near[mesh.edges].all(axis=1) & (
+        np.ptp(mesh.prisms.node_column[mesh.edges], axis=1) > 0
+    )
+
+
+def refined_layers(
+    model: Model,
+    mesh: Mesh,
+    errors: np.ndarray,
+    vertical_shares: np.ndarray,
+    tips: np.ndarray,
+    monitor: Monitor,
+) -> Mesh | Obstacle:
+    """`errors` are by cell, as shares of the tolerance; so much of each is vertical."""
+    prisms = prisms_of(mesh)
+    plan, sublayers = prisms.plan, prisms.sublayers
+    thickness = np.concatenate([np.diff(shares, prepend=0) for shares in sublayers])
+    in_plan = np.bincount(prisms.cell_column, errors * (1 - vertical_shares), len(plan.cells))
+    in_depth = np.bincount(prisms.cell_sublayer, errors * vertical_shares, len(thickness))
+    in_depth *= thickness > _THINNEST
+
+    chosen, room = np.zeros(len(in_depth), dtype=bool), model.node_limit // len(plan.points)
+    if in_depth.sum() > _MINOR * in_plan.sum():
+        worst = np.argsort(-in_depth)
+        count = np.searchsorted(np.cumsum(in_depth[worst]), _MARKED * in_depth.sum()) + 1
+        chosen[worst[: np.clip(room - len(chosen) - 1, 0, count)]] = True
+    refined: Mesh | Obstacle = Obstacle.NODE_LIMIT
+    if in_plan.sum() > _MINOR * in_depth.sum():
+        allowed = max(_AIM - in_depth.sum() + in_depth[chosen].sum() / 2, _AIM / 2)
+        limit = model.node_limit // (len(chosen) + chosen.sum() + 1)
+        refined = refined_mesh(plan, in_plan * _AIM / allowed, tips, limit, monitor)
+    if isinstance(refined, Obstacle):
+        if not chosen.any():
+            return refined
+        refined = plan
+    return extruded_mesh(refined, layered_solid(model), halved(sublayers, chosen))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.darcy.accuracy.indicator import ErrorIndicator
-from barrier_gui.darcy.accuracy.layered import is_covered_by_screen
+from barrier_gui.darcy.accuracy.layered import is_covered_by_screen, vertical_shares
 from barrier_gui.darcy.accuracy.outlets import cancelled_flows, flow_goals, level_goals, no_forcing
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.results.solution import Solution
@@ -128,7 +128,10 @@ def assess(
             missed = _SAFETY * changes[key] / max(fall, _LEAST_FALL * now, np.finfo(float).tiny)
             factor = min(max(missed, _least_factor(goal.indicated, dimension)), _MOST_FACTOR)
         estimates[key] = min(factor * now / goal.scale, 1.0) if goal.scale else 0.0
-    vertical = indicator.vertical_shares(own**2) if model.layers else None
+    vertical = None
+    if model.layers:
+        energies = indicator.by_cell(own**2), indicator.on_vertical_edges(own**2)
+        vertical = vertical_shares(system.inputs, *energies)
     return AssessedSolution(solution, goals, estimates, vertical)
 
 

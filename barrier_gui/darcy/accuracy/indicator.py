@@ -139,19 +139,11 @@ class ErrorIndicator:
         shared = (on_edges / np.bincount(mesh.cell_edges.ravel()))[mesh.cell_edges].sum(axis=1)
         return shared + np.bincount(self._closed_cells, closed, len(shared))
 
-    def vertical_shares(self, at_sites: np.ndarray) -> np.ndarray:
-        """By cell of a layered site, how much of a value at the sites lies in depth."""
-        mesh, cells = self._mesh, self._closed_cells
-        columns = prisms_of(mesh).node_column[mesh.edges]
-        mobility, slopes = self._system.inputs.cell_mobility[cells], mesh.gradients[cells] ** 2
-        # At a barrier's edge, it is the direction in which the cell is longer, and so less stiff.
-        stiffness = np.einsum("nii->ni", mobility) * slopes.sum(axis=1)
-        is_tall = np.append(
-            columns[:, 0] == columns[:, 1], 1 - stiffness[:, 2] / stiffness.sum(axis=1)
-        )
-        return self.by_cell(at_sites * is_tall) / self.by_cell(at_sites).clip(
-            min=np.finfo(float).tiny
-        )
+    def on_vertical_edges(self, at_sites: np.ndarray) -> np.ndarray:
+        """`by_cell`, of a layered site's vertical edges alone."""
+        columns = prisms_of(self._mesh).node_column[self._mesh.edges]
+        is_vertical = np.append(columns[:, 0] == columns[:, 1], 0 * self._closed_cells)
+        return self.by_cell(at_sites * is_vertical)
 
     def _bubble_stacks(self) -> tuple[BubbleStacks, BubbleStacks]:
         """Of the edges' whole bubbles, and of those on each side of the barriers."""

@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from barrier_gui.cutting.facets import distances_to, region_facets
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.cutting.fitted_meshes import FittedFractures, Places, StartingMesh, starting_mesh
 from barrier_gui.cutting.gaps import barrier_network, fracture_network
 from barrier_gui.darcy.accuracy.refinement import Obstacle, refined_mesh
@@ -20,8 +22,8 @@ from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model
 from barrier_gui.runtime import Monitor
 
-# In radii. Cells at a screen start this wide, and its near field holds as far as the second.
-_CELLS_AT_SCREEN, _NEAR_SCREEN = 5, 20
+_CELLS_AT_SCREEN = 5  # radii; they start this wide
+_NEAR_PARTIAL_SCREEN = 20  # radii; beyond them, its flow is no longer level
 _AIM = 0.8  # of the tolerance, for both directions together
 _MINOR = 0.4  # of the other direction's error: a smaller one waits for a later step
 _MARKED = 0.7  # of the vertical error lies in the sublayers that are halved
@@ -49,17 +51,52 @@ def layered_starting_mesh(model: Model, base: Mesh, monitor: Monitor) -> Startin
 
 
 def is_covered_by_screen(system: FlowSystem) -> np.ndarray:
-    """The mesh's edges whose error in plan a screen's near field already mends."""
-    mesh, is_near = system.inputs.mesh, np.zeros(len(system.inputs.mesh.points), dtype=bool)
-    if mesh.prisms is None or system.walls is None:
+    """The mesh's edges whose error in plan a screen's near field already mends.
+
+    That holds out to halfway to whatever disturbs the cone, if the screen takes whole layers.
+    """
+    inputs, mesh, walls = system.inputs, system.inputs.mesh, system.walls
+    if mesh.prisms is None or walls is None:
         return np.zeros(len(mesh.edges), dtype=bool)
-    for near in (each for each in system.walls.near_fields if len(each.centre) == 2):
-        distances = lengths(mesh.prisms.plan.points - near.centre)
-        is_near |= (distances < _NEAR_SCREEN * near.radius)[mesh.prisms.node_column]
-    is_near[mesh.cells[system.inputs.cuts.cells]] = False
-    return is_near[mesh.edges].all(axis=1) & (
-        np.ptp(mesh.prisms.node_column[mesh.edges], axis=1) > 0
+    prisms, plan = mesh.prisms, mesh.prisms.plan
+    rivers = [each.points.cell for each in system.exchanges if each.collection == "rivers"]
+    cells = np.concatenate([inputs.cuts.cells, inputs.fractures.cell, *rivers])
+    disturbed = plan.points[np.unique(plan.cells[prisms.cell_column[cells]])]
+    zones = region_facets([zone.region for zone in inputs.model.zones], plan.origin)
+    is_near = np.zeros(len(plan.points), dtype=bool)
+    for position, near in zip(walls.position, walls.near_fields, strict=True):
+        if len(near.centre) == 3:
+            continue
+        others = [each.centre[:2] for each in walls.near_fields if each is not near]
+        clear = lengths(np.vstack([disturbed, *others]) - near.centre).min(initial=np.inf)
+        clear = distances_to(zones, near.centre).min(initial=clear)
+        extent = inputs.model.wells[position].extent
+        reach = _NEAR_PARTIAL_SCREEN * near.radius if extent and not extent.layers else np.inf
+        is_near |= lengths(plan.points - near.centre) < min(reach, near.reach, clear / 2)
+    columns = prisms.node_column[mesh.edges]
+    return is_near[columns].all(axis=1) & (columns[:, 0] != columns[:, 1])
+
+
+def vertical_shares(inputs: AssemblyInputs, error: np.ndarray, vertical: np.ndarray) -> np.ndarray:
+    """By cell, how much of its `error` thinner sublayers would mend; `vertical` edges show some.
+
+    In a tall cell they show little. There, error that the sublayers next to it lack counts too: it
+    comes from a level edge, as of a wall, a screen or a river.
+    """
+    mesh, prisms, tiny = inputs.mesh, prisms_of(inputs.mesh), np.finfo(float).tiny
+    layer = np.repeat(np.arange(len(prisms.sublayers)), list(map(len, prisms.sublayers)))
+    prism, count = prisms.cell_column * len(layer) + prisms.cell_sublayer, len(prisms.plan.cells)
+    errors, volumes = (
+        np.bincount(prism, each, count * len(layer)) for each in (error, mesh.measures)
     )
+    density = (errors / volumes.clip(min=tiny)).reshape(count, -1)
+    least, is_inner = density.copy(), np.flatnonzero(np.diff(layer) == 0)
+    least[:, is_inner] = np.minimum(least[:, is_inner], density[:, is_inner + 1])
+    least[:, is_inner + 1] = np.minimum(least[:, is_inner + 1], density[:, is_inner])
+    stands_out = 1 - (least / density.clip(min=tiny)).ravel()[prism]
+    stiffness = np.einsum("nii,nvi,nvi->ni", inputs.cell_mobility, mesh.gradients, mesh.gradients)
+    tallness = 1 - stiffness[:, 2] / stiffness.sum(axis=1)
+    return np.maximum(vertical / error.clip(min=tiny), stands_out * tallness)
 
 
 def refined_layers(

@@ -31,7 +31,8 @@ _LEVELLING_ROUNDS = 4
 class NearField:
     """`wall` (n, d) are local points in `cells`, at `barycentric`; those outside the mesh are gone.
 
-    `resistance` is G − G_h on the wall, in Pa per unit flow. `discrete` is G_h at `nodes`.
+    `resistance` is G − G_h on the wall, in Pa per unit flow. `discrete` is G_h at `nodes`,
+    which cover everything within `reach` of the centre.
     """
 
     mesh: Mesh
@@ -44,6 +45,7 @@ class NearField:
     nodes: np.ndarray
     discrete: np.ndarray
     resistance: float
+    reach: float
 
     def missed(self, points: np.ndarray) -> np.ndarray:
         """G − G_h at local points. It is zero beyond the cells round the well."""
@@ -97,8 +99,9 @@ def near_field(mesh: Mesh, point: Point, radius: float, tensor: Points) -> NearF
             discrete[is_free] += spsolve(whole[is_free][:, is_free].tocsc(), residual)
         missed = at_wall - (mean @ discrete)[0]
         resistance = float(max(missed, _LEAST_RESISTANCE * (at_wall - further)))
+    reach = float(np.linalg.norm(mesh.points[nodes[~is_free]] - centre, axis=1).min())
     return NearField(
-        mesh, centre, radius, mobility, wall, cells, barycentric, nodes, discrete, resistance
+        mesh, centre, radius, mobility, wall, cells, barycentric, nodes, discrete, resistance, reach
     )
 
 

@@ -3,9 +3,12 @@ import json
 import numpy as np
 import pyogrio.raw
 import pytest
+import shapely
 from samples import write_layer
 
-from barrier_gui.files.gis_out import NotOnEarth, write_lines
+from barrier_gui.analysis.paths.capture_zones import CaptureZone
+from barrier_gui.files.gis_out import NotOnEarth, write_capture_zones, write_lines
+from barrier_gui.model import Box, Model, PartRef, Units, Well
 
 LINE = [(500_000, 0), (500_000, 4_982_950.4)]  # along 9° E, from the equator to 45° N
 
@@ -41,3 +44,22 @@ def test_names_are_written_as_they_are(name, tmp_path):
     names = ["-200 m level", "=F1", "+A", "@B"]
     write_lines(tmp_path / name, [LINE] * 4, {"name": names}, "EPSG:32632")
     assert pyogrio.raw.read(tmp_path / name)[3][0].tolist() == names
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.geojson"])
+def test_capture_zones_keep_their_holes_wells_and_times(name, tmp_path):
+    well, area = Well((500_000, 100), -1, name="Süd"), Box((499_000, 0), (501_000, 900))
+    model = Model(area, wells=(well,), crs="EPSG:32632", units=Units("head", time="d"))
+    small = shapely.Point(well.point).buffer(10)
+    large = shapely.MultiPolygon([small.buffer(50) - small, shapely.box(500_200, 0, 500_210, 9)])
+    zones = [
+        CaptureZone(PartRef("wells", 0), days * 86400.0, shape, 1.0)
+        for days, shape in ((50, small), (365, large))
+    ]
+    write_capture_zones(model, zones, tmp_path / name)
+    about, _, shapes, columns = pyogrio.raw.read(tmp_path / name)
+    values, shapes = dict(zip(about["fields"], columns, strict=True)), shapely.from_wkb(shapes)
+    assert (values["name"].tolist(), values["time"].tolist()) == (["Süd"] * 2, [365, 50])
+    assert shapely.is_valid(shapes).all()
+    assert shapes[0].area / shapes[1].area == pytest.approx(large.area / small.area, rel=1e-4)
+    assert about["crs"] == ("EPSG:4326" if name == "a.geojson" else model.crs)

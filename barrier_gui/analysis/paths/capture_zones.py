@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
@@ -11,9 +12,10 @@ import shapely
 
 from barrier_gui.analysis.paths.cell_gains import NONE
 from barrier_gui.analysis.paths.particle_fan import ParticleFan
-from barrier_gui.analysis.paths.pore_space import format_time, missing_porosity
+from barrier_gui.analysis.paths.pore_space import missing_porosity
 from barrier_gui.analysis.paths.prepared import balanced_flows, zone_radii
 from barrier_gui.analysis.paths.walking import Limits, Stop, Walker
+from barrier_gui.analysis.times import format_time
 from barrier_gui.model import Model, ModelError, PartRef, format_point
 from barrier_gui.model.errors import format_share
 from barrier_gui.runtime import Monitor
@@ -22,8 +24,10 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
     from barrier_gui.darcy.results.fields import Fields
 
+_NO_PUMPING = "No well pumps any water, so there are no capture zones."
 _GAP = 0.06  # of a zone's radius, were it round: how far neighbours may be apart
 _LEAST_LEFT = 1e-3  # of a particle's water, when the rest has come from rivers, leakage or recharge
+_WELLS_AT_ONCE = 4  # more would be little quicker, and their trails take much memory
 _WORTH_TELLING = 0.01  # of the well's water
 _found: WeakKeyDictionary[Fields, tuple[Model, list[CaptureZone]]] = WeakKeyDictionary()
 
@@ -67,8 +71,21 @@ def capture_zones(solution: Solution, monitor: Monitor | None = None) -> list[Ca
 def require_zones(solution: Solution, monitor: Monitor | None = None) -> list[CaptureZone]:
     """As `capture_zones`, but raises ModelError with the reason if there are none."""
     if not (zones := capture_zones(solution, monitor)):
-        raise ModelError("", missing_for_zones(solution.model) or "No well pumps any water.")
+        raise ModelError("", missing_for_zones(solution.model) or _NO_PUMPING)
     return zones
+
+
+def summarise_zones(model: Model, zones: Sequence[CaptureZone]) -> str:
+    """What the zones may lack, or why a model with travel times has none."""
+    if not zones:
+        is_wanted = model.travel_times and (model.porosity is None or model.wells)
+        reason = missing_porosity(model) or missing_for_zones(model) or _NO_PUMPING
+        return reason if is_wanted else ""
+    cautions = [zone.caution for zone in zones if zone.caution]
+    more = f" In all, {len(cautions)} zones have a caution in their GIS layer." * (
+        len(cautions) > 1
+    )
+    return f"{cautions[0]}{more}" if cautions else ""
 
 
 def _trace_zones(solution: Solution, monitor: Monitor) -> list[CaptureZone]:
@@ -81,14 +98,15 @@ def _trace_zones(solution: Solution, monitor: Monitor) -> list[CaptureZone]:
         for ref, gap, well in zip(model.refs("wells"), gaps, solution.wells, strict=True)
         if well.rate < 0 and gains.well_cells[gains.wells.refs.index(ref)] != NONE
     ]
-    limits = Limits(_LEAST_LEFT, _LEAST_LEFT, times[-1])
-    while wanted := [(fan, shares) for fan in fans if len(shares := fan.next_shares())]:
-        starts = zip(*(fan.starts(shares) for fan, shares in wanted), strict=True)
-        cells, weights = (np.concatenate(column) for column in starts)
-        trails = iter(walker.walk(cells, weights, limits))
-        for fan, shares in wanted:
-            fan.add(shares, [next(trails) for _ in shares])
-    return [zone for fan in fans for zone in _zones(solution, fan, monitor)]
+    limits, zones = Limits(_LEAST_LEFT, _LEAST_LEFT, times[-1]), []
+    while fans:
+        group, fans = fans[:_WELLS_AT_ONCE], fans[_WELLS_AT_ONCE:]
+        while wanted := [(fan, shares) for fan in group if len(shares := fan.next_shares())]:
+            trails = iter(walker.walk([fan.starts(shares) for fan, shares in wanted], limits))
+            for fan, shares in wanted:
+                fan.add(shares, [next(trails) for _ in shares])
+        zones += [zone for fan in group for zone in _zones(solution, fan, monitor)]
+    return zones
 
 
 def _zones(solution: Solution, fan: ParticleFan, monitor: Monitor) -> list[CaptureZone]:
@@ -121,7 +139,9 @@ def _filled(ring: np.ndarray, gap: float) -> shapely.Geometry:
     would take minutes.
     """
     grain = gap / 100
-    line = shapely.LineString(np.vstack([ring, ring[:1]])).simplify(grain / 2, False)
+    line = shapely.LineString(np.vstack([ring, ring[:1]])).simplify(
+        grain / 2, preserve_topology=False
+    )
     edges = shapely.get_parts(shapely.line_merge(shapely.union_all([line], grid_size=grain)))
     faces = shapely.get_parts(shapely.polygonize(edges))
     corners = shapely.get_coordinates(line) @ (1, 1j)
@@ -144,6 +164,8 @@ def _within_walls(
     near = walls.intersection(shape.envelope.buffer(gap))
     parts = shapely.get_parts(shape.difference(near.buffer(gap / 1000, quad_segs=1)))
     parts = parts[shapely.area(parts) > 0]
+    if len(parts) == 1:
+        return parts[0]
     kept = shapely.STRtree(parts).nearest(shapely.points(ends))
     return shapely.union_all(parts[np.unique(kept)])
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
 NONE = -1
+_RIVER_SWEEPS = 4  # these spread a river over about a cell on each side
 
 
 class Sinks(NamedTuple):
@@ -59,9 +60,8 @@ class CellGains:
             if is_owned.any():
                 first = self.parts.index(PartRef(load.collection, 0))
                 places = cells[is_owned], first + load.position[is_owned]
-                self._by_part += sparse.csr_array(
-                    (load.flow[is_owned], places), self._by_part.shape
-                )
+                gains = sparse.csr_array((load.flow[is_owned], places), self._by_part.shape)
+                self._by_part += _widened(stairs, gains) if load.collection == "rivers" else gains
 
         given = point_sources(model)
         rates = {term.part: term.net_inflow for term in solution.budget.terms}
@@ -86,6 +86,22 @@ class CellGains:
             if rates[position] > 0 and self.well_cells[position] != NONE:
                 well[self.well_cells[position]] = position
         return Sinks(*columns, well)  # type: ignore[call-arg]
+
+
+def _widened(stairs: Staircase, gains: sparse.csr_array) -> sparse.csr_array:
+    """Spread to the cells nearby, but not through barriers, for counting what a path loses.
+
+    A path that crosses a river loses as much as the next, even if it only clips the river's cell.
+    """
+    is_open = stairs.beyond >= 0
+    is_open[stairs.hits.step] = False
+    pairs, count = (stairs.cell[is_open], stairs.beyond[is_open]), gains.shape[0]
+    passed = sparse.csr_array((np.full(is_open.sum(), 0.25), pairs), (count, count))
+    passed += passed.T
+    sweep = passed + sparse.diags_array(1 - passed.sum(axis=0))
+    for _ in range(_RIVER_SWEEPS):
+        gains = sweep @ gains
+    return gains
 
 
 def _largest_in_rows(matrix: sparse.csr_array) -> np.ndarray:

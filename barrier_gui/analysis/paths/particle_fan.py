@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.paths.walking import Trail, Walker
+from barrier_gui.analysis.paths.walking import Starts, Trail, Walker
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import PartRef
 
-_FIRST_PARTICLES, _MOST_PARTICLES = 96, 4000  # for each well
+_FIRST_PARTICLES, _MOST_PARTICLES = 96, 3000  # for each well
 _MOST_PARTS = 8  # into which one round divides the water between two neighbours
-_LEAST_SHARE = 2e-6  # of the well's water: neighbours with less between them have parted for good
+_LEAST_SHARE = 3e-5  # of the well's water: neighbours with less between them have parted for good
 _CHECKS = 24  # of the gap between neighbours, on the way to each travel time
 
 
@@ -43,15 +43,17 @@ class ParticleFan:
         self._checks = np.outer(times, np.linspace(0, 1, _CHECKS + 1))
         self.shares, self.tracks = np.empty(0), list[_Track]()
 
-    def starts(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Cells and weights, on the faces through which the well's cell is fed."""
+    def starts(self, shares: np.ndarray) -> Starts:
+        """On the faces through which the well's cell is fed."""
         inflows = np.maximum(-self.flows.outflows[self._cell], 1e-300)
         position = np.interp(shares, np.append(0, np.cumsum(inflows)) / inflows.sum(), range(4))
         face, along = np.divmod(position, 1)
         rows, weights = np.arange(len(shares)), np.zeros((len(shares), 3))
         weights[rows, (face.astype(int) + 1) % 3] = 1 - along
         weights[rows, (face.astype(int) + 2) % 3] = along
-        return np.full(len(shares), self._cell), weights
+        stairs = self.flows.stairs
+        points = weights @ stairs.points[stairs.mesh.cells[self._cell]]
+        return Starts(np.full(len(rows), self._cell), weights, points, np.zeros(len(rows), bool))
 
     def add(self, shares: np.ndarray, trails: list[Trail]) -> None:
         for trail in trails:

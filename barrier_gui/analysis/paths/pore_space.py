@@ -6,10 +6,6 @@ from barrier_gui.analysis.paths.face_flows import FaceFlows
 from barrier_gui.darcy.assembly.coefficients import coefficients_of
 from barrier_gui.meshing.simplices import measures_and_gradients
 from barrier_gui.model import Model
-from barrier_gui.model.units import TIME_UNITS
-
-_DAY = TIME_UNITS["d"]
-_YEAR = 365.25 * _DAY
 
 
 def missing_porosity(model: Model) -> str:
@@ -33,15 +29,3 @@ def pore_volumes(model: Model, flows: FaceFlows) -> np.ndarray:
         measures = np.abs(measures_and_gradients(stairs.points, mesh.cells)[0])
     porosity = porosity_at(model, stairs.centres + mesh.origin)
     return np.asarray(measures * porosity * flows.saturation * (1 - flows.gains.in_well))
-
-
-def format_time(model: Model, seconds: float) -> str:
-    """In the model's unit, or in days or years where that would be hard to read."""
-    if model.units.system == "none" or seconds < _DAY:
-        return model.quantities.time.format(seconds, 3)
-    if seconds < 0.998 * _YEAR:
-        return f"{seconds / _DAY:.3g} d"
-    years = seconds / _YEAR
-    if abs(years / round(years) - 1) < 1e-3:  # of 365 days, too
-        years = round(years)
-    return f"{float(f'{years:.3g}'):g} yr"

@@ -20,15 +20,16 @@ from barrier_gui.cutting.fitted_meshes import starting_mesh
 from barrier_gui.darcy import Solver
 from barrier_gui.darcy.recovery import recover
 from barrier_gui.meshing.bisection import refine_mesh
+from barrier_gui.model import SolveError
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
     from barrier_gui.darcy.results.fields import Fields
 
-_CELLS_PER_RADIUS = 12  # a cell is this much smaller than its distance from a well
-_MOST_WELLS = 8  # more share as many cells as these would get
-_FEWEST_PER_RADIUS = 3
+_CELLS_PER_RADIUS = 18  # a cell is this much smaller than its distance from a well
+_MOST_WELLS = 3  # more share as many cells as these would get
+_FEWEST_PER_RADIUS = 4
 _HALVINGS = 5, 9  # of the mesh size at a well: the fewest and the most
 _balanced: WeakKeyDictionary[Fields, tuple[list[float], FaceFlows]] = WeakKeyDictionary()
 
@@ -59,7 +60,7 @@ def _sizes_at_wells(solution: Solution) -> list[float]:
         return []
     radii = zone_radii(solution, model.travel_times[0]) if model.travel_times else np.inf
     with np.errstate(divide="ignore"):
-        halvings = np.ceil(np.log2(2 * _CELLS_PER_RADIUS * model.mesh_size / radii))
+        halvings = np.ceil(np.log2(1.5 * _CELLS_PER_RADIUS * model.mesh_size / radii))
     halvings = np.where([well.rate != 0 for well in solution.wells], halvings, 0)
     return (model.mesh_size / 2 ** halvings.clip(*_HALVINGS)).tolist()  # type: ignore[no-any-return]
 
@@ -80,4 +81,7 @@ def _graded(solution: Solution, sizes: list[float], monitor: Monitor) -> Solutio
         fitted = starting_mesh(model, base, solver.barrier_network(model), monitor).fractures
     mesh = refine_mesh(solution.mesh, wanted_size, monitor)
     system = solver.build(solver.assembly_inputs(model, mesh, fitted))
-    return recover(system, solver.solve_for_model_loads(system), is_adapted=True)
+    try:
+        return recover(system, solver.solve_for_model_loads(system), is_adapted=True)
+    except SolveError as error:
+        raise SolveError(f"travel times need a finer mesh at the wells, on which {error}") from None

@@ -12,9 +12,9 @@ import shapely
 
 from barrier_gui.analysis.contours import is_still
 from barrier_gui.analysis.paths.around_tips import Detours
-from barrier_gui.analysis.paths.pore_space import format_time
 from barrier_gui.analysis.paths.prepared import balanced_flows
 from barrier_gui.analysis.paths.walking import Limits, Stop, Trail, Walker
+from barrier_gui.analysis.times import format_time
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import KINDS, Model, Particle, PartRef, Point, format_point
 from barrier_gui.model.errors import format_share
@@ -147,23 +147,20 @@ class _Tracer:
         self._walker = Walker(self._model, self._flows, _WAYS[direction], monitor)
 
     def trace(self, starts: np.ndarray) -> list[FlowPath]:
-        solution, stairs = self._solution, self._flows.stairs
+        solution = self._solution
         is_dry, is_level = solution.is_dry(starts), is_still(solution)
         paths, homes = {}, {}
         for number, start in enumerate(starts):
-            home = stairs.locate(start - stairs.mesh.origin)
+            home = self._walker.start_at(start - solution.mesh.origin)
             if home is None or is_dry[number] or is_level:
                 fate = "outside" if home is None else "dry" if is_dry[number] else "stalled"
                 paths[number] = FlowPath(start[None], fate, direction=self._direction)
             else:
                 homes[number] = home
-        if homes:
-            cells, weights = (np.array(column) for column in zip(*homes.values(), strict=True))
-            for number, trail in zip(
-                homes, self._walker.walk(cells, weights, _LIMITS), strict=True
-            ):
-                self._monitor.check()
-                paths[number] = self._path(starts[number], trail)
+        trails = self._walker.walk([*homes.values()], _LIMITS) if homes else []
+        for number, trail in zip(homes, trails, strict=True):
+            self._monitor.check()
+            paths[number] = self._path(starts[number], trail)
         return [paths[number] for number in range(len(starts))]
 
     def _path(self, start: np.ndarray, trail: Trail) -> FlowPath:

@@ -9,6 +9,7 @@ where V is the cell's pore volume. So each cell is crossed in one exact step, an
 merge nor meet a wall. A sink W in the cell leaves the share exp(−d·W·τ) of a particle's water.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from itertools import count
@@ -20,6 +21,8 @@ from scipy.special import exprel
 from barrier_gui.analysis.paths.cell_gains import NONE
 from barrier_gui.analysis.paths.face_flows import FaceFlows
 from barrier_gui.analysis.paths.pore_space import pore_volumes
+from barrier_gui.cutting.facets import distances_to
+from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model
 from barrier_gui.runtime import Monitor
 
@@ -47,6 +50,15 @@ class Limits(NamedTuple):
     exchange: float
     recharge: float
     time: float = np.inf
+
+
+class Starts(NamedTuple):
+    """Particles by their cells, their barycentric weights there, and their points."""
+
+    cell: np.ndarray
+    weights: np.ndarray
+    point: np.ndarray
+    is_in_fracture: np.ndarray
 
 
 class Trail(NamedTuple):
@@ -88,6 +100,8 @@ class Walker:
         self.volumes = pore_volumes(model, flows) if model.porosity else 0 * flows.saturation
         self._rates = model.dimension * np.column_stack([self.sinks.exchange, self.sinks.recharge])
         self._extent = model.domain.bounds.extent
+        apertures = np.array([each.aperture for each in model.fractures])
+        self._half_widths = apertures[flows.fractures.owners] / 2 + model.snap_distance
 
     def time_in_well_cell(self, cells: np.ndarray) -> np.ndarray:
         """From the faces of a well's cell to the well: the mean for all the water that enters."""
@@ -95,17 +109,34 @@ class Walker:
         passing = np.maximum(passing, np.abs(self.flows.gains.total[cells]))
         return np.divide(self.volumes[cells], passing, out=0 * passing, where=passing > 0)
 
-    def walk(self, cells: np.ndarray, weights: np.ndarray, limits: Limits) -> list[Trail]:
-        """A trail for each particle, from its cell and its barycentric weights there."""
+    def start_at(self, point: np.ndarray) -> Starts | None:
+        """One particle, or None outside the domain. One on a fracture starts in its water."""
+        flows, stairs = self.flows, self.flows.stairs
+        if (home := stairs.locate(point)) is None:
+            return None
+        (cell, weights), is_in_fracture = home, False
+        if np.any(distances_to(flows.fractures, point) <= self._half_widths):
+            around = np.setdiff1d(stairs.cells_on_side(np.array([cell]), point[None]), [NONE])
+            is_exit = self._way * flows.outflows[around] > 0
+            row, side = np.nonzero(is_exit & (flows.fracture[stairs.face[around]] >= 0))
+            if is_in_fracture := len(row) > 0:
+                middles = (1 - np.eye(len(weights))[side]) / len(point)
+                nearest = lengths(self._position(around[row], middles) - point).argmin()
+                cell, weights = around[row[nearest]], middles[nearest]
+        return Starts(np.array([cell]), weights[None], point[None], np.array([is_in_fracture]))
+
+    def walk(self, batches: Sequence[Starts], limits: Limits) -> list[Trail]:
+        """A trail for each particle, in order."""
+        cells, weights, points, is_in_fracture = map(np.concatenate, zip(*batches, strict=True))
         zeros = np.zeros(len(cells))
         moving = _Particles(
             number=np.arange(len(cells)),
             cell=cells,
             weights=weights,
-            point=self._position(cells, weights),
+            point=points,
             time=zeros,
             losses=np.zeros((len(cells), 2)),
-            is_in_fracture=zeros.astype(bool),
+            is_in_fracture=is_in_fracture,
             landmark=cells,
             visits=zeros,
         )

@@ -50,6 +50,8 @@ STYLES = {
     "too low": Style("#1446c8", is_marker=True, shape="v", caption="Computed too low"),
     "wells": Style("#3d8bfd", is_marker=True, caption="Well"),
     "particles": Style("#ffffff"),
+    "times": Style("#ffe45c"),
+    "capture": Style("#ffe45c", 1.2, casing="#10141a", caption="Capture zone"),
     "stalled": Style("#ffb000"),
     "place": Style("#ff8a00", 2.6),
 }

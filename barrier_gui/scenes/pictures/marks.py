@@ -31,6 +31,7 @@ from barrier_gui.scenes.geometry.sections import (
     slice_triangles,
 )
 from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.pictures.path_marks import time_dots, zone_rings
 from barrier_gui.scenes.pictures.relief import drape, lift
 from barrier_gui.scenes.residuals import Residuals
 from barrier_gui.scenes.shapes import (
@@ -44,6 +45,7 @@ from barrier_gui.scenes.shapes import (
 )
 
 if TYPE_CHECKING:
+    from barrier_gui.analysis.paths.capture_zones import CaptureZone
     from barrier_gui.analysis.paths.tracing import FlowPath
 
 _LINES = [name for name in collections_of("line") if name not in FEATURES]
@@ -99,9 +101,14 @@ def build_marks(
     picture: Picture | None,
     selection: Sequence[PartRef] = (),
     paths: Sequence[FlowPath] = (),
+    zones: Sequence[CaptureZone] = (),
 ) -> list[Marks]:
     """The marks for each pane of the picture, or for one empty pane."""
     marks = _flat_marks(model, options, selection, paths)
+    rings = [polyline_segments(local_points(model, ring)) for ring in zone_rings(zones)]
+    marks.lines_on_top["capture"] = np.concatenate([NO_SEGMENTS, *rings])
+    for style, point, label in time_dots(model, paths, zones):
+        marks.dots.append(Dot(style, local_points(model, point), label * options.labels))
     if picture is not None and model.observations:
         _add_residuals(marks.dots, Residuals.of(picture.solution, model))
     if not options.labels:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox, TransformedBbox
 
+from barrier_gui.analysis.paths.capture_zones import capture_zones
 from barrier_gui.analysis.ragged import spread
 from barrier_gui.scenes.axes import axis_labels, label_area, margins_for
 from barrier_gui.scenes.colours import (
@@ -87,7 +88,9 @@ def field_figure(
     is_stacked = is_better_stacked(extent, width, room)
     across, down = (width, room // count) if is_stacked else (width // count, room)
     view = camera.fit(extent, across, down, margins_for(camera.is_flat, line))
-    marks = build_marks(solution.model, options, picture, paths=paths)
+    marks = build_marks(
+        solution.model, options, picture, paths=paths, zones=capture_zones(solution)
+    )
     for number, (pane, its_marks) in enumerate(zip(picture.panes, marks, strict=True)):
         left, top = (0, number * down) if is_stacked else (number * across, 0)
         axes = figure.add_axes(

@@ -138,6 +138,10 @@ def write_paths(solution: Solution, paths: Sequence[FlowPath], path: Path) -> No
         "caution": [each.caution for each in paths],
         "length": [each.length for each in paths],
         "unit": [model.quantities.length.symbol] * len(paths),
+        "direction": [each.direction for each in paths],
         "answer": [answer_title(solution)] * len(paths),
     }
+    if model.porosity is not None:
+        attributes["time"] = [(each.time or 0.0) / model.quantities.time.factor for each in paths]
+        attributes["time_unit"] = [model.quantities.time.symbol] * len(paths)
     write_lines(path, [each.points for each in paths], attributes, model.crs)

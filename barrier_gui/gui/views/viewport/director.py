@@ -136,17 +136,17 @@ class Director(QObject):
         model, selection = self._document.model, self._document.selection
         self._marked = model
         picture, options, paths = self._picture, self.options, self._paths.paths
-        traced = self._answer.solution
+        traced, zones = self._answer.solution, self._paths.zones
         if picture is not None and traced and picture.solution.fields is not traced.fields:
-            paths = []  # they belong to the picture that is still being built
+            paths, zones = [], []  # they belong to the picture that is still being built
         if picture is not None and picture.solution.model.domain != model.domain:
             model, selection = picture.solution.model, ()  # the parts must match the old field
 
         def mark(monitor: object) -> tuple[Model, Picture | None, list[Marks]]:
-            return model, picture, build_marks(model, options, picture, selection, paths)
+            return model, picture, build_marks(model, options, picture, selection, paths, zones)
 
         is_raised = picture is not None and picture.relief is not None
-        lines = len(model.barriers) + len(model.fractures) + len(paths)
+        lines = len(model.barriers) + len(model.fractures) + len(paths) + len(zones)
         self._marks.run(mark, _is_crowded(model) or (is_raised and lines > _LIGHT_DRAPED_LINES))
 
     def _show(self, scene: tuple[Model, Picture | None, list[Marks]]) -> None:

@@ -1,8 +1,9 @@
-"""Releases particles, and traces their paths after each solve."""
+"""Releases particles, and traces their paths and the wells' capture zones after each solve."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
@@ -14,26 +15,32 @@ from barrier_gui.model import Particle, Point
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
+    from barrier_gui.analysis.paths.capture_zones import CaptureZone
     from barrier_gui.analysis.paths.tracing import FlowPath
+    from barrier_gui.darcy import Solution
+
+    _Traces = tuple[list[FlowPath], list[CaptureZone], str]
 
 _PURPOSE = "particle"
 _SPREAD = 20
 
 
 class FlowPaths(QObject):
-    """`paths` always belong to the shown solution; there are none while they are being traced."""
+    """`paths` and `zones` belong to the shown solution; there are none while that is traced."""
 
     changed = Signal()
 
     def __init__(self, workbench: Workbench, parent: QObject) -> None:
         super().__init__(parent)
         self.paths: list[FlowPath] = []
+        self.zones: list[CaptureZone] = []
         self.summary = ""
         self._workbench, self._document = workbench, workbench.document
-        self._traced: tuple[object, tuple[Particle, ...]] = None, ()
+        self._traced: tuple[object, object] = None, None
         self._tracing, self._seeding = LatestJob(self), LatestJob(self)
         self._tracing.finished.connect(self._take)
         self._seeding.finished.connect(self._release)
+        self._tracing.failed.connect(self._show_failure)
         for job in (self._tracing, self._seeding):
             job.failed.connect(self._document.message)
             workbench.closing.connect(job.cancel)
@@ -56,35 +63,35 @@ class FlowPaths(QObject):
 
     def _trace(self) -> None:
         self._show_state()
-        solution, particles = self._workbench.answer.solution, self._document.model.particles
-        if solution is None or solution.model.dimension != self._document.model.dimension:
-            solution, particles = None, ()
-        field = solution.split if solution and particles else None
+        solution, model = self._workbench.answer.solution, self._document.model
+        is_wanted = model.particles or model.travel_times
+        if solution is None or solution.model.dimension != model.dimension or not is_wanted:
+            solution = None
+        field = solution.split if solution else None
+        wanted = solution and (model.particles, model.travel_times, solution.model)
         is_same_field = field is self._traced[0]
-        if is_same_field and particles == self._traced[1]:
+        if is_same_field and wanted == self._traced[1]:
             return
         self._tracing.cancel()
         if not is_same_field:
-            self._take(([], "Tracing the flow paths…" if particles else ""))
+            what = "flow paths" if model.particles else "capture zones"
+            self._take(([], [], f"Tracing the {what}…" if solution else ""))
         # While a fault is dragged, tracing would only take time from the solver.
         is_postponed = self._document.is_dragging and not is_same_field
-        self._traced = (object(), ()) if is_postponed else (field, particles)
-        if solution is None or not particles or is_postponed:
-            return
+        self._traced = (object(), None) if is_postponed else (field, wanted)
+        if solution is not None and not is_postponed:
+            asked = replace(
+                solution.model, particles=model.particles, travel_times=model.travel_times
+            )
+            self._tracing.run(partial(_trace_all, replace(solution, model=asked)))
 
-        def trace(monitor: Monitor) -> tuple[list[FlowPath], str]:
-            from barrier_gui.analysis.paths.tracing import summarise_paths, trace_paths
-
-            paths = trace_paths(solution, [particle.point for particle in particles], monitor)
-            whose = "" if solution.error is None else "Accurate answer. "
-            return paths, whose + summarise_paths(solution.model, paths)
-
-        self._tracing.run(trace)
-
-    def _take(self, result: tuple[list[FlowPath], str]) -> None:
-        if result != (self.paths, self.summary):
-            self.paths, self.summary = result
+    def _take(self, result: _Traces) -> None:
+        if result != (self.paths, self.zones, self.summary):
+            self.paths, self.zones, self.summary = result
             self.changed.emit()
+
+    def _show_failure(self, cause: str) -> None:
+        self._take(([], [], f"Nothing was traced: {cause}"))
 
     def _seed(self) -> None:
         solution = self._workbench.answer.solution
@@ -122,3 +129,13 @@ class FlowPaths(QObject):
         self.by_click.setChecked(self._workbench.picking == _PURPOSE)
         self.from_inflow.setEnabled(self._workbench.answer.solution is not None)
         self.remove.setEnabled(bool(self._document.model.particles))
+
+
+def _trace_all(solution: Solution, monitor: Monitor) -> _Traces:
+    from barrier_gui.analysis.paths.capture_zones import capture_zones, summarise_zones
+    from barrier_gui.analysis.paths.tracing import summarise_paths, trace_paths
+
+    paths, zones = trace_paths(solution, None, monitor), capture_zones(solution, monitor)
+    whose = "Accurate answer." if solution.error is not None and (paths or zones) else ""
+    phrases = whose, summarise_paths(solution.model, paths), summarise_zones(solution.model, zones)
+    return paths, zones, " ".join(filter(None, phrases))

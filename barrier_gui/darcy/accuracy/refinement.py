@@ -22,6 +22,7 @@ _AT_TIP, _BESIDE_TIP = 1.5, 0.7
 # In displacements of the cut mesh, which must stay small against every cell.
 _LEAST_DIAMETER, _LEAST_THICKNESS = 500, 10
 _LEAST_GROWTH = 1.1  # at the node limit, a smaller step is not worth its solve
+_MOST_LAST_GROWTH = 4  # a longer way to the node limit is gone in two steps
 _THRESHOLD_STEP = 0.02  # of a bisection
 
 
@@ -60,9 +61,12 @@ def refined_mesh(
 
     # Bisecting a cell also bisects some of its neighbours; how many is known only afterwards.
     nodes, spill, is_tip = len(mesh.points), 1.0, _is_nearest_node(mesh, tips)
+    # Nodes that the last step misplaces are lost for good, so it should start from a fine mesh.
+    is_far = node_limit > _MOST_LAST_GROWTH * nodes
+    shortened = np.sqrt(nodes * node_limit) if is_far else node_limit
     for threshold in thresholds[first::3]:
         added = nodes * (np.mean(2 ** generations(threshold)) - 1)
-        if nodes + spill * added > node_limit:
+        if nodes + spill * added > (node_limit if threshold == thresholds[first] else shortened):
             continue
         if threshold > thresholds[first] and nodes + spill * added < _LEAST_GROWTH * nodes:
             break

@@ -18,6 +18,7 @@ from barrier_gui.files.importing.merge import merge
 from barrier_gui.files.importing.plan import ImportPlan
 from barrier_gui.files.model_file import format_model, read_model
 from barrier_gui.model import Model
+from validation.block.elements import converged_profiles
 from validation.figure import Checks, Figure
 
 CONTRASTS = Path(__file__).resolve().parents[2] / "tests" / "numerics" / "cases" / "contrasts"
@@ -84,7 +85,9 @@ def sotra() -> Iterator[Figure]:
     yield from _estimates(solution)
 
 
-def fractured_block(name: str, tolerance: float, max_nodes: int | None = None) -> Iterator[Figure]:
+def fractured_block(
+    name: str, tolerance: float, max_nodes: int | None = None, solve_independently: bool = False
+) -> Iterator[Figure]:
     path = third_party_file(f"benchmarks/fractured/{name}.json")
     model = read_model(path)
     mesh = replace(model.mesh, max_nodes=max_nodes)
@@ -93,6 +96,25 @@ def fractured_block(name: str, tolerance: float, max_nodes: int | None = None) -
     for number, (found, expected, median) in enumerate(rows, start=1):
         yield Figure(f"probe {number}, %", [100 * profile_error([found], [expected])], median)
     yield from _estimates(solution)
+    if solve_independently:
+        yield from _against_the_independent_solve(solution, path)
+
+
+def _against_the_independent_solve(solution: Solution, path: Path) -> Iterator[Figure]:
+    """The published profiles have an error of their own, which this shows beside ours."""
+    rows = zip(
+        *_profiles(solution, path), converged_profiles(json.loads(path.read_text())), strict=True
+    )
+    for number, (found, published, converged) in enumerate(rows, start=1):
+        errors = {
+            "against the independent solve": profile_error([found], [converged]),
+            "the independent solve against the published": profile_error([converged], [published]),
+        }
+        for name, error in errors.items():
+            yield Figure(f"probe {number}, {name}, %", [100 * error])
+        error = np.abs(found - converged).mean() / np.ptp(solution.nodal_pressure)
+        name = f"probe {number}, against the independent solve, % of all heads' range"
+        yield Figure(name, [100 * error], 100 * solution.model.tolerance)
 
 
 def _estimates(solution: Solution) -> Iterator[Figure]:
@@ -121,7 +143,9 @@ SLOW_CHECKS: Checks = {
         for factor in (0.01, 1000)
     },
     "map Souter_Red.txt to 0.1%": partial(map_against_the_reference, "Souter_Red.txt", 1, 0.001),
-    "fractured small-features": partial(fractured_block, "small-features", 0.01),
+    "fractured small-features": partial(
+        fractured_block, "small-features", 0.01, solve_independently=True
+    ),
 }
 CHECKS: Checks = {
     **{f"contrast {name}": partial(contrast, name) for name in _CONTRAST_NAMES},

@@ -16,7 +16,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from reference.comparison import compare, compare_site, random_block
+from reference.comparison import compare, compare_layers, compare_site, random_block, random_layers
 
 
 def main() -> int:
@@ -28,13 +28,18 @@ def main() -> int:
     family = parser.add_mutually_exclusive_group()
     family.add_argument("--blocks", action="store_true", help="extrude those that allow it, to 3D")
     family.add_argument("--sites", action="store_true", help="models with rivers, leakage and more")
+    family.add_argument("--layers", action="store_true", help="as thin layered sites")
     options = parser.parse_args()
     tolerance, results, refused = options.tolerance, [], 0
     for seed in range(options.first, options.first + options.seeds):
         if options.blocks and random_block(seed) is None:
             continue
+        if options.layers and random_layers(seed) is None:
+            continue
         try:
-            if options.sites:
+            if options.layers:
+                result = compare_layers(seed, tolerance, options.cache)
+            elif options.sites:
                 result = compare_site(seed, tolerance, options.cache)
             else:
                 result = compare(seed, tolerance, options.cache, options.blocks)

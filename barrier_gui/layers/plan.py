@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.model import Boundary, Box, Model, ModelError, Zone
-from barrier_gui.model.layered_parts import is_in_plan
+from barrier_gui.model.layered_parts import is_in_plan, is_upright
 from barrier_gui.model.point_sources import DEFAULT_RADIUS
 from barrier_gui.rasters import typical_permeability
 
@@ -20,8 +20,8 @@ def plan_of(model: Model) -> Model:
     """
 
     def upright(collection: str) -> tuple[Any, ...]:
-        parts = (part for part in getattr(model, collection) if is_in_plan(part))
-        return tuple(replace(p, extent=None) for p in parts if not p.extent or p.extent.dip == 90)
+        parts = filter(is_upright, getattr(model, collection))
+        return tuple(replace(part, extent=None) if part.extent else part for part in parts)
 
     patches = (_footprint(entry.box) for entry in model.boundaries if not is_in_plan(entry))
     regions = [zone.region for zone in model.zones] + [each for each in patches if each]

@@ -24,6 +24,11 @@ def is_in_plan(part: Any) -> bool:
     return part.side not in ("top", "bottom") and (part.box is None or part.box.dimension == 2)
 
 
+def is_upright(feature: Feature) -> bool:
+    """Whether it is a trace in plan that stands vertically."""
+    return is_in_plan(feature) and (feature.extent is None or feature.extent.dip == 90)
+
+
 def check_in_layers(kind: Kind, part: Any, layer_count: int) -> None:
     """Raises ModelError, with a place within the part."""
     if kind.collection == "uplifts":

@@ -1,12 +1,15 @@
 """The models that are timed."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 from validation.paper import benchmark
 
 from barrier_gui.files.examples import load_example
-from barrier_gui.model import Aquifer, Leakage, MeshSettings, Model, River
+from barrier_gui.layers import layered_solid
+from barrier_gui.meshing.extrusion import first_sublayers
+from barrier_gui.model import Aquifer, Extent, Layer, Leakage, MeshSettings, Model, River
 from barrier_gui.model.units import WATER_WEIGHT
 
 _NODES_AT_UNIT_SIZE = 504_000  # of the 700 by 600 domain
@@ -37,6 +40,26 @@ class Problems:
 
     def _drop(self, model: Model) -> float:
         return float(np.ptp([entry.pressure for entry in model.boundaries]))
+
+    def layered(self, cells: int) -> Model:
+        """Five layers, 60 m in all, under the network. Its faults dip, and some stop part-way."""
+        plan, bottoms = self.network(10_000), (48, 45, 20, 16, 0)
+        rock = np.diag([1, 1, 0.1]) * plan.permeability
+        layers = [
+            Layer(bottom, rock * contrast, top=None if bottom < bottoms[0] else 60)
+            for bottom, contrast in zip(bottoms, (1, 1e-4, 3, 1e-3, 0.3), strict=True)
+        ]
+        extents = cycle([Extent(), Extent(dip=70), Extent((3, 5), dip=60), Extent((1, 3))])
+        barriers = [replace(each, extent=next(extents)) for each in plan.barriers]
+        model = replace(plan, layers=layers, barriers=barriers, probes=())
+
+        def counted(size: float) -> int:
+            sized = replace(model, mesh=MeshSettings(size))
+            sublayers = sum(map(len, first_sublayers(sized, layered_solid(sized))))
+            return round(6 * sublayers * _NODES_AT_UNIT_SIZE / size**2)
+
+        size = min(np.geomspace(3, 50, 400), key=lambda size: abs(counted(size) - cells))
+        return replace(model, mesh=MeshSettings(float(size)))
 
     def cube(self, cells: int) -> Model:
         size = (_CELLS_AT_UNIT_SIZE / cells) ** (1 / 3)

@@ -93,6 +93,19 @@ def large_cube(problems: Problems) -> Iterator[str]:
     yield ratio_row(work, *times, 14, peak_bytes(), 4)
 
 
+def layers(problems: Problems) -> Iterator[str]:
+    """Meshing is timed on both sides."""
+    from barrier_gui.darcy import solve
+
+    site = partial(solve, problems.layered(160_000))
+    work, peak = f"Five layers, 63 faults, {len(site().mesh.cells):,} tetrahedra", peak_bytes()
+    times = medians(3, site, partial(solve, problems.cube(160_000)))
+    yield ratio_row(f"{work}, meshed and solved; against the cube", *times, 0.5, peak, 1)
+    large = partial(solve, problems.layered(1_600_000))
+    work = f"The same, {len(large().mesh.cells):,} tetrahedra, against 160,000"
+    yield ratio_row(work, *medians(3, large, site), 14, peak_bytes())
+
+
 def crowd(problems: Problems) -> Iterator[str]:
     many, mesh = fresh_solve(problems.crowd(10_000))
     times = medians(3, many, fresh_solve(problems.crowd(1000), mesh)[0])
@@ -171,6 +184,7 @@ ROWS = {
     "1m": partial(network, 1_000_000, 3, 0.25, 2),
     "cube": cube,
     "large-cube": large_cube,
+    "layers": layers,
     "slice": moved_slice,
     "crowd": crowd,
     "enriched": enriched,

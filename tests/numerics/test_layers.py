@@ -154,6 +154,17 @@ def test_outline_with_a_hole_and_a_layer_that_pinches_out(tmp_path):
     )
 
 
+def test_window_in_an_aquitard_that_lies_between_the_nodes(tmp_path):
+    """A round hole of radius a in a thin sheet passes 2·K·a·Δh, if the aquifers are thick."""
+    top = raster(tmp_path, lambda x, y: 200.5 - (np.hypot(x - 503, y - 197) < 30))
+    lids = [Boundary(side="top", pressure=401 * HEAD), Boundary(side="bottom", pressure=400 * HEAD)]
+    model = layered((top, 1), (199.5, 1e-7), (0, 1), top=400, boundaries=lids, size=200)
+    assert "misses the thickness of layer 2" in " ".join(solve(model).warnings)
+    solution = solve(replace(model, tolerance=0.3))
+    # The raster's window is a few metres smaller, and the lids are not infinitely far.
+    assert solution.outflow[1] * DAY == pytest.approx(2 * 30, rel=0.3)
+
+
 def test_layers_that_cross_are_refused_with_the_place(tmp_path):
     rising = raster(
         tmp_path, lambda x, y: 30 + 20 * np.exp(-((x - 700) ** 2 + (y - 100) ** 2) / 1e4)

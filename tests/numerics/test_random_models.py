@@ -1,7 +1,7 @@
 """Random drawings against the independent reference solver. scripts/compare_random.py runs more."""
 
 import pytest
-from reference.comparison import compare, compare_site
+from reference.comparison import compare, compare_layers, compare_site
 
 TOLERANCE = 0.01
 # Each of these once gave a wrong answer in silence, or none.
@@ -22,6 +22,13 @@ def test_accurate_answer_keeps_its_tolerance_and_a_wrong_quick_one_warns(seed):
 @pytest.mark.parametrize("seed", [52, 500, 2027, 2031, 2056, 2102])
 def test_accurate_answer_in_a_block_keeps_its_tolerance(seed):
     result = compare(seed, 3 * TOLERANCE, as_block=True)
+    assert result.reached
+    assert result.error < 3 * TOLERANCE
+
+
+@pytest.mark.parametrize("seed", [6, 14, 17, 26, 36, 38])
+def test_accurate_answer_in_layers_keeps_its_tolerance(seed):
+    result = compare_layers(seed, 3 * TOLERANCE)
     assert result.reached
     assert result.error < 3 * TOLERANCE
 

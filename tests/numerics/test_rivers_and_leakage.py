@@ -122,7 +122,9 @@ def test_river_on_a_seal_gives_half_of_its_bed_to_each_side(way):
 @ways
 def test_river_drawn_just_outside_the_outline_bounds_the_site(way):
     river = River(((1003, 0), (1000.01, 150), (1002, 400)), 12 * HEAD, 5, days(20))
-    solution = solve(site(boundaries=left_at(10), rivers=[river], **way))
+    model = site(boundaries=left_at(10), rivers=[river], **way)
+    assert solve(model).warnings[0].endswith("bound the site, raise the snap distance.")
+    solution = solve(replace(model, snap=4))
     assert inflows(solution, "rivers") == pytest.approx([400 * 2 / (1000 / T + 4)], rel=0.001)
     assert solution.warnings[0].startswith("River 1 lies just outside the domain, as at (1003, 0)")
 

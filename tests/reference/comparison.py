@@ -8,14 +8,16 @@ import numpy as np
 
 from barrier_gui import solve
 from barrier_gui.files.model_file import parse_model
-from barrier_gui.model import MeshSettings, ModelError
+from barrier_gui.model import Layer, MeshSettings, ModelError
 from barrier_gui.model.editing.extrusion import extruded
+from barrier_gui.model.values import permeability_tensor
 
 from .answers import SiteAnswer, reference_answer, site_answer
 from .random_models import random_model
 from .random_sites import random_site
 
 _HEIGHT = 0.08  # of a block, over its width
+_THIN = 0.02  # a layered site's height, over its width
 _CLOSURE, _NONLINEAR_CLOSURE = 1e-8, 1e-6
 
 
@@ -75,6 +77,42 @@ def random_block(seed):
         return None
     mesh = MeshSettings(plan.span / 25, max_nodes=60_000)
     return replace(block, mesh=mesh, snap=plan.snap_distance)
+
+
+def random_layers(seed):
+    """The random model as a thin site of like layers, with the same flows; None if it is crowded.
+
+    Its wells become thin screens. With recharge, which enters on top, water sinks freely.
+    """
+    plan, random = parse_model(json.dumps(random_model(seed))), np.random.default_rng(seed)
+    if len(plan.barriers + plan.fractures) > 7:
+        return None
+    height, vertical = _THIN * plan.span, 100 if plan.sources else 10 ** random.uniform(-2, 0)
+    scale = height / plan.thickness
+
+    def in_space(permeability):
+        tensor = np.pad(permeability_tensor(permeability, 2), (0, 1))
+        return tensor + np.diag([0, 0, vertical * tensor.max()])
+
+    rock, sides = in_space(plan.permeability), {"bottom": "front", "top": "back"}
+    return replace(
+        plan,
+        thickness=1,
+        permeability=1,
+        layers=[Layer(random.uniform(0.1, 0.9) * height, rock, top=height), Layer(0, rock)],
+        zones=[replace(each, permeability=in_space(each.permeability)) for each in plan.zones],
+        boundaries=[replace(e, side=sides.get(e.side, e.side)) for e in plan.boundaries],
+        wells=[replace(w, rate=w.rate * scale, radius=1e-5 * plan.span) for w in plan.wells],
+        sources=[replace(each, rate=each.rate * scale) for each in plan.sources],
+        mesh=MeshSettings(max_nodes=100_000),
+    )
+
+
+def compare_layers(seed, tolerance, cache=None):
+    plan, model = parse_model(json.dumps(random_model(seed))), random_layers(seed)
+    expected = reference_answer(seed, cache)
+    expected = _answer_in_block(expected, _THIN * plan.span, plan.thickness, seed)
+    return _compared(seed, expected, solve(replace(model, tolerance=tolerance)), solve(model))
 
 
 def compare(seed, tolerance, cache=None, as_block=False):

@@ -14,10 +14,10 @@ import numpy as np
 from barrier_gui.darcy.accuracy.indicator import ErrorIndicator
 from barrier_gui.darcy.accuracy.layered import is_covered_by_screen, vertical_shares
 from barrier_gui.darcy.accuracy.outlets import cancelled_flows, flow_goals, level_goals, no_forcing
-from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
+from barrier_gui.darcy.assembly.raster_means import permeability_in_cells, thickness_misfit
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
-from barrier_gui.meshing.simplices import lengths
+from barrier_gui.layers import layered_solid
 from barrier_gui.model.point_sources import is_far_from_sources
 
 _ADJOINT_TOLERANCE = 1e-3  # an adjoint solution only weights the indicator
@@ -77,7 +77,6 @@ def assess(
     aquifer, model = system.inputs.aquifer, solution.model
     own = indicator(state.unknowns, indicator.bubble_load(state.loads), aquifer)
     own[: len(solution.mesh.edges)] *= ~is_covered_by_screen(system)
-    has_fine_data = model.rasters and not model.layers
 
     def adjoint_of(forcing: Forcing) -> FlowState:
         system.inputs.monitor.check()
@@ -85,7 +84,7 @@ def assess(
 
     def indicated(adjoint: FlowState, on_bubbles: np.ndarray | float = 0.0) -> np.ndarray:
         weights = indicator(adjoint.unknowns, indicator.bubble_load(adjoint.loads) + on_bubbles)
-        in_data = _data_error(system, solution, adjoint.unknowns) if has_fine_data else 0.0
+        in_data = _data_error(system, solution, adjoint.unknowns) if model.rasters else 0.0
         return indicator.by_cell(own * weights) + in_data
 
     def indicated_mean(shares: np.ndarray) -> np.ndarray:
@@ -166,10 +165,13 @@ def _pressure_change(
 
 
 def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> np.ndarray:
-    """By cell, |∇p·K∇z| times the share by which a raster's detail may change K there."""
+    """By cell, a bound on ∇p·K∇z times the share by which a raster's detail may change K there."""
     inputs, mesh, cuts = system.inputs, system.inputs.mesh, system.inputs.cuts
     cells, doubt = np.arange(len(mesh.cells)), np.zeros(len(mesh.cells))
-    sides = cuts.subregion_at(cells, np.full((len(cells), 3), 1 / 3))
+    sides = cuts.subregion_at(cells, np.full(mesh.cells.shape, 1 / (mesh.dimension + 1)))
+    if mesh.prisms is not None:
+        misfit = inputs.on_mesh(thickness_misfit, layered_solid(inputs.model))
+        doubt += misfit.doubt[mesh.prisms.cell_layer, mesh.prisms.cell_column]
     if grid := inputs.grids.get("permeability"):
         is_rock = inputs.coefficients.materials(mesh.centres + mesh.origin) == 0
         doubt += inputs.on_mesh(permeability_in_cells, grid).doubt * is_rock
@@ -179,9 +181,12 @@ def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> 
         saturation = aquifer.in_cells(cells[:, None]).saturation(values).mean(axis=1)
         doubt += np.minimum(aquifer.roughness / (saturation * aquifer.unit) ** 2, 1)
     values = adjoint[system.discretisation.unknowns_in(cells, sides)]
-    weight = lengths(np.einsum("nv,nvd->nd", values, mesh.gradients))
-    flux = saturation * lengths(solution.fields.velocity(cells, sides))
-    return doubt * mesh.measures * flux * weight / _LEAST_FACTOR[2]
+    slopes = solution.fields.slope(cells, sides), np.einsum("nv,nvd->nd", values, mesh.gradients)
+    of_pressure, of_adjoint = (
+        np.einsum("ni,nij,nj->n", each, inputs.cell_mobility, each) for each in slopes
+    )
+    energy = saturation * mesh.measures * np.sqrt(np.abs(of_pressure * of_adjoint))
+    return doubt * energy / _LEAST_FACTOR[mesh.dimension]
 
 
 def _pressure_range(solution: Solution) -> float:

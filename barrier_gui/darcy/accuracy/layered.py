@@ -9,13 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from barrier_gui.cutting.facets import distances_to, region_facets
-from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.cutting.fitted_meshes import FittedFractures, Places, StartingMesh, starting_mesh
 from barrier_gui.cutting.gaps import barrier_network, fracture_network
 from barrier_gui.darcy.accuracy.refinement import Obstacle, refined_mesh
 from barrier_gui.darcy.assembly.ground import prisms_of
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.assembly.raster_means import thickness_misfit
 from barrier_gui.darcy.system.flow_system import FlowSystem
-from barrier_gui.layers import layered_solid, plan_of
+from barrier_gui.layers import Solid, layered_solid, plan_of
+from barrier_gui.meshing.bisection import bisect_cells
 from barrier_gui.meshing.extrusion import extruded_mesh, first_sublayers, halved
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
@@ -24,6 +26,7 @@ from barrier_gui.runtime import Monitor
 
 _CELLS_AT_SCREEN = 5  # radii; they start this wide
 _NEAR_PARTIAL_SCREEN = 20  # radii; beyond them, its flow is no longer level
+_FOLLOWED = 0.4  # of a layer's mean thickness: the first mesh is nowhere further off
 _AIM = 0.8  # of the tolerance, for both directions together
 _MINOR = 0.4  # of the other direction's error: a smaller one waits for a later step
 _MARKED = 0.7  # of the vertical error lies in the sublayers that are halved
@@ -38,7 +41,9 @@ def layered_starting_mesh(model: Model, base: Mesh, monitor: Monitor) -> Startin
     nodes = max(model.node_limit // (sum(map(len, sublayers)) + 1), 1)
     plan = replace(plan, wells=tuple(wells), mesh=replace(plan.mesh, max_nodes=nodes))
     start, network = (
-        starting_mesh(plan, base, barrier_network(plan), monitor),
+        starting_mesh(
+            plan, _following(base, solid, nodes // 2, monitor), barrier_network(plan), monitor
+        ),
         fracture_network(model),
     )
     gaps, height = start.unresolved, solid.bounds.extent[2]
@@ -48,6 +53,15 @@ def layered_starting_mesh(model: Model, base: Mesh, monitor: Monitor) -> Startin
         unresolved=Places(np.insert(gaps.point, 2, height / 2, axis=1), gaps.size),
         open_crossings=type(start.open_crossings)(*(each[:0] for each in start.open_crossings)),
     )
+
+
+def _following(plan: Mesh, solid: Solid, most_nodes: int, monitor: Monitor) -> Mesh:
+    """A window in an aquitard that lies between the nodes would leave no trace in any error."""
+    while (is_coarse := thickness_misfit(plan, solid).worst.max(axis=0) > _FOLLOWED).any():
+        if len(plan.points) + 2 * is_coarse.sum() > most_nodes:
+            break
+        plan = bisect_cells(plan, 2 * is_coarse, np.zeros(len(plan.points)), monitor)
+    return plan
 
 
 def is_covered_by_screen(system: FlowSystem) -> np.ndarray:

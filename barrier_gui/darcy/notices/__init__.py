@@ -6,6 +6,7 @@ from barrier_gui.darcy.notices import (
     barriers,
     features,
     fractures,
+    layers,
     setting,
     wells,
 )
@@ -39,6 +40,8 @@ def model_notices(
         *aquifers.dry_ground(fields),
         *aquifers.eased_seals(inputs),
         *aquifers.ragged_rasters(inputs),
+        *layers.rough_layers(inputs, is_adapted=inputs.is_fitted),
+        *layers.slanted_fractures(model),
         *wells.dry_wells(model, results),
         *wells.deep_drawdowns(model, fields, results),
     ]

@@ -20,7 +20,7 @@ def clipped_rivers(model: Model) -> list[Notice]:
     """On rivers that leave the domain."""
     if not model.rivers:
         return []
-    _, moved, outside, shares = river_courses(model)
+    _, moved, outside, shares, skirts = river_courses(model)
 
     def describe_moved(position: int) -> Notice:
         ref, place = PartRef("rivers", position), moved[position]
@@ -32,14 +32,17 @@ def clipped_rivers(model: Model) -> list[Notice]:
 
     def describe(position: int) -> Notice:
         ref, place = PartRef("rivers", position), outside[position].point_on_surface().coords[0]
+        remedy = " If it is meant to bound the site, raise the snap distance." * bool(
+            skirts[position]
+        )
         if shares[position] > 1 - 1e-9:
             text = f"{model.label(ref)} near {format_point(place)} lies outside the domain"
-            return Notice("ignored", sentence(f"{text}, and has no effect."), place, (ref,))
+            return Notice("ignored", sentence(f"{text}, and has no effect.{remedy}"), place, (ref,))
         text = (
             f"{format_share(shares[position])} of {model.label(ref)} lies outside the domain, as "
             f"at {format_point(place)}, and exchanges no water."
         )
-        return Notice("clipped", text, place, (ref,), is_note=True)
+        return Notice("clipped", text + remedy, place, (ref,), is_note=not remedy)
 
     is_lost = shares > 1 - 1e-9
     groups = is_lost, ~is_lost & (shares > _NOTABLE)

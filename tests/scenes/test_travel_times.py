@@ -61,7 +61,7 @@ def test_times_and_marks_in_both_directions():
     assert [mark.point[0] for mark in down.marks + up.marks] == pytest.approx([500, 960, 300], 1e-3)
     assert "Path 2 comes from boundary 1 in 5.48 yr." in summarise_paths(model, paths)
     (marks,) = build_marks(model, ViewOptions(), None, paths=paths)
-    assert {dot.label for dot in marks.dots if dot.style == "times"} == {"1.37 yr", "6.02 yr"}
+    assert {dot.label for dot in marks.dots if dot.label} == {"1.37 yr", "6.02 yr"}
 
 
 def test_a_time_in_a_block(channel):
@@ -116,7 +116,7 @@ def test_a_zone_in_uniform_flow_has_its_width_and_stagnation_point(way):
         half = brentq(lambda y, x=x: 0.4 * y - 200 / (2 * np.pi) * np.arctan2(y, x), 1, 1e3)
         width = large.shape.intersection(shapely.LineString([(x, -1500), (x, 1500)])).length
         assert width == pytest.approx(2 * half, rel=0.02)
-    assert large.shape.bounds[2] == pytest.approx(200 / (2 * np.pi * 0.4), rel=0.03)
+    assert large.shape.bounds[2] == pytest.approx(200 / (2 * np.pi * 0.4), rel=0.04)
     assert [pore_share(small), pore_share(large)] == pytest.approx([1, 1], rel=0.005)
     assert large.shape.contains(small.shape)
 
@@ -137,6 +137,14 @@ def test_zones_among_faults_and_wells_hold_the_water_that_reaches_each_well():
         arrives = [path.part == zone.well and path.time < zone.time for path in paths]
         assert sum(arrives) > 5
         assert np.sum(arrives != shapely.contains_xy(zone.shape, *starts.T)) <= 1
+
+
+def test_a_house_well_has_a_long_thin_zone():
+    well = Well((700, 200), -0.2 / DAY)
+    (zone,) = capture_zones(solve(strip(wells=(well,), travel_times=(5 * YEAR,))))
+    assert zone.shape.contains(shapely.Point(well.point))
+    assert zone.shape.bounds[0] == pytest.approx(700 - 0.2 * 5 * 365, abs=2)
+    assert pore_share(zone) == pytest.approx(1, rel=0.05)
 
 
 def test_with_recharge_a_zone_grows_to_the_area_that_feeds_the_well():

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from barrier_gui.darcy.results.fields import Fields
 
 _NO_PUMPING = "No well pumps any water, so there are no capture zones."
-_GAP = 0.06  # of a zone's radius, were it round: how far neighbours may be apart
 _LEAST_LEFT = 1e-3  # of a particle's water, when the rest has come from rivers, leakage or recharge
+_MOST_BYPASS = 0.2
 _WELLS_AT_ONCE = 4  # more would be little quicker, and their trails take much memory
 _WORTH_TELLING = 0.01  # of the well's water
 _found: WeakKeyDictionary[Fields, tuple[Model, list[CaptureZone]]] = WeakKeyDictionary()
@@ -82,20 +82,18 @@ def summarise_zones(model: Model, zones: Sequence[CaptureZone]) -> str:
         reason = missing_porosity(model) or missing_for_zones(model) or _NO_PUMPING
         return reason if is_wanted else ""
     cautions = [zone.caution for zone in zones if zone.caution]
-    more = f" In all, {len(cautions)} zones have a caution in their GIS layer." * (
-        len(cautions) > 1
-    )
-    return f"{cautions[0]}{more}" if cautions else ""
+    count = f"{len(cautions)} capture zones have a caution. " if len(cautions) > 1 else ""
+    return count + "".join(cautions[:1])
 
 
 def _trace_zones(solution: Solution, monitor: Monitor) -> list[CaptureZone]:
     model = solution.model
     flows, times = balanced_flows(solution, monitor), np.array(model.travel_times)
     walker, gains = Walker(model, flows, -1, monitor), flows.gains
-    gaps = _GAP * np.outer(zone_radii(solution, 1), np.sqrt(times))
+    radii = np.outer(zone_radii(solution, 1), np.sqrt(times))
     fans = [
-        ParticleFan(walker, ref, times, gap.clip(max=model.mesh_size / 2))
-        for ref, gap, well in zip(model.refs("wells"), gaps, solution.wells, strict=True)
+        ParticleFan(walker, ref, times, own, model.mesh_size / 2)
+        for ref, own, well in zip(model.refs("wells"), radii, solution.wells, strict=True)
         if well.rate < 0 and gains.well_cells[gains.wells.refs.index(ref)] != NONE
     ]
     limits, zones = Limits(_LEAST_LEFT, _LEAST_LEFT, times[-1]), []
@@ -175,6 +173,8 @@ def _cautions(model: Model, fan: ParticleFan, number: int) -> list[str]:
     name = f"The {format_time(model, time)} zone of {model.label(fan.well)}"
     shares = (widths + np.roll(widths, 1)) / 2
     stops = np.array([t.trail.stop if t.times[-1] < time else Stop.TIME for t in fan.tracks])
+    if fan.bypass > _MOST_BYPASS:
+        found.append(f"{name} is narrower than a cell, so its width is not resolved.")
     for is_so, weights, text in (
         (stops == Stop.BOUNDARY, shares, "is cut off by the model's edge, which {} reaches"),
         (np.isin(stops, (Stop.SEAL, Stop.STALLED)), shares, "may be too small: {} stalls"),

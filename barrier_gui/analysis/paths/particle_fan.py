@@ -16,6 +16,7 @@ from barrier_gui.model import PartRef
 _FIRST_PARTICLES, _MOST_PARTICLES = 96, 3000  # for each well
 _MOST_PARTS = 8  # into which one round divides the water between two neighbours
 _LEAST_SHARE = 3e-5  # of the well's water: neighbours with less between them have parted for good
+_GAP, _GAP_ACROSS = 0.06, 0.25  # of a zone's radius, were it round; and of its mean width
 _CHECKS = 24  # of the gap between neighbours, on the way to each travel time
 
 
@@ -31,11 +32,15 @@ class _Track(NamedTuple):
 class ParticleFan:
     """A well's particles in order round it, each by the share of its water that comes before.
 
-    `gaps` says how far apart neighbours may be, for each of the travel `times`.
+    For each of the travel `times`, `radii` are those of round zones of the right area, and `gaps`
+    say how far apart neighbours may be.
     """
 
-    def __init__(self, walker: Walker, well: PartRef, times: np.ndarray, gaps: np.ndarray) -> None:
-        self.flows, self.well, self.times, self.gaps = walker.flows, well, times, gaps
+    def __init__(
+        self, walker: Walker, well: PartRef, times: np.ndarray, radii: np.ndarray, most_gap: float
+    ) -> None:
+        self.flows, self.well, self.times = walker.flows, well, times
+        self._areas, self.gaps = np.pi * radii**2, (_GAP * radii).clip(max=most_gap)
         gains, source = self.flows.gains, self.flows.gains.wells.refs.index(well)
         self.rate, self._cell = -gains.wells.rates[source], gains.well_cells[source]
         self.centre = gains.wells.points[source] - self.flows.stairs.mesh.origin
@@ -61,9 +66,19 @@ class ParticleFan:
             times = np.append(0, self._delay + trail.times)
             checked = np.stack([np.interp(self._checks, times, x) for x in points.T], axis=-1)
             self.tracks.append(_Track(trail, points, times, checked))
+        if len(self.shares) == 0:
+            ends = np.array([track.checked[:, -1] for track in self.tracks])
+            reaches = lengths(ends - self.centre).max(axis=0).clip(min=self.gaps)
+            self.gaps = np.minimum(self.gaps, _GAP_ACROSS * self._areas / reaches)
         self.shares = np.append(self.shares, shares)
         order = np.argsort(self.shares)
         self.shares, self.tracks = self.shares[order], [self.tracks[i] for i in order]
+
+    @property
+    def bypass(self) -> float:
+        """The share of the water in the well's cell that flows on past the well."""
+        outflows = self.flows.outflows[self._cell]
+        return float(outflows.clip(min=0).sum() / max(-outflows.clip(max=0).sum(), 1e-300))
 
     @property
     def widths(self) -> np.ndarray:
@@ -97,7 +112,9 @@ class ParticleFan:
             if apart:
                 back, out = self._since_parting(track, following, time)
                 ring += [back[::-1], out]
-        return np.vstack(ring)
+        # Joined to the well by one path, since a zone may be narrower than the well's cell.
+        stem = self.tracks[0].points[self.tracks[0].times < time]
+        return np.vstack([stem, *ring, ring[0], stem[::-1]])
 
     def _since_parting(self, one: _Track, other: _Track, time: float) -> list[np.ndarray]:
         """The points of each up to this time, from the last cell that they crossed side by side."""

@@ -73,7 +73,10 @@ def _graded(solution: Solution, sizes: list[float], monitor: Monitor) -> Solutio
     def wanted_size(points: np.ndarray) -> np.ndarray:
         distance, nearest = wells.query(points)
         by_distance = distance / max(cells_per_radius, _FEWEST_PER_RADIUS)
-        return np.asarray(np.maximum(by_distance, np.array(sizes)[nearest]))
+        size = np.array(sizes)[nearest]
+        # The water converges on the well's cell, so a few cheap halvings more centre it better.
+        innermost = np.clip(distance / _FEWEST_PER_RADIUS, size / 4, size)
+        return np.asarray(np.maximum(by_distance, innermost))
 
     base, fitted = solver.base_mesh(model, monitor), None
     if solution.error is not None:

@@ -15,7 +15,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from barrier_gui.files.examples import load_example
 from barrier_gui.gui.exchange import saving
 from barrier_gui.gui.style.lettering import typeset
-from barrier_gui.model import Box, Feature, MeshSettings, Particle, PartRef, Probe
+from barrier_gui.model import Box, Feature, MeshSettings, Particle, PartRef, Probe, Well
 from barrier_gui.model.editing.planes import attitude_of
 from barrier_gui.scenes.pictures.build import build_picture
 
@@ -284,6 +284,19 @@ def test_particles_are_released_by_a_click_and_from_the_inflow(viewer, workbench
     )
     hand.menu("Model", "Flow paths", "Remove all particles")
     assert paths.paths == []
+
+
+def test_capture_zones_follow_the_travel_times_and_ask_for_a_porosity(viewer, workbench, walled):
+    paths, well = viewer.viewport.paths, Well((0.75, 0.5), -0.1)
+    viewer.settle(replace(walled, wells=(well,), travel_times=(0.01,)))
+    assert "need the rock's porosity" in viewer.viewport.readout.text()
+    for change in ({"porosity": 0.2}, {"travel_times": (0.02,)}):
+        workbench.document.edit(replace(workbench.document.model, **change), "Edit")
+        viewer.settle()
+        (zone,) = paths.zones
+        time = workbench.document.model.travel_times[0]
+        assert 0.2 * zone.shape.area == pytest.approx(0.1 * time, rel=0.01)
+        assert len(viewer.viewport.panes.marks[0].lines_on_top["capture"]) > 10
 
 
 def test_the_budget_lists_flows_and_follows_the_selection(viewer, qtbot, workbench, hand, walled):

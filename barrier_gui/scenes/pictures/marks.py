@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
@@ -31,7 +31,7 @@ from barrier_gui.scenes.geometry.sections import (
     slice_triangles,
 )
 from barrier_gui.scenes.options import ViewOptions
-from barrier_gui.scenes.pictures.path_marks import time_dots, zone_rings
+from barrier_gui.scenes.pictures.path_marks import time_dots, zone_edges
 from barrier_gui.scenes.pictures.relief import drape, lift
 from barrier_gui.scenes.residuals import Residuals
 from barrier_gui.scenes.shapes import (
@@ -105,8 +105,8 @@ def build_marks(
 ) -> list[Marks]:
     """The marks for each pane of the picture, or for one empty pane."""
     marks = _flat_marks(model, options, selection, paths)
-    rings = [polyline_segments(local_points(model, ring)) for ring in zone_rings(zones)]
-    marks.lines_on_top["capture"] = np.concatenate([NO_SEGMENTS, *rings])
+    edges = local_points(model, zone_edges(model, zones))
+    marks = replace(marks, lines_on_top={"capture": edges, **marks.lines_on_top})
     for style, point, label in time_dots(model, paths, zones):
         marks.dots.append(Dot(style, local_points(model, point), label * options.labels))
     if picture is not None and model.observations:

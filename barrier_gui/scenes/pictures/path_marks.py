@@ -1,7 +1,8 @@
-"""Where the travel times are written on flow paths and capture zones. Points are the world's."""
+"""The edges of capture zones, and the times on them and on flow paths, as world points."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -10,18 +11,28 @@ import shapely
 
 from barrier_gui.analysis.times import format_time
 from barrier_gui.model import Model
+from barrier_gui.scenes.shapes import polyline_segments
 
 if TYPE_CHECKING:
     from barrier_gui.analysis.paths.capture_zones import CaptureZone
     from barrier_gui.analysis.paths.tracing import FlowPath
 
 _LABELS_PER_TIME = 4  # on paths, and as many on zones; more would hide the field
-_ON_OUTLINE = 1e-3  # of the span
+_MARKS_PER_LABEL = 3
+_ON_OUTLINE, _ON_BARRIER = 1e-3, 1e-4  # of the span
 
 
-def zone_rings(zones: Sequence[CaptureZone]) -> list[np.ndarray]:
+def zone_edges(model: Model, zones: Sequence[CaptureZone]) -> np.ndarray:
+    """Segments (n, 2, d), without those along barriers, which they would hide."""
+    if not zones or model.dimension != 2:
+        return np.empty((0, 2, model.dimension))
     rings = shapely.get_rings(shapely.get_parts([zone.shape for zone in zones]))
-    return [shapely.get_coordinates(ring) for ring in rings]
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    barriers = shapely.STRtree([shapely.LineString(each.points) for each in model.barriers])
+    segments = polyline_segments(points)[ring[1:] == ring[:-1]]
+    middles = shapely.points(segments.mean(axis=1))
+    hidden = barriers.query(middles, "dwithin", _ON_BARRIER * model.span)[0]
+    return np.delete(segments, hidden, axis=0)
 
 
 def time_dots(
@@ -42,7 +53,7 @@ def time_dots(
 
 
 def _spread(count: int) -> list[int]:
-    chosen = min(count, _LABELS_PER_TIME)
+    chosen = min(math.ceil(count / _MARKS_PER_LABEL), _LABELS_PER_TIME)
     return [int((i + 0.5) * count / chosen) for i in range(chosen)]
 
 

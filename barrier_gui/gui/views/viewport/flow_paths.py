@@ -37,11 +37,13 @@ class FlowPaths(QObject):
         self.summary = ""
         self._workbench, self._document = workbench, workbench.document
         self._traced: tuple[object, object] = None, None
-        self._tracing, self._seeding = LatestJob(self), LatestJob(self)
-        self._tracing.finished.connect(self._take)
+        self._tracing, self._zoning, self._seeding = (LatestJob(self) for _ in range(3))
+        self._tracing.finished.connect(self._take_paths)
+        self._zoning.finished.connect(self._take)
         self._seeding.finished.connect(self._release)
-        self._tracing.failed.connect(self._show_failure)
-        for job in (self._tracing, self._seeding):
+        for job in (self._tracing, self._zoning):
+            job.failed.connect(self._show_failure)
+        for job in (self._tracing, self._zoning, self._seeding):
             job.failed.connect(self._document.message)
             workbench.closing.connect(job.cancel)
         self.by_click = QAction("Release particles by &clicking", self, checkable=True)
@@ -59,7 +61,7 @@ class FlowPaths(QObject):
 
     @property
     def is_idle(self) -> bool:
-        return self._tracing.is_idle and self._seeding.is_idle
+        return self._tracing.is_idle and self._zoning.is_idle and self._seeding.is_idle
 
     def _trace(self) -> None:
         self._show_state()
@@ -73,6 +75,7 @@ class FlowPaths(QObject):
         if is_same_field and wanted == self._traced[1]:
             return
         self._tracing.cancel()
+        self._zoning.cancel()
         if not is_same_field:
             what = "flow paths" if model.particles else "capture zones"
             self._take(([], [], f"Tracing the {what}…" if solution else ""))
@@ -83,7 +86,16 @@ class FlowPaths(QObject):
             asked = replace(
                 solution.model, particles=model.particles, travel_times=model.travel_times
             )
-            self._tracing.run(partial(_trace_all, replace(solution, model=asked)))
+            self._tracing.run(partial(_find_paths, replace(solution, model=asked)))
+
+    def _take_paths(self, result: tuple[Solution, list[FlowPath], str]) -> None:
+        """Paths are shown at once, since the zones may take many seconds more."""
+        solution, paths, summary = result
+        if solution.model.travel_times:
+            self._zoning.run(partial(_add_zones, solution, paths, summary))
+            self._take((paths, self.zones, f"{summary} Tracing the capture zones…".strip()))
+        else:
+            self._take((paths, [], summary))
 
     def _take(self, result: _Traces) -> None:
         if result != (self.paths, self.zones, self.summary):
@@ -131,11 +143,19 @@ class FlowPaths(QObject):
         self.remove.setEnabled(bool(self._document.model.particles))
 
 
-def _trace_all(solution: Solution, monitor: Monitor) -> _Traces:
-    from barrier_gui.analysis.paths.capture_zones import capture_zones, summarise_zones
+def _find_paths(solution: Solution, monitor: Monitor) -> tuple[Solution, list[FlowPath], str]:
     from barrier_gui.analysis.paths.tracing import summarise_paths, trace_paths
 
-    paths, zones = trace_paths(solution, None, monitor), capture_zones(solution, monitor)
-    whose = "Accurate answer." if solution.error is not None and (paths or zones) else ""
-    phrases = whose, summarise_paths(solution.model, paths), summarise_zones(solution.model, zones)
-    return paths, zones, " ".join(filter(None, phrases))
+    paths = trace_paths(solution, None, monitor)
+    whose = "Accurate answer. " if solution.error is not None and paths else ""
+    return solution, paths, whose + summarise_paths(solution.model, paths)
+
+
+def _add_zones(
+    solution: Solution, paths: list[FlowPath], summary: str, monitor: Monitor
+) -> _Traces:
+    from barrier_gui.analysis.paths.capture_zones import capture_zones, summarise_zones
+
+    zones = capture_zones(solution, monitor)
+    phrases = [summary, summarise_zones(solution.model, zones)]
+    return paths, zones, " ".join(phrases if zones else phrases[::-1]).strip()

@@ -30,7 +30,7 @@ _FADING = 0.01  # of the typical thickness: with less water than this, evaporati
 _MOST_STEPS = 200
 _SWING = 0.7  # of the last step, taken back by the next
 _RECOVERY = 1.5  # of the share of its step that an unknown takes, once it no longer swings
-# What one step may do over an uneven base.
+# What one step may do.
 _LEAST_LEFT = 0.02  # of a wet unknown's potential
 _WET = 10  # residual thicknesses; an unknown with less may fall dry
 _MOST_RISE = 0.1  # of the typical thickness, beyond doubling its own
@@ -78,7 +78,7 @@ class _Problem:
         self.is_fixed[system.dirichlet.unknown] = True
         self.exchanges = [_above_base(each, aquifer) for each in system.exchanges]
         self.loads = [(load, system.discretisation.sampling(load.points)) for load in forcing.loads]
-        self.is_uneven, self.is_close = bool(np.ptp(aquifer.base) > 0), False
+        self.is_uneven, self.is_close = np.ptp(aquifer.base) > 0, False
 
     def solve(self, start: np.ndarray) -> FlowState:
         dirichlet, own, monitor = self.system.dirichlet, self.own, self.system.inputs.monitor
@@ -105,22 +105,23 @@ class _Problem:
             # An unknown that swings across a kink, such as a floor, takes less of its next step.
             swings = (step * last_step < 0) & (np.abs(step) > _SWING * np.abs(last_step))
             trust = np.where(swings, trust / 2, np.minimum(_RECOVERY * trust, 1))
-            moved = (
-                self._damped(potential, trust * step)
-                if self.is_uneven
-                else potential + trust * step
-            )
+            moved = self._damped(potential, trust * step)
             potential, last_step = moved, moved - potential
         raise SolveError(self._failure(np.abs(gain * ~self.is_fixed).argmax()))
 
     def _damped(self, potential: np.ndarray, step: np.ndarray) -> np.ndarray:
-        """Over an uneven base, a full step would drain whole slopes and flood the hollows."""
+        """Over an uneven base, a full step would drain whole slopes and flood the hollows.
+
+        Over any base, it would flood a dry place whose river has let go of it.
+        """
         own = self.own
         is_wet = potential > own.potential(own.base + _WET * own.residual)
-        lowest = np.where(is_wet, _LEAST_LEFT * potential, -np.inf)
+        lowest = np.where(is_wet & self.is_uneven, _LEAST_LEFT * potential, -np.inf)
         thickness = (own.pressure(potential) - own.base).clip(min=0)
         highest = own.potential(own.base + 2 * thickness + _MOST_RISE * self.aquifer.scale)
-        return np.clip(potential + step, lowest, highest)
+        return np.clip(
+            potential + step, lowest, np.where(is_wet & ~self.is_uneven, np.inf, highest)
+        )
 
     def _imbalance(self, flows: list[_Flows]) -> float:
         return float(np.abs(_gain(flows))[~self.is_fixed].sum())

@@ -4,7 +4,7 @@ A gap much narrower than its cells short-circuits the conductors on its two side
 then spent in it, so no error indicator would find it. Such places are refined before any solve.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +22,11 @@ from barrier_gui.cutting.facets import (
 )
 from barrier_gui.cutting.fitting import faces_on, fit_mesh
 from barrier_gui.cutting.gaps import FeatureNetwork, fracture_network
-from barrier_gui.cutting.tolerances import fit_tolerance, shift_length
+from barrier_gui.cutting.tolerances import SHIFT_DIRECTION, fit_tolerance, shift_length
 from barrier_gui.meshing.bisection import refine_mesh
 from barrier_gui.meshing.boundary_entries import facet_entries, is_between_entries
 from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.meshing.simplices import lengths
+from barrier_gui.meshing.simplices import lengths, unit
 from barrier_gui.meshing.topology import local_faces
 from barrier_gui.model import Model
 from barrier_gui.model.point_sources import point_sources, well_radius
@@ -44,6 +44,7 @@ _MOST_FITTED_TRIANGLES = 300
 _NODES_PER_PLACE = {2: 8, 3: 12}
 _SHARE_FOR_GAPS = 0.5  # of the nodes that the limit leaves
 _TIP_SETBACK = 50  # displacements of the cut mesh; the barrier must reach past its tip's node
+_ALONG_SHIFT = 0.1  # sine of the angle between a facet and the cut mesh's displacement
 _FINEST_WELL = 1e-6  # of the span
 _MOST_PIECES = 20_000  # of one line along which a fracture crosses a barrier
 
@@ -138,7 +139,24 @@ def starting_mesh(
 
 def _fit(model: Model, mesh: Mesh, facets: Facets, points: np.ndarray, monitor: Monitor) -> Mesh:
     pinned = is_between_entries(mesh, facet_entries(model, mesh))
-    return fit_mesh(mesh, facets, points, pinned, monitor)
+    return _clear_of_shift(fit_mesh(mesh, facets, points, pinned, monitor), facets)
+
+
+def _clear_of_shift(mesh: Mesh, facets: Facets) -> Mesh:
+    """The cut mesh's displacement must take nodes off a barrier that lies on a fitted facet.
+
+    Where it runs along the facet it cannot, so the nodes there are moved off beforehand.
+    """
+    across = facets.normals @ unit(SHIFT_DIRECTION[: mesh.dimension])
+    is_along = np.abs(across) < _ALONG_SHIFT
+    if not is_along.any():
+        return mesh
+    cell, face, facet = faces_on(mesh, facets[is_along], fit_tolerance(mesh.span, mesh.origin))
+    steps = np.copysign(shift_length(mesh), across[is_along])[:, None] * facets.normals[is_along]
+    moves = np.zeros(mesh.points.shape)
+    moves[mesh.cells[cell[:, None], local_faces(mesh.dimension)[face]]] = steps[facet, None]
+    moves[mesh.boundary_facets] = 0
+    return replace(mesh, points=mesh.points + moves)
 
 
 def _zone_facets(model: Model, mesh: Mesh) -> Facets:

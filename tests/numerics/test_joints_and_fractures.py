@@ -10,6 +10,7 @@ from problems import barrier, fracture, notices_of, total_flow, unit_model, upri
 from reference import solve_reference
 
 from barrier_gui import SolveError, load, solve
+from barrier_gui.cutting.tolerances import SHIFT_DIRECTION
 from barrier_gui.files.model_file import format_model
 from barrier_gui.model import Boundary, Box, Zone
 
@@ -178,3 +179,14 @@ def test_barrier_that_touches_a_pressure_boundary_at_a_shallow_angle_opens_no_sl
     seal, zone = barrier(*bend, resistance=1e8), fracture((0.04, 0.4), *bend[1:], conductance=1e3)
     solution = solve(unit_model(barriers=[seal], fractures=[zone], tolerance=0.01))
     assert total_flow(solution) < 1e-7
+
+
+@pytest.mark.parametrize("turn", [0, 0.002, -0.01])
+def test_damage_zone_that_runs_along_the_displacement_of_the_cut_mesh(turn):
+    rise = SHIFT_DIRECTION[1] / SHIFT_DIRECTION[0] + turn
+    line = (0, 0.1), (1, 0.1 + rise)
+    lids = [Boundary(side="bottom", pressure=1), Boundary(side="top", pressure=0)]
+    parts = {"barriers": [barrier(*line, resistance=2)], "fractures": [fracture(*line)]}
+    model = unit_model(boundaries=lids, **parts)
+    expected = solve_reference(json.loads(format_model(model))).outflow[1]
+    assert total_flow(solve(replace(model, tolerance=0.01))) == pytest.approx(expected, rel=0.01)

@@ -183,7 +183,8 @@ def test_base_above_the_top_is_named_with_its_place(tmp_path):
 
 
 def test_water_table_that_does_not_converge_is_an_error_with_a_place(monkeypatch):
-    monkeypatch.setattr("barrier_gui.darcy.system.unconfined._MOST_STEPS", 2)
+    for limit in ("_USUAL_STEPS", "_MOST_STEPS"):
+        monkeypatch.setattr(f"barrier_gui.darcy.system.unconfined.{limit}", 2)
     model = site(aquifer=Aquifer(100), boundaries=between(110, 110), sources=[Source(-1e-6)])
     with pytest.raises(SolveError, match=r"water table near \(\d.*did not converge"):
         solve(model)
@@ -211,7 +212,7 @@ def test_smooth_rasters_of_conductivity_and_recharge(tmp_path):
     )
 
 
-@pytest.mark.parametrize("seed", [8, 13, 16, 21, 27, 34])
+@pytest.mark.parametrize("seed", [8, 13, 16, 21, 27, 34, 113])
 def test_hilly_base_that_falls_dry_converges(seed, tmp_path):
     for method in ("condensed", "enriched"):
         solution = solve(replace(rough_site(seed, tmp_path), method=method))

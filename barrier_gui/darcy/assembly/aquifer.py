@@ -74,6 +74,7 @@ class MeshedAquifer:
     scale: float
     unit: float
     surfaces: tuple[float | Grid, float | Grid]
+    residual: float = _RESIDUAL
 
     @property
     def typical(self) -> float:
@@ -92,7 +93,7 @@ class MeshedAquifer:
 
     def columns(self, base: np.ndarray, top: np.ndarray) -> Columns:
         """Between any levels, in Pa."""
-        return Columns(base, top - base, _RESIDUAL * self.scale, self.unit)
+        return Columns(base, top - base, self.residual * self.scale, self.unit)
 
     def in_cells(self, cells: np.ndarray) -> Columns:
         """Its arrays have the shape of `cells`."""

@@ -6,6 +6,8 @@ one step. No water is taken from dry ground: a well's level stops at the base, a
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +29,8 @@ _TRICKLING = 1e-4  # of the flow that dry ground passes; it stands in where the 
 _STILL = 1e-9  # of a typical potential: a smaller step changes nothing
 _CLOSE = 0.1  # of the largest potential: after so small a step, the answer is near
 _FADING = 0.01  # of the typical thickness: with less water than this, evaporation fades out
-_MOST_STEPS = 200
+_USUAL_STEPS, _MOST_STEPS = 50, 200
+_EASIER_RESIDUALS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 _SWING = 0.7  # of the last step, taken back by the next
 _RECOVERY = 1.5  # of the share of its step that an unknown takes, once it no longer swings
 # What one step may do.
@@ -48,23 +51,23 @@ class _Flows(NamedTuple):
 
 def solve_unconfined(system: FlowSystem, forcing: Forcing, guess: np.ndarray | None) -> FlowState:
     """Leaves the system linear in the potential about the answer, for adjoint problems."""
-    problem = _Problem(system, forcing)
-    if guess is not None:
-        try:
-            return problem.solve(guess)
-        except SolveError:
-            pass  # a poor guess must not fail a model that a fresh start solves
-    aquifer = problem.aquifer
+    aquifer = system.inputs.aquifer
+    assert aquifer is not None
+    problem = _Problem(system, forcing, aquifer)
     full = np.maximum(aquifer.highest, problem.own.base + aquifer.scale)
-    return problem.solve(full)
+    with suppress(SolveError):
+        return problem.solve(full if guess is None else guess, _USUAL_STEPS)
+    # Hollows that fill and drain by a trickle settle more easily while dry ground conducts more.
+    for residual in _EASIER_RESIDUALS:
+        easier = _Problem(system, forcing, replace(aquifer, residual=residual))
+        full = easier.solve(full, _MOST_STEPS).unknowns
+    return problem.solve(full, _MOST_STEPS)
 
 
 class _Problem:
     """`own` are the unknowns' columns, which span those of all the cells round them."""
 
-    def __init__(self, system: FlowSystem, forcing: Forcing) -> None:
-        aquifer = system.inputs.aquifer
-        assert aquifer is not None
+    def __init__(self, system: FlowSystem, forcing: Forcing, aquifer: MeshedAquifer) -> None:
         self.system, self.forcing, self.aquifer = system, forcing, aquifer
         self.size = size = system.discretisation.size
         self.blocks = [_whole_cells(system), *system.discretisation.blocks()]
@@ -80,7 +83,7 @@ class _Problem:
         self.loads = [(load, system.discretisation.sampling(load.points)) for load in forcing.loads]
         self.is_uneven, self.is_close = np.ptp(aquifer.base) > 0, False
 
-    def solve(self, start: np.ndarray) -> FlowState:
+    def solve(self, start: np.ndarray, most_steps: int) -> FlowState:
         dirichlet, own, monitor = self.system.dirichlet, self.own, self.system.inputs.monitor
         fixed = np.bincount(dirichlet.unknown, dirichlet.share * self.forcing.fixed, self.size)
         potential = own.potential(np.where(self.is_fixed, fixed, start))
@@ -88,7 +91,7 @@ class _Problem:
         rock = self.system.inputs.coefficients.best_mobility(2)
         trickle, last = rock * own.residual * self.aquifer.typical, np.inf
         trust, last_step = np.ones(self.size), np.zeros(self.size)
-        for _ in range(_MOST_STEPS):
+        for _ in range(most_steps):
             monitor.check()
             flows = self._flows(potential)
             gain, imbalance = _gain(flows), self._imbalance(flows)

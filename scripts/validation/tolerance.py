@@ -46,7 +46,7 @@ def map_within_its_bounds(file: str) -> Iterator[Figure]:
     solution = solve(replace(real_map(file), tolerance=0.01))
     errors = [100 * abs(solution.outflow[1] / bound - 1) for bound in MAPS[file]]
     yield Figure("flow error against either bound, %", errors, 1)
-    yield from _estimates(solution)
+    yield from estimates(solution)
     quick = solve(replace(solution.model, tolerance=None, method="condensed"))
     yield Figure("the paper's method, %", [100 * (quick.outflow[1] / np.mean(MAPS[file]) - 1)])
 
@@ -59,7 +59,7 @@ def map_against_the_reference(
     expected = solve_reference(json.loads(format_model(model)), tolerance / 10)
     error = abs(solution.outflow[1] / expected.outflow[1] - 1)
     yield Figure("flow error, %", [100 * error], 100 * tolerance)
-    yield from _estimates(solution)
+    yield from estimates(solution)
 
 
 def contrast(name: str, tolerance: float | None = 0.005) -> Iterator[Figure]:
@@ -70,10 +70,10 @@ def contrast(name: str, tolerance: float | None = 0.005) -> Iterator[Figure]:
     flows |= {"damage-zone-lower": -5.5, "damage-zone-upper": -5.5, "bent-damage-zone": -64.9}
     yield Figure("flow error, %", [100 * abs(solution.outflow[0] / flows[name] - 1)], 0.5)
     if solution.model.probes:
-        yield Figure("profile error, %", [100 * profile_error(*_profiles(solution, path))], 0.5)
+        yield Figure("profile error, %", [100 * profile_error(*profiles(solution, path))], 0.5)
     yield Figure("pressure", [*np.quantile(solution.split.recovered, [0, 1])], 1.001, -0.001)
     if tolerance:
-        yield from _estimates(solution)
+        yield from estimates(solution)
 
 
 def sotra() -> Iterator[Figure]:
@@ -81,8 +81,8 @@ def sotra() -> Iterator[Figure]:
     solution = solve(replace(read_model(path), tolerance=0.01))
     expected = json.loads(path.with_name("outflow.json").read_text())["sotra"]
     yield Figure("flow error, %", [100 * abs(solution.outflow[0] / expected - 1)], 1)
-    yield Figure("profile error, %", [100 * profile_error(*_profiles(solution, path))], 1)
-    yield from _estimates(solution)
+    yield Figure("profile error, %", [100 * profile_error(*profiles(solution, path))], 1)
+    yield from estimates(solution)
 
 
 def fractured_block(
@@ -92,10 +92,10 @@ def fractured_block(
     model = read_model(path)
     mesh = replace(model.mesh, max_nodes=max_nodes)
     solution = solve(replace(model, tolerance=tolerance, mesh=mesh))
-    rows = zip(*_profiles(solution, path), PARTICIPANTS[name], strict=True)
+    rows = zip(*profiles(solution, path), PARTICIPANTS[name], strict=True)
     for number, (found, expected, median) in enumerate(rows, start=1):
         yield Figure(f"probe {number}, %", [100 * profile_error([found], [expected])], median)
-    yield from _estimates(solution)
+    yield from estimates(solution)
     if solve_independently:
         yield from _against_the_independent_solve(solution, path)
 
@@ -103,7 +103,7 @@ def fractured_block(
 def _against_the_independent_solve(solution: Solution, path: Path) -> Iterator[Figure]:
     """The published profiles have an error of their own, which this shows beside ours."""
     rows = zip(
-        *_profiles(solution, path), converged_profiles(json.loads(path.read_text())), strict=True
+        *profiles(solution, path), converged_profiles(json.loads(path.read_text())), strict=True
     )
     for number, (found, published, converged) in enumerate(rows, start=1):
         errors = {
@@ -117,14 +117,14 @@ def _against_the_independent_solve(solution: Solution, path: Path) -> Iterator[F
         yield Figure(name, [100 * error], 100 * solution.model.tolerance)
 
 
-def _estimates(solution: Solution) -> Iterator[Figure]:
+def estimates(solution: Solution) -> Iterator[Figure]:
     error, most = solution.error, 100 * solution.model.tolerance
     yield Figure("estimated flow error, %", [100 * error.flow], most)
     yield Figure("estimated pressure error, %", [100 * error.pressure], most)
     yield Figure("thousands of nodes", [len(solution.mesh.points) / 1000])
 
 
-def _profiles(solution: Solution, path: Path) -> tuple[list[np.ndarray], list[np.ndarray]]:
+def profiles(solution: Solution, path: Path) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Ours, and the references that lie beside the model file."""
     found, expected = [], []
     for number, probe in enumerate(solution.model.probes, start=1):

@@ -132,13 +132,14 @@ def _clip_and_split(
     for pair in range(len(pairs)):
         cell, facet, root = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
         walls = cell_walls(cell_corners(points, cells, cell))
-        waiting = [(root, clip_to_cell(facet_shape(facet_corners, facet), walls), 1.0)]
+        waiting = [(root, clip_to_cell(facet_shape(facet_corners, facet), walls), 0.0)]
         normal = plane_at(planes, facet, 0)[:3]
         while waiting:
-            node, shape, weight = waiting.pop()
+            node, shape, way = waiting.pop()  # ±1 along the normal, once it has taken a side
             if not shape:
                 continue
             if root == UNCUT or nodes[node, NODE_CHILD] < 0:
+                weight = 0.5 if way else 1.0
                 measure, (x, y, z) = measure_and_centre(shape)
                 subregion = 0.0 if root == UNCUT else nodes[node, NODE_SUBREGION]
                 for value in (float(cell), float(facet), subregion, weight * measure, x, y, z):
@@ -150,10 +151,13 @@ def _clip_and_split(
             low, high = reach(shape, plane)
             is_along = abs(dot(normal, plane[:3])) > _ALONG
             if is_along and -on_barrier <= low and high <= on_barrier:
-                # A damage zone: each side of the barrier gets half of the fracture.
-                waiting.append((behind, shape, weight / 2))
-                waiting.append((behind + 1, shape, weight / 2))
+                # A damage zone: each side gets half, and a hair between two barriers gets none.
+                ahead = 1.0 if dot(normal, plane[:3]) > 0 else -1.0
+                if way != ahead:
+                    waiting.append((behind, shape, -ahead))
+                if way != -ahead:
+                    waiting.append((behind + 1, shape, ahead))
             else:
-                waiting.append((behind, clip(shape, plane, -1.0, tolerance), weight))
-                waiting.append((behind + 1, clip(shape, plane, 1.0, tolerance), weight))
+                waiting.append((behind, clip(shape, plane, -1.0, tolerance), way))
+                waiting.append((behind + 1, clip(shape, plane, 1.0, tolerance), way))
     return np.array(rows)

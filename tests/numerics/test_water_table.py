@@ -168,9 +168,11 @@ def test_water_table_on_a_slope_that_rises_out_of_it(way, recharge, tmp_path):
     assert recharge or "60% of the aquifer is dry" in solution.warnings[0]
 
 
-def test_ridge_in_the_base_parts_two_basins(tmp_path):
+@ways
+def test_ridge_in_the_base_parts_two_basins(way, tmp_path):
     base = raster(tmp_path, lambda x, y: 100 + 30 * np.exp(-(((x - 500) / 100) ** 2)))
-    solution = solve(site(aquifer=Aquifer(base), boundaries=between(120, 105)))
+    solution = solve(site(aquifer=Aquifer(base), boundaries=between(120, 105), **way))
+    assert [notice.kind for notice in solution.notices] == ["dry"]
     np.testing.assert_allclose(heads(solution, [(300, 99), (750, 99)]), [120, 105], atol=1e-4)
 
 
@@ -212,7 +214,7 @@ def test_smooth_rasters_of_conductivity_and_recharge(tmp_path):
     )
 
 
-@pytest.mark.parametrize("seed", [8, 13, 16, 21, 27, 34, 113])
+@pytest.mark.parametrize("seed", [8, 13, 16, 21, 27, 34, 113, 210])
 def test_hilly_base_that_falls_dry_converges(seed, tmp_path):
     for method in ("condensed", "enriched"):
         solution = solve(replace(rough_site(seed, tmp_path), method=method))

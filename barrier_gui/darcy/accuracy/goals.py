@@ -19,6 +19,7 @@ from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
 from barrier_gui.layers import layered_solid
 from barrier_gui.model.point_sources import is_far_from_sources
+from barrier_gui.model.units import WATER_WEIGHT
 
 _ADJOINT_TOLERANCE = 1e-3  # an adjoint solution only weights the indicator
 _LEAST_DRAWDOWN = 0.2  # of the pressure's range: a weaker well's level is held to a share of this
@@ -95,7 +96,8 @@ def assess(
         nodal, on_bubbles = indicator.spread_load(shares)
         return indicated(adjoint_of(no_forcing(system)._replace(nodal=nodal)), on_bubbles)
 
-    goals, total, spread = {}, solution.budget.total_flow, _pressure_range(solution)
+    goals, spread = {}, _pressure_range(solution)
+    total = max(solution.budget.total_flow, solution.budget.negligible)
     least_counterflow = _SMALL_COUNTERFLOW * (model.tolerance or 0) * total
     if not solution.has_unbounded_flow:
         cancelled = cache(lambda: cancelled_flows(system, state) / _LEAST_FACTOR[model.dimension])
@@ -193,4 +195,6 @@ def _pressure_range(solution: Solution) -> float:
     """The pressure at a point well has no limit, so a mesh size round each is left out."""
     model, nodes = solution.model, solution.mesh.points + solution.mesh.origin
     is_far = is_far_from_sources(model, nodes, model.mesh_size)
-    return float(np.ptp(solution.nodal_pressure[is_far]))
+    aquifer = solution.fields.aquifer
+    least = aquifer.dry_thickness * WATER_WEIGHT if aquifer else 0.0  # of still water
+    return max(float(np.ptp(solution.nodal_pressure[is_far])), least)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.cutting.cut_cells import CellPoints
+from barrier_gui.cutting.cut_cells import UNCUT, CellPoints
 from barrier_gui.darcy.assembly.boundary import Contacts
 from barrier_gui.darcy.assembly.ground import ground_contacts
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
@@ -13,7 +13,7 @@ from barrier_gui.darcy.assembly.loads import NO_FACE, Load
 from barrier_gui.darcy.assembly.river_beds import river_beds
 
 # Times what the best cell conducts. So open a bed holds its pressure, and more would cost digits.
-_MOST_OPEN = 1e6
+_MOST_OPEN = 1e5
 # In cells larger than the leakage factor, the exact integral makes the pressure alternate.
 # Spreading a triangle over four times its area lumps it at the vertices; this does just enough.
 _LUMPED, _LUMPING = 4.0, 3.0
@@ -143,16 +143,40 @@ def _leakage(inputs: AssemblyInputs) -> Exchange:
     resistances = model.thickness * np.array([each.resistance for each in model.leakage])
     conductance = share * inputs.mesh.measures[cell] / resistances[position]
     rock = np.minimum(inputs.cell_mobility[:, 0, 0], inputs.cell_mobility[:, 1, 1])[cell]
-    return Exchange(
+    pressure = np.array([each.pressure for each in model.leakage])[position]
+    if (aquifer := inputs.aquifer) is not None:
+        rock = rock * aquifer.in_cells(cell).saturation(pressure).clip(min=aquifer.thin)
+    exchange = Exchange(
         collection="leakage",
         position=position,
         points=CellPoints(cell, subregion, centre),
         conductance=conductance,
-        pressure=np.array([each.pressure for each in model.leakage])[position],
+        pressure=pressure,
         most=np.full(len(cell), np.inf),
         share=share,
         face=np.full(len(cell), NO_FACE),
         spread=share * (_LUMPED - _LUMPING * rock / conductance.clip(min=1e-100)).clip(min=1),
+    )
+    return exchange if aquifer is None else _lumped(exchange)
+
+
+def _lumped(exchange: Exchange) -> Exchange:
+    """Under a water table each row acts at one point, so a row to be lumped becomes three."""
+    is_split = (exchange.spread > exchange.share) & (exchange.points.subregion == UNCUT)
+    whole, split = np.flatnonzero(~is_split), np.flatnonzero(is_split)
+    rows, centres = np.append(whole, split.repeat(3)), exchange.points.barycentric
+    weights = np.append(np.ones(len(whole)), centres[split])
+    places = np.vstack([centres[whole], np.tile(np.eye(3), (len(split), 1))])
+    return Exchange(
+        collection=exchange.collection,
+        position=exchange.position[rows],
+        points=exchange.points.where(rows)._replace(barycentric=places),
+        conductance=exchange.conductance[rows] * weights,
+        pressure=exchange.pressure[rows],
+        most=exchange.most[rows],
+        share=exchange.share[rows] * weights,
+        face=exchange.face[rows],
+        spread=exchange.spread[rows] * weights,
     )
 
 

@@ -83,6 +83,14 @@ class AssemblyInputs:
         return own.clip(max=self.most_resistance)
 
     @property
+    def trickle(self) -> float:
+        """About what dry ground lets through, per unit thickness; 0 without a water table."""
+        if (aquifer := self.aquifer) is None:
+            return 0.0
+        rock = self.coefficients.best_mobility(2)
+        return rock * aquifer.residual * aquifer.scale * aquifer.typical
+
+    @property
     def most_resistance(self) -> float:
         """Under a water table, a sealed compartment's level needs a leak above rounding errors."""
         if self.aquifer is None:

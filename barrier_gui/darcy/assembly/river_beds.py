@@ -8,7 +8,7 @@ from barrier_gui.cutting.cut_cells import CellPoints, CutCells
 from barrier_gui.cutting.cutter import Cutter
 from barrier_gui.cutting.facets import Facets
 from barrier_gui.cutting.fractures import cut_fractures
-from barrier_gui.cutting.tolerances import HAIRLINE
+from barrier_gui.cutting.tolerances import HAIRLINE, fit_tolerance
 from barrier_gui.darcy.assembly.ground import on_ground, prisms_of
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.loads import NO_FACE
@@ -76,6 +76,8 @@ def river_beds(inputs: AssemblyInputs) -> RiverBeds:
     rows = _gauss_points(
         inputs.cutter, inputs.cuts, inputs.on_mesh(_reaches, inputs.cutter, rivers)
     )
+    if inputs.is_fitted:
+        return _on_both_banks(inputs, rows)
     cell, normal, pieces = rows.cell, rows.normal, inputs.fractures
     mobility = np.einsum("ni,nij,nj->n", normal, inputs.cell_mobility[cell], normal)
     if len(pieces.cell):
@@ -84,8 +86,22 @@ def river_beds(inputs: AssemblyInputs) -> RiverBeds:
     if (aquifer := inputs.aquifer) is not None:
         mobility *= np.maximum(aquifer.in_cells(cell).saturation(rows.stage), aquifer.thin)
     points = CellPoints(cell, rows.subregion, mesh.barycentric(cell, rows.local))
-    rock = _lost_peak(mesh, rows, points.barycentric) / mobility * (not inputs.is_fitted)
+    rock = _lost_peak(mesh, rows, points.barycentric) / mobility
     return RiverBeds(rows, points, np.full(len(cell), NO_FACE), rock)
+
+
+def _on_both_banks(inputs: AssemblyInputs, rows: BedPoints) -> RiverBeds:
+    """On a mesh's faces, a barrier that counts as under the river may lie in the next cell.
+
+    So each half of the bed belongs to whatever is found a little way off, on its own side.
+    """
+    mesh, rows = inputs.mesh, rows.where(np.arange(len(rows.cell)).repeat(2))
+    steps = np.tile([2.0, -2.0], len(rows.cell) // 2) * fit_tolerance(mesh.span, mesh.origin)
+    cell, subregion, _ = inputs.cuts.locate(rows.local + steps[:, None] * rows.normal)
+    cell, subregion = np.where(cell < 0, [rows.cell, rows.subregion], [cell, subregion])
+    points = CellPoints(cell, subregion, mesh.barycentric(cell, rows.local))
+    halves = rows._replace(length=rows.length / 2)
+    return RiverBeds(halves, points, np.full(len(cell), NO_FACE), np.zeros(len(cell)))
 
 
 def _lost_peak(mesh: Mesh, rows: BedPoints, barycentric: np.ndarray) -> np.ndarray:

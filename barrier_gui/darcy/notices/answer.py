@@ -38,6 +38,8 @@ def out_of_range(model: Model, fields: Fields, low: float, high: float) -> list[
     excess[len(mesh.points) :][(pieces.share < _SLIVER).repeat(mesh.dimension + 1)] = 0
     worst = int(excess.argmax())
     spread = high - low if np.isfinite(high - low) else np.ptp(fields.nodal)
+    if fields.aquifer is not None:  # in still water, or dry ground, it is a share of the thickness
+        spread = max(spread, fields.aquifer.scale)
     if not excess[worst] > _OVERSHOOT * spread > 0:
         return []
     if worst < len(mesh.points):

@@ -14,6 +14,7 @@ from barrier_gui.meshing.topology import local_edges
 from barrier_gui.model import PartRef
 from barrier_gui.model.point_sources import RATE_KEYS
 
+_STILL = 100  # times the trickle through dry ground
 _COLLECTIONS = ("boundaries", *RATE_KEYS, "sources", "rivers", "leakage")
 
 
@@ -41,10 +42,14 @@ class BudgetTerm(NamedTuple):
 
 @dataclass(frozen=True)
 class WaterBudget:
-    """`collections` names the lists whose parts have a term each, even those that are empty."""
+    """`collections` names the lists whose parts have a term each, even those that are empty.
+
+    A total flow below `negligible` is still water: dry ground lets about that much trickle through.
+    """
 
     collections: tuple[str, ...]
     terms: tuple[BudgetTerm, ...]
+    negligible: float = 0.0
 
     def of(self, collection: str) -> list[BudgetTerm]:
         """The terms of one of the model's lists, in that list's order."""
@@ -68,7 +73,9 @@ class WaterBudget:
     @property
     def relative_imbalance(self) -> float:
         """The imbalance as a share of the total flow."""
-        return abs(self.imbalance) / self.total_flow if self.total_flow else 0.0
+        return (
+            abs(self.imbalance) / max(self.total_flow, self.negligible) if self.total_flow else 0.0
+        )
 
 
 def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
@@ -94,7 +101,9 @@ def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
         terms += [BudgetTerm(collection, i, *flows.tolist()) for i, flows in enumerate(parts)]
         if unowned.any():
             terms.append(BudgetTerm(collection, None, *unowned.tolist()))
-    return WaterBudget(tuple(totals), tuple(terms))
+    return WaterBudget(
+        tuple(totals), tuple(terms), _STILL * model.thickness * system.inputs.trickle
+    )
 
 
 def pressure_bounds(system: FlowSystem, state: FlowState) -> tuple[float, float]:

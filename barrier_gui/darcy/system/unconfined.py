@@ -88,8 +88,7 @@ class _Problem:
         fixed = np.bincount(dirichlet.unknown, dirichlet.share * self.forcing.fixed, self.size)
         potential = own.potential(np.where(self.is_fixed, fixed, start))
         still = _STILL * self.aquifer.scale * self.aquifer.typical
-        rock = self.system.inputs.coefficients.best_mobility(2)
-        trickle, last = rock * own.residual * self.aquifer.typical, np.inf
+        trickle, last = self.system.inputs.trickle, np.inf
         trust, last_step = np.ones(self.size), np.zeros(self.size)
         for _ in range(most_steps):
             monitor.check()

@@ -7,13 +7,20 @@ uniform source, or one with the sign of the pressure's last change.
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from barrier_gui.darcy.accuracy.indicator import ErrorIndicator
 from barrier_gui.darcy.accuracy.layered import is_covered_by_screen, vertical_shares
-from barrier_gui.darcy.accuracy.outlets import cancelled_flows, flow_goals, level_goals, no_forcing
+from barrier_gui.darcy.accuracy.outlets import (
+    cancelled_flows,
+    flow_goals,
+    inflow_goals,
+    level_goals,
+    no_forcing,
+)
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells, thickness_misfit
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
@@ -101,14 +108,17 @@ def assess(
     least_counterflow = _SMALL_COUNTERFLOW * (model.tolerance or 0) * total
     if not solution.has_unbounded_flow:
         cancelled = cache(lambda: cancelled_flows(system, state) / _LEAST_FACTOR[model.dimension])
-        for key, value, forcing in flow_goals(system, state, solution.budget, least_counterflow):
+        outlets = flow_goals(system, state, solution.budget, least_counterflow)
+        for key, value, forcing in chain(outlets, inflow_goals(system, state, solution.fields)):
             by_cell = indicated(adjoint_of(forcing)) + (0 if key[0] == "net" else cancelled())
             goals[key] = Goal(value, model.thickness * by_cell, total)
     for key, value, forcing in level_goals(system, state):
         adjoint, rates = adjoint_of(forcing), system.own_forcing(()).wells * ~system.is_held
         # By reciprocity, this is how far the wells with a rate draw this level down, or raise it.
         drawdown = float(np.abs(rates) @ np.abs(adjoint.well_pressures))
-        goals[key] = Goal(value, indicated(adjoint), max(drawdown, _LEAST_DRAWDOWN * spread))
+        widest = max(np.ptp(np.append(state.well_pressures, solution.nodal_pressure)), spread)
+        scale = min(max(drawdown, _LEAST_DRAWDOWN * spread), widest)
+        goals[key] = Goal(value, indicated(adjoint), scale)
     before = last.goals if last else {}
     changes = {key: abs(goals[key].value - before[key].value) for key in goals if key in before}
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.darcy.results.budget import BudgetTerm, WaterBudget
+from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
+from barrier_gui.model.units import WATER_WEIGHT
 
 _MOST_GROUPS = 8  # each costs a solve; more parts than this share them
 _ON_FACE = 0.01  # a row with less of a vertex than this lies on the face opposite
@@ -45,6 +47,20 @@ def flow_goals(
             entering, leaving = np.sum([(term.entering, term.leaving) for term in both], axis=0)
             yield AdjointGoal(("in", number), entering, _unit_pressure(system, state, both, 1))
             yield AdjointGoal(("out", number), leaving, _unit_pressure(system, state, both, -1))
+
+
+def inflow_goals(system: FlowSystem, state: FlowState, fields: Fields) -> Iterator[AdjointGoal]:
+    """Under a water table, a boundary's given flux acts over a thickness that has an error too."""
+    aquifer = system.inputs.aquifer
+    for load in state.applied:
+        if aquifer is not None and load.collection == "boundaries" and len(load.flow):
+            base, depth, *_ = aquifer.in_cells(load.points.cell)
+            height = (fields.pressure(*load.points) - base).clip(
+                min=aquifer.dry_thickness * WATER_WEIGHT
+            )
+            per_potential = np.abs(load.flow) * aquifer.unit / height**2 * (height < depth)
+            forcing = no_forcing(system)._replace(loads=(load._replace(flow=per_potential),))
+            yield AdjointGoal(("net", -1), float(np.abs(load.flow).sum()), forcing)
 
 
 def level_goals(system: FlowSystem, state: FlowState) -> Iterator[AdjointGoal]:

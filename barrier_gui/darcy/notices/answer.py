@@ -7,13 +7,15 @@ from barrier_gui.darcy.notices.listing import REMEDY
 from barrier_gui.darcy.results.budget import WaterBudget
 from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
-from barrier_gui.model import Model, Notice, format_point
+from barrier_gui.model import Model, Notice, PartRef, format_point
 
 _BALANCED = 1e-5  # of the total flow; a larger imbalance is more than the solver's rounding
 _OVERSHOOT = 0.03  # of the pressure's range
 # Of the total flow times the drop that drives it. A well resolved node takes a few thousandths.
 _CONCENTRATED = 0.025
 _UNEVEN = 4  # times a node's share in even flow, which is large on a very coarse mesh
+_TURNING = 0.05  # of the total flow
+_CONDUCTOR = 10  # times the permeability along most of the boundary
 _SLIVER = 1e-6  # of a cell
 
 
@@ -88,6 +90,39 @@ def crowded_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> l
         f"their size and may be far off. {REMEDY}"
     )
     return [Notice("coarse-mesh", text, place, is_weak_case=True)]
+
+
+def turning_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> list[Notice]:
+    """Where water enters and leaves a boundary within a cell or two, its gross flows are unsure.
+
+    A sloping pressure does that to any narrow conductor that touches it, seen or not.
+    """
+    inputs, contacts, mesh = system.inputs, system.dirichlet.contacts, system.inputs.mesh
+    entries, cells = inputs.boundary.entries[contacts.facet], mesh.boundary_cells[contacts.facet]
+    both_ways = budget.flows[: len(inputs.model.boundaries)].min(axis=1)[entries] > 0
+    slopes = np.array([np.ptp(each.pressure or 0) > 0 for each in inputs.model.boundaries], bool)[
+        entries
+    ]
+    if not (both_ways.any() or slopes.any()):
+        return []
+    flows = state.outflow[system.discretisation.unknowns_on(contacts)] * inputs.model.thickness
+    turning = np.minimum(flows.max(axis=1), -flows.min(axis=1)).clip(min=0) * both_ways
+    mobility = np.einsum("nii->n", inputs.cell_mobility[cells])
+    is_conductor = np.isin(cells, inputs.fractures.cell) | (
+        mobility > _CONDUCTOR * np.median(mobility)
+    )
+    if turning.sum() > _TURNING * budget.total_flow:
+        row = turning.argmax()
+    elif (is_conductor & slopes).any() and not mesh.prisms:
+        row = (is_conductor & slopes).argmax()
+    else:
+        return []
+    ref, place = PartRef("boundaries", int(entries[row])), mesh.world(contacts.positions(mesh)[row])
+    text = (
+        f"Water enters and leaves {inputs.model.label(ref)} within a few cells at "
+        f"{format_point(place)}, so those two flows may be far off, though not their net. {REMEDY}"
+    )
+    return [Notice("coarse-mesh", text, place, (ref,), is_weak_case=True)]
 
 
 def _nodes_between_zones(inputs: AssemblyInputs) -> np.ndarray:

@@ -90,7 +90,7 @@ class _Problem:
         still = _STILL * self.aquifer.scale * self.aquifer.typical
         trickle, last = self.system.inputs.trickle, np.inf
         trust, last_step = np.ones(self.size), np.zeros(self.size)
-        for _ in range(most_steps):
+        for number in range(most_steps):
             monitor.check()
             flows = self._flows(potential)
             gain, imbalance = _gain(flows), self._imbalance(flows)
@@ -107,23 +107,23 @@ class _Problem:
             # An unknown that swings across a kink, such as a floor, takes less of its next step.
             swings = (step * last_step < 0) & (np.abs(step) > _SWING * np.abs(last_step))
             trust = np.where(swings, trust / 2, np.minimum(_RECOVERY * trust, 1))
-            moved = self._damped(potential, trust * step)
+            is_free = number == 0 and not self.is_uneven  # the first step may be exact then
+            moved = potential + step if is_free else self._damped(potential, trust * step)
             potential, last_step = moved, moved - potential
         raise SolveError(self._failure(np.abs(gain * ~self.is_fixed).argmax()))
 
     def _damped(self, potential: np.ndarray, step: np.ndarray) -> np.ndarray:
         """Over an uneven base, a full step would drain whole slopes and flood the hollows.
 
-        Over any base, it would flood a dry place whose river has let go of it.
+        Over any base, it would be endless where the rivers have let go.
         """
         own = self.own
         is_wet = potential > own.potential(own.base + _WET * own.residual)
-        lowest = np.where(is_wet & self.is_uneven, _LEAST_LEFT * potential, -np.inf)
+        deepest = 2 * potential.clip(max=0) - self.aquifer.scale * self.aquifer.typical
+        lowest = np.where(is_wet & self.is_uneven, _LEAST_LEFT * potential, deepest)
         thickness = (own.pressure(potential) - own.base).clip(min=0)
         highest = own.potential(own.base + 2 * thickness + _MOST_RISE * self.aquifer.scale)
-        return np.clip(
-            potential + step, lowest, np.where(is_wet & ~self.is_uneven, np.inf, highest)
-        )
+        return np.clip(potential + step, lowest, highest)
 
     def _imbalance(self, flows: list[_Flows]) -> float:
         return float(np.abs(_gain(flows))[~self.is_fixed].sum())

@@ -129,6 +129,13 @@ def test_river_drawn_just_outside_the_outline_bounds_the_site(way):
     assert solution.warnings[0].startswith("River 1 lies just outside the domain, as at (1003, 0)")
 
 
+def test_river_drawn_twice_is_warned_of_and_a_confluence_is_not():
+    main = River(ACROSS, 12 * HEAD, 5, days(1))
+    twice, joining = replace(main, pressure=11 * HEAD), main.with_location([(100, 100), (403, 200)])
+    assert notices_of(solve(site(rivers=[main, twice])), "close-rivers")
+    assert solve(site(rivers=[main, joining])).warnings == []
+
+
 def test_river_outside_the_domain_is_named():
     rivers = [River(line, HEAD, 5, days(1)) for line in ([(0, 500), (9, 500)], [(5, 0), (5, 800)])]
     assert solve(site(rivers=rivers)).warnings == [

@@ -60,6 +60,7 @@ def weak_case_notices(
         *setting.unheld_boundaries(mesh, system.dirichlet),
         *setting.averaged_zones(model),
         *aquifers.averaged_raster(inputs, fields),
+        *aquifers.close_rivers(system),
         *wells.crowded_wells(system),
         *features.unseen_barriers(system),
         *features.dropped_fractures(inputs, system.discretisation),

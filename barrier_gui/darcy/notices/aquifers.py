@@ -13,6 +13,7 @@ from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
 from barrier_gui.model.river_courses import river_courses
 
 _NOTABLE = 1e-3  # of a length or an area
+_CONFLUENCE = 6  # cells that two rivers may share where they join
 _DOUBTFUL = 0.05  # share of the flow's energy that a raster's detail within the cells leaves open
 
 
@@ -70,6 +71,31 @@ def disconnected_rivers(system: FlowSystem) -> list[Notice]:
         return Notice("disconnected", sentence(text), place, (ref,), is_note=True)
 
     return listed(np.flatnonzero(off > _NOTABLE * whole), describe)
+
+
+def close_rivers(system: FlowSystem) -> list[Notice]:
+    """On rivers that share more cells than a confluence does, and so trade water within them."""
+    model, mesh = system.inputs.model, system.inputs.mesh
+    rows = next((each for each in system.exchanges if each.collection == "rivers"), None)
+    if rows is None or len(model.rivers) < 2:
+        return []
+    cell, river = np.divmod(
+        np.unique(rows.points.cell * len(model.rivers) + rows.position), len(model.rivers)
+    )
+    shared = np.flatnonzero(np.diff(cell) == 0)
+    pairs = np.column_stack([river[shared], river[shared + 1]])
+    pairs, first, counts = np.unique(pairs, axis=0, return_index=True, return_counts=True)
+
+    def describe(row: int) -> Notice:
+        refs = tuple(PartRef("rivers", int(position)) for position in pairs[row])
+        place = mesh.world(mesh.points[mesh.cells[cell[shared[first[row]]]]].mean(axis=0))
+        text = (
+            f"{model.label(refs[0])} runs within a cell of {model.label(refs[1])} near "
+            f"{format_point(place)}, so the flow between them is unresolved. {REMEDY}"
+        )
+        return Notice("close-rivers", sentence(text), place, refs, is_weak_case=True)
+
+    return listed(np.flatnonzero(counts > _CONFLUENCE), describe)
 
 
 def dry_ground(fields: Fields) -> list[Notice]:

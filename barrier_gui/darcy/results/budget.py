@@ -96,14 +96,15 @@ def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
             given = part.pressure if isinstance(part.pressure, tuple) else (part.pressure,)
             if any({bound} == set(given) for bound in bounds) and model.manufactured is None:
                 flows -= flows.min()
-    terms = []
+    negligible, terms = _STILL * model.thickness * system.inputs.trickle, []
+    for flows in totals.values():
+        lesser = flows.min(axis=1, keepdims=True)
+        flows -= lesser * (lesser < negligible / _STILL)
     for collection, (*parts, unowned) in totals.items():
         terms += [BudgetTerm(collection, i, *flows.tolist()) for i, flows in enumerate(parts)]
         if unowned.any():
             terms.append(BudgetTerm(collection, None, *unowned.tolist()))
-    return WaterBudget(
-        tuple(totals), tuple(terms), _STILL * model.thickness * system.inputs.trickle
-    )
+    return WaterBudget(tuple(totals), tuple(terms), negligible)
 
 
 def pressure_bounds(system: FlowSystem, state: FlowState) -> tuple[float, float]:

@@ -27,7 +27,7 @@ TITLES = {
     "unheld": "Pressure not held between barriers",
     "narrow-gap": "Gaps narrower than a cell",
     "strip": "Barriers closer than a cell",
-    "close-rivers": "Rivers closer than a cell",
+    "close-rivers": "Rivers that share cells with other conductors",
     "unseen": "Barriers smaller than a cell",
     "coarse-mesh": "A mesh too coarse for the flow",
     "free-tip": "Free tips of barriers",

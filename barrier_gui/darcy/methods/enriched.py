@@ -22,7 +22,8 @@ _LEAST_SHARE = 1e-13
 _LEAST_AROUND = 0.01  # of the rock's stiffness, for a sliver behind a sealing barrier
 _TIGHT = 0.1  # of the permeability of the layer beside it
 _SLIVER = 1e-2  # of a cell: an unknown with less support than this counts for less
-# Where arms are this stiff against the rock, multigrid needs help. In 2D that help is cheap.
+# Where arms are this stiff against the rock, multigrid needs help. That help is cheap in 2D, and
+# in a layered site, which is nearly as flat.
 _STIFF_BAND = {2: 0.0, 3: 2.0}
 
 
@@ -67,7 +68,7 @@ def discretise_enriched(inputs: AssemblyInputs) -> Discretisation:
             _jump_blocks(cuts, *jumps, unknowns),
         ),
         surrogate=bulk + lumped,
-        band=np.unique(unknowns[(around > _STIFF_BAND[mesh.dimension])]),
+        band=np.unique(unknowns[(around > _STIFF_BAND[inputs.model.domain.dimension])]),
         relevance=_relevance(cuts, unknowns, size),
     )
 

@@ -61,6 +61,7 @@ def weak_case_notices(
         *setting.averaged_zones(model),
         *aquifers.averaged_raster(inputs, fields),
         *aquifers.close_rivers(system),
+        *aquifers.rivers_on_fractures(system),
         *wells.crowded_wells(system),
         *features.unseen_barriers(system),
         *features.dropped_fractures(inputs, system.discretisation),

@@ -14,6 +14,7 @@ from barrier_gui.model.river_courses import river_courses
 
 _NOTABLE = 1e-3  # of a length or an area
 _CONFLUENCE = 6  # cells that two rivers may share where they join
+_TIED = 10  # times what a cell of rock conducts
 _DOUBTFUL = 0.05  # share of the flow's energy that a raster's detail within the cells leaves open
 
 
@@ -96,6 +97,31 @@ def close_rivers(system: FlowSystem) -> list[Notice]:
         return Notice("close-rivers", sentence(text), place, refs, is_weak_case=True)
 
     return listed(np.flatnonzero(counts > _CONFLUENCE), describe)
+
+
+def rivers_on_fractures(system: FlowSystem) -> list[Notice]:
+    """On rivers in cells that a very conductive fracture ties together."""
+    inputs, mesh, pieces = system.inputs, system.inputs.mesh, system.inputs.fractures
+    rows = next((each for each in system.exchanges if each.collection == "rivers"), None)
+    if rows is None or len(pieces.cell) == 0:
+        return []
+    rock = inputs.cell_mobility[pieces.cell, 0, 0] * mesh.cell_sizes(pieces.cell)
+    tied = pieces.cell[inputs.fracture_conductances[pieces.owner] > _TIED * rock]
+    met = np.flatnonzero(np.isin(rows.points.cell, tied))
+
+    def describe(row: int) -> Notice:
+        cell, _, barycentric = rows.points.where(np.array([row]))
+        ref, place = (
+            PartRef("rivers", int(rows.position[row])),
+            mesh.world(mesh.position(cell, barycentric)[0]),
+        )
+        text = (
+            f"{inputs.model.label(ref)} meets a fracture at {format_point(place)}. The flow between "
+            f"them depends on the size of the cells. {REMEDY}"
+        )
+        return Notice("close-rivers", sentence(text), place, (ref,), is_weak_case=True)
+
+    return listed(met[np.unique(rows.position[met], return_index=True)[1]], describe)
 
 
 def dry_ground(fields: Fields) -> list[Notice]:

@@ -47,7 +47,7 @@ def selects(model: Model, entry: Boundary, points: np.ndarray) -> np.ndarray:
         return entry.box.contains(points, _TOLERANCE * model.span)
     if entry.side is not None and not is_rough_side(model.domain, entry.side):
         return side_box(model.domain, entry.side).contains(points, _TOLERANCE * model.span)
-    line = shapely.LineString(entry.line or _rough_side(model.domain, str(entry.side)))
+    line = shapely.LineString(entry.line or rough_side(model.domain, str(entry.side)))
     return shapely.dwithin(shapely.points(points), line, _LINE_TOLERANCE * model.span)
 
 
@@ -125,7 +125,8 @@ def patches(model: Model) -> list[Patch]:
     return [Patch(*box, entry) for box, entry in zip(boxes, entries.tolist(), strict=True)]
 
 
-def _rough_side(domain: Region, side: str) -> Points:
+def rough_side(domain: Region, side: str) -> Points:
+    """The stretch of the outline that stands for a side which has no straight edge."""
     ring = domain.rings[0]
     scaled = (np.array(ring) - domain.bounds.low) / domain.bounds.extent
     # The corners counter-clockwise from the lower left; each side runs from one to the next.

@@ -62,7 +62,8 @@ def test_polygon_without_straight_sides_still_has_a_left_and_a_right():
     )
     # A quarter turn swaps the held and the closed arcs, so the conductance is its own reciprocal.
     assert total_flow(solution) == pytest.approx(1, rel=0.03)
-    assert len(notices_of(solution, "rough-side")) == 2
+    left, _ = notices_of(solution, "rough-side")
+    assert "from (-0.70711, 0.70711) to (-0.70711, -0.70711)" in left.text
 
 
 def test_hole_that_touches_the_outline():

@@ -272,7 +272,8 @@ def _selector(entry, frame, domain):
     edges = np.stack([ring, np.roll(ring, -1, axis=0)], axis=1)[on_side & np.roll(on_side, -1)]
     if len(edges):
         return shapely.multilinestrings(edges)
-    first, last = np.argmax(ring / np.ptp(ring, axis=0) @ np.transpose(towards), axis=0)
+    reach = ring / np.ptp(ring, axis=0) @ np.transpose(towards)
+    first, last = np.argmax(reach > reach.max(axis=0) - _ROUNDING, axis=0)  # the first of a tie
     steps = np.arange((last - first) % len(ring) + 1)
     return shapely.LineString(ring[(first + steps) % len(ring)]) if last != first else None
 

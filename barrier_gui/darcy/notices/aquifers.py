@@ -116,8 +116,8 @@ def rivers_on_fractures(system: FlowSystem) -> list[Notice]:
             mesh.world(mesh.position(cell, barycentric)[0]),
         )
         text = (
-            f"{inputs.model.label(ref)} meets a fracture at {format_point(place)}. The flow between "
-            f"them depends on the size of the cells. {REMEDY}"
+            f"{inputs.model.label(ref)} meets a fracture at {format_point(place)}. The flow "
+            f"between them depends on the size of the cells. {REMEDY}"
         )
         return Notice("close-rivers", sentence(text), place, (ref,), is_weak_case=True)
 

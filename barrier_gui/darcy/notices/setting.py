@@ -22,7 +22,7 @@ from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format_point
 from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.kinds import collections_of
-from barrier_gui.model.outline import is_rough_side, side_box
+from barrier_gui.model.outline import is_rough_side, rough_side, side_box
 
 _SAME_PRESSURE = 1e-9  # of their range; two sloping entries meet at interpolated values
 _THINNEST_ZONE = 4  # times the distance within which a node counts as on its outline
@@ -68,9 +68,11 @@ def boundaries(
             )
             yield Notice("ignored", sentence(text), place, (ref,))
         elif side and is_rough_side(model.domain, side):
+            first, *_, last = rough_side(model.domain, side)
             text = (
                 f"The domain has no straight {entry.side} side, so {model.label(ref)} holds on the "
-                f"outline between its two outermost {entry.side} corners."
+                f"outline between its two outermost {entry.side} corners, from "
+                f"{format_point(first)} to {format_point(last)}."
             )
             yield Notice("rough-side", text, place, (ref,), is_note=True)
 

@@ -127,10 +127,11 @@ def _unused_flags(options: Namespace, into: Model | None) -> Iterator[str]:
 def _assumptions(model: Model, options: Namespace) -> str:
     units = model.quantities
     left, right = (units.pressure.format(cast(float, side.pressure)) for side in model.boundaries)
+    first, last = (entry.side for entry in model.boundaries)
     text = (
         f"Note: the new model assumes a {units.permeability.name.lower()} of "
         f"{units.permeability.format(cast(float, model.permeability))}, and a "
-        f"{units.pressure.name.lower()} of {left} on the left and {right} on the right."
+        f"{units.pressure.name.lower()} of {left} on the {first} and {right} on the {last}."
     )
     if model.dimension == 2 and options.thickness is None:
         text += f" A thickness of {units.length.format(1)} was assumed; --thickness gives yours."

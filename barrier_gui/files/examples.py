@@ -25,6 +25,7 @@ EXAMPLES = {
     "well-beside-fault": "Pumping well beside a sealing fault",
     "valley": "Valley aquifer with a river, a fault and a well field",
     "dewatered-pit": "Dewatered pit inside sheet piles",
+    "layered-site": "Two aquifers, a cut-off wall, a dipping fault and a well",
 }
 
 # Example 5's traces are third-party. Only its set-up ships.

@@ -72,7 +72,22 @@ def _budget(shown: ShownValues) -> dict[str, Any]:
         "imbalance": budget.imbalance / flow,
         "relative_imbalance": budget.relative_imbalance,
         "barriers": barriers,
+        **({"layers": _layers(shown)} if shown.model.layers else {}),
     }
+
+
+def _layers(shown: ShownValues) -> list[dict[str, Any]]:
+    return [
+        {"name": layer.name}
+        | {
+            f"{term}_{way}": flow / shown.units.flow.factor
+            for term, flows in budget.items()
+            for way, flow in zip(("in", "out"), flows, strict=True)
+        }
+        for layer, budget in zip(
+            shown.model.layers or (), shown.solution.layer_budgets, strict=True
+        )
+    ]
 
 
 def _wells(shown: ShownValues) -> list[dict[str, Any]]:

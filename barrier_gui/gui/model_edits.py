@@ -26,6 +26,7 @@ def needs_site_tools(model: Model) -> bool:
         model.units.system != "none"
         or any(getattr(model, name) for name, kind in KINDS.items() if kind.is_for_sites)
         or model.aquifer
+        or model.layers
         or model.rasters
         or model.porosity
         or model.travel_times

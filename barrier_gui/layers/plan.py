@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.model import Boundary, Box, Model, ModelError, Zone
+from barrier_gui.model.editing.extrusion import SIDES_IN_SPACE
 from barrier_gui.model.layered_parts import is_in_plan, is_upright
+from barrier_gui.model.outline import IMPERMEABLE, Stretch, stretches
 from barrier_gui.model.point_sources import DEFAULT_RADIUS
 from barrier_gui.rasters import typical_permeability
 
-SIDES_IN_PLAN = {"left": "left", "right": "right", "front": "bottom", "back": "top"}
+SIDES_IN_PLAN = {in_space: in_plan for in_plan, in_space in SIDES_IN_SPACE.items()}
 
 
 def plan_of(model: Model) -> Model:
@@ -49,6 +51,18 @@ def entry_in_plan(entry: Boundary) -> Boundary | None:
         return None
     box = entry.box and Box(entry.box.low[:2], entry.box.high[:2])
     return replace(entry, side=entry.side and SIDES_IN_PLAN[entry.side], box=box, extent=None)
+
+
+def stretches_of(model: Model) -> list[Stretch]:
+    """The outline's stretches. With layers, each entry has its own, and they may overlap."""
+    if not model.layers:
+        return stretches(model)
+    return [
+        piece._replace(entry=position)
+        for position, entry in enumerate(map(entry_in_plan, model.boundaries))
+        for piece in (stretches(Model(model.domain, boundaries=(entry,))) if entry else ())
+        if piece.entry != IMPERMEABLE
+    ]
 
 
 def _footprint(box: Box | None) -> Box | None:

@@ -1,6 +1,6 @@
 """The space that a layered site fills."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from barrier_gui.model import Box, Model, ModelError, Points, Raster, Region, fo
 from barrier_gui.rasters import Grid, read_grid
 
 _THINNEST = 1e-4  # of the site's height: a thinner layer has pinched out
+_STAND_IN = 0.01  # of the span: the thickness at which an unusable layer is drawn
 _MOST_SAMPLES = 500  # along each side of the plan, where rasters are checked
 
 
@@ -102,6 +103,25 @@ class Solid:
 def solid_of(model: Model) -> Region | Solid:
     """The space that any model fills: its domain, unless it has layers. Raises ModelError."""
     return layered_solid(model) if model.layers else model.domain
+
+
+def drawable(model: Model) -> Model:
+    """The model, or one with flat stand-ins for layers that cannot be used. A solve says why."""
+    try:
+        solid_of(model)
+    except ModelError:
+        step = _STAND_IN * model.span
+        layers = [
+            replace(layer, top=None if i else 0.0, bottom=-(i + 1) * step)
+            for i, layer in enumerate(model.layers or ())
+        ]
+        return replace(model, layers=tuple(layers))
+    return model
+
+
+def shown_bounds(model: Model) -> Box:
+    """The box of any model, whose lowest corner is the origin of its mesh."""
+    return solid_of(drawable(model)).bounds
 
 
 def layered_solid(model: Model) -> Solid:

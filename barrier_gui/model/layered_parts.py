@@ -9,7 +9,7 @@ from barrier_gui.model.layers import Extent
 from barrier_gui.model.parts import LinePart, PointPart, RegionPart, require_dimension
 
 _IN_PLAN_ONLY = ("zones", "sources", "rivers", "leakage")
-_IN_SPACE_ONLY = ("probes", "particles", "observations")
+IN_SPACE_ONLY = ("probes", "particles", "observations")
 
 
 def is_in_plan(part: Any) -> bool:
@@ -35,7 +35,7 @@ def check_in_layers(kind: Kind, part: Any, layer_count: int) -> None:
         raise ModelError("", "is for a 2D section, and not for a layered site")
     if kind.collection in _IN_PLAN_ONLY and not is_in_plan(part):
         raise ModelError("", "must be drawn in plan, with no elevations, in a layered site")
-    if kind.collection in _IN_SPACE_ONLY and is_in_plan(part):
+    if kind.collection in IN_SPACE_ONLY and is_in_plan(part):
         raise ModelError("", "needs an elevation in a layered site: give x, y and z")
     if isinstance(part, Boundary) and part.line:
         require_dimension("line", len(part.line[0]), 2)

@@ -30,7 +30,7 @@ from barrier_gui.scenes.colours import (
     colour_table,
 )
 from barrier_gui.scenes.geometry.camera import Projection
-from barrier_gui.scenes.pictures.marks import Marks
+from barrier_gui.scenes.pictures.mark_types import Marks
 from barrier_gui.scenes.shapes import Image, Pane, Picture, Sheet
 
 # How far each layer is drawn towards the viewer, in pixels, so that it wins over what it lies on.
@@ -141,10 +141,11 @@ class PaneActors:
     def face(self, view: Projection, extent: np.ndarray) -> None:
         """In a parallel projection, lifting a layer to the viewer changes only what it hides."""
         for layer in self._layers():
+            layer.actor.SetScale(*view.stretch)
             layer.actor.SetPosition(layer.lift * view.pixel * view.axes[2])
         # Translucent features go behind the field, whose colours they would otherwise falsify.
         for layer in self._faces.values():
-            layer.actor.SetPosition(-np.linalg.norm(extent) * view.axes[2])
+            layer.actor.SetPosition(-np.linalg.norm(extent * view.stretch) * view.axes[2])
 
     def _layers(self) -> list[Layer]:
         sheets = *self._images, self.sheet, self._dry, self.jumps
@@ -153,10 +154,11 @@ class PaneActors:
 
 def aim(camera: vtkCamera, view: Projection, extent: np.ndarray) -> None:
     """Make VTK project as `view` does, with all of the box between its clipping planes."""
-    depth = np.linalg.norm(extent) + abs((view.focus - extent / 2) @ view.axes[2]) + 9 * view.pixel
+    extent, focus = extent * view.stretch, view.focus * view.stretch
+    depth = np.linalg.norm(extent) + abs((focus - extent / 2) @ view.axes[2]) + 9 * view.pixel
     camera.ParallelProjectionOn()
-    camera.SetFocalPoint(*view.focus)
-    camera.SetPosition(view.focus + 2 * depth * view.axes[2])
+    camera.SetFocalPoint(*focus)
+    camera.SetPosition(focus + 2 * depth * view.axes[2])
     camera.SetViewUp(view.axes[1])
     camera.SetParallelScale(view.pixel * view.height / 2)
     camera.SetClippingRange(depth, 4 * depth)

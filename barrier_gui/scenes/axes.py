@@ -1,13 +1,16 @@
 """Where the axes of a view get their labels, which are in world coordinates."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from barrier_gui.layers import shown_bounds
 from barrier_gui.model import Model
 from barrier_gui.scenes.colours import labelled_ticks
 from barrier_gui.scenes.geometry.camera import Margins, Projection
-from barrier_gui.scenes.shapes import Relief, box_edges
+from barrier_gui.scenes.geometry.charts import Chart
+from barrier_gui.scenes.shapes import Picture, Relief, box_edges
 
 _LETTER_WIDTH = 0.52  # of a line's height
 
@@ -41,28 +44,33 @@ def label_area(extent: np.ndarray, view: Projection, line: float) -> np.ndarray:
     return area
 
 
-def _axis_names(model: Model) -> list[str]:
-    return [model.quantities.length.label(name) for name in "xyz"[: model.dimension]]
+def _axis_names(model: Model, names: Sequence[str], exaggeration: float) -> list[str]:
+    *level, last = map(model.quantities.length.label, names)
+    return [*level, last if exaggeration == 1 else f"{last}, × {exaggeration:g}"]
 
 
 def axis_labels(
-    model: Model, extent: np.ndarray, relief: Relief | None, view: Projection, line: float
+    model: Model, extent: np.ndarray, picture: Picture | None, view: Projection, line: float
 ) -> list[Label]:
     if extent[2] == 0:
-        return _flat_labels(model, extent, view, line)
-    return _box_labels(model, extent, relief, view, line)
+        return _flat_labels(model, extent, picture.chart if picture else None, view, line)
+    return _box_labels(model, extent, picture.relief if picture else None, view, line)
 
 
-def _flat_labels(model: Model, extent: np.ndarray, view: Projection, line: float) -> list[Label]:
+def _flat_labels(
+    model: Model, extent: np.ndarray, chart: Chart | None, view: Projection, line: float
+) -> list[Label]:
     """Labels below and left of the domain, or of as much of it as is in sight."""
-    margins, origin = margins_for(True, line), model.domain.bounds.low
+    margins, origin = margins_for(True, line), (chart or model.domain.bounds).low
+    names, stretch = (chart.names, chart.stretch) if chart else ("xy", 1.0)
     (left, bottom, _), (right, top, _) = view.project(np.array([np.zeros(3), extent]))
     left, right = max(left, margins.left), min(right, view.width - margins.right)
     top, bottom = max(top, margins.top), min(bottom, view.height - margins.bottom)
     if left >= right or top >= bottom:
         return []
-    low, high = view.unproject(left, bottom)[:2] + origin, view.unproject(right, top)[:2] + origin
-    x_name, y_name = _axis_names(model)
+    corners = np.array([view.unproject(left, bottom), view.unproject(right, top)])
+    low, high = corners[:, :2] / [1, stretch] + origin
+    x_name, y_name = _axis_names(model, names, stretch)
     labels = [
         Label((left + right) / 2, bottom + 1.8 * line, x_name),
         Label(left - 1.8 * line, (top + bottom) / 2, y_name, True),
@@ -82,7 +90,8 @@ def _box_labels(
     model: Model, extent: np.ndarray, relief: Relief | None, view: Projection, line: float
 ) -> list[Label]:
     """Labels along the two lowest level edges of the box, and its leftmost upright one."""
-    bounds, names = model.domain.bounds, _axis_names(model)
+    bounds = shown_bounds(model)
+    names = _axis_names(model, "xyz"[: model.dimension], view.exaggeration)
     ranges = list(zip(bounds.low, bounds.high, strict=True))
     if relief is not None:
         unit = relief.scale.unit

@@ -9,13 +9,14 @@ import numpy as np
 
 from barrier_gui.analysis.barrier_flows import BarrierFlow, barrier_flows
 from barrier_gui.analysis.verdict import answer_title, needs_title
-from barrier_gui.model import Model, PartRef
+from barrier_gui.model import KINDS, Model, PartRef
 from barrier_gui.scenes.tables import Table
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
 _ROUNDING = 1e-8  # of a part's flow in the other direction
+_NEIGHBOURS = ("above", "below")
 _TWO_WAY = ("boundaries", "rivers", "leakage")
 
 
@@ -49,6 +50,8 @@ def budget_tables(solution: Solution) -> BudgetTables:
         summary += (
             f" Flows are for a thickness of {model.quantities.length.format(model.thickness)}."
         )
+    if model.layers:
+        summary += " Every layer is confined."
     if needs_title(solution):
         summary = f"{answer_title(solution)}. {summary}"
     return BudgetTables(solution, balance, _barriers(model, barrier_flows(solution)), summary)
@@ -87,6 +90,29 @@ def _balance(solution: Solution) -> Table:
         [],
         {row: _shortfall(solution, i) for i, row in enumerate(rows) if solution.wells[i].is_dry},
         {3: 5},  # a level has more digits before its decimals
+    )
+
+
+def layer_table(solution: Solution) -> Table:
+    """A row for each layer, with the net inflow from each kind of part that the model has."""
+    model, unit = solution.model, solution.model.quantities.flow
+    columns = {
+        name: (KINDS[name].plural.capitalize(), "In less out")
+        for name in ("boundaries", "wells", "sources", "rivers", "leakage")
+        if getattr(model, name)
+    }
+    columns |= {way: (f"From {way}", f"In less out, from the layer {way}") for way in _NEIGHBOURS}
+    flows = np.array([[budget[name] for name in columns] for budget in solution.layer_budgets])
+    values = np.column_stack([flows @ [1, -1], flows[..., 0].sum(axis=1)])
+    values[np.abs(values) < _ROUNDING * values[:, -1].max()] = 0
+    headings, meanings = zip(*columns.values(), ("Through", "All that enters it"), strict=True)
+    return Table(
+        [unit.label("Layer"), *headings],
+        ["The tolerance bounds the whole site's flows, and not each layer's", *meanings],
+        [f"{i} {layer.name}".strip() for i, layer in enumerate(model.layers or (), start=1)],
+        values / unit.factor,
+        [],
+        [],
     )
 
 

@@ -26,6 +26,8 @@ INSIDE_VIEWS = {
     "slice": "Slice",
     "three slices": "Three slices",
     "cutaway": "Cut-away",
+    "layer": "Map of a layer",
+    "section": "Section",
     "jumps": "Barrier jumps",
 }
 AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
@@ -35,6 +37,10 @@ def offered_fields(model: Model) -> list[str]:
     """Those of `FIELDS` that mean something for this model."""
     lacks = {"drawdown": not model.wells, "thickness": model.aquifer is None}
     return [name for name in FIELDS if not lacks.get(name)]
+
+
+def offered_inside_views(model: Model) -> list[str]:
+    return [name for name in INSIDE_VIEWS if name != "layer" or model.layers]
 
 
 class Plane(NamedTuple):
@@ -54,8 +60,10 @@ class Plane(NamedTuple):
 
 @dataclass(frozen=True)
 class ViewOptions:
-    """`height` is for 2D; `inside`, `plane` and `jumps` are for 3D.
+    """`height` is for 2D; those from `inside` to `exaggeration` are for 3D.
 
+    `layer` is the one that is mapped, and `probe` the one that a section follows, both from 0.
+    The vertical `exaggeration` is automatic if None.
     `window` is the local rectangle in sight, in which a huge 2D field is drawn more finely.
     The field "error" maps `quick_error`, which must be that of the solution that is drawn.
     """
@@ -70,6 +78,9 @@ class ViewOptions:
     inside: str = "surface"
     plane: Plane | None = None
     jumps: bool = False
+    layer: int = 0
+    probe: int = 0
+    exaggeration: float | None = None
     window: tuple[Point, Point] | None = None
     quick_error: QuickError | None = None
 

@@ -12,6 +12,7 @@ from barrier_gui.scenes.options import ViewOptions
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
+    from barrier_gui.scenes.geometry.charts import Chart
 
 NO_SEGMENTS = np.empty((0, 2, 3))
 NO_TRIANGLES = np.empty((0, 3, 3))
@@ -82,6 +83,7 @@ class Picture:
     """`jumps` colours the barriers of a block. `note` says what is drawn coarsely or left out.
 
     `drawdown` is the solution's own, while that is the field, so that reading it needs no solve.
+    With a `chart`, the points are that chart's and not the model's.
     """
 
     solution: Solution
@@ -93,6 +95,7 @@ class Picture:
     jump_scale: ColourScale | None = None
     note: str = ""
     drawdown: Solution | None = None
+    chart: Chart | None = None
 
     @property
     def is_signed(self) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from inspect import Parameter, Signature
 from typing import Any, ClassVar
 
-from barrier_gui.model import KINDS, Model, ModelError, Raster, River
+from barrier_gui.model import KINDS, Extent, Model, ModelError, Raster, River
 from barrier_gui.model.kind import Kind
 from barrier_gui.model.parts import Value
 from barrier_gui.scripting.keywords import (
@@ -33,6 +33,7 @@ class ModelPart:
 
     kind: ClassVar[Kind]
     _keys: ClassVar[tuple[str, ...]]
+    _extent: Extent | None = None  # a copy from a layered site keeps its dip and its layers
 
     def __init__(self, location: Any = None, *, name: str = "", **values: Any) -> None:
         self.location, self.name = location, name
@@ -52,6 +53,7 @@ def stored_part(given: ModelPart, model: Model) -> Any:
     """The model's own part. A derived value, such as a resistance, makes the others optional."""
     kind = given.kind
     numbers, words = _stored_values(kind, model, given.values)
+    words |= {"extent": given._extent} if given._extent else {}
     derived = {each.value.key for each in kind.derived} & set(numbers)
     plain = {key: number for key, number in numbers.items() if key not in derived}
     if isinstance(given, _DRAIN):
@@ -87,7 +89,9 @@ def described_part(kind: Kind, model: Model, part: Any) -> ModelPart:
     for key in _CHOICES.get(kind.collection, ()):
         if getattr(part, key) != getattr(kind.part_class, key):
             values[key] = getattr(part, key)
-    return part_class(plain_location(part.location), name=part.name, **values)
+    described = part_class(plain_location(part.location), name=part.name, **values)
+    described._extent = getattr(part, "extent", None)
+    return described
 
 
 def _is_drain(part: Any) -> bool:

@@ -26,6 +26,9 @@ def with_settings(model: Model, settings: dict[str, Any]) -> Model:
     model = replace(model, mesh=replace(model.mesh, **mesh), **changes)
     # This comes last, because a conductivity's unit depends on the viscosity.
     if values.get("permeability") is not None:
+        if model.layers:
+            cause = "would have no effect, since each layer of this site has its own"
+            raise ModelError(keyword("permeability", model.units), cause)
         model = replace(model, permeability=_permeability(model, values["permeability"]))
     return model
 

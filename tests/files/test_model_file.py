@@ -28,7 +28,13 @@ from barrier_gui.model.limits import MAX_FILE_BYTES
 FIXTURES = Path(__file__).parent / "fixtures"
 SAMPLES = [
     FIXTURES / name
-    for name in ("version-1.json", "version-1-3d.json", "with-tolerance.json", "aquifer.json")
+    for name in (
+        "version-1.json",
+        "version-1-3d.json",
+        "with-tolerance.json",
+        "aquifer.json",
+        "layers.json",
+    )
 ]
 SQUARE = '"version": 1, "domain": {"box": [[0, 0], [1, 1]]}'
 RIVER = '"points": [[0, 0], [1, 1]], "pressure": 1, "width": 1'

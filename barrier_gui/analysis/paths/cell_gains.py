@@ -9,11 +9,13 @@ from scipy import sparse
 
 from barrier_gui.analysis.paths.staircase import Staircase
 from barrier_gui.cutting.cut_cells import UNCUT
-from barrier_gui.darcy.assembly.loads import NO_FACE, NO_PART, Load
+from barrier_gui.darcy.assembly.loads import NO_PART, Load
+from barrier_gui.layers import sources_in_space
+from barrier_gui.meshing.boundary_entries import facet_entries
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import PartRef
-from barrier_gui.model.outline import entries_at
-from barrier_gui.model.point_sources import RATE_KEYS, point_sources
+from barrier_gui.model.outline import IMPERMEABLE
+from barrier_gui.model.point_sources import RATE_KEYS
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -40,8 +42,9 @@ class CellGains:
     """Flows are per unit of the model's thickness, and positive inward.
 
     By cell: `total` is all that it gains, `spread` is that without the point sources, and `in_well`
-    is its share inside a well's wall. `through_faces` enters the faces on the boundary where the
-    pressure is not fixed. `wells` have their true rates in m³/s, and lie in `well_cells`.
+    is its share inside a well's wall. By face: `entries` are the boundary's, and `through_faces`
+    enters where the pressure is not fixed.
+    `wells` have their true rates in m³/s, and lie in `well_cells`.
     """
 
     def __init__(self, solution: Solution, stairs: Staircase) -> None:
@@ -50,28 +53,54 @@ class CellGains:
         collections = dict.fromkeys(load.collection for load in loads)
         self.parts: list[PartRef] = [ref for name in collections for ref in model.refs(name)]
         self.spread, self.through_faces = np.zeros(count), np.zeros(len(stairs.cell))
+        self.entries = np.full(len(stairs.cell), IMPERMEABLE)
+        outer = stairs.face[mesh.boundary_cells, mesh.boundary_faces]
+        self.entries[outer] = facet_entries(model, mesh)
+        top_face, on_top = np.full(count, NONE), []
+        if mesh.prisms is not None:
+            top_face[mesh.boundary_cells[mesh.facing == 1]] = outer[mesh.facing == 1]
         self._by_part = sparse.csr_array((count, len(self.parts) + 1))
         for load in (load for load in loads if len(load.flow)):
-            if np.any(load.face != NO_FACE):
-                np.add.at(self.through_faces, _own_faces(solution, stairs, load), load.flow)
+            if load.collection == "boundaries":
+                np.add.at(self.through_faces, _own_faces(self.entries, stairs, load), load.flow)
                 continue
             cells, is_owned = _own_cells(stairs, load), load.position != NO_PART
+            if mesh.prisms is not None:
+                on_top.append((top_face[load.points.cell], load))
+                continue
             self.spread += np.bincount(cells, load.flow, count)
             if is_owned.any():
                 first = self.parts.index(PartRef(load.collection, 0))
                 places = cells[is_owned], first + load.position[is_owned]
                 gains = sparse.csr_array((load.flow[is_owned], places), self._by_part.shape)
                 self._by_part += _widened(stairs, gains) if load.collection == "rivers" else gains
+        self.part_on_top = self._pass_through_top(on_top)
 
-        given = point_sources(model)
+        given = sources_in_space(model)
         rates = {term.part: term.net_inflow for term in solution.budget.terms}
         self.wells = given._replace(rates=np.array([rates[ref] for ref in given.refs]))
         homes = (stairs.locate(point - mesh.origin) for point in given.points)
         self.well_cells = np.array([NONE if home is None else home[0] for home in homes], dtype=int)
         is_inside = self.well_cells != NONE
-        pumped = np.bincount(self.well_cells[is_inside], self.wells.rates[is_inside], count)
+        self._pumped = (
+            self.well_cells[is_inside],
+            np.flatnonzero(is_inside),
+            self.wells.rates[is_inside],
+        )
+        if model.layers and model.wells:
+            self._pumped = _along_screens(solution, stairs)
+        pumped = np.bincount(self._pumped[0], self._pumped[2], count)
         self.total = self.spread + pumped / model.thickness
         self.in_well = _shares_in_wells(solution)
+
+    def _pass_through_top(self, loads: list[tuple[np.ndarray, Load]]) -> np.ndarray:
+        """Adds a layered site's loads to their faces. Returns the part that passes most in each."""
+        passing = sparse.csr_array((len(self.through_faces), len(self.parts) + 1))
+        for faces, load in loads:
+            np.add.at(self.through_faces, faces, load.flow)
+            parts = self.parts.index(PartRef(load.collection, 0)) + load.position
+            passing += sparse.csr_array((np.abs(load.flow), (faces, parts)), passing.shape)
+        return _largest_in_rows(passing)
 
     def sinks(self, way: int) -> Sinks:
         """`way` is 1 with the flow, and -1 against it."""
@@ -81,10 +110,10 @@ class CellGains:
         for is_chosen in (~is_recharge, is_recharge):
             rates = sparse.csr_array(taken @ sparse.diags_array(1.0 * is_chosen))
             columns += [rates.sum(axis=1), _largest_in_rows(rates)]
-        well, rates = np.full(len(self.total), NONE), -way * self.wells.rates
-        for position in np.argsort(rates):
-            if rates[position] > 0 and self.well_cells[position] != NONE:
-                well[self.well_cells[position]] = position
+        well, (cells, positions, flows) = np.full(len(self.total), NONE), self._pumped
+        order = np.argsort(-way * flows)  # of two wells in one cell, the stronger comes last
+        order = order[-way * flows[order] > 0]
+        well[cells[order]] = positions[order]
         return Sinks(*columns, well)  # type: ignore[call-arg]
 
 
@@ -128,14 +157,29 @@ def _own_cells(stairs: Staircase, load: Load) -> np.ndarray:
     return cells
 
 
-def _own_faces(solution: Solution, stairs: Staircase, load: Load) -> np.ndarray:
+def _along_screens(solution: Solution, stairs: Staircase) -> tuple[np.ndarray, ...]:
+    """The cells on the wells' axes, the well in each, and what it gives to that cell."""
+    found = []
+    for load in (load for load in solution.loads if load.collection == "wells"):
+        points = solution.mesh.position(load.points.cell, load.points.barycentric)
+        axes = sources_in_space(solution.model).points[load.position] - solution.mesh.origin
+        is_screen = np.array([len(well.point) == 2 for well in solution.model.wells])
+        axes[:, 2] = np.where(is_screen[load.position], points[:, 2], axes[:, 2])
+        places, row = np.unique(np.column_stack([axes, load.position]), axis=0, return_inverse=True)
+        for place, flow in zip(places, np.bincount(row.ravel(), load.flow), strict=True):
+            if (home := stairs.locate(place[:3])) is not None:
+                found.append((home[0], place[3], flow))
+    cells, positions, flows = np.reshape(found, (-1, 3)).T
+    return cells.astype(int), positions.astype(int), flows
+
+
+def _own_faces(entries: np.ndarray, stairs: Staircase, load: Load) -> np.ndarray:
     """As `_own_cells`, among the faces of each row's own boundary entry."""
     faces, (rows, _, around) = stairs.face[load.points.cell, load.face], _strays(stairs, load)
     for row, cells in zip(rows, around, strict=True):
         near = stairs.face[cells[cells >= 0]].ravel()
         near = near[stairs.beyond[near] < 0]
-        middles = stairs.mesh.points[stairs.nodes[near]].mean(axis=1) + stairs.mesh.origin
-        own = near[entries_at(solution.model, middles) == load.position[row]]
+        own = near[entries[near] == load.position[row]]
         faces[row] = own[0] if len(own) else faces[row]
     return np.asarray(faces)
 

@@ -24,7 +24,7 @@ from barrier_gui.darcy.assembly.coefficients import coefficients_of
 from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.meshing.simplices import facet_normals, lengths, unit
 from barrier_gui.meshing.topology import local_edges
-from barrier_gui.model.outline import IMPERMEABLE, entries_at
+from barrier_gui.model.outline import IMPERMEABLE
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ _TIGHT_SPANS = 10
 _LEAST_CONDUCTANCE = 1e-8  # of a face without its barrier; keeps sealed compartments solvable
 _TOLERANCE = 1e-4  # of the total flow, for the imbalances of all the cells together
 _MOST_MISMATCH = 0.25
+_ROUGH = "Paths in a layered site are rough: near wells, times may be 10% off."
 _CAUTION = (
     "These paths are rough: the flow depends on details smaller than a cell. "
     "Solve to a tolerance, or to a smaller one."
@@ -83,11 +84,7 @@ class FaceFlows:
         self.flow = np.einsum("pf,pfd,fd->f", trust, discharge, self._area)
         self.fracture_velocity = np.zeros((count, mesh.dimension))
         self.sealed_by, self.fracture = np.full(count, -1), np.full(count, -1)
-        self.entry = np.full(count, IMPERMEABLE)
-        outer = np.flatnonzero(stairs.beyond < 0)
-        self.entry[outer] = entries_at(
-            solution.model, mesh.points[stairs.nodes[outer]].mean(axis=1) + mesh.origin
-        )
+        self.entry = self.gains.entries
         monitor.check()
         self._cross_barriers()
         self._add_fractures()
@@ -96,6 +93,7 @@ class FaceFlows:
         is_own = stairs.cell[stairs.face] == np.arange(len(mesh.cells))[:, None]
         self.outflows = np.where(is_own, 1, -1) * self.flow[stairs.face]
         self.caution = _CAUTION if self._mismatch() > _MOST_MISMATCH else ""
+        self.caution = self.caution or _ROUGH * bool(solution.model.layers)
         # Whoever caches these flows by solution must not keep the solution alive through them.
         del self._solution, self._pair, self._slowness, self._area
 

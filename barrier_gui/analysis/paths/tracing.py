@@ -169,8 +169,8 @@ class _Tracer:
         if trail.stop == Stop.SEAL:
             walked[-1] += 1e-3 * (walked[-2] - walked[-1])
         elif fate == "river" and part is not None:  # it is taken anywhere in the river's cell
-            river = shapely.LineString(model.part(part).points - origin)
-            walked[-1] = shapely.shortest_line(river, shapely.Point(walked[-1])).coords[0]
+            river = shapely.LineString(model.part(part).points - origin[:2])
+            walked[-1, :2] = shapely.shortest_line(river, shapely.Point(walked[-1, :2])).coords[0]
         crossed = stairs.barriers_at(trail.faces[:-1] if trail.stop == Stop.SEAL else trail.faces)
         points, obstacle = Detours(stairs.mesh, stairs.barriers, crossed).mend(walked)
         if obstacle is not None:
@@ -197,6 +197,9 @@ class _Tracer:
         match trail.stop:
             case Stop.WELL:
                 return "well", flows.gains.wells.refs[sinks.well[cell]]
+            case Stop.BOUNDARY if flows.entry[face] < 0 <= flows.gains.part_on_top[face]:
+                part = flows.gains.parts[flows.gains.part_on_top[face]]
+                return KINDS[part.collection].noun, part
             case Stop.BOUNDARY:
                 fate = "outflow" if self._direction == "forward" else "inflow"
                 return fate, PartRef("boundaries", int(flows.entry[face]))

@@ -22,6 +22,7 @@ from barrier_gui.analysis.paths.cell_gains import NONE
 from barrier_gui.analysis.paths.face_flows import FaceFlows
 from barrier_gui.analysis.paths.pore_space import pore_volumes
 from barrier_gui.cutting.facets import distances_to
+from barrier_gui.layers import solid_of
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model
 from barrier_gui.runtime import Monitor
@@ -99,7 +100,7 @@ class Walker:
         self.sinks, self._mesh = flows.gains.sinks(way), flows.stairs.mesh
         self.volumes = pore_volumes(model, flows) if model.porosity else 0 * flows.saturation
         self._rates = model.dimension * np.column_stack([self.sinks.exchange, self.sinks.recharge])
-        self._extent = model.domain.bounds.extent
+        self._extent = solid_of(model).bounds.extent
         apertures = np.array([each.aperture for each in model.fractures])
         self._half_widths = apertures[flows.fractures.owners] / 2 + model.snap_distance
 
@@ -201,7 +202,9 @@ class Walker:
         if is_in_fracture.any():
             self._follow_fractures(moving, np.flatnonzero(is_in_fracture), face, point, time)
         if len(pumped := np.flatnonzero(stop == Stop.WELL)):
-            point[pumped] = flows.gains.wells.points[self.sinks.well[cell[pumped]]] - mesh.origin
+            axes = 2 if mesh.prisms else mesh.dimension  # a screen takes water at any depth
+            wells = flows.gains.wells.points[self.sinks.well[cell[pumped]]] - mesh.origin
+            point[pumped, :axes] = wells[:, :axes]
             time[pumped] = self.time_in_well_cell(cell[pumped])
         moving.point, moving.is_in_fracture = point, is_in_fracture
         moving.time, moving.losses = moving.time + time, moving.losses + rates * tau[:, None]

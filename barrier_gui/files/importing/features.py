@@ -75,7 +75,7 @@ def _trace(
     points = without_repeats(np.vstack([ring, ring[: shape.is_closed]])[:, :2])
     if len(points) < 2:
         report.skip("a single point, or a line of no length", shape.place)
-    elif model.dimension == 2:
+    elif model.domain.dimension == 2:
         yield points.tolist(), ()
     else:
         report.note("each trace became an upright wall through the whole block")
@@ -101,7 +101,7 @@ def _polygon(shape: Shape, report: Report) -> Iterator[tuple[Points, Triangles]]
 def _placement(model: Model, refs: list[PartRef]) -> tuple[np.ndarray, np.ndarray]:
     """For each part: whether it is wholly inside the domain, and whether wholly outside."""
     margin, parts = _TOLERANCE * model.span, [model.part(ref) for ref in refs]
-    if isinstance(model.domain, Box) and model.dimension == 3:
+    if isinstance(model.domain, Box) and model.domain.dimension == 3:
         low, high = model.domain.low, model.domain.high
         corners = [np.array(_corners(part)) for part in parts]
         within = [model.domain.contains(points, margin).all() for points in corners]

@@ -21,9 +21,12 @@ from barrier_gui.files.importing.report import Report
 from barrier_gui.files.importing.site_parts import SiteParts
 from barrier_gui.files.importing.site_targets import SITE_TARGETS
 from barrier_gui.files.reading import naming_file
+from barrier_gui.layers import stretches_of
 from barrier_gui.model import (
     FEATURES,
     KINDS,
+    SIDES,
+    Boundary,
     Box,
     Kind,
     MeshSettings,
@@ -36,7 +39,7 @@ from barrier_gui.model import (
     collections_of,
     format_point,
 )
-from barrier_gui.model.outline import stretches
+from barrier_gui.model.layered_parts import is_in_plan
 from barrier_gui.runtime import Monitor
 
 _THINNEST = 0.01  # of its span: a thinner bounding box is no use as a domain
@@ -77,6 +80,9 @@ def merge(
             base = into or _new(drawing, box or _bounds(drawing, shapes, plan.target, report), plan)
             model, places = _with_shapes(base, drawing, _cancellable(shapes, monitor), plan, report)
             summary = _summary(model, places, plan.target)
+            if into is None and (side := model.boundaries[0].side) != "left":
+                other = model.boundaries[1].side
+                report.note(f"the flow runs from the {side} to the {other}, across the surface")
             _check_some_inside(model, drawing, shapes, places, report)
             if into is None and plan.new_model.follows_heads:
                 model = _with_nearest_heads(model, list(places), report)
@@ -84,13 +90,14 @@ def merge(
 
 
 def _check_dimensions(drawing: Drawing, plan: ImportPlan, into: Model | None) -> None:
-    if plan.target in ("domain", "zones") and 3 in (drawing.dimension, into and into.dimension):
+    is_block = into is not None and into.domain.dimension == 3
+    if plan.target in ("domain", "zones") and (drawing.dimension == 3 or is_block):
         raise ModelError("", f"only 2D polygons can be the {plan.target}, and only of a 2D model")
     if plan.target in SITE_TARGETS:
         target = SITE_TARGETS[plan.target]
         if drawing.dimension == 3:
             raise ModelError("", f"holds surfaces in 3D, which cannot be {target.noun}s")
-        if target.geometry != "point" and into and into.dimension == 3:
+        if target.geometry != "point" and is_block:
             raise ModelError("", f"{target.noun}s can only be imported into a 2D model")
     if drawing.dimension == 3 and into and into.dimension == 2:
         raise ModelError("", "holds surfaces in 3D, but the model is 2D: make a new model of it")
@@ -116,10 +123,30 @@ def _bounds(drawing: Drawing, shapes: list[Shape], target: str, report: Report) 
 
 def _new(drawing: Drawing, domain: Region, plan: ImportPlan) -> Model:
     model = plan.new_model.on(domain, drawing.path.stem)
-    if domain.dimension == 3 or len(drawing.shapes) <= _CROWDED:
+    if domain.dimension == 3:
+        return _across_surfaces(model, drawing) if plan.target == "barriers" else model
+    if len(drawing.shapes) <= _CROWDED:
         return model
     size = float(f"{domain.measure**0.5 / _CROWDED_CELLS_ACROSS:.2g}")
     return replace(model, mesh=MeshSettings(size))
+
+
+def _across_surfaces(model: Model, drawing: Drawing) -> Model:
+    """With its two pressures, and its probe, on the axis that triangulated faults face most."""
+    facing = np.zeros(3)
+    for shape in drawing.shapes:
+        if shape.triangles is not None:
+            a, b, c = np.moveaxis(shape.points[shape.triangles], 1, 0)
+            facing += np.abs(np.cross(b - a, c - a)).sum(axis=0)
+    axis, bounds = int(facing.argmax()), model.domain.bounds
+    sides = [side for side, (its_axis, _) in SIDES[3].items() if its_axis == axis]
+    ends = np.tile(np.add(bounds.low, bounds.high) / 2, (2, 1))
+    ends[:, axis] = bounds.low[axis], bounds.high[axis]
+    return replace(
+        model,
+        boundaries=tuple(map(Boundary.with_location, model.boundaries, sides)),
+        probes=tuple(probe.with_location(ends.tolist()) for probe in model.probes),
+    )
 
 
 def _with_nearest_heads(model: Model, added: list[PartRef], report: Report) -> Model:
@@ -145,13 +172,15 @@ def with_domain(old: Model, domain: Region, report: Report) -> Model:
     if not 1 / _RESCALED < model.span / old.span < _RESCALED and (old.mesh.size or old.snap):
         model = replace(model, mesh=replace(model.mesh, size=None), snap=None)
         report.note("the mesh size and the snap distance were reset to suit the new domain")
-    held = {stretch.entry for stretch in stretches(model)}
+    held = {stretch.entry for stretch in stretches_of(model)}
+    if model.layers:
+        held |= {i for i, entry in enumerate(model.boundaries) if not is_in_plan(entry)}
     for position in sorted(set(range(len(model.boundaries))) - held):
         ref = PartRef("boundaries", position)
         report.add("warning", "a condition no longer lies on the outline", model.label(ref), ref)
     for collection in collections_of("point"):
         for position, part in enumerate(getattr(model, collection)):
-            if not domain.contains(np.array(part.point)):
+            if not domain.contains(np.array(part.point[:2])):
                 ref = PartRef(collection, position)
                 report.add("outside", "beyond the domain, so kept without effect", model.label(ref))
     drawn = [name for name in IMPORTED_COLLECTIONS if name not in collections_of("point")]
@@ -203,7 +232,8 @@ def _rock_parts(
     for shape in shapes:
         collection = properties.kind(shape) if plan.target in FEATURES else plan.target
         for part in _parts(shape, KINDS[collection], drawing.dimension, model, properties, report):
-            yield shape, collection, part
+            is_unnamed = part.name.casefold() == "default"  # as CAD programs call their first layer
+            yield shape, collection, replace(part, name=drawing.path.stem) if is_unnamed else part
 
 
 def _parts(

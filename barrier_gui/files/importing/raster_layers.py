@@ -39,7 +39,11 @@ def shown_unit(use: str, model: Model) -> Unit:
 
 def with_raster(model: Model, path: Path, plan: RasterPlan) -> tuple[Imported, Grid]:
     """Raises ModelError for a raster that leaves a gap in the domain."""
-    if model.dimension == 3:
+    if model.layers and plan.use != "recharge":
+        raise ModelError(
+            str(path), "only recharge can be imported; the layers' table takes the rest"
+        )
+    if model.domain.dimension == 3:
         raise ModelError(str(path), "a raster can only be imported into a 2D model")
     report, unit = Report(), pixel_unit(model, path, plan)
     raster = Raster(str(path.absolute()), unit.factor, plan.band)

@@ -15,6 +15,7 @@ from barrier_gui.files.importing.site_columns import VERTEX_Z
 from barrier_gui.files.importing.site_values import MissingValue, SiteValues
 from barrier_gui.model import KINDS, Model, ModelError
 from barrier_gui.model.along_lines import AlongLine, distances_along
+from barrier_gui.model.layered_parts import IN_SPACE_ONLY
 
 _Piece = tuple[Shape, Any, dict[str, Any]]  # a shape, a part's location, and its values
 
@@ -22,7 +23,9 @@ _Piece = tuple[Shape, Any, dict[str, Any]]  # a shape, a part's location, and it
 class SiteParts:
     def __init__(self, drawing: Drawing, plan: ImportPlan, model: Model, report: Report) -> None:
         self._values = SiteValues(drawing, plan, model, report)
-        self._target, self._dimension, self._report = self._values.target, model.dimension, report
+        self._target, self._report = self._values.target, report
+        needs_z = self._target.collection in IN_SPACE_ONLY
+        self._dimension = model.dimension if needs_z else model.domain.dimension
         self._lacking: dict[str, list[str]] = defaultdict(list)
 
     def parts(self, shapes: Iterable[Shape]) -> Iterator[tuple[Shape, str, Any]]:

@@ -14,6 +14,7 @@ from barrier_gui.gui.canvas.tools.tool import Tool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.style.painting import CachedLayer
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.layers import shown_bounds
 
 _MOST_LAG_MILLISECONDS = 70
 _DRAG_PIXELS = 4
@@ -63,7 +64,7 @@ class DrawingArea(CanvasView):
         self._abandon_gesture()
         self.camera = replace(self.camera, projection=projection)
         self.model_segments = ModelSegments(self.document.model, projection)
-        self._bounds = self.document.model.domain.bounds
+        self._bounds = shown_bounds(self.document.model)
         self.fit()
         self.view_reset.emit()
 
@@ -169,9 +170,11 @@ class DrawingArea(CanvasView):
         self.set_projection(PLAN)
 
     def _follow_model(self) -> None:
-        bounds = self.document.model.domain.bounds
+        model = self.document.model
+        bounds = shown_bounds(model)
         self.scene.place = None
-        if bounds.dimension != self._bounds.dimension:
+        is_plan_only = model.domain.dimension == 2 and self.camera.projection != PLAN
+        if bounds.dimension != self._bounds.dimension or is_plan_only:
             self._reset_view()
         self.model_segments.update(self.document.model)
         self.options.follow_units(self.document.model)

@@ -128,14 +128,14 @@ class Canvas(QWidget):
         (self.area.snap_targets.add if is_on else self.area.snap_targets.discard)(target)
 
     def _follow_view(self) -> None:
-        dimension, projection = self._document.model.dimension, self.area.camera.projection
+        dimension, projection = self._document.model.domain.dimension, self.area.camera.projection
         self.projection.set_value(projection)
         self._projection_action.setVisible(dimension == 3)
         self.area.options.reset(self._document.model, projection)
         self._offer_tools()
 
     def _offer_tools(self) -> None:
-        dimension = self._document.model.dimension
+        dimension = self._document.model.domain.dimension
         for name, tool in self._tools.items():
             self.tool_actions[name].setVisible(tool.is_offered)
             self.tool_actions[name].setEnabled(dimension in tool.dimensions)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from barrier_gui.gui.canvas.camera import PLAN, ViewPlane
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
+from barrier_gui.layers import shown_bounds
 from barrier_gui.model import SIDES, Model, Unit
 
 _COORDINATES = ("start", "end", "level")
@@ -51,12 +52,15 @@ class ToolOptions(QWidget):
     def reset(self, model: Model, projection: ViewPlane) -> None:
         """Back to the whole range of the hidden axis, from the viewer's side to the far one."""
         self._model, self._projection = model, projection
-        if model.dimension == 3:
+        if model.domain.dimension == 3:
             axis, is_upper = SIDES[3][projection.near_side]
             ends = [model.domain.bounds.low[axis], model.domain.bounds.high[axis]]
             values = (ends[is_upper], ends[not is_upper], sum(ends) / 2)
             for name, value in zip(_COORDINATES, values, strict=True):
                 self.numbers[name].set_value(value)
+        elif model.layers:
+            bounds = shown_bounds(model)
+            self.numbers["level"].set_value((bounds.low[2] + bounds.high[2]) / 2)
         self._caption()
 
     def follow_units(self, model: Model) -> None:

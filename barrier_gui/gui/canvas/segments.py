@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 
 from barrier_gui.gui.canvas.camera import ViewPlane
+from barrier_gui.layers import stretches_of
 from barrier_gui.model import KINDS, Box, Model, PartRef, collections_of
 from barrier_gui.model.editing.vertices import edges, vertices
-from barrier_gui.model.outline import patch_boxes, side_box, stretches
+from barrier_gui.model.outline import patch_boxes, side_box
 from barrier_gui.model.parts import RegionPart, SurfacePart
 
 # Where parts coincide, a click takes the first.
@@ -105,9 +106,8 @@ class ModelSegments:
         return found
 
     def _build(self, parts: tuple[Any, ...]) -> Strokes:
-        if not parts or not all(
-            isinstance(part, SurfacePart) and not part.triangles for part in parts
-        ):
+        is_plain = all(isinstance(part, SurfacePart) and not part.triangles for part in parts)
+        if not is_plain or len({len(part.points[0]) for part in parts}) != 1:
             return self._gather([shape_segments(part) for part in parts])
         # Features come by the ten thousand, too many to visit with numpy one at a time.
         points = [part.points for part in parts]
@@ -185,8 +185,8 @@ def condition_boxes(model: Model, position: int) -> list[tuple[str, Box]]:
 
 def _condition_segments(model: Model) -> list[np.ndarray]:
     positions = range(len(model.boundaries))
-    if model.dimension == 2:
-        pieces = stretches(model)
+    if model.domain.dimension == 2:
+        pieces = stretches_of(model)
         return [np.array([piece[:2] for piece in pieces if piece.entry == i]) for i in positions]
     return [
         np.reshape([shape_segments(box) for _, box in condition_boxes(model, i)], (-1, 2, 3))

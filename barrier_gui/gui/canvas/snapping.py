@@ -80,7 +80,7 @@ class Snapper:
         rounded, on_grid = self._round(point)
         level = (
             model.domain.bounds.low[self._camera.projection.hidden]
-            if model.dimension == 3
+            if model.domain.dimension == 3
             else None
         )
         lifted = np.array(

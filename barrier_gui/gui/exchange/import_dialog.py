@@ -115,7 +115,7 @@ class ImportDialog(FormDialog):
         base, current = self.plan_form.base(), self._workbench.document.model
         options = self.reading_form.options()
         # The model's dimension matters only if the file would otherwise be read in another.
-        if base and (base.dimension != self._natural_dimension):
+        if base and not base.layers and (base.dimension != self._natural_dimension):
             options = replace(options, dimension=base.dimension)
         if (target := self.plan_form.target.value()) in SITE_TARGETS:
             options = replace(options, target=target)

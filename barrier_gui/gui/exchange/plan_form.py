@@ -205,10 +205,11 @@ class PlanForm(QGroupBox):
         quantities, base, target = self._quantities(), self.base(), self.target.value()
         permeability, pressure = quantities.permeability, quantities.pressure
         owner = KINDS[target].noun.capitalize() if target in KINDS else ""
+        sides = "left, right" if self._dimension == 2 else "in, out"
         for name, text in {
             "rock": permeability.label(f"Rock {permeability.name.lower()}"),
             "thickness": quantities.length.label("Aquifer thickness"),
-            "sides": pressure.label(f"{pressure.name} left, right"),
+            "sides": pressure.label(f"{pressure.name} {sides}"),
             "aperture": quantities.length.label("Aperture"),
             "permeability": permeability.label(f"{owner} {permeability.name.lower()}"),
         }.items():

@@ -88,7 +88,7 @@ def draw_preview(
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_sparse)
         for color in sorted(segments, key=lambda color: color != colors.line):
             pixels = np.clip((segments[color] - (low + high) / 2) * scale + _SIZE / 2, -1e6, 1e6)
-            stroke = QPen(QColor(color), _PEN_WIDTHS[model.dimension] if is_sparse else 1.0)
+            stroke = QPen(QColor(color), _PEN_WIDTHS[model.domain.dimension] if is_sparse else 1.0)
             for start in range(0, len(pixels), 2 * _CHUNK):
                 chunk = pixels[start : start + 2 * _CHUNK]
                 stroke_segments(painter, chunk.reshape(-1, 2, 2), stroke)
@@ -124,16 +124,18 @@ class ImageView(QWidget):
 
 
 def _edges(part: Any, model: Model) -> np.ndarray:
+    dimension = model.domain.dimension  # a layered site is shown in plan
     if part.geometry == "region":
         return _outline(part.region or model.domain)
     if part.geometry == "point":
         ring = _MARK_SIZE * model.span * np.stack([np.cos(_MARK_ANGLES), np.sin(_MARK_ANGLES)], 1)
-        facing = ring if model.dimension == 2 else ring @ _VIEW_3D.T
-        return _loop_edges((part.point + facing)[None])
+        facing = ring if dimension == 2 else ring @ _VIEW_3D.T
+        return _loop_edges((part.point[:dimension] + facing)[None])
     points = np.array(part.points)
     if points.shape[1] == 2:
         return np.stack([points[:-1], points[1:]], axis=1)
-    return _loop_edges(points[np.array(part.triangles)] if part.triangles else points[None])
+    loops = points[np.array(part.triangles)] if part.triangles else points[None]
+    return _loop_edges(loops[..., :dimension])
 
 
 def _outline(region: Region) -> np.ndarray:
@@ -150,5 +152,5 @@ def _loop_edges(loops: np.ndarray) -> np.ndarray:
 
 
 def _flattened(segments: np.ndarray, model: Model) -> np.ndarray:
-    local = segments.reshape(-1, model.dimension) - model.domain.bounds.low
-    return local if model.dimension == 2 else local @ _VIEW_3D
+    local = segments.reshape(-1, model.domain.dimension) - model.domain.bounds.low
+    return local if model.domain.dimension == 2 else local @ _VIEW_3D

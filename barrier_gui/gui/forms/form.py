@@ -152,11 +152,14 @@ class Form(QWidget):
 
     def point(self, name: str, binding: Binding) -> None:
         model = self.document.model
-        for axis in range(model.dimension):
+        for axis in range(min(len(binding.get(subject)) for subject in self.subjects())):
             caption, inner = f"{name} {'xyz'[axis]}".strip(), binding.then(item(axis))
             self.number(caption, model.quantities.length, inner, digits=COORDINATE_DIGITS)
 
     def text(self, caption: str, binding: Binding) -> None:
+        self.row(caption, self.text_field(caption, binding))
+
+    def text_field(self, caption: str, binding: Binding) -> QLineEdit:
         field = QLineEdit()
 
         def refresh(subjects: list[Any]) -> None:
@@ -172,7 +175,7 @@ class Form(QWidget):
 
         self.on_refresh(refresh)
         field.editingFinished.connect(enter)
-        self.row(caption, field)
+        return field
 
     def choice(
         self, caption: str, captions: Mapping[Any, str], binding: Binding, tip: str = ""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from barrier_gui.gui.forms.form import Binding, Form
 from barrier_gui.gui.forms.raster_dialog import RasterDialog, describe_raster
@@ -18,6 +18,24 @@ def add_number_or_raster(
     form: Form, value: Value, binding: Binding, fallback: float | None = 0.0, digits: int = 6
 ) -> None:
     """`fallback` is the number that replaces a raster which cannot be read."""
+    field, buttons = _widgets(form, value, binding, fallback, digits)
+    label = value.unit(form.document.model.quantities).label()
+    form.row(label, field, tip=value.hint, buttons=buttons)
+    _follow_raster(form, value, binding, field)
+
+
+def number_or_raster(
+    form: Form, value: Value, binding: Binding, digits: int
+) -> tuple[QWidget, list[QToolButton]]:
+    """The field and its buttons, for a table to place."""
+    field, buttons = _widgets(form, value, binding, 0.0, digits)
+    _follow_raster(form, value, binding, field)
+    return field, buttons
+
+
+def _widgets(
+    form: Form, value: Value, binding: Binding, fallback: float | None, digits: int
+) -> tuple[QWidget, list[QToolButton]]:
     document = form.document
     unit = value.unit(document.model.quantities)
     current = [binding.get(subject) for subject in form.subjects()]
@@ -60,12 +78,10 @@ def add_number_or_raster(
             digits=digits,
         )
         field.setPlaceholderText("none" if is_optional else "")
-    if document.offers_site_tools and document.model.dimension == 2:
+    if document.offers_site_tools and document.model.domain.dimension == 2:
         tip = "Change the file, band or unit" if rasters else "Read it from a raster"
         buttons.insert(0, _button(form, f"{unit.name} raster", "raster", tip, ask))
-    form.row(unit.label(), field, tip=value.hint, buttons=buttons)
-    if isinstance(field, ElidedLabel):
-        _follow_raster(form, value, binding, field)
+    return field, buttons
 
 
 def _placed(form: Form, value: Value, subject: Any = None) -> Value:
@@ -76,7 +92,9 @@ def _placed(form: Form, value: Value, subject: Any = None) -> Value:
     return replace(value, key=f"{collection}[{position}].{value.key}")
 
 
-def _follow_raster(form: Form, value: Value, binding: Binding, name: ElidedLabel) -> None:
+def _follow_raster(form: Form, value: Value, binding: Binding, name: QWidget) -> None:
+    if not isinstance(name, ElidedLabel):
+        return
     note = PlainLabel(wrap=True)
     note.setMinimumWidth(1)  # a long name must not widen the panel
 

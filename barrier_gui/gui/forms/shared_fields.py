@@ -31,7 +31,7 @@ def is_map(model: Model) -> bool:
 def add_box_fields(form: Form, box: Binding) -> None:
     model = form.document.model
     length = model.quantities.length
-    for axis, name in enumerate("xyz"[: model.dimension]):
+    for axis, name in enumerate("xyz"[: box.get(form.subjects()[0]).dimension]):
         ends = [box.then(attribute(end)).then(item(axis)) for end in ("low", "high")]
         fields = [form.number_field(name, length, end, digits=COORDINATE_DIGITS) for end in ends]
         if is_map(model):
@@ -46,7 +46,7 @@ def add_region_fields(form: Form, region: Binding) -> None:
         add_vertex_table(form, region)
         return
     add_box_fields(form, region)
-    if form.document.model.dimension == 2:
+    if form.document.model.domain.dimension == 2:
         form.edit_button("Make it a polygon", lambda s: region.put(s, as_polygon(region.get(s))))
 
 

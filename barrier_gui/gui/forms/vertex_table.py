@@ -58,6 +58,10 @@ class VertexModel(QAbstractTableModel):
             self._rows = rows
             self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(rows[0]) - 1))
 
+    @property
+    def first_level_column(self) -> int:
+        return self.columnCount() - len(self._levels)
+
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self._rows)
 
@@ -106,7 +110,7 @@ class VertexModel(QAbstractTableModel):
         return not self._form.change(lambda subject: cell.put(subject, number), "Move vertex")
 
     def _level_in(self, column: int) -> Value | None:
-        position = column - self._form.document.model.dimension
+        position = column - self.first_level_column
         return self._levels[position] if position >= 0 else None
 
     def _set_level(self, level: Value, row: int, shown: float) -> bool:
@@ -131,7 +135,7 @@ def add_vertex_table(form: Form, shape: Binding) -> None:
 
     def refresh(subjects: list[Any]) -> None:
         model.show(shape.get(subjects[0]))
-        for column in range(form.document.model.dimension, model.columnCount()):
+        for column in range(model.first_level_column, model.columnCount()):
             table.horizontalHeader().setSectionResizeMode(
                 column, QHeaderView.ResizeMode.ResizeToContents
             )

@@ -9,6 +9,7 @@ from barrier_gui.gui.document import Document
 from barrier_gui.gui.forms.form import Form
 from barrier_gui.gui.forms.shared_fields import is_map
 from barrier_gui.gui.panels.model_editor import build_model_editor
+from barrier_gui.gui.parts.extent_fields import reach_of
 from barrier_gui.gui.parts.part_form import build_part_editor
 from barrier_gui.model import FEATURES, Model, Raster, River
 
@@ -63,6 +64,8 @@ class Editor(QScrollArea):
             model.dimension,
             model.quantities,
             is_map(model),
+            model.layers and [layer.name for layer in model.layers],
+            model.layers and set(map(reach_of, map(model.part, refs))),
             set(map(_form_signature, subjects)),
         )
         if needs != self._built_for:

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QPlainTextEdit
+from PySide6.QtWidgets import QPlainTextEdit, QPushButton
 
 from barrier_gui.gui.forms.form import Binding, Form, attribute
 from barrier_gui.gui.forms.shared_fields import add_permeability_fields, add_region_fields
@@ -16,6 +16,7 @@ from barrier_gui.gui.panels.aquifer_fields import (
     add_thickness_fields,
     add_travel_fields,
 )
+from barrier_gui.gui.panels.layer_table import CONFINED, show_layers
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import NumberField, format_number
 from barrier_gui.meshing.plan import MeshPlan, estimate_nodes
@@ -42,7 +43,12 @@ def build_model_editor(form: Form) -> None:
     quantities = model.quantities
     form.note(lambda models: _introduction(models[0]), tone="")
     form.heading("Rock")
-    if model.manufactured is None:
+    if model.layers:
+        form.note(lambda models: _describe_layers(models[0]), tone="")
+        button = form.fields["Layers"] = QPushButton("Edit the layers…")
+        button.clicked.connect(lambda: show_layers(form, form.document))
+        form.wide(button)
+    elif model.manufactured is None:
         add_permeability_fields(form)
     else:
         form.note(lambda _: "A closed-form solution sets the permeability and the source.")
@@ -67,6 +73,11 @@ def build_model_editor(form: Form) -> None:
 def _introduction(model: Model) -> str:
     """For an example, this says what to look for."""
     return typeset(textwrap.shorten(model.description, _LONGEST_INTRODUCTION, placeholder=" …"))
+
+
+def _describe_layers(model: Model) -> str:
+    names = [layer.name or f"layer {i}" for i, layer in enumerate(model.layers or (), start=1)]
+    return f"From the top: {', '.join(names)}. {CONFINED}"
 
 
 def _mesh_fields(form: Form) -> None:

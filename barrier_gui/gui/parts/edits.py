@@ -84,7 +84,7 @@ def swap_feature_kind(document: Document) -> None:
     for ref in refs:
         old, other = model.part(ref), FEATURES[1 - FEATURES.index(ref.collection)]
         new = new_part(model, other, old.location)
-        swapped.append((other, replace(new, name=old.name)))
+        swapped.append((other, replace(new, name=old.name, extent=old.extent)))
     _append(document, model.without(refs), swapped, "Swap barriers and fractures")
 
 

@@ -52,7 +52,8 @@ def add_boundary_fields(form: Form, kind: Kind) -> None:
     if all(entry.inflow is not None for entry in entries):
         add_stored_field(form, kind_value(kind, "inflow"), optional=False)
     elif all(entry.pressure is not None for entry in entries):
-        if document.offers_site_tools and document.model.dimension == 2:
+        may_slope = document.model.dimension == 2 or all(entry.line for entry in entries)
+        if document.offers_site_tools and may_slope:
             _add_slope_choice(form, Binding(levels.has_slope, with_slope))
         _add_levels(form, [kind_value(kind, "pressure")], _BOUNDARY_ENDS)
         if document.offers_site_tools:

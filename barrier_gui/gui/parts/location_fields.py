@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 from barrier_gui.gui.forms.form import COORDINATE_DIGITS, Binding, Form, attribute, item
 from barrier_gui.gui.forms.shared_fields import DEGREES, add_box_fields, add_region_fields
 from barrier_gui.gui.forms.vertex_table import add_vertex_table
+from barrier_gui.layers import shown_bounds
 from barrier_gui.model import SIDES, Feature, Kind
 from barrier_gui.model.editing.planes import (
     Attitude,
@@ -13,6 +14,7 @@ from barrier_gui.model.editing.planes import (
     with_attitude,
     with_slope,
 )
+from barrier_gui.model.layered_parts import is_in_plan
 
 _ITSELF = Binding(lambda part: part, lambda _, part: part)
 _MOST_PLANES = 50
@@ -20,7 +22,7 @@ _MOST_PLANES = 50
 
 def add_location_fields(form: Form, kind: Kind) -> None:
     """Several points, or several planes, can be edited together. Other shapes cannot."""
-    is_plane = kind.is_surface_in_3d and form.document.model.dimension == 3
+    is_plane = kind.is_surface_in_3d and not any(map(is_in_plan, form.subjects()))
     if is_plane and len(form.refs) <= _MOST_PLANES:
         _attitude_fields(form)
     match kind.geometry:
@@ -70,7 +72,7 @@ def _attitude_fields(form: Form) -> None:
         )
 
     def sloped(feature: Feature, dip: float, heights: tuple[float, float]) -> Feature:
-        return with_slope(feature, dip, heights, form.document.model.domain.bounds)
+        return with_slope(feature, dip, heights, shown_bounds(form.document.model))
 
     dip = Binding(field("dip").get, lambda f, degrees: sloped(f, degrees, height_range(f)))
     heights = Binding(height_range, lambda f, ends: sloped(f, dip.get(f), ends))

@@ -2,6 +2,7 @@
 
 from barrier_gui.gui.forms.form import Form, attribute
 from barrier_gui.gui.parts.edits import describe_selection
+from barrier_gui.gui.parts.extent_fields import add_extent_fields
 from barrier_gui.gui.parts.location_fields import add_location_fields
 from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.parts.value_fields import add_stored_fields
@@ -24,4 +25,8 @@ def build_part_editor(form: Form) -> None:
         return
     # Kinds of one class, such as barriers and fractures, share only their stored values.
     (add_stored_fields if others else KIND_VIEWS[kind.collection].add_fields)(form, kind)
+    if kind.geometry == "line":  # its table of points is long
+        add_extent_fields(form)
     add_location_fields(form, kind)
+    if kind.geometry != "line":
+        add_extent_fields(form)

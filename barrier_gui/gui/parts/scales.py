@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from barrier_gui.layers import drawable, layered_solid
 from barrier_gui.model import Model, ModelError, Raster
 from barrier_gui.model.units import WATER_WEIGHT
 from barrier_gui.model.values import permeability_tensor
@@ -9,7 +10,10 @@ from barrier_gui.rasters import read_grid, typical_permeability
 
 
 def mean_permeability(model: Model) -> float:
-    """The geometric mean of the matrix's principal values."""
+    """The geometric mean of the matrix's principal values; with layers, the mean along them."""
+    if model.layers:
+        along = [permeability_tensor(layer.permeability, 3)[0, 0] for layer in model.layers]
+        return float(np.average(along, weights=layered_solid(drawable(model)).thicknesses))
     values = np.linalg.eigvalsh(permeability_tensor(typical_permeability(model), model.dimension))
     return float(np.exp(np.log(values).mean()))
 
@@ -31,6 +35,8 @@ def level_range(model: Model) -> tuple[float, float]:
 
 def flowing_thickness(model: Model) -> float:
     """Under a water table, the saturated thickness at the middle of the levels."""
+    if model.layers:
+        return float(layered_solid(drawable(model)).thicknesses.sum())
     base, top = _aquifer_elevations(model)
     if base is None:
         return model.thickness

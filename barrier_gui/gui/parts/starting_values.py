@@ -107,7 +107,7 @@ def _feature_values(model: Model, contrast: Callable[[float], float]) -> dict[st
 
 
 def _pumping_rate(model: Model) -> float:
-    is_flat = model.dimension == 2
+    is_flat = model.domain.dimension == 2
     height = flowing_thickness(model) if is_flat else min(model.domain.bounds.extent) / 4
     return -safe_drawdown(model) / domain_resistance(model) * model.span * height / 2
 

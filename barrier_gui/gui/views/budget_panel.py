@@ -28,8 +28,9 @@ _PAGES = {
     "barriers": ("Barriers", ("barriers",)),
     "uplifts": ("Uplift", ("uplifts",)),
     "exits": ("Exit gradient", ()),
+    "layers": ("Layers", ()),
 }
-_SIDE_BY_SIDE = [3350, 4650, 0, 0, 2800]
+_SIDE_BY_SIDE = [3350, 4650, 0, 0, 0, 2800]
 _WIDEST_TABLE = 0.55  # of the panel
 
 
@@ -165,6 +166,7 @@ class BudgetPanel(QWidget):
             self.tables[page].setVisible(page in shown)
         wanted = self.tables[shown[0]].width_for_names() if pages else 0
         width = min(wanted, round(_WIDEST_TABLE * self.width()))
+        self.plot_area.setVisible(shown != ["layers"])
         if (shown, width) != self._laid_out:  # otherwise the user's own sizes stay
             self._laid_out = shown, width
             alone = [*(width * (page in shown) for page in _PAGES), self.width() - width]
@@ -208,7 +210,7 @@ class BudgetPanel(QWidget):
 
 
 def _is_site(model: Model) -> bool:
-    return bool(model.wells or model.rivers or model.leakage)
+    return bool(model.wells or model.rivers or model.leakage or model.layers)
 
 
 def _about_exits(table: Table) -> str:
@@ -220,13 +222,15 @@ def _about_exits(table: Table) -> str:
 
 
 def _tabulate(solution: Solution, wants_exits: bool) -> tuple[BudgetTables, dict[str, Table]]:
-    from barrier_gui.scenes.budget_tables import budget_tables
+    from barrier_gui.scenes.budget_tables import budget_tables, layer_table
     from barrier_gui.scenes.uplift_views import exit_gradient_table, uplift_table
 
     budget = budget_tables(solution)
     contents = {"balance": budget.balance, "barriers": budget.barriers}
     if solution.model.uplifts or (wants_exits and solution.model.dimension == 2):
         contents |= {"uplifts": uplift_table(solution), "exits": exit_gradient_table(solution)}
+    if solution.model.layers:
+        contents["layers"] = layer_table(solution)
     return budget, contents
 
 

@@ -14,14 +14,19 @@ from PySide6.QtWidgets import (
 )
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.parts.scales import flowing_thickness
+from barrier_gui.gui.panels.layer_table import show_layers
+from barrier_gui.gui.parts.scales import flowing_thickness, level_range
+from barrier_gui.gui.parts.starting_values import starting_base
 from barrier_gui.gui.parts.table import new_part
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.gui.widgets.messages import message_box
-from barrier_gui.model import FEATURES, KINDS, ModelError, PartRef
+from barrier_gui.layers import shown_bounds
+from barrier_gui.layers.from_plan import layered
+from barrier_gui.model import FEATURES, KINDS, ModelError, PartRef, Raster
 from barrier_gui.model.editing.extrusion import extruded
 from barrier_gui.model.editing.planes import Attitude, rectangle
 from barrier_gui.model.editing.vertices import centre_of
+from barrier_gui.model.units import WATER_WEIGHT
 
 _ABOUT = """Barrier GUI {version}
 
@@ -83,12 +88,12 @@ class NumbersDialog(QDialog):
 
 def ask_for_plane(parent: QWidget, document: Document) -> None:
     model = document.model
-    length, extent = model.quantities.length, model.domain.bounds.extent
+    length, extent = model.quantities.length, shown_bounds(model).extent
     explanation = "The strike is clockwise from north (+y), and the plane dips to the right of it."
     dialog = NumbersDialog(parent, "Add a plane", explanation)
     kind = Choice({name: KINDS[name].noun.capitalize() for name in FEATURES})
     dialog.rows.addRow("Kind", kind)
-    dialog.add(length.label("Centre x, y, z"), *centre_of(model.domain))
+    dialog.add(length.label("Centre x, y, z"), *centre_of(shown_bounds(model)))
     dialog.add("Strike (°)", 0)
     dialog.add("Dip (°)", 90)
     dialog.add(length.label("Length along strike"), extent[1])
@@ -121,6 +126,24 @@ def ask_for_extrusion(parent: QWidget, document: Document) -> None:
         document.message.emit(" ".join(["Extruded to 3D.", *notes]))
 
     dialog.ask(apply)
+
+
+def extrude_to_layers(parent: QWidget, document: Document) -> None:
+    """The site becomes one layer, as thick as the water in it, and the table opens to split it."""
+    model, aquifer = document.model, document.model.aquifer
+    bottom = aquifer.base if aquifer else starting_base(model)
+    if aquifer is None:
+        top: float | Raster = starting_base(model) + model.thickness
+    else:
+        top = level_range(model)[1] / WATER_WEIGHT if aquifer.top is None else aquifer.top
+    try:
+        site, notes = layered(model, bottom, top)
+    except ModelError as error:
+        document.message.emit(f"Extrude to layers was refused: {error}")
+        return
+    document.edit(site, "Extrude to layers", [])
+    document.message.emit(" ".join(["Extruded to layers.", *notes]))
+    show_layers(parent, document, " ".join(notes))
 
 
 def show_about(parent: QWidget) -> None:

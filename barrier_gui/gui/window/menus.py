@@ -16,6 +16,7 @@ from barrier_gui.gui.model_edits import (
     with_new_seed,
     with_refinement,
 )
+from barrier_gui.gui.panels.layer_table import show_layers
 from barrier_gui.gui.parts import edits
 from barrier_gui.gui.style.icons import set_icon
 from barrier_gui.gui.style.theme import THEMES
@@ -119,6 +120,9 @@ def add_model_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
         menu, "&Add a plane by strike and dip…", partial(dialogs.ask_for_plane, window, document)
     )
     extrude = command(menu, "E&xtrude to 3D…", partial(dialogs.ask_for_extrusion, window, document))
+    to_layers = partial(dialogs.extrude_to_layers, window, document)
+    layering = command(menu, "Extrude to la&yers…", to_layers)
+    layers = command(menu, "&Layers…", partial(show_layers, window, document))
     menu.addSeparator()
     tip = "Rivers, leakage, a water table, rasters and more. A model with units always has them."
     site_tools = command(
@@ -133,6 +137,8 @@ def add_model_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
             site_tools.setChecked(document.offers_site_tools)
         plane.setEnabled(document.model.dimension == 3)
         extrude.setEnabled(document.model.dimension == 2)
+        layering.setVisible(document.model.dimension == 2 and document.offers_site_tools)
+        layers.setVisible(bool(document.model.layers))
 
     document.model_changed.connect(enable)
     document.site_tools_changed.connect(enable)

@@ -17,7 +17,7 @@ from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Region
 from barrier_gui.model.values import Permeability
 
-_SIDES_IN_PLAN = {"left": "left", "right": "right", "bottom": "front", "top": "back"}
+SIDES_IN_SPACE = {"left": "left", "right": "right", "bottom": "front", "top": "back"}
 
 
 def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]:
@@ -47,7 +47,7 @@ def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]
         domain=domain,
         thickness=1.0,
         aquifer=None,
-        permeability=_with_vertical(model.permeability),
+        permeability=with_vertical(model.permeability),
         boundaries=_wall_conditions(model, bottom, top),
         mesh=replace(model.mesh, size=size),
         **lists,
@@ -84,7 +84,7 @@ def _extruded_part(model: Model, ref: PartRef, bottom: float, top: float) -> Any
     values = kind.values_of(part)
     for value in (value for value in kind.values if value.key in values):
         if value.may_be_tensor:
-            values[value.key] = _with_vertical(values[value.key])
+            values[value.key] = with_vertical(values[value.key])
         elif value.quantity == "flow":  # a total over the thickness
             values[value.key] *= (top - bottom) / model.thickness
         elif value.quantity == "source":  # per area in 2D, and per volume in 3D
@@ -98,7 +98,7 @@ def _block(region: Region, bottom: float, top: float, label: str) -> Box:
     return Box((*region.bounds.low, bottom), (*region.bounds.high, top))
 
 
-def _with_vertical(permeability: Any) -> Permeability:
+def with_vertical(permeability: Any) -> Permeability:
     if not isinstance(permeability, tuple):
         return permeability
     first, second = permeability
@@ -110,7 +110,7 @@ def _wall_conditions(model: Model, bottom: float, top: float) -> tuple[Boundary,
     outline, entries = stretches(model), []
     for position, entry in enumerate(model.boundaries):
         if entry.side is not None:
-            entries.append(replace(entry, side=_SIDES_IN_PLAN[entry.side]))
+            entries.append(replace(entry, side=SIDES_IN_SPACE[entry.side]))
         else:
             entries += [
                 _on_stretch(entry, piece).with_location(

@@ -9,6 +9,7 @@ import numpy as np
 from barrier_gui.scenes.shapes import Relief, box_corners
 
 _ZOOM_LIMITS = (0.2, 5000.0)  # beyond this, float32 coordinates begin to show
+_WAFER, _DRAWN_HEIGHT = 0.1, 0.3  # heights, over the longest side
 
 
 class Margins(NamedTuple):
@@ -23,7 +24,8 @@ class Margins(NamedTuple):
 class Projection(NamedTuple):
     """`focus` is seen at the pane's centre. The rows of `axes` point right, up and at the viewer.
 
-    `pixel` is a pixel's length in the model. Rows of pixels count downwards.
+    `pixel` is a pixel's length in the model. Rows of pixels count downwards. Heights are drawn
+    `exaggeration` times as large.
     """
 
     focus: np.ndarray
@@ -31,15 +33,20 @@ class Projection(NamedTuple):
     pixel: float
     width: float
     height: float
+    exaggeration: float = 1.0
+
+    @property
+    def stretch(self) -> np.ndarray:
+        return np.array([1, 1, self.exaggeration])
 
     def project(self, points: np.ndarray) -> np.ndarray:
         """Column, row and nearness, all in pixels."""
-        seen = (points - self.focus) @ (self.axes.T * [1, -1, 1] / self.pixel)
+        seen = (points - self.focus) @ ((self.axes * self.stretch).T * [1, -1, 1] / self.pixel)
         return seen + np.array([self.width / 2, self.height / 2, 0])
 
     def unproject(self, column: float, row: float, nearness: float = 0.0) -> np.ndarray:
         seen = np.array([column - self.width / 2, self.height / 2 - row, nearness])
-        return self.focus + self.pixel * seen @ self.axes
+        return self.focus + self.pixel * seen @ self.axes / self.stretch
 
 
 @dataclass(frozen=True)
@@ -62,15 +69,23 @@ class Camera:
         back = np.array([right[1] * math.cos(tilt), -right[0] * math.cos(tilt), math.sin(tilt)])
         return np.array([right, np.cross(back, right), back])
 
-    def fit(self, extent: np.ndarray, width: float, height: float, margins: Margins) -> Projection:
+    def fit(
+        self,
+        extent: np.ndarray,
+        width: float,
+        height: float,
+        margins: Margins,
+        exaggeration: float = 1.0,
+    ) -> Projection:
+        stretch = np.array([1, 1, exaggeration])
         # The size is fitted at fixed angles, so that it does not pulse while the model turns.
         home = FLAT if self.is_flat else OBLIQUE
-        seen = np.ptp(box_corners(extent) @ home.axes[:2].T, axis=0)
+        seen = np.ptp(box_corners(extent * stretch) @ home.axes[:2].T, axis=0)
         room = width - margins.left - margins.right, height - margins.top - margins.bottom
         pixel = float(np.max(seen / np.maximum(room, 10))) / self.zoom
         aside = np.array([margins.right - margins.left, margins.top - margins.bottom, 0]) / 2
-        focus = extent / 2 + self.shift + pixel * aside @ self.axes
-        return Projection(focus, self.axes, pixel, width, height)
+        focus = extent / 2 + self.shift + pixel * aside @ self.axes / stretch
+        return Projection(focus, self.axes, pixel, width, height, exaggeration)
 
     def turned(self, columns: float, rows: float) -> "Camera":
         elevation = min(max(self.elevation + 0.4 * rows, -89.0), 89.0)
@@ -85,6 +100,16 @@ class Camera:
 
 FLAT = Camera()
 OBLIQUE = Camera(azimuth=32.0, elevation=26.0)
+
+
+def exaggeration_for(extent: np.ndarray) -> float:
+    """1, unless that would draw a wafer; then a round number."""
+    share = extent[2] / extent.max()
+    if not 0 < share < _WAFER:
+        return 1.0
+    wanted = _DRAWN_HEIGHT / share
+    power = 10.0 ** math.floor(math.log10(wanted))
+    return power * max(step for step in (1, 1.5, 2, 3, 5, 7.5) if step * power <= wanted * 1.001)
 
 
 def home_camera(extent: np.ndarray, relief: Relief | None) -> Camera:

@@ -32,10 +32,11 @@ class Knob(NamedTuple):
         """Where a movement of the mouse, in pixels, takes the knob from where it was."""
         movement = movement * [1, -1] * view.pixel
         if self.kind != "move":
-            return movement @ view.axes[:2]
-        seen = view.axes[:2] @ self.axis
-        if seen @ seen < _END_ON**2:
-            return -movement[1] * np.sign(view.axes[2] @ self.axis) * self.axis
+            return movement @ view.axes[:2] / view.stretch
+        drawn = self.axis * view.stretch
+        seen, length = view.axes[:2] @ drawn, np.linalg.norm(drawn)
+        if seen @ seen < (_END_ON * length) ** 2:
+            return -movement[1] * np.sign(view.axes[2] @ drawn) * self.axis / length
         return (movement @ seen) / (seen @ seen) * self.axis
 
     def turn(self, view: Projection, pixel: np.ndarray, so_far: float) -> float:
@@ -58,8 +59,8 @@ def plane_knobs(centre: np.ndarray, normal: np.ndarray, radius: float, name: str
     ]
 
 
-def axis_knobs(centre: np.ndarray, radius: float) -> list[Knob]:
-    """One for each of three orthogonal slices."""
+def axis_knobs(centre: np.ndarray, radius: np.ndarray) -> list[Knob]:
+    """One for each of three orthogonal slices. `radius` has a length along each axis."""
     return [
         Knob("move", centre + radius * axis, centre, axis, f"Drag to move the {name} slice")
         for name, axis in zip("xyz", np.eye(3), strict=True)

@@ -5,7 +5,7 @@ import numpy as np
 from barrier_gui.model import PartRef
 from barrier_gui.scenes.geometry.camera import Projection
 from barrier_gui.scenes.geometry.raster import barycentric
-from barrier_gui.scenes.pictures.marks import Marks
+from barrier_gui.scenes.pictures.mark_types import Marks
 from barrier_gui.scenes.shapes import Sheet
 
 _REACH = 6  # pixels

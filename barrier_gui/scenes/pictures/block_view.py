@@ -8,8 +8,9 @@ import numpy as np
 
 from barrier_gui.analysis.contours import contour_segments, is_still
 from barrier_gui.analysis.verdict import with_answer
-from barrier_gui.scenes.colours import ColourScale
+from barrier_gui.layers import shown_bounds
 from barrier_gui.scenes.geometry.arrows import arrow_segments
+from barrier_gui.scenes.geometry.charts import Chart, Section, chart_of
 from barrier_gui.scenes.geometry.sections import (
     clip_segments,
     clip_triangles,
@@ -18,7 +19,9 @@ from barrier_gui.scenes.geometry.sections import (
     slice_triangles,
 )
 from barrier_gui.scenes.options import INSIDE_VIEWS, Plane, ViewOptions
-from barrier_gui.scenes.pictures.fields import Field, chosen_fields, contour_levels_of, jump_unit
+from barrier_gui.scenes.pictures.chart_slices import chart_edges, chart_triangles, crossed_cells
+from barrier_gui.scenes.pictures.fields import Field, chosen_fields, contour_levels_of
+from barrier_gui.scenes.pictures.jump_map import jump_note, jump_sheet
 from barrier_gui.scenes.shapes import (
     EMPTY_SHEET,
     NO_SEGMENTS,
@@ -38,24 +41,32 @@ _FACES = [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]
 
 
 def block_picture(solution: Solution, options: ViewOptions) -> Picture:
-    jumps, jump_scale = EMPTY_SHEET, None
-    if options.jumps or options.inside == "jumps":
-        jumps, jump_scale = _jump_sheet(solution)
+    model, jumps, jump_scale = solution.model, EMPTY_SHEET, None
+    chart = chart_of(model, options)
+    if options.inside == "section" and chart is None:
+        note = "A section follows a probe. Draw one that has a length in plan."
+        return Picture(solution, options, (Pane("No section"),), None, note=note)
+    if (options.jumps and chart is None) or options.inside == "jumps":
+        jumps, jump_scale = jump_sheet(solution)
     if options.inside == "jumps":
-        note = "" if len(jumps.triangles) else "No barrier separates any cell."
+        note = jump_note(solution) if len(jumps.triangles) else "No barrier separates any cell."
         alone = (Pane(with_answer(INSIDE_VIEWS["jumps"], solution)),)
         return Picture(solution, options, alone, None, None, jumps, jump_scale, note)
 
-    extent = solution.model.domain.bounds.extent
+    extent = shown_bounds(model).extent
     planes = [nudged(plane, np.array(extent)) for plane in options.slice_planes(extent)]
-    has_surface = options.inside in ("surface", "cutaway")
+    has_surface = chart is None and options.inside not in ("slice", "three slices")
     fields, scale = chosen_fields(solution, options)
-    corners, simplex = _shown_triangles(solution, fields, planes, has_surface)
+    corners, simplex = _shown_triangles(solution, fields, planes, has_surface, chart)
     shared = {}
     if options.edges:
-        shared["edges"] = _mesh_edges(solution, planes, has_surface)
-    if options.arrows and not is_still(solution):
-        shared["arrows"] = _arrows(solution, corners[..., :3], simplex)
+        shared["edges"] = (
+            chart_edges(solution.mesh, chart)
+            if chart
+            else _mesh_edges(solution, planes, has_surface)
+        )
+    if options.arrows and len(simplex) and not is_still(solution):
+        shared["arrows"] = _arrows(solution, corners[..., :3], simplex, chart)
     levels, points = (
         contour_levels_of(solution, fields[-1], scale),
         np.ascontiguousarray(corners[..., :3]),
@@ -72,11 +83,15 @@ def block_picture(solution: Solution, options: ViewOptions) -> Picture:
             contoured = values if field.has_own_contours else pressure
             lines["contours"] = contour_segments(*sheet[:2], contoured.ravel(), levels)[0]
         panes.append(Pane(field.title, field.pressure, sheet, (), lines))
-    return Picture(solution, options, tuple(panes), scale, None, jumps, jump_scale)
+    return Picture(solution, options, tuple(panes), scale, None, jumps, jump_scale, chart=chart)
 
 
 def _shown_triangles(
-    solution: Solution, fields: list[Field], planes: list[Plane], has_surface: bool
+    solution: Solution,
+    fields: list[Field],
+    planes: list[Plane],
+    has_surface: bool,
+    chart: Chart | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Their corners, and the simplex of the split field that each lies in."""
     split = solution.split
@@ -86,9 +101,13 @@ def _shown_triangles(
     def corners_of(numbers: np.ndarray) -> np.ndarray:
         return np.dstack([column.take(numbers, axis=0) for column in columns])
 
+    if chart is not None:
+        return chart_triangles(
+            solution.mesh, chart, split.cell, lambda rows: corners_of(split.simplices[rows])
+        )
     parts = []
     for plane in planes:
-        crossed = np.flatnonzero(_crossed_cells(solution, plane).take(split.cell))
+        crossed = np.flatnonzero(crossed_cells(solution.mesh, plane).take(split.cell))
         triangles, owner = slice_tetrahedra(corners_of(split.simplices[crossed]), plane)
         parts.append((triangles, crossed[owner]))
     if has_surface:
@@ -104,34 +123,23 @@ def _is_pressure(solution: Solution, field: Field) -> bool:
     return field.values is getattr(solution.split, field.pressure)
 
 
-def _crossed_cells(solution: Solution, plane: Plane) -> np.ndarray:
-    """A mask of the mesh cells with nodes on both sides of the plane."""
-    is_above = (plane.heights(solution.mesh.points) > 0).view(np.uint8)
-    a, b, c, d = is_above.take(solution.mesh.cells).T
-    return (a + b + c + d) % 4 != 0
-
-
-def _jump_sheet(solution: Solution) -> tuple[Sheet, ColourScale]:
-    sizes, unit = np.abs(solution.jumps.jump), jump_unit(solution)
-    scale = ColourScale(unit, 0.0, float(sizes.max(initial=0.0)) or unit.factor, "plasma")
-    return Sheet.loose(solution.jumps.corners, sizes), scale
-
-
 def _mesh_edges(solution: Solution, planes: list[Plane], has_surface: bool) -> np.ndarray:
     mesh, edges = solution.mesh, NO_SEGMENTS
     if has_surface:
         edges = mesh.points[distinct_edges(mesh.boundary_facets)]
     for plane in planes:
-        crossed = mesh.cells[_crossed_cells(solution, plane)]
+        crossed = mesh.cells[crossed_cells(mesh, plane)]
         faces = mesh.points[crossed[:, _FACES].reshape(-1, 3)]
         kept = clip_segments(edges, plane) if has_surface else edges
         edges = np.concatenate([kept, slice_triangles(faces, plane)])
     return edges
 
 
-def _arrows(solution: Solution, corners: np.ndarray, simplex: np.ndarray) -> np.ndarray:
+def _arrows(
+    solution: Solution, corners: np.ndarray, simplex: np.ndarray, chart: Chart | None
+) -> np.ndarray:
     """One arrow in each box of a coarse grid, on the triangle nearest to the box's centre."""
-    spacing = solution.model.span / _ARROWS_ACROSS
+    spacing = (chart.extent.max() if chart else solution.model.span) / _ARROWS_ACROSS
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     areas = np.linalg.norm(normals, axis=1)
     usable = np.flatnonzero(areas > 1e-6 * areas.max(initial=0.0))
@@ -142,4 +150,6 @@ def _arrows(solution: Solution, corners: np.ndarray, simplex: np.ndarray) -> np.
     picked = order[np.unique(codes, return_index=True)[1]]
     chosen = usable[picked]
     velocity = solution.split.velocity[simplex[chosen]]
+    if isinstance(chart, Section):
+        velocity = chart.directions(centres[picked, 0], velocity)
     return arrow_segments(centres[picked], velocity, normals[chosen] / areas[chosen, None], spacing)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import chain, product
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from barrier_gui.layers import drawable, layered_solid, shown_bounds, surfaces_of
 from barrier_gui.model import (
     FEATURES,
     KINDS,
@@ -24,13 +25,18 @@ from barrier_gui.model import (
 )
 from barrier_gui.model.facets import facet_indices
 from barrier_gui.scenes.colours import STYLES
+from barrier_gui.scenes.geometry.camera import exaggeration_for
 from barrier_gui.scenes.geometry.sections import (
     box_planes,
     clip_segments,
     clip_triangles,
+    nudged,
     slice_triangles,
 )
 from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.pictures.chart_marks import on_chart, traces_on
+from barrier_gui.scenes.pictures.layer_marks import layer_rims, screen, within_layers
+from barrier_gui.scenes.pictures.mark_types import Dot, FeatureShapes, Marks
 from barrier_gui.scenes.pictures.path_marks import time_dots, zone_edges
 from barrier_gui.scenes.pictures.relief import drape, lift
 from barrier_gui.scenes.residuals import Residuals
@@ -52,47 +58,29 @@ _LINES = [name for name in collections_of("line") if name not in FEATURES]
 _surfaces: WeakKeyDictionary[Feature, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
 
 
-class Dot(NamedTuple):
-    style: str
-    point: np.ndarray
-    label: str = ""
-    part: PartRef | None = None  # that a click on it selects
-    value: str = ""
-
-    @property
-    def lines(self) -> list[str]:
-        """Of its label. A value under the name keeps the label close to the dot."""
-        return [" ".join(text.split()) for text in (self.label, self.value) if text.strip()]
-
-
-class FeatureShapes(NamedTuple):
-    """Features within the domain's box, with the position in the model of each row's feature."""
-
-    segments: np.ndarray
-    segment_owner: np.ndarray
-    triangles: np.ndarray
-    triangle_owner: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Marks:
-    """By style. The field may hide `lines` and translucent `faces`, but not the rest."""
-
-    lines: dict[str, np.ndarray] = field(default_factory=dict)
-    faces: dict[str, np.ndarray] = field(default_factory=dict)
-    lines_on_top: dict[str, np.ndarray] = field(default_factory=dict)
-    dots: list[Dot] = field(default_factory=list)
-    features: dict[str, FeatureShapes] = field(default_factory=dict)
-
-
 def model_extent(model: Model, picture: Picture | None = None) -> np.ndarray:
     """The box that a view must hold."""
+    if picture and picture.chart:
+        return picture.chart.extent
     top = picture.relief.top if picture and picture.relief else 0.0
-    return in_space(np.array(model.domain.bounds.extent), top)
+    return in_space(np.array(shown_bounds(model).extent), top)
+
+
+def exaggeration_of(model: Model, picture: Picture | None) -> float:
+    """That of a view in space. A section has its own, in its chart."""
+    if model.dimension == 2 or (picture and picture.chart):
+        return 1.0
+    return (picture and picture.options.exaggeration) or exaggeration_for(model_extent(model))
 
 
 def local_points(model: Model, points: Points | np.ndarray) -> np.ndarray:
-    return in_space(np.subtract(points, model.domain.bounds.low))
+    """In a layered site, points in plan lie on the top."""
+    if not model.layers:
+        return in_space(np.subtract(points, model.domain.bounds.low))
+    solid, world = layered_solid(drawable(model)), np.asarray(points, dtype=float)
+    if world.shape[-1] == 2:
+        world = in_space(world, solid.levels(world.reshape(-1, 2))[0].reshape(world.shape[:-1]))
+    return world - solid.bounds.low
 
 
 def build_marks(
@@ -113,6 +101,10 @@ def build_marks(
         _add_residuals(marks.dots, Residuals.of(picture.solution, model))
     if not options.labels:
         marks.dots[:] = [d._replace(label="", value="") if d.part else d for d in marks.dots]
+    if picture is not None and picture.chart is not None:
+        return [on_chart(model, picture.chart, marks, selection)] * len(picture.panes)
+    if picture is not None and model.dimension == 3 and options.features:
+        _add_traces(model, picture.options, marks)
     is_closed = picture is not None and model.dimension == 3 and picture.options.inside == "surface"
     if is_closed:
         marks.faces.clear()  # under a closed surface they would cost much and show nothing
@@ -158,7 +150,9 @@ def _flat_marks(
     marks.lines["outline"] = _outline(model)
     chosen = [NO_SEGMENTS]
     for collection in FEATURES:
-        shapes = feature_shapes(getattr(model, collection), model.domain.bounds)
+        shapes = feature_shapes(surfaces_of(drawable(model), collection), shown_bounds(model))
+        rims, owners = within_layers(model, collection, *shapes[:2], is_rim=True)
+        shapes = shapes._replace(segments=rims, segment_owner=owners)
         marks.features[collection] = shapes
         positions = [ref.position for ref in selection if ref.collection == collection]
         chosen.append(shapes.segments[np.isin(shapes.segment_owner, positions)])
@@ -166,16 +160,22 @@ def _flat_marks(
             marks.lines[collection] = shapes.segments
             if collection == "fractures" or not (options.jumps or options.inside == "jumps"):
                 marks.faces[collection] = shapes.triangles
-    rims = [_rim(model, each.region or model.domain) for each in model.leakage]
-    marks.lines_on_top["leakage"] = np.concatenate([NO_SEGMENTS, *rims])
-    chosen += [rims[ref.position] for ref in selection if ref.collection == "leakage"]
+    if model.layers:
+        marks.lines["layers"] = layer_rims(model)
+        screens = np.reshape([screen(model, well) for well in model.wells], (-1, 2, 3))
+        marks.lines_on_top["wells"] = local_points(model, screens)
+    lakes = [_rim(model, each.region or model.domain) for each in model.leakage]
+    marks.lines_on_top["leakage"] = np.concatenate([NO_SEGMENTS, *lakes])
+    chosen += [lakes[ref.position] for ref in selection if ref.collection == "leakage"]
     for collection in _LINES:
         parts = getattr(model, collection)
         each = [polyline_segments(local_points(model, part.points)) for part in parts]
         marks.lines_on_top[collection] = np.concatenate([NO_SEGMENTS, *each])
         chosen += [each[ref.position] for ref in selection if ref.collection == collection]
         if KINDS[collection].is_for_sites and parts:
-            marks.features[collection] = feature_shapes(parts, model.domain.bounds)
+            marks.features[collection] = (
+                _on_top(each) if model.layers else feature_shapes(parts, model.domain.bounds)
+            )
     if model.rivers:
         rivers = marks.features["rivers"]
         is_drain = np.array([each.is_drain for each in model.rivers])[rivers.segment_owner]
@@ -206,6 +206,20 @@ def _flat_marks(
     for number, path in enumerate(path for path in paths if path.fate == "stalled"):
         dot("stalled", path.points[-1].tolist(), "" if number else "stalled")
     return marks
+
+
+def _on_top(lines: list[np.ndarray]) -> FeatureShapes:
+    owners = np.repeat(np.arange(len(lines)), list(map(len, lines)))
+    return FeatureShapes(np.concatenate(lines), owners, NO_TRIANGLES, owners[:0])
+
+
+def _add_traces(model: Model, options: ViewOptions, marks: Marks) -> None:
+    """Where the features meet each slice or cut face."""
+    extent = model_extent(model)
+    for plane, collection in product(options.slice_planes(tuple(extent)), FEATURES):
+        cut = traces_on(marks.features[collection], nudged(plane, extent))
+        traces = within_layers(model, collection, cut[..., :3], cut[:, 0, 3].round().astype(int))[0]
+        marks.lines[collection] = np.concatenate([marks.lines[collection], traces])
 
 
 def _add_residuals(dots: list[Dot], residuals: Residuals) -> None:

@@ -28,11 +28,13 @@ from barrier_gui.scenes.geometry.camera import (
     home_camera,
     is_better_stacked,
 )
+from barrier_gui.scenes.geometry.charts import chart_of
 from barrier_gui.scenes.geometry.labels import place_labels
 from barrier_gui.scenes.geometry.raster import rasterise
 from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions
 from barrier_gui.scenes.pictures.build import build_picture
-from barrier_gui.scenes.pictures.marks import Dot, Marks, build_marks, model_extent
+from barrier_gui.scenes.pictures.mark_types import Dot, Marks
+from barrier_gui.scenes.pictures.marks import build_marks, exaggeration_of, model_extent
 from barrier_gui.scenes.report.map_key import KEY_LINES, draw_key, has_key
 from barrier_gui.scenes.report.plot_figure import lettering
 from barrier_gui.scenes.shapes import Pane, Picture, Sheet
@@ -53,7 +55,8 @@ _INK = "#1d242c"
 
 def natural_height(solution: Solution, options: ViewOptions, width: int) -> int:
     """The height in pixels that the fields fill at this width."""
-    extent, line = model_extent(solution.model), _LINE * width / _INCHES
+    chart, line = chart_of(solution.model, options), _LINE * width / _INCHES
+    extent = chart.extent if chart else model_extent(solution.model)
     shows_jumps = extent[2] > 0 and options.inside == "jumps"
     is_paired = options.field == "both" or (options.field in DERIVED_FIELDS and not solution.error)
     count = 2 if is_paired and not shows_jumps else 1
@@ -87,7 +90,11 @@ def field_figure(
     room = height - round(_BAR_LINES * line + key)
     is_stacked = is_better_stacked(extent, width, room)
     across, down = (width, room // count) if is_stacked else (width // count, room)
-    view = camera.fit(extent, across, down, margins_for(camera.is_flat, line))
+    margins, exaggeration = (
+        margins_for(camera.is_flat, line),
+        exaggeration_of(solution.model, picture),
+    )
+    view = camera.fit(extent, across, down, margins, exaggeration)
     marks = build_marks(
         solution.model, options, picture, paths=paths, zones=capture_zones(solution)
     )
@@ -235,7 +242,7 @@ def _draw_frame(axes: Axes, picture: Picture, title: str, view: Projection, line
             artist.set_clip_box(TransformedBbox(Bbox(corners), axes.transData))
         above = max(view.project(extent)[1] - top, 0)
     centred: dict[str, Any] = {"ha": "center", "va": "center", "color": _INK}
-    for label in axis_labels(model, extent, picture.relief, view, line):
+    for label in axis_labels(model, extent, picture, view, line):
         axes.text(*label[:3], rotation=90 * label.is_upright, size=_POINTS, **centred)
         if label.tick is not None:
             axes.plot(label.tick[::2], label.tick[1::2], color=_INK, linewidth=0.5)

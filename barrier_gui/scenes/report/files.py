@@ -18,6 +18,7 @@ from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import write_lines
 from barrier_gui.model import ModelError, SolveError
 from barrier_gui.scenes.curves import probe_plots
+from barrier_gui.scenes.geometry.charts import chart_of
 from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions, offered_fields
 from barrier_gui.scenes.pictures.fields import Field, contour_levels_of, pressure_scale
 from barrier_gui.scenes.plots import Plot
@@ -47,6 +48,12 @@ def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
         views["slices"] = ViewOptions(field, inside="three slices")
         if model.barriers:
             views["jumps"] = ViewOptions(inside="jumps")
+    if model.layers:
+        for layer in range(len(model.layers)):
+            views[f"layer-{layer + 1}"] = ViewOptions(field, inside="layer", layer=layer)
+        for probe in range(min(len(model.probes), _PLOTS_PER_FILE)):
+            section = ViewOptions(field, inside="section", probe=probe)
+            views |= {f"section-{probe + 1}": section} if chart_of(model, section) else {}
     offered = offered_fields(model)
     inside = "three slices" if model.dimension == 3 else "surface"
     views |= {name: ViewOptions(name, inside=inside) for name in DERIVED_FIELDS if name in offered}

@@ -7,14 +7,15 @@ from matplotlib.lines import Line2D
 
 from barrier_gui.model import Model
 from barrier_gui.scenes.colours import STYLES
-from barrier_gui.scenes.pictures.marks import Marks
+from barrier_gui.scenes.pictures.mark_types import Marks
 
 KEY_LINES = 1.6  # its height, in lines of text
 _ROOM = 8  # entries at full size
 
 
 def has_key(model: Model) -> bool:
-    return bool(model.rivers or model.leakage or model.observations or model.uplifts)
+    parts = model.rivers or model.leakage or model.observations or model.uplifts
+    return bool(parts or model.travel_times)
 
 
 def draw_key(figure: Figure, marks: Marks, points: float) -> None:

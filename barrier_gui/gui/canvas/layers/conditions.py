@@ -32,7 +32,12 @@ def draw_conditions(
     strokes = model_segments.strokes["boundaries"]
     for position, entry in enumerate(model.boundaries):
         text = condition_text(model, entry)
-        if model.dimension == 2:
+        if model.layers and entry.side in ("top", "bottom"):
+            bounds = model.domain.bounds
+            shift = painter.fontMetrics().height() * (0.6 if entry.side == "bottom" else -0.6)
+            centre = camera.project([bounds.low, bounds.high]).mean(axis=0)
+            draw_label(painter, np.add(centre, (0, shift)), f"{entry.side}: {text}", _color(entry))
+        elif model.domain.dimension == 2:
             pixels = camera.to_screen(strokes.segments[strokes.owners == position])
             is_sloping = isinstance(entry.pressure, tuple) and model.manufactured is None
             _draw_along(painter, pixels, entry, "" if is_sloping else text)

@@ -122,9 +122,9 @@ def _wireframes(mesh: "Mesh") -> dict[ViewPlane, Wireframe]:
     if mesh.dimension == 2:
         return {PROJECTIONS[0]: Wireframe(world, mesh.edges, mesh.cells, None)}
     wireframes = {}
-    for projection in PROJECTIONS:
+    for projection in PROJECTIONS[: 1 if mesh.prisms else None]:
         axis, is_upper = SIDES[3][projection.near_side]
-        on_face = mesh.inward_normals[:, axis] * (-1 if is_upper else 1) > 0.5
+        on_face = mesh.inward_normals[:, axis] * (-1 if is_upper else 1) > 0.01
         nodes, numbers = np.unique(mesh.boundary_facets[on_face], return_inverse=True)
         triangles = numbers.reshape(-1, 3)
         edges = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)

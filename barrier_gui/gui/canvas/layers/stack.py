@@ -45,7 +45,7 @@ class LayerStack(QObject):
             painter, (ground, len(self.background.levels)), partial(self._draw_ground, camera)
         )
         self.mesh.draw(painter, camera)
-        if model.dimension == 3:
+        if model.domain.dimension == 3:
             parts.draw_planes(painter, camera, model)
         selected, resting = self._split(camera, model_segments)
         shapes = [strokes.segments.tobytes() for strokes in resting.values()]

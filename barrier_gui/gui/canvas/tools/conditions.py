@@ -12,7 +12,9 @@ from barrier_gui.gui.canvas.tools.tool import PartTool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import faded, pen, polygon, rectangle
+from barrier_gui.layers.plan import SIDES_IN_PLAN
 from barrier_gui.model import SIDES, Boundary, Box, Kind, Model, PartRef, Points
+from barrier_gui.model.editing.extrusion import SIDES_IN_SPACE
 from barrier_gui.model.outline import IMPERMEABLE, patches, selects, side_box, stretches
 
 # What a boundary entry selects: {"side": name}, {"box": box} or {"line": points}.
@@ -36,6 +38,8 @@ class ConditionTool(PartTool):
     def hint(self) -> str:
         if self.is_3d:
             return "Click a face, or an edge for the face behind it. Drag a rectangle for a patch."
+        if self.document.model.layers:
+            return "Click a side, or inside the outline for the top. Or drag along the outline."
         return "Click a side to give it this condition, or drag along a stretch of the outline."
 
     def readout(self) -> str:
@@ -83,16 +87,20 @@ class ConditionTool(PartTool):
         if where and "line" in where:
             painter.drawPolyline(polygon(camera.project(where["line"])))
         elif where:
-            box = where.get("box") or side_box(self.document.model.domain, where["side"])
+            model = self.document.model
+            side = SIDES_IN_PLAN.get(where["side"]) if model.layers else where.get("side")
+            box = side_box(model.domain, side) if side else where.get("box", model.domain.bounds)
             shape = rectangle(camera.project([box.low, box.high]))
             painter.fillRect(shape, faded(accent, 0.12))
             painter.drawRect(shape)
         super().paint(painter)
 
     def _side_at(self, point: np.ndarray) -> Where | None:
-        walk = RingWalk(self.document.model.domain, point)
-        is_near = walk.gap <= OUTLINE_REACH * self.reach
-        return self._as_where(walk.side_at(walk.place_of(point))) if is_near else None
+        model = self.document.model
+        walk = RingWalk(model.domain, point)
+        if walk.gap <= OUTLINE_REACH * self.reach:
+            return self._as_where(walk.side_at(walk.place_of(point)))
+        return {"side": "top"} if model.layers and model.domain.contains(point) else None
 
     def _as_where(self, line: Points) -> Where:
         """By name where possible, since a side follows the domain whatever becomes of it."""
@@ -101,7 +109,7 @@ class ConditionTool(PartTool):
             box = side_box(model.domain, side)
             gap = np.abs(np.subtract(sorted(line), [box.low, box.high])) if len(line) == 2 else None
             if gap is not None and gap.max() <= 1e-8 * model.span:
-                return {"side": side}
+                return {"side": SIDES_IN_SPACE[side] if model.layers else side}
         return {"line": line}
 
     def _face_at(self, point: np.ndarray) -> Where | None:
@@ -138,6 +146,9 @@ class ConditionTool(PartTool):
 
 def with_condition(model: Model, entry: Boundary) -> Model:
     """The entry comes last, so that it holds; the entries that it hides altogether go."""
+    if model.layers:  # entries that overlap in plan may lie in different layers
+        kept = tuple(e for e in model.boundaries if e.location != entry.location or e.extent)
+        return replace(model, boundaries=(*kept, entry))
     before = _entries_in_force(model)
     added = model.with_added("boundaries", entry)
     hidden = before - _entries_in_force(added)

@@ -56,7 +56,7 @@ class MoveDrag(Drag):
         snap = partial(snapper.snap_inside, model=self._model) if self._is_point else snapper.snap
         snaps = [snap(anchor + pointer.point - self._start) for anchor in self._anchors]
         best = min(range(len(snaps)), key=lambda i: _STRENGTH.index(snaps[i].target))
-        level = 0.0 if self._model.dimension == 3 else None
+        level = 0.0 if self._model.domain.dimension == 3 else None
         offset = self.area.camera.projection.lifted(snaps[best].point - self._anchors[best], level)
         self.show(lambda: with_moved(self._model, self._refs, np.array(offset)))
         return snaps[best]

@@ -102,7 +102,7 @@ class LineTool(PartTool, PointByPointTool):
     """In 3D a line lies at one level, and a surface's trace is swept along the hidden axis."""
 
     def option_names(self) -> tuple[str, ...]:
-        if not self.is_3d:
+        if not self.needs_level:
             return ()
         return ("start", "end", "dip") if self.kind.is_surface_in_3d else ("level",)
 

@@ -37,7 +37,7 @@ class VertexHandles:
         is_fixed = (isinstance(part, OutlinePart) and not self._is_box) or (
             isinstance(part, SurfacePart) and len(part.triangles) > _MOST_SURFACE_HANDLES
         )
-        self._vertices = np.reshape(() if is_fixed else vertices(part), (-1, model.dimension))
+        self._vertices = np.empty((0, 3)) if is_fixed else np.array(vertices(part))
         self.points = projection.flat(self._vertices)
         if self._is_box:
             self.points = np.array(list(product(*self.points.T)))
@@ -94,7 +94,7 @@ class VertexHandles:
         return self._model.with_parts({self.ref: part})
 
     def _keep_in_plane(self, moved: np.ndarray, rows: np.ndarray) -> None:
-        if self._model.dimension == 2 or not isinstance(self._part, SurfacePart):
+        if self._vertices.shape[1] == 2 or not isinstance(self._part, SurfacePart):
             return
         if self._part.triangles or warp(self._vertices) > 1e-9 * self._model.span:
             return

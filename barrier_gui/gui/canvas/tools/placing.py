@@ -10,7 +10,7 @@ class PointTool(PartTool):
         return self.view.hint or f"Click to place a {self.kind.noun}."
 
     def option_names(self) -> tuple[str, ...]:
-        return ("level",) if self.is_3d else ()
+        return ("level",) if self.needs_level else ()
 
     def hover(self, pointer: Pointer) -> None:
         self.snapped = self.area.snapper(pointer).snap_inside(pointer.point, self.document.model)

@@ -10,6 +10,7 @@ from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import draw_dots, pen
 from barrier_gui.model import Kind, Point
+from barrier_gui.model.layered_parts import IN_SPACE_ONLY
 
 PICK_PIXELS = 7
 
@@ -31,7 +32,12 @@ class Tool:
 
     @property
     def is_3d(self) -> bool:
-        return self.document.model.dimension == 3
+        return self.document.model.domain.dimension == 3
+
+    @property
+    def needs_level(self) -> bool:
+        """Whether what it draws has an elevation, or a place on the hidden axis."""
+        return self.is_3d
 
     @property
     def is_offered(self) -> bool:
@@ -58,7 +64,7 @@ class Tool:
         return f"on {self.snapped.target}" if self.snapped and self.snapped.target else ""
 
     def lifted(self, point: np.ndarray) -> Point:
-        level = self.area.options.number("level") if self.is_3d else None
+        level = self.area.options.number("level") if self.needs_level else None
         return self.area.camera.projection.lifted(point, level)
 
     def hover(self, pointer: Pointer) -> None:
@@ -108,9 +114,15 @@ class PartTool(Tool):
         self.dimensions = (2,) if kind.is_2d_only else (2, 3)
 
     @property
+    def needs_level(self) -> bool:
+        return self.is_3d or bool(self.document.model.layers and self.name in IN_SPACE_ONLY)
+
+    @property
     def is_offered(self) -> bool:
+        if self.document.model.layers and self.view.follows_outline:
+            return False
         is_wanted = self.document.offers_site_tools or not self.kind.is_for_sites
-        return is_wanted and self.document.model.dimension in self.dimensions
+        return is_wanted and self.document.model.domain.dimension in self.dimensions
 
     @property
     def color(self) -> str:

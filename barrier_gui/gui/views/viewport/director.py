@@ -13,10 +13,12 @@ from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.viewport.flow_paths import FlowPaths
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.layers import shown_bounds
 from barrier_gui.model import Model, SolveError
-from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.options import ViewOptions, offered_inside_views
 from barrier_gui.scenes.pictures.build import build_picture
-from barrier_gui.scenes.pictures.marks import Marks, build_marks
+from barrier_gui.scenes.pictures.mark_types import Marks
+from barrier_gui.scenes.pictures.marks import build_marks
 from barrier_gui.scenes.pictures.plan_view import MOST_TRIANGLES
 from barrier_gui.scenes.shapes import Pane, Picture
 
@@ -90,6 +92,8 @@ class Director(QObject):
     def _reused(self, solution: Solution, options: ViewOptions) -> Picture | None:
         for picture in (self._picture, self._solving.prepared(self._key)):
             if picture and picture.options == options and _looks_same(picture.solution, solution):
+                if options.inside == "section" and picture.solution.model is not solution.model:
+                    continue  # its probe may have moved
                 return replace(picture, solution=solution)
         return None
 
@@ -139,7 +143,7 @@ class Director(QObject):
         traced, zones = self._answer.solution, self._paths.zones
         if picture is not None and traced and picture.solution.fields is not traced.fields:
             paths, zones = [], []  # they belong to the picture that is still being built
-        if picture is not None and picture.solution.model.domain != model.domain:
+        if picture is not None and not has_same_shape(picture.solution.model, model):
             model, selection = picture.solution.model, ()  # the parts must match the old field
 
         def mark(monitor: object) -> tuple[Model, Picture | None, list[Marks]]:
@@ -152,7 +156,7 @@ class Director(QObject):
     def _show(self, scene: tuple[Model, Picture | None, list[Marks]]) -> None:
         model, picture, marks = scene
         panes = self._panes
-        if model.domain.bounds != panes.model.domain.bounds:
+        if shown_bounds(model) != shown_bounds(panes.model):
             panes.show_scene(*scene)
             self._reset_view()
         elif picture is panes.picture and self._document.is_dragging and self._solving.is_busy:
@@ -163,7 +167,9 @@ class Director(QObject):
 
     def _reset_view(self) -> None:
         self._panes.reset_cameras()
-        self.change(plane=None, window=None)
+        inside, model = self.options.inside, self._document.model
+        inside = inside if inside in offered_inside_views(model) else "surface"
+        self.change(plane=None, window=None, inside=inside, exaggeration=None)
 
     def _await_settling(self) -> None:
         if self._window() != self.options.window:
@@ -175,7 +181,7 @@ class Director(QObject):
     def _window(self) -> tuple[tuple[float, ...], ...] | None:
         """The part of the domain in sight, if the picture depends on it."""
         panes, picture = self._panes, self._panes.picture
-        if picture is None or not panes.is_flat or panes.camera.zoom < 1.3:
+        if picture is None or picture.chart or not panes.is_flat or panes.camera.zoom < 1.3:
             return None
         if not self.options.arrows and len(picture.solution.split.simplices) <= MOST_TRIANGLES:
             return None
@@ -192,6 +198,13 @@ def _picture_of(solution: Solution, options: ViewOptions) -> Picture:
     except SolveError as error:
         note = f"{str(error)[:1].upper()}{str(error)[1:]}."
         return Picture(solution, options, (Pane(_NO_DRAWDOWN),), None, note=note)
+
+
+def has_same_shape(one: Model, other: Model) -> bool:
+    def surfaces(model: Model) -> list[object]:
+        return [(layer.top, layer.bottom) for layer in model.layers or ()]
+
+    return one.domain == other.domain and surfaces(one) == surfaces(other)
 
 
 def _is_crowded(model: Model) -> bool:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from barrier_gui.gui.document import Document
-from barrier_gui.gui.views.viewport.director import Director
+from barrier_gui.gui.views.viewport.director import Director, has_same_shape
 from barrier_gui.gui.views.viewport.overlay import KNOB_RADIUS
 from barrier_gui.gui.views.viewport.panes import Panes
+from barrier_gui.layers import shown_bounds
 from barrier_gui.model import FEATURES, KINDS, Model, ModelError, PartRef, format_point
 from barrier_gui.model.editing.moving import moved, turned
 from barrier_gui.model.editing.planes import attitude_of
+from barrier_gui.model.layered_parts import is_in_plan
 from barrier_gui.scenes.interaction.knobs import Knob, axis_knobs, plane_knobs
 from barrier_gui.scenes.options import Plane
 from barrier_gui.scenes.pictures.marks import local_points
@@ -54,7 +56,7 @@ class ViewportHandles:
 
     def shown(self) -> list[Handle]:
         model, panes = self._document.model, self._panes
-        if model.domain != panes.model.domain or (model.dimension == 2 and not panes.is_flat):
+        if not has_same_shape(model, panes.model) or (model.dimension == 2) != panes.is_flat:
             return []
         points = [
             (PartRef("probes", position), vertex, point)
@@ -122,22 +124,24 @@ class ViewportHandles:
                 self._director.change(plane=facing)
 
     def _plane(self) -> Plane:
-        return self._director.options.slice_plane(self._panes.model.domain.bounds.extent)
+        return self._director.options.slice_plane(shown_bounds(self._panes.model).extent)
 
     def _plane_handles(self) -> list[Handle]:
         model, view = self._document.model, self._panes.view
         arm, selection = _ARM * min(view.width, view.height) * view.pixel, self._document.selection
-        if len(selection) == 1 and selection[0].collection in FEATURES:
+        is_feature = len(selection) == 1 and selection[0].collection in FEATURES
+        if is_feature and not is_in_plan(model.part(selection[0])):
             points = model.part(selection[0]).points
             attitude = attitude_of(points[:: 1 + len(points) // _MOST_ATTITUDE_POINTS])
             centre, name = local_points(model, np.array(attitude.centre)), model.label(selection[0])
             knobs = plane_knobs(centre, -attitude.axes[2], arm, name)
-            return [Handle("selection", knob, selection[0]) for knob in knobs]
+            return [Handle("selection", k, selection[0]) for k in _at_arm(knobs, view.stretch, arm)]
         inside, (point, normal) = self._director.options.inside, np.array(self._plane())
         if inside == "three slices":
-            return [Handle("slice", knob) for knob in axis_knobs(point, arm)]
+            return [Handle("slice", knob) for knob in axis_knobs(point, arm / view.stretch)]
         if inside in ("slice", "cutaway"):
-            return [Handle("slice", knob) for knob in plane_knobs(point, normal, arm, "the slice")]
+            knobs = plane_knobs(point, normal, arm, "the slice")
+            return [Handle("slice", knob) for knob in _at_arm(knobs, view.stretch, arm)]
         return []
 
     def _drag_slice(self, grip: _Grip, shift: np.ndarray) -> str:
@@ -148,12 +152,12 @@ class ViewportHandles:
             across = Knob("turn", normal, along, knob.axis, "")
             normal = across.orbit(np.array([grip.degrees]))[0]
         self._director.change(plane=Plane(tuple(point.tolist()), tuple(normal.tolist())))
-        place = format_point(tuple((point + grip.model.domain.bounds.low).tolist()))
+        place = format_point(tuple((point + shown_bounds(grip.model).low).tolist()))
         return f"Slice through {place}, with normal {format_point(tuple(normal.round(3).tolist()))}"
 
     def _drag_part(self, grip: _Grip, ref: PartRef, shift: np.ndarray) -> str:
         model, knob, part = grip.model, grip.handle.knob, grip.model.part(ref)
-        bounds = model.domain.bounds
+        bounds = shown_bounds(model)
         if ref.collection == "probes":
             points, vertex = list(part.points), grip.handle.vertex
             point = np.clip(points[vertex] + shift[: model.dimension], bounds.low, bounds.high)
@@ -168,3 +172,12 @@ class ViewportHandles:
             readout = f"centre {format_point(centre)}, strike {strike:.0f}°, dip {dip:.0f}°"
         self._document.drag(model.with_parts({ref: part}))
         return f"{model.label(ref)}: {readout}"
+
+
+def _at_arm(knobs: list[Knob], stretch: np.ndarray, arm: float) -> list[Knob]:
+    """Each at an arm's length on the screen, however far heights are exaggerated."""
+    reaches = [knob.position - knob.centre for knob in knobs]
+    return [
+        knob._replace(position=knob.centre + reach * arm / (np.linalg.norm(reach * stretch) or arm))
+        for knob, reach in zip(knobs, reaches, strict=True)
+    ]

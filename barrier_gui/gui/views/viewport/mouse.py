@@ -113,14 +113,18 @@ class ViewportMouse(QObject):
         spot = spot_at(panes, pane, pixel)
         found = feature_at(panes.marks[pane], panes.view, pixel, spot.point if spot else None)
         if self._workbench.picking is not None:
-            if spot is None and found is not None and panes.model.dimension == 3:
+            if (
+                spot is None
+                and found is not None
+                and panes.model.dimension == 3
+                and not panes.chart
+            ):
                 spot = Spot.at(panes.model, found[1])
             if spot is not None:
                 self._workbench.point_picked.emit(spot.world)
             return
-        marker = (
-            marker_at(panes.marks[pane], panes.view, pixel) if panes.model.dimension == 2 else None
-        )
+        has_markers = panes.model.domain.dimension == 2  # those in a block would hide its faults
+        marker = marker_at(panes.marks[pane], panes.view, pixel) if has_markers else None
         refs = {marker} if marker else {found[0]} if found else set()
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             refs ^= set(document.selection)

@@ -14,7 +14,7 @@ from barrier_gui.scenes.colours import STYLES, Style
 from barrier_gui.scenes.geometry.camera import Projection
 from barrier_gui.scenes.geometry.labels import place_labels
 from barrier_gui.scenes.interaction.knobs import Knob
-from barrier_gui.scenes.pictures.marks import Dot, Marks
+from barrier_gui.scenes.pictures.mark_types import Dot, Marks
 
 KNOB_RADIUS = 6.0
 _INK = QColor("#10141a")
@@ -110,10 +110,9 @@ class ViewportOverlay(QWidget):
             whole.adjust(-2, -2, 2, 2)
             painter.drawPolygon(QPolygonF(whole).subtracted(QPolygonF(inner)))
             top = max(view.project(panes.extent)[1] - margins.top, 0)
-        relief = panes.picture.relief if panes.picture else None
         painter.setPen(QColor(colors.muted))
         small = smaller(self.font())
-        for label in axis_labels(panes.model, panes.extent, relief, view, line):
+        for label in axis_labels(panes.model, panes.extent, panes.picture, view, line):
             if label.tick is not None:
                 painter.drawLine(QLineF(*label.tick))
             draw_centred(painter, QPointF(*label[:2]), label.text, small, label.is_upright)

@@ -14,7 +14,9 @@ from barrier_gui.model import Model
 from barrier_gui.scenes.actors import PaneActors, aim
 from barrier_gui.scenes.axes import margins_for
 from barrier_gui.scenes.geometry.camera import Camera, Projection, home_camera, is_better_stacked
-from barrier_gui.scenes.pictures.marks import Marks, model_extent
+from barrier_gui.scenes.geometry.charts import Chart
+from barrier_gui.scenes.pictures.mark_types import Marks
+from barrier_gui.scenes.pictures.marks import exaggeration_of, model_extent
 from barrier_gui.scenes.shapes import Pane, Picture
 
 _SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
@@ -30,6 +32,7 @@ class Panes(QWidget):
         self.model = model
         self.picture: Picture | None = None
         self.marks = [Marks()]
+        self._extent, self._exaggeration = model_extent(model), exaggeration_of(model, None)
         self._cameras: dict[bool, Camera] = {}  # the flat view's, and the turned one's
         self.interactor = QtInteractor(
             self, shape=(1, 2), border=False, auto_update=False, multi_samples=0, lighting="none"
@@ -50,11 +53,15 @@ class Panes(QWidget):
 
     @property
     def is_flat(self) -> bool:
-        return self.model.dimension == 2 and not (self.picture and self.picture.relief)
+        return bool(self.extent[2] == 0)
+
+    @property
+    def chart(self) -> Chart | None:
+        return self.picture.chart if self.picture else None
 
     @property
     def extent(self) -> np.ndarray:
-        return model_extent(self.model, self.picture)
+        return self._extent
 
     @property
     def line_height(self) -> float:
@@ -69,7 +76,9 @@ class Panes(QWidget):
     def view(self) -> Projection:
         """The projection, which all panes share, in a pane's own pixels."""
         size, margins = self.rectangles()[0], margins_for(self.is_flat, self.line_height)
-        return self.camera.fit(self.extent, size.width(), size.height(), margins)
+        return self.camera.fit(
+            self.extent, size.width(), size.height(), margins, self._exaggeration
+        )
 
     def rectangles(self) -> list[QRectF]:
         count, width, height = len(self.shown), max(self.width(), 2), max(self.height(), 2)
@@ -97,7 +106,11 @@ class Panes(QWidget):
         self.lay_out()
 
     def show_scene(self, model: Model, picture: Picture | None, marks: list[Marks]) -> None:
+        if type(picture and picture.chart) is not type(self.chart) and picture:
+            self._cameras.pop(True, None)  # a map's zoom means nothing on a section
         self.model, self.picture, self.marks = model, picture, marks
+        self._extent = model_extent(model, picture)
+        self._exaggeration = exaggeration_of(model, picture)
         for actors, pane, its_marks in zip(self.actors, self.shown, marks, strict=False):
             actors.show(picture, pane, its_marks, self.is_flat)
         self.lay_out()

@@ -7,6 +7,7 @@ import numpy as np
 from barrier_gui.analysis.dry_ground import wetness
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.views.viewport.panes import Panes
+from barrier_gui.layers import shown_bounds
 from barrier_gui.model import Model, Point
 from barrier_gui.scenes.interaction.picking import point_on_sheet
 from barrier_gui.scenes.shapes import Picture
@@ -22,7 +23,7 @@ class Spot(NamedTuple):
 
     @classmethod
     def at(cls, model: Model, point: np.ndarray) -> "Spot":
-        bounds = model.domain.bounds
+        bounds = shown_bounds(model)
         world = np.clip(point[: model.dimension] + bounds.low, bounds.low, bounds.high)
         return cls(point, tuple(world.tolist()))
 
@@ -30,6 +31,8 @@ class Spot(NamedTuple):
 def spot_at(panes: Panes, pane: int, pixel: np.ndarray) -> Spot | None:
     model, picture, view = panes.model, panes.picture, panes.view
     on_field = point_on_sheet(panes.shown[pane].sheet, view, pixel)
+    if panes.chart is not None:
+        return on_field and Spot(on_field[0], tuple(panes.chart.world(on_field[0])), on_field[1])
     on_barrier = point_on_sheet(picture.jumps, view, pixel) if picture else None
     # A slice that lies along a barrier is drawn over it.
     if on_barrier and not (

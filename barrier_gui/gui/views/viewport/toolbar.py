@@ -13,7 +13,13 @@ from barrier_gui.gui.views.viewport.handles import ViewportHandles
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.widgets import Choice, enter_typed_value
 from barrier_gui.gui.widgets.actions import command
-from barrier_gui.scenes.options import AXES, FIELDS, INSIDE_VIEWS, offered_fields
+from barrier_gui.scenes.options import (
+    AXES,
+    FIELDS,
+    INSIDE_VIEWS,
+    offered_fields,
+    offered_inside_views,
+)
 
 # Each switch's option, its caption, and what it shows.
 _SWITCHES = {
@@ -60,7 +66,7 @@ class ViewToolBar(QToolBar):
             partial(self._choose_field, "error"),
             keys="Shift+F7",
         )
-        self.inside = Choice(INSIDE_VIEWS)
+        self.inside, self._inside_views = Choice(INSIDE_VIEWS), list(INSIDE_VIEWS)
         self.inside.setToolTip("How to look into the block")
         self.inside.chosen.connect(self.choose_inside)
         self._for_blocks = [self.addWidget(self.inside)]
@@ -146,6 +152,9 @@ class ViewToolBar(QToolBar):
             self.field.set_captions({name: typeset(FIELDS[name]) for name in offered})
         self.field.set_value(options.field)
         self.accurate.setChecked(self._answer.prefers_accurate)
+        if (views := offered_inside_views(self._panes.model)) != self._inside_views:
+            self._inside_views = views
+            self.inside.set_captions({name: INSIDE_VIEWS[name] for name in views})
         self.inside.set_value(options.inside)
         for option, action in self.switches.items():
             action.setChecked(getattr(options, option))

@@ -8,6 +8,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from barrier_gui.gui.style.lettering import typeset
+from barrier_gui.gui.views.viewport.block_controls import BlockControls
 from barrier_gui.gui.views.viewport.colour_bar import ColourBar
 from barrier_gui.gui.views.viewport.director import Director
 from barrier_gui.gui.views.viewport.flow_paths import FlowPaths
@@ -19,6 +20,7 @@ from barrier_gui.gui.views.viewport.toolbar import ViewToolBar
 from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Point
+from barrier_gui.scenes.geometry.charts import LayerMap
 from barrier_gui.scenes.geometry.sections import nudged, section_outline
 from barrier_gui.scenes.pictures.marks import local_points
 from barrier_gui.scenes.pictures.relief import drape, lift
@@ -41,6 +43,7 @@ class Viewport(QWidget):
         self.toolbar = ViewToolBar(
             workbench.answer, self.panes, self.director, self.handles, self.paths
         )
+        self.block_controls = BlockControls(self.panes, self.director)
         self.colour_bar = ColourBar(self)
         self.readout = ElidedLabel(" ", self)
         self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -50,7 +53,8 @@ class Viewport(QWidget):
         layout = QVBoxLayout(self)
         layout.setSpacing(0)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.toolbar, self.panes, self.colour_bar, self.readout):
+        rows = self.toolbar, self.block_controls, self.panes, self.colour_bar, self.readout
+        for widget in rows:
             layout.addWidget(widget, int(widget is self.panes))
 
         ViewportMouse(workbench, self.panes, self.overlay, self.handles).read_out.connect(
@@ -146,7 +150,11 @@ class Viewport(QWidget):
         if picture is not None and picture.relief is not None:
             surface = picture.solution, picture.relief, "recovered"
             cell, place = drape(*surface, cell), None if place is None else lift(*surface, place)
-        planes = self.director.options.slice_planes(tuple(panes.extent)) if dimension == 3 else []
+        if panes.chart is not None:
+            is_map, cell = isinstance(panes.chart, LayerMap), NO_SEGMENTS
+            place = place * [1, 1, 0] if is_map and place is not None else None
+        has_slices = dimension == 3 and not panes.is_flat
+        planes = self.director.options.slice_planes(tuple(panes.extent)) if has_slices else []
         rims = [section_outline(nudged(plane, panes.extent), panes.extent) for plane in planes]
         overlay.lines = {"slice": rims[0] if len(rims) == 1 else NO_SEGMENTS, "highlight": cell}
         # While a click picks a place, handles cannot be held, and would only hide what is picked.

@@ -37,7 +37,7 @@ from barrier_gui.scenes.shapes import Image, Pane, Picture, Sheet
 _LIFT = {"image": -2.0, "jumps": -1.0, "dry": 0.7, "lines": 1.5}
 
 
-class Layer:
+class ActorLayer:
     """One actor with one dataset, whose arrays are refilled in place. `lift` is in pixels."""
 
     def __init__(self, renderer: vtkRenderer, lift: float = 0.0) -> None:
@@ -115,13 +115,14 @@ class PaneActors:
     """All that one renderer shows."""
 
     def __init__(self, renderer: vtkRenderer) -> None:
-        self._images = [Layer(renderer, _LIFT["image"] + i) for i in range(2)]
-        self.sheet = Layer(renderer)
-        self._dry = Layer(renderer, _LIFT["dry"])
-        self.jumps = Layer(renderer, _LIFT["jumps"])
-        self._faces = {name: Layer(renderer) for name in FEATURES}
+        self._images = [ActorLayer(renderer, _LIFT["image"] + i) for i in range(2)]
+        self.sheet = ActorLayer(renderer)
+        self._dry = ActorLayer(renderer, _LIFT["dry"])
+        self.jumps = ActorLayer(renderer, _LIFT["jumps"])
+        self._faces = {name: ActorLayer(renderer) for name in FEATURES}
         self.lines = {
-            style: Layer(renderer, _LIFT["lines"] + 0.2 * i) for i, style in enumerate(LINE_ORDER)
+            style: ActorLayer(renderer, _LIFT["lines"] + 0.2 * i)
+            for i, style in enumerate(LINE_ORDER)
         }
 
     def show(self, picture: Picture | None, pane: Pane, marks: Marks, is_flat: bool) -> None:
@@ -147,7 +148,7 @@ class PaneActors:
         for layer in self._faces.values():
             layer.actor.SetPosition(-np.linalg.norm(extent * view.stretch) * view.axes[2])
 
-    def _layers(self) -> list[Layer]:
+    def _layers(self) -> list[ActorLayer]:
         sheets = *self._images, self.sheet, self._dry, self.jumps
         return [*sheets, *self._faces.values(), *self.lines.values()]
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from barrier_gui.layers import shown_bounds
 from barrier_gui.model import Model
+from barrier_gui.scenes.charts import Chart
 from barrier_gui.scenes.colours import labelled_ticks
 from barrier_gui.scenes.geometry.camera import Margins, Projection
-from barrier_gui.scenes.geometry.charts import Chart
 from barrier_gui.scenes.shapes import Picture, Relief, box_edges
 
 _LETTER_WIDTH = 0.52  # of a line's height

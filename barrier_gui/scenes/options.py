@@ -1,5 +1,6 @@
 """What a picture is to show."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ INSIDE_VIEWS = {
     "section": "Section",
     "jumps": "Barrier jumps",
 }
+_WAFER, _DRAWN_HEIGHT = 0.1, 0.3  # heights, over the longest side
 AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -37,6 +39,16 @@ def offered_fields(model: Model) -> list[str]:
     """Those of `FIELDS` that mean something for this model."""
     lacks = {"drawdown": not model.wells, "thickness": model.aquifer is None}
     return [name for name in FIELDS if not lacks.get(name)]
+
+
+def exaggeration_for(extent: np.ndarray) -> float:
+    """1, unless that would draw a wafer; then a round number."""
+    share = extent[2] / extent.max()
+    if not 0 < share < _WAFER:
+        return 1.0
+    wanted = _DRAWN_HEIGHT / share
+    power = 10.0 ** math.floor(math.log10(wanted))
+    return power * max(step for step in (1, 1.5, 2, 3, 5, 7.5) if step * power <= wanted * 1.001)
 
 
 def offered_inside_views(model: Model) -> list[str]:

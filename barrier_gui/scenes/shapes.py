@@ -12,7 +12,7 @@ from barrier_gui.scenes.options import ViewOptions
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-    from barrier_gui.scenes.geometry.charts import Chart
+    from barrier_gui.scenes.charts import Chart
 
 NO_SEGMENTS = np.empty((0, 2, 3))
 NO_TRIANGLES = np.empty((0, 3, 3))

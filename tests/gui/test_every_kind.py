@@ -124,7 +124,7 @@ def test_points_and_lines_are_marked_in_the_viewport(kind, model):
     (marks,) = build_marks(model, ViewOptions(), None)
     lines = marks.lines | marks.lines_on_top
     is_marked = kind.collection in [dot.style for dot in marks.dots] or kind.collection in lines
-    assert is_marked == (kind.geometry in ("point", "line"))
+    assert is_marked == (kind.geometry in ("point", "line") or kind.collection == "leakage")
     assert kind.geometry != "line" or len(lines[kind.collection]) == 1
 
 

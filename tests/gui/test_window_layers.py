@@ -54,6 +54,16 @@ def test_extrude_a_plan_and_split_it_into_layers(hand, window, workbench, solved
     assert workbench.document.model == plan
 
 
+def test_extrude_the_valley_with_its_raster(hand, window, workbench, solved):
+    valley = replace(load_example("valley"), tolerance=None)
+    solved(valley)
+    hand.menu("Model", "Extrude to layers…")
+    assert workbench.document.model.layers[0].bottom == valley.aquifer.base
+    assert "confined" in table_of(window).problem.text()
+    table_of(window).reject()
+    assert solved().budget.relative_imbalance < 1e-6
+
+
 def test_every_tool_draws_on_a_layered_site_and_its_part_can_be_dragged(
     hand, workbench, solved, site
 ):
@@ -74,6 +84,8 @@ def test_every_tool_draws_on_a_layered_site_and_its_part_can_be_dragged(
     hand.enter("Head (m)", "68")
     assert document.model.boundaries[-1].side == "back"
     hand.take("select")
+    hand.menu("Model", "Add a source everywhere")
+    hand.canvas.area.grab()  # its handles are painted, though it has no corners
     before = document.model
     hand.drag((2500, 900), (2700, 1300))
     hand.drag((700, 200), (700, 1500))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from problems import notices_of
 from sites import DAY, HEAD, days, fault, heads, island, site
 from test_layers import ENDS, layered
 
@@ -87,6 +88,13 @@ def test_a_screen_takes_water_at_every_depth(z):
     assert path.fate == "well" and path.points[-1] == pytest.approx((0, 0, z), abs=3)
     assert path.time / DAY == pytest.approx(np.pi * 340_000 * 25 * 0.2 / 1000, rel=0.1)
     assert "10%" in path.caution
+
+
+@pytest.mark.parametrize(("foot", "count"), [(35, 0), (1, 1)])
+def test_the_gap_under_a_wall_is_measured_against_flat_cells(foot, count):
+    wall = replace(fault((403, 0), (403, 400), resistance=1e4), extent=Extent(bottom=foot))
+    solution = solve(layered((0, 10), boundaries=ENDS, barriers=[wall]))
+    assert min(len(notices_of(solution, "narrow-gap")), 1) == count
 
 
 def test_a_plan_keeps_its_heads_as_one_layer():

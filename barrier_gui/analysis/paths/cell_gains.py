@@ -82,7 +82,7 @@ class CellGains:
         homes = (stairs.locate(point - mesh.origin) for point in given.points)
         self.well_cells = np.array([NONE if home is None else home[0] for home in homes], dtype=int)
         is_inside = self.well_cells != NONE
-        self._pumped = (
+        self._pumped: tuple[np.ndarray, ...] = (
             self.well_cells[is_inside],
             np.flatnonzero(is_inside),
             self.wells.rates[is_inside],

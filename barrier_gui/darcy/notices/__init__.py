@@ -56,6 +56,7 @@ def weak_case_notices(
     notices = [
         *answer.out_of_range(model, fields, *pressure_bounds(system, state)),
         *answer.crowded_flow(system, state, budget),
+        *answer.crowded_exchange(system, state, budget),
         *answer.turning_flow(system, state, budget),
         *setting.unheld_boundaries(mesh, system.dirichlet),
         *setting.averaged_zones(model),

@@ -15,6 +15,7 @@ _OVERSHOOT = 0.03  # of the pressure's range
 _CONCENTRATED = 0.025
 _UNEVEN = 4  # times a node's share in even flow, which is large on a very coarse mesh
 _TURNING = 0.05  # of the total flow
+_IN_ONE_CELL = 0.1  # of the total flow
 _CONDUCTOR = 10  # times the permeability along most of the boundary
 _SLIVER = 1e-6  # of a cell
 
@@ -123,6 +124,26 @@ def turning_flow(system: FlowSystem, state: FlowState, budget: WaterBudget) -> l
         f"{format_point(place)}, so those two flows may be far off, though not their net. {REMEDY}"
     )
     return [Notice("coarse-mesh", text, place, (ref,), is_weak_case=True)]
+
+
+def crowded_exchange(system: FlowSystem, state: FlowState, budget: WaterBudget) -> list[Notice]:
+    """Where a river or a bank trades much water in one cell, as when it meets another level."""
+    model, mesh, notices = system.inputs.model, system.inputs.mesh, []
+    for load in state.exchanged:
+        if load.collection == "leakage" or not len(load.flow):
+            continue
+        in_cells = np.bincount(load.points.cell, np.abs(load.flow))[load.points.cell]
+        row = np.argmax(np.abs(load.flow) * (in_cells == in_cells.max()))
+        is_uneven = in_cells[row] > _UNEVEN * np.median(in_cells)
+        if is_uneven and in_cells[row] * model.thickness > _IN_ONE_CELL * budget.total_flow:
+            ref = PartRef(load.collection, int(load.position[row]))
+            place = mesh.world(mesh.centres[load.points.cell[row]])
+            text = (
+                f"Much of the flow of {model.label(ref)} passes through one cell at "
+                f"{format_point(place)}, so it may be far off. {REMEDY}"
+            )
+            notices.append(Notice("coarse-mesh", text, place, (ref,), is_weak_case=True))
+    return notices
 
 
 def _nodes_between_zones(inputs: AssemblyInputs) -> np.ndarray:

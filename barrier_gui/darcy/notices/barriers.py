@@ -85,8 +85,12 @@ def narrow_gaps(model: Model, mesh: Mesh, network: FeatureNetwork) -> list[Notic
         )
         return Notice("narrow-gap", text, place, parts, is_weak_case=True)
 
-    is_unresolved = network.narrow.width < model.mesh_size / 2**model.mesh.refine
-    return listed(_one_per_place(network.narrow, is_unresolved, model), describe)
+    gaps = network.narrow
+    is_unresolved = gaps.width < model.mesh_size / 2**model.mesh.refine
+    if mesh.prisms is not None:  # its cells are flat
+        height = np.abs(np.diff(mesh.prisms.elevations)).mean(axis=0).max()
+        is_unresolved &= np.abs(gaps.end - gaps.start)[:, 2] < height
+    return listed(_one_per_place(gaps, is_unresolved, model), describe)
 
 
 def tips(model: Model, mesh: Mesh, network: FeatureNetwork, method: Method) -> list[Notice]:

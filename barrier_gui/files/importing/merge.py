@@ -46,6 +46,7 @@ _THINNEST = 0.01  # of its span: a thinner bounding box is no use as a domain
 _CROWDED, _CROWDED_CELLS_ACROSS = 50, 100  # so many traces deserve a finer mesh than the default
 _ROOM = {"point": 0.5, "line": 0.1, "region": 0.1}  # round the parts of a site, over their span
 _ROOM_ROUND_ONE_POINT = 500.0  # m
+_UPWARD_BIAS = 1 / 3  # level flow crosses a fault that dips at 20° or more
 _RESCALED = 3  # a domain that grows or shrinks by more needs another mesh size
 
 
@@ -138,7 +139,7 @@ def _across_surfaces(model: Model, drawing: Drawing) -> Model:
         if shape.triangles is not None:
             a, b, c = np.moveaxis(shape.points[shape.triangles], 1, 0)
             facing += np.abs(np.cross(b - a, c - a)).sum(axis=0)
-    axis, bounds = int(facing.argmax()), model.domain.bounds
+    axis, bounds = int(np.argmax(facing * [1, 1, _UPWARD_BIAS])), model.domain.bounds
     sides = [side for side, (its_axis, _) in SIDES[3].items() if its_axis == axis]
     ends = np.tile(np.add(bounds.low, bounds.high) / 2, (2, 1))
     ends[:, axis] = bounds.low[axis], bounds.high[axis]

@@ -1,5 +1,6 @@
 """The window's own small dialogs."""
 
+import math
 from collections.abc import Callable
 from importlib.metadata import version
 
@@ -22,11 +23,12 @@ from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.gui.widgets.messages import message_box
 from barrier_gui.layers import shown_bounds
 from barrier_gui.layers.from_plan import layered
-from barrier_gui.model import FEATURES, KINDS, ModelError, PartRef, Raster
+from barrier_gui.model import FEATURES, KINDS, Model, ModelError, PartRef, Raster
 from barrier_gui.model.editing.extrusion import extruded
 from barrier_gui.model.editing.planes import Attitude, rectangle
 from barrier_gui.model.editing.vertices import centre_of
 from barrier_gui.model.units import WATER_WEIGHT
+from barrier_gui.rasters import read_grid
 
 _ABOUT = """Barrier GUI {version}
 
@@ -130,20 +132,24 @@ def ask_for_extrusion(parent: QWidget, document: Document) -> None:
 
 def extrude_to_layers(parent: QWidget, document: Document) -> None:
     """The site becomes one layer, as thick as the water in it, and the table opens to split it."""
-    model, aquifer = document.model, document.model.aquifer
-    bottom = aquifer.base if aquifer else starting_base(model)
-    if aquifer is None:
-        top: float | Raster = starting_base(model) + model.thickness
-    else:
-        top = level_range(model)[1] / WATER_WEIGHT if aquifer.top is None else aquifer.top
     try:
-        site, notes = layered(model, bottom, top)
+        site, notes = layered(document.model, *_bottom_and_top(document.model))
     except ModelError as error:
         document.message.emit(f"Extrude to layers was refused: {error}")
         return
     document.edit(site, "Extrude to layers", [])
     document.message.emit(" ".join(["Extruded to layers.", *notes]))
     show_layers(parent, document, " ".join(notes))
+
+
+def _bottom_and_top(model: Model) -> tuple[float | Raster, float | Raster]:
+    if model.aquifer is None:
+        return starting_base(model), starting_base(model) + model.thickness
+    base, top = model.aquifer.base, model.aquifer.top
+    if top is not None:
+        return base, top
+    highest = read_grid(base, model, "aquifer.base").most if isinstance(base, Raster) else base
+    return base, math.ceil(max(level_range(model)[1] / WATER_WEIGHT, highest + 1))
 
 
 def show_about(parent: QWidget) -> None:

@@ -8,6 +8,7 @@ from barrier_gui.model import Boundary, Box, Layer, Model, Probe, Units
 from barrier_gui.model.editing.layering import with_one_layer
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY
+from barrier_gui.model.values import as_permeability
 
 _LAYERED_TOLERANCE = 0.03  # level edges make 1% costly
 TEMPLATES = {
@@ -37,7 +38,7 @@ def _layered_site() -> Model:
     plan = _left_to_right(Box((0, 0), (3000, 2000)), Units("head", time="d"), 10, 70, 65)
     unit = plan.quantities.permeability.factor
     layers = [
-        Layer(bottom, np.diag([along, along, across]) * unit, name, top)
+        Layer(bottom, as_permeability(np.diag([along, along, across]) * unit, name), name, top)
         for name, top, bottom, along, across in (
             ("Upper aquifer", 60, 35, 20, 2),
             ("Aquitard", None, 25, 0.01, 0.01),

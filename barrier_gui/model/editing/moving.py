@@ -14,8 +14,8 @@ from barrier_gui.model.problem import Model
 
 def moved(part: Any, offset: Sequence[float] | np.ndarray) -> Any:
     """An offset in plan leaves the elevations, and a part in plan takes none."""
-    shift = [*map(float, offset), 0.0][: len(vertices(part)[0])]
-    points = [tuple(x + dx for x, dx in zip(p, shift, strict=True)) for p in vertices(part)]
+    shift = [*map(float, offset), 0.0]
+    points = [tuple(x + dx for x, dx in zip(p, shift, strict=False)) for p in vertices(part)]
     return with_vertices(part, points)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from barrier_gui.scenes.shapes import Relief, box_corners
 
 _ZOOM_LIMITS = (0.2, 5000.0)  # beyond this, float32 coordinates begin to show
-_WAFER, _DRAWN_HEIGHT = 0.1, 0.3  # heights, over the longest side
 
 
 class Margins(NamedTuple):
@@ -100,16 +99,6 @@ class Camera:
 
 FLAT = Camera()
 OBLIQUE = Camera(azimuth=32.0, elevation=26.0)
-
-
-def exaggeration_for(extent: np.ndarray) -> float:
-    """1, unless that would draw a wafer; then a round number."""
-    share = extent[2] / extent.max()
-    if not 0 < share < _WAFER:
-        return 1.0
-    wanted = _DRAWN_HEIGHT / share
-    power = 10.0 ** math.floor(math.log10(wanted))
-    return power * max(step for step in (1, 1.5, 2, 3, 5, 7.5) if step * power <= wanted * 1.001)
 
 
 def home_camera(extent: np.ndarray, relief: Relief | None) -> Camera:

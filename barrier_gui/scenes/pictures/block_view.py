@@ -9,8 +9,8 @@ import numpy as np
 from barrier_gui.analysis.contours import contour_segments, is_still
 from barrier_gui.analysis.verdict import with_answer
 from barrier_gui.layers import shown_bounds
+from barrier_gui.scenes.charts import Chart, Section, chart_of
 from barrier_gui.scenes.geometry.arrows import arrow_segments
-from barrier_gui.scenes.geometry.charts import Chart, Section, chart_of
 from barrier_gui.scenes.geometry.sections import (
     clip_segments,
     clip_triangles,
@@ -18,7 +18,7 @@ from barrier_gui.scenes.geometry.sections import (
     slice_tetrahedra,
     slice_triangles,
 )
-from barrier_gui.scenes.options import INSIDE_VIEWS, Plane, ViewOptions
+from barrier_gui.scenes.options import INSIDE_VIEWS, Plane, ViewOptions, exaggeration_for
 from barrier_gui.scenes.pictures.chart_slices import chart_edges, chart_triangles, crossed_cells
 from barrier_gui.scenes.pictures.fields import Field, chosen_fields, contour_levels_of
 from barrier_gui.scenes.pictures.jump_map import jump_note, jump_sheet
@@ -66,7 +66,8 @@ def block_picture(solution: Solution, options: ViewOptions) -> Picture:
             else _mesh_edges(solution, planes, has_surface)
         )
     if options.arrows and len(simplex) and not is_still(solution):
-        shared["arrows"] = _arrows(solution, corners[..., :3], simplex, chart)
+        height = 1 if chart else options.exaggeration or exaggeration_for(np.array(extent))
+        shared["arrows"] = _arrows(solution, corners[..., :3], simplex, chart, height)
     levels, points = (
         contour_levels_of(solution, fields[-1], scale),
         np.ascontiguousarray(corners[..., :3]),
@@ -136,9 +137,15 @@ def _mesh_edges(solution: Solution, planes: list[Plane], has_surface: bool) -> n
 
 
 def _arrows(
-    solution: Solution, corners: np.ndarray, simplex: np.ndarray, chart: Chart | None
+    solution: Solution,
+    corners: np.ndarray,
+    simplex: np.ndarray,
+    chart: Chart | None,
+    exaggeration: float,
 ) -> np.ndarray:
     """One arrow in each box of a coarse grid, on the triangle nearest to the box's centre."""
+    stretch = np.array([1, 1, exaggeration])
+    corners = corners * stretch
     spacing = (chart.extent.max() if chart else solution.model.span) / _ARROWS_ACROSS
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     areas = np.linalg.norm(normals, axis=1)
@@ -149,7 +156,8 @@ def _arrows(
     codes = boxes[order] @ _ARROWS_ACROSS ** np.arange(3)
     picked = order[np.unique(codes, return_index=True)[1]]
     chosen = usable[picked]
-    velocity = solution.split.velocity[simplex[chosen]]
+    velocity = solution.split.velocity[simplex[chosen]] * stretch
     if isinstance(chart, Section):
         velocity = chart.directions(centres[picked, 0], velocity)
-    return arrow_segments(centres[picked], velocity, normals[chosen] / areas[chosen, None], spacing)
+    normals = normals[chosen] / areas[chosen, None]
+    return arrow_segments(centres[picked], velocity, normals, spacing) / stretch

@@ -8,7 +8,7 @@ import shapely
 
 from barrier_gui.layers import drawable, layer_ranges, layered_solid
 from barrier_gui.model import FEATURES, Model, PartRef
-from barrier_gui.scenes.geometry.charts import Chart, LayerMap, Section
+from barrier_gui.scenes.charts import Chart, LayerMap, Section
 from barrier_gui.scenes.geometry.sections import clip_segments, slice_triangles
 from barrier_gui.scenes.options import Plane
 from barrier_gui.scenes.pictures.layer_marks import layer_rims, screen, within_layers

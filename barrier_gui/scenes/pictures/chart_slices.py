@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barrier_gui.scenes.geometry.charts import MAPPED_DEPTH, Chart, LayerMap
+from barrier_gui.scenes.charts import MAPPED_DEPTH, Chart, LayerMap
 from barrier_gui.scenes.geometry.sections import clip_triangles, slice_tetrahedra
 from barrier_gui.scenes.options import Plane
 from barrier_gui.scenes.shapes import in_space, simplex_edges

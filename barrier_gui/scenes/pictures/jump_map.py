@@ -41,5 +41,5 @@ def _averaged_at_nodes(solution: Solution, sizes: np.ndarray) -> np.ndarray:
     totals = np.bincount(slots.ravel(), (weights * sizes[:, None]).ravel())
     means = totals / np.bincount(slots.ravel(), weights.ravel()).clip(min=np.finfo(float).tiny)
     averaged = np.einsum("nkv,nv->nk", cuts.arms.corners, means[slots])
-    at_junction = np.isin(nodes, nodes[cuts.subregion_counts[cuts.rank[cells]] > 2]).any(axis=1)
-    return np.where(at_junction[:, None], sizes[:, None], averaged)
+    at_junction = np.isin(nodes, nodes[cuts.subregion_counts[cuts.rank[cells]] > 2])
+    return np.where(at_junction.any(axis=1, keepdims=True), sizes[:, None], averaged)

@@ -42,8 +42,8 @@ def within_layers(
     points, owners = pieces.reshape(-1, 3) + solid.bounds.low, owners[source]
     levels, (first, last) = solid.levels(points), ranges[owners].repeat(2, axis=0).T
     top, bottom = (levels[surface, np.arange(len(points))] for surface in (first, last + 1))
-    is_kept = solid.outline.contains(points[:, :2], model.span / _PIECES_ACROSS / 2)
-    is_kept = is_kept.reshape(-1, 2).all(axis=1)
+    is_inside = solid.outline.contains(points[:, :2], model.span / _PIECES_ACROSS / 2)
+    is_kept = is_inside[::2] & is_inside[1::2]
     if not is_rim:
         is_kept &= ((points[:, 2] <= top) & (points[:, 2] >= bottom)).reshape(-1, 2).any(axis=1)
     points[:, 2] = np.clip(points[:, 2], bottom, top)

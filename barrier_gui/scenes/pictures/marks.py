@@ -25,7 +25,6 @@ from barrier_gui.model import (
 )
 from barrier_gui.model.facets import facet_indices
 from barrier_gui.scenes.colours import STYLES
-from barrier_gui.scenes.geometry.camera import exaggeration_for
 from barrier_gui.scenes.geometry.sections import (
     box_planes,
     clip_segments,
@@ -33,7 +32,7 @@ from barrier_gui.scenes.geometry.sections import (
     nudged,
     slice_triangles,
 )
-from barrier_gui.scenes.options import ViewOptions
+from barrier_gui.scenes.options import ViewOptions, exaggeration_for
 from barrier_gui.scenes.pictures.chart_marks import on_chart, traces_on
 from barrier_gui.scenes.pictures.layer_marks import layer_rims, screen, within_layers
 from barrier_gui.scenes.pictures.mark_types import Dot, FeatureShapes, Marks
@@ -106,8 +105,9 @@ def build_marks(
     if picture is not None and model.dimension == 3 and options.features:
         _add_traces(model, picture.options, marks)
     is_closed = picture is not None and model.dimension == 3 and picture.options.inside == "surface"
-    if is_closed:
-        marks.faces.clear()  # under a closed surface they would cost much and show nothing
+    # Under a closed surface they would show nothing, and they stick out of uneven layers.
+    if is_closed or model.layers:
+        marks.faces.clear()
     if picture is not None and (is_closed or picture.is_signed) and "barriers" in marks.lines:
         # Red lines would hide the breaks of colour on a block, and a difference is red itself.
         marks.lines["traces"] = marks.lines.pop("barriers")

@@ -15,6 +15,7 @@ from matplotlib.transforms import Bbox, TransformedBbox
 from barrier_gui.analysis.paths.capture_zones import capture_zones
 from barrier_gui.analysis.ragged import spread
 from barrier_gui.scenes.axes import axis_labels, label_area, margins_for
+from barrier_gui.scenes.charts import chart_of
 from barrier_gui.scenes.colours import (
     FEATURE_OPACITY,
     LINE_ORDER,
@@ -28,7 +29,6 @@ from barrier_gui.scenes.geometry.camera import (
     home_camera,
     is_better_stacked,
 )
-from barrier_gui.scenes.geometry.charts import chart_of
 from barrier_gui.scenes.geometry.labels import place_labels
 from barrier_gui.scenes.geometry.raster import rasterise
 from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions

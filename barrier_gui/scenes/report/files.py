@@ -17,8 +17,8 @@ from barrier_gui.analysis.verdict import answer_title, with_answer
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import write_lines
 from barrier_gui.model import ModelError, SolveError
+from barrier_gui.scenes.charts import chart_of
 from barrier_gui.scenes.curves import probe_plots
-from barrier_gui.scenes.geometry.charts import chart_of
 from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions, offered_fields
 from barrier_gui.scenes.pictures.fields import Field, contour_levels_of, pressure_scale
 from barrier_gui.scenes.plots import Plot

@@ -37,7 +37,8 @@ class VertexHandles:
         is_fixed = (isinstance(part, OutlinePart) and not self._is_box) or (
             isinstance(part, SurfacePart) and len(part.triangles) > _MOST_SURFACE_HANDLES
         )
-        self._vertices = np.empty((0, 3)) if is_fixed else np.array(vertices(part))
+        corners = () if is_fixed else vertices(part)
+        self._vertices = np.array(corners) if corners else np.empty((0, 3))
         self.points = projection.flat(self._vertices)
         if self._is_box:
             self.points = np.array(list(product(*self.points.T)))

@@ -7,9 +7,8 @@ from barrier_gui.gui.views.viewport.director import Director
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.layers import shown_bounds
-from barrier_gui.scenes.geometry.camera import exaggeration_for
-from barrier_gui.scenes.geometry.charts import Section
-from barrier_gui.scenes.options import Plane
+from barrier_gui.scenes.charts import Section
+from barrier_gui.scenes.options import Plane, exaggeration_for
 
 _MOST_EXAGGERATION = 1000
 

@@ -13,8 +13,8 @@ from barrier_gui.gui.style.lettering import smaller
 from barrier_gui.model import Model
 from barrier_gui.scenes.actors import PaneActors, aim
 from barrier_gui.scenes.axes import margins_for
+from barrier_gui.scenes.charts import Chart
 from barrier_gui.scenes.geometry.camera import Camera, Projection, home_camera, is_better_stacked
-from barrier_gui.scenes.geometry.charts import Chart
 from barrier_gui.scenes.pictures.mark_types import Marks
 from barrier_gui.scenes.pictures.marks import exaggeration_of, model_extent
 from barrier_gui.scenes.shapes import Pane, Picture

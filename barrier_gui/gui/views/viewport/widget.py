@@ -20,7 +20,7 @@ from barrier_gui.gui.views.viewport.toolbar import ViewToolBar
 from barrier_gui.gui.widgets import ElidedLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Point
-from barrier_gui.scenes.geometry.charts import LayerMap
+from barrier_gui.scenes.charts import LayerMap
 from barrier_gui.scenes.geometry.sections import nudged, section_outline
 from barrier_gui.scenes.pictures.marks import local_points
 from barrier_gui.scenes.pictures.relief import drape, lift

@@ -7,8 +7,7 @@ import numpy as np
 
 from barrier_gui.layers import Solid, drawable, layered_solid, shown_bounds
 from barrier_gui.model import Box, Model, Point
-from barrier_gui.scenes.geometry.camera import exaggeration_for
-from barrier_gui.scenes.options import Plane, ViewOptions
+from barrier_gui.scenes.options import Plane, ViewOptions, exaggeration_for
 
 # Of a layer's thickness. Exactly in its middle, two sublayers may meet.
 MAPPED_DEPTH = 0.499
@@ -116,4 +115,8 @@ def chart_of(model: Model, options: ViewOptions) -> Chart | None:
     bounds, probe = shown_bounds(model), model.probes[min(options.probe, len(model.probes) - 1)]
     line = np.array(probe.points)[:, :2] - bounds.low[:2]
     line = line[np.append(True, np.diff(line, axis=0).any(axis=1))]
-    return Section(bounds, line, options.exaggeration, options.field == "both") if len(line) > 1 else None
+    return (
+        Section(bounds, line, options.exaggeration, options.field == "both")
+        if len(line) > 1
+        else None
+    )

@@ -62,10 +62,10 @@ class Overlay:
         cell, share, centre = _piece_columns(cuts)
         plain = self._divided.rank[cell] == UNCUT
         # The parcels of the cells that no outline divides come first, in the cells' order.
-        row = cell[plain] - np.searchsorted(self._divided.cells, cell[plain])
         pieces = cell, cuts.pieces.subregion, share, centre
-        cell, side, share, centre = (column[plain] for column in pieces)
-        parcels = Parcels(cell, side, share, centre, self.parcels.inside[row])
+        cell, side, share, centre = (column.compress(plain, axis=0) for column in pieces)
+        row = cell - np.searchsorted(self._divided.cells, cell)
+        parcels = Parcels(cell, side, share, centre, self.parcels.inside.take(row, axis=0))
         if plain.all():
             return parcels
         facets = self._outlines + barriers
@@ -91,5 +91,7 @@ class Overlay:
 
 def _piece_columns(cuts: CutCells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     pieces = cuts.pieces
-    centres = np.einsum("nkv->nv", pieces.corners) / pieces.corners.shape[1]
+    count = pieces.corners.shape[1]
+    means = np.tile(np.eye(count), (count, 1)) / count  # a product is far quicker than `mean`
+    centres = pieces.corners.reshape(-1, count**2) @ means
     return cuts.subregion_cell[pieces.subregion], pieces.share, centres

@@ -250,7 +250,7 @@ class Solver:
         self, model: Model, collection: str, cutter: Cutter, barriers: Facets, cuts: CutCells
     ) -> Parcels:
         overlay = self._overlay(collection, cutter, [p.region for p in getattr(model, collection)])
-        whole = overlay.parcels.where(cuts.rank[overlay.parcels.cell] == UNCUT)
+        whole = overlay.parcels.where(cuts.rank.take(overlay.parcels.cell) == UNCUT)
         return whole.joined(overlay.within(barriers, cuts, self._monitor))
 
     def _overlay(self, name: str, cutter: Cutter, regions: list[Region | None]) -> Overlay:

@@ -52,7 +52,7 @@ def _courses(rivers: tuple[River, ...], domain: Region, snap: float) -> Courses:
     lines = np.array([shapely.LineString(river.points) for river in courses], dtype=object)
     outside = shapely.difference(lines, shape.buffer(rounding, join_style="mitre"))
     shares, skirts = shapely.length(outside) / shapely.length(lines), np.zeros(len(lines), bool)
-    for position in np.flatnonzero(shares):
+    for position in np.flatnonzero(shares).tolist():
         width = rivers[position].width
         skirts[position] = (
             outside[position].intersection(shape.buffer(width)).length > _LONG * width

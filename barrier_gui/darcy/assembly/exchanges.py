@@ -141,9 +141,9 @@ def _leakage(inputs: AssemblyInputs) -> Exchange:
     model, parcels = inputs.model, inputs.parcels["leakage"]
     position, (cell, subregion, share, centre, _) = parcels.by_region()
     resistances = model.thickness * np.array([each.resistance for each in model.leakage])
-    conductance = share * inputs.mesh.measures[cell] / resistances[position]
-    rock = np.minimum(inputs.cell_mobility[:, 0, 0], inputs.cell_mobility[:, 1, 1])[cell]
-    pressure = np.array([each.pressure for each in model.leakage])[position]
+    conductance = share * inputs.mesh.measures.take(cell) / resistances.take(position)
+    rock = np.minimum(inputs.cell_mobility[:, 0, 0], inputs.cell_mobility[:, 1, 1]).take(cell)
+    pressure = np.array([each.pressure for each in model.leakage]).take(position)
     if (aquifer := inputs.aquifer) is not None:
         rock = rock * aquifer.in_cells(cell).saturation(pressure).clip(min=aquifer.thin)
     exchange = Exchange(

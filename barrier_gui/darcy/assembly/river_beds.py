@@ -111,9 +111,10 @@ def _lost_peak(mesh: Mesh, rows: BedPoints, barycentric: np.ndarray) -> np.ndarr
     mesh loses the interpolated value of q|d|/2k. Without that resistance, a river with an open bed
     would hold whole cells at its stage.
     """
-    heights = np.einsum("nvd,nd->nv", mesh.points[mesh.cells[rows.cell]], rows.normal)
-    heights -= np.sum(heights * barycentric, axis=1, keepdims=True)
-    return np.sum(barycentric * np.abs(heights), axis=1).clip(min=0) / 2
+    corners = mesh.points.take(mesh.cells.take(rows.cell, axis=0), axis=0)
+    heights = np.einsum("nvd,nd->nv", corners, rows.normal)
+    heights -= np.einsum("nv,nv->n", heights, barycentric)[:, None]
+    return np.einsum("nv,nv->n", barycentric, np.abs(heights)).clip(min=0) / 2
 
 
 def _on_top(inputs: AssemblyInputs, rows: BedPoints) -> RiverBeds:

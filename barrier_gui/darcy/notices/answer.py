@@ -133,9 +133,9 @@ def crowded_exchange(system: FlowSystem, state: FlowState, budget: WaterBudget) 
         if load.collection == "leakage" or not len(load.flow):
             continue
         in_cells = np.bincount(load.points.cell, np.abs(load.flow))[load.points.cell]
-        row = np.argmax(np.abs(load.flow) * (in_cells == in_cells.max()))
-        is_uneven = in_cells[row] > _UNEVEN * np.median(in_cells)
-        if is_uneven and in_cells[row] * model.thickness > _IN_ONE_CELL * budget.total_flow:
+        is_much = in_cells.max() * model.thickness > _IN_ONE_CELL * budget.total_flow
+        if is_much and in_cells.max() > _UNEVEN * np.median(in_cells):
+            row = np.argmax(np.abs(load.flow) * (in_cells == in_cells.max()))
             ref = PartRef(load.collection, int(load.position[row]))
             place = mesh.world(mesh.centres[load.points.cell[row]])
             text = (

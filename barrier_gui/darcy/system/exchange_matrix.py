@@ -55,16 +55,11 @@ def nodal_flows(
     `slope_weights` are each row's conductance times its spread.
     """
     cell, subregion, barycentric = load.points.for_kernels()
-    in_subregions = np.einsum(
-        "nij,nj->ni", discretisation.recovery, unknowns[discretisation.unknowns]
-    )
     cells, position = discretisation.cuts.mesh.cells, load.position.astype(np.int64, copy=False)
     rows = cell, subregion, barycentric, load.flow, slope_weights, position
-    own = discretisation.for_kernels[0]
+    own, recovery = discretisation.for_kernels
     return NodalFlows(
-        *_nodal_flows(
-            *rows, np.argsort(position, kind="stable"), cells, own, unknowns, in_subregions
-        )
+        *_nodal_flows(*rows, np.argsort(position, kind="stable"), cells, own, unknowns, recovery)
     )
 
 
@@ -98,23 +93,18 @@ def _add_rows(
     """Rows in uncut cells add to the mesh's edges and row sums, the rest to their subregions."""
     corners = centre.shape[1]
     for row in range(len(cell)):
-        scale, side, edge = (
-            conductance[row] * covariance_scale(corners, spread[row], -1),
-            subregion[row],
-            0,
-        )
+        scale = conductance[row] * covariance_scale(corners, spread[row], -1)
+        across, side, home, edge = scale / corners, subregion[row], cell[row], 0
         for i in range(corners):
             weight = conductance[row] * centre[row, i]
             if side == UNCUT:
-                row_sums[cells[cell[row], i]] += weight
+                row_sums[cells[home, i]] += weight
                 for j in range(i + 1, corners):
-                    on_edges[cell_edges[cell[row], edge]] += (
-                        weight * centre[row, j] - scale / corners
-                    )
+                    on_edges[cell_edges[home, edge]] += weight * centre[row, j] - across
                     edge += 1
             else:
                 for j in range(corners):
-                    blocks[side, i, j] += weight * centre[row, j] - scale / corners
+                    blocks[side, i, j] += weight * centre[row, j] - across
                 blocks[side, i, i] += scale
 
 
@@ -129,16 +119,23 @@ def _add_recovered(
 ) -> None:
     """Adds Rᵀ B R for each subregion, whose unknowns are its cell's nodes."""
     corners = blocks.shape[1]
+    tested = np.empty(corners)  # one row of Rᵀ B
     for side in range(len(blocks)):
-        for a in range(corners):
+        edge = 0
+        for i in range(corners):
+            total = 0.0
             for b in range(corners):
-                edge = 0
-                for i in range(corners):
-                    weight = recovery[side, a, i] * blocks[side, a, b]
-                    row_sums[nodes[side, i]] += weight
-                    for j in range(i + 1, corners):
-                        on_edges[edges[side, edge]] += weight * recovery[side, b, j]
-                        edge += 1
+                weight = 0.0
+                for a in range(corners):
+                    weight += recovery[side, a, i] * blocks[side, a, b]
+                tested[b], total = weight, total + weight
+            row_sums[nodes[side, i]] += total
+            for j in range(i + 1, corners):
+                entry = 0.0
+                for b in range(corners):
+                    entry += tested[b] * recovery[side, b, j]
+                on_edges[edges[side, edge]] += entry
+                edge += 1
 
 
 @kernel
@@ -153,7 +150,7 @@ def _nodal_flows(
     cells: np.ndarray,
     own_unknowns: np.ndarray,
     unknowns: np.ndarray,
-    in_subregions: np.ndarray,
+    recovery: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     count, corners = centre.shape
     parts, values = position.max() + 1, np.empty(corners)
@@ -167,7 +164,10 @@ def _nodal_flows(
                 values[i] = unknowns[columns[row, i]]
             else:
                 columns[row, i] = own_unknowns[subregion[row], i]
-                values[i] = in_subregions[subregion[row], i]
+                values[i] = 0.0
+                for j in range(corners):
+                    own = unknowns[own_unknowns[subregion[row], j]]
+                    values[i] += recovery[subregion[row], i, j] * own
             mean += (values[i] - values[0]) / corners
         # The pressure's slope within a row moves some of its flow from vertex to vertex.
         scale = slope_weights[row] / (corners * (corners + 1))

@@ -8,7 +8,21 @@ TOLERANCE = 0.01
 ONCE_WRONG = [139, 195, 289, 459, 487, 649, 1033, 1989, 2715, 3250, 3428, 3884, 4080, 4415, 5426]
 # Quick to solve, and between them with every kind of part that a site can have.
 SITES = [1, 2, 4, 7, 9, 10, 11, 12, 13, 15, 16, 17, 18, 20, 22, 27, 32, 37, 39, 52]
-SITES += [8, 30, 105, 229, 330, 397, 445, 457, 522, 1066, 1174, 1175]  # once refused, or wrong
+SITES += [
+    8,
+    30,
+    105,
+    229,
+    330,
+    397,
+    445,
+    457,
+    522,
+    1066,
+    1174,
+    1175,
+    1189,
+]  # once refused, or wrong
 
 
 @pytest.mark.parametrize("seed", [*range(33), *ONCE_WRONG])

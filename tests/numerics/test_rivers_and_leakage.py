@@ -204,3 +204,10 @@ def test_bad_values_name_their_field():
     for message, make in cases.items():
         with pytest.raises(ModelError, match=f"^{message}"):
             make()
+
+
+def test_a_river_that_runs_back_along_itself_is_named():
+    course = ((100, 200), (500, 200), (700, 200), (600, 200), (600, 300))
+    river = River(course, 10 * HEAD, 5, days(2))
+    (notice,) = notices_of(solve(site(rivers=[river])), "close-rivers")
+    assert notice.place == (700, 200)

@@ -82,12 +82,19 @@ class AssemblyInputs:
         own = np.array([each.resistance(self.model.viscosity) for each in self.model.barriers])
         return own.clip(max=self.most_resistance)
 
-    @property
-    def trickle(self) -> float:
-        """About what dry ground lets through, per unit thickness; 0 without a water table."""
+    def trickle(self, unknowns: np.ndarray) -> float:
+        """About what dry ground lets through, per unit thickness; 0 without a water table.
+
+        A very permeable zone counts only if it is dry, or it would dwarf the site's true flow.
+        """
         if (aquifer := self.aquifer) is None:
             return 0.0
-        rock = self.coefficients.best_mobility(2)
+        mobility = np.maximum(self.cell_mobility[:, 0, 0], self.cell_mobility[:, 1, 1])
+        thickness = aquifer.in_cells(np.arange(len(mobility))[:, None]).saturation(
+            unknowns[self.mesh.cells]
+        )
+        is_dry = (thickness <= aquifer.thin).any(axis=1)
+        rock = float(mobility[is_dry].max(initial=np.median(mobility)))
         return rock * aquifer.residual * aquifer.scale * aquifer.typical
 
     @property

@@ -36,6 +36,7 @@ def model_notices(
         *barriers.overlaps(model, cuts, network),
         *barriers.closed_gaps(model, inputs.mesh, network, "barriers"),
         *aquifers.clipped_rivers(model),
+        *aquifers.tangled_rivers(model),
         *aquifers.disconnected_rivers(system),
         *aquifers.dry_ground(fields),
         *aquifers.eased_seals(inputs),

@@ -1,8 +1,10 @@
 """Notices on rivers, dry ground and rasters."""
 
+from bisect import bisect
 from collections.abc import Iterator
 
 import numpy as np
+from shapely import LineString
 
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
@@ -50,6 +52,23 @@ def clipped_rivers(model: Model) -> list[Notice]:
     groups = is_lost, ~is_lost & (shares > _NOTABLE)
     notices = [notice for rows in groups for notice in listed(np.flatnonzero(rows), describe)]
     return notices + listed(moved, describe_moved)
+
+
+def tangled_rivers(model: Model) -> list[Notice]:
+    """On rivers that cross themselves, or run back along their own course."""
+
+    def describe(position: int) -> Notice:
+        ref, points = PartRef("rivers", position), model.rivers[position].points
+        counts = range(2, len(points) + 1)
+        last = bisect(counts, False, key=lambda count: not LineString(points[:count]).is_simple)
+        text = (
+            f"{model.label(ref)} meets its own course after {format_point(points[last])}. What "
+            "passes between its two stretches there is missing from its gain and its loss."
+        )
+        return Notice("close-rivers", sentence(text), points[last], (ref,))
+
+    tangled = [i for i, river in enumerate(model.rivers) if not LineString(river.points).is_simple]
+    return listed(tangled, describe)
 
 
 def disconnected_rivers(system: FlowSystem) -> list[Notice]:

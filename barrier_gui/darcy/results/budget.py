@@ -96,7 +96,7 @@ def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
             given = part.pressure if isinstance(part.pressure, tuple) else (part.pressure,)
             if any({bound} == set(given) for bound in bounds) and model.manufactured is None:
                 flows -= flows.min()
-    negligible, terms = _STILL * model.thickness * system.inputs.trickle, []
+    negligible, terms = _STILL * model.thickness * system.inputs.trickle(state.unknowns), []
     for flows in totals.values():
         lesser = flows.min(axis=1, keepdims=True)
         flows -= lesser * (lesser < negligible / _STILL)

@@ -88,7 +88,7 @@ class _Problem:
         fixed = np.bincount(dirichlet.unknown, dirichlet.share * self.forcing.fixed, self.size)
         potential = own.potential(np.where(self.is_fixed, fixed, start))
         still = _STILL * self.aquifer.scale * self.aquifer.typical
-        trickle, last = self.system.inputs.trickle, np.inf
+        last = np.inf
         trust, last_step = np.ones(self.size), np.zeros(self.size)
         for number in range(most_steps):
             monitor.check()
@@ -96,7 +96,8 @@ class _Problem:
             gain, imbalance = _gain(flows), self._imbalance(flows)
             total = np.abs(gain[self.is_fixed]).sum()
             total += sum(np.abs(each.load.flow).sum() for each in flows if each.load)
-            if imbalance <= _BALANCED * total + _TRICKLING * trickle * self.is_uneven:
+            trickle = self.system.inputs.trickle(own.pressure(potential)) if self.is_uneven else 0
+            if imbalance <= _BALANCED * total + _TRICKLING * trickle:
                 return self._state(potential, gain, flows)
             step = self._newton_step(potential, gain, flows)
             size = np.abs(step * self.system.discretisation.relevance).max()

@@ -11,13 +11,16 @@ import numpy as np
 from barrier_gui.analysis.norms import PAPER_ERRORS, Errors, exact_errors, manufactured_model
 from barrier_gui.analysis.volumes import sample_in_batches, split_centres
 from barrier_gui.meshing.plan import estimate_nodes
-from barrier_gui.model import MeshSettings, Model
+from barrier_gui.model import MeshSettings, Model, ModelError
 from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
+NOT_FOR_LAYERS = (
+    "A layered site has no study, as finer plans keep the same sublayers. Use Accuracy."
+)
 MESH_COUNTS = (3, 4, 5, 6)
 MOST_NODES = {2: 300_000, 3: 250_000}
 # Squares or cubes a side. In 2D they are the paper's.
@@ -98,6 +101,8 @@ def finest_nodes(model: Model, count: int) -> int:
 
 def run_study(model: Model, count: int, monitor: Monitor | None = None) -> Iterator[Study]:
     """Yields the study so far after each mesh, so that one cut short is still whole."""
+    if model.layers:
+        raise ModelError("", NOT_FOR_LAYERS)
     from barrier_gui.darcy import Solver
 
     monitor = monitor or Monitor()

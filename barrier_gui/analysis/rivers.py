@@ -1,5 +1,7 @@
 """What a river gains from the aquifer and loses to it, reach by reach."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -8,6 +10,7 @@ import shapely
 
 from barrier_gui.analysis.dry_ground import wetness
 from barrier_gui.analysis.profiles import Polyline, Profile, exact_profile
+from barrier_gui.model import Points
 from barrier_gui.model.along_lines import values_along
 
 if TYPE_CHECKING:
@@ -43,7 +46,12 @@ class Reaches(NamedTuple):
 def river_reaches(solution: "Solution", position: int) -> Reaches:
     """Their gains add up to the river's net outflow in the budget."""
     river = solution.model.rivers[position]
-    profile = exact_profile(solution, river.points)
+    course, along = _course(solution, river.points)
+    profile = exact_profile(solution, course)
+    if solution.model.layers:
+        in_plan = partial(np.interp, xp=Polyline(course).distances, fp=along)
+        crossings = [c._replace(distance=float(in_plan(c.distance))) for c in profile.crossings]
+        profile = replace(profile, distance=in_plan(profile.distance), crossings=tuple(crossings))
     breaks = np.unique(profile.distance)
     in_cells = np.interp((breaks[:-1] + breaks[1:]) / 2, profile.distance, profile.recovered)
     is_inside = np.isfinite(in_cells)
@@ -51,7 +59,7 @@ def river_reaches(solution: "Solution", position: int) -> Reaches:
     ends = _reach_ends(breaks, is_inside, profile)
     gain = np.diff(np.interp(ends, breaks, np.append(0, np.cumsum(gains))))
     middles = (ends[:-1] + ends[1:]) / 2
-    points = Polyline(river.points).at(middles)
+    points = np.column_stack([np.interp(middles, along, axis) for axis in course.T])
     head = solution.sample(points).recovered
     floor = np.nan if river.floor is None else river.floor
     return Reaches(
@@ -66,6 +74,26 @@ def river_reaches(solution: "Solution", position: int) -> Reaches:
     )
 
 
+def _course(solution: "Solution", points: Points) -> tuple[np.ndarray, np.ndarray]:
+    """The line on which the head is read, and the distances of its points in plan.
+
+    In a layered site it runs through the middle of the uppermost cells.
+    """
+    line, mesh = Polyline(points), solution.mesh
+    if mesh.prisms is None:
+        return np.array(points), line.distances
+    along = np.union1d(line.distances, np.linspace(0, line.length, _MOST_REACHES))
+    plan = line.at(along)
+    local = plan - mesh.origin[:2]
+    columns = mesh.prisms.plan.locate(local)[0]
+    is_inside, heights = columns >= 0, np.zeros(len(along))
+    if is_inside.any():
+        levels = mesh.prisms.elevations_at(columns[is_inside], local[is_inside])
+        below = levels[np.arange(len(levels)), (levels < levels[:, :1]).argmax(axis=1)]
+        heights = np.interp(along, along[is_inside], (levels[:, 0] + below) / 2)
+    return np.column_stack([plan, heights + mesh.origin[2]]), along
+
+
 def _gains_between(
     solution: "Solution", position: int, breaks: np.ndarray, inside: np.ndarray
 ) -> np.ndarray:
@@ -74,11 +102,11 @@ def _gains_between(
     if not len(inside):
         return gains
     divides = (breaks[inside[:-1] + 1] + breaks[inside[1:]]) / 2
-    line = shapely.LineString(np.array(solution.model.rivers[position].points) - mesh.origin)
+    line = shapely.LineString(np.array(solution.model.rivers[position].points) - mesh.origin[:2])
     for load in (each for each in solution.loads if each.collection == "rivers"):
         rows = load.position == position
         places = mesh.position(load.points.cell[rows], load.points.barycentric[rows])
-        distances = shapely.line_locate_point(line, shapely.points(places))
+        distances = shapely.line_locate_point(line, shapely.points(places[:, :2]))
         gains -= np.bincount(
             inside[np.searchsorted(divides, distances)], load.flow[rows], len(gains)
         )

@@ -15,6 +15,7 @@ SYSTEMS = ("none", "pressure", "head")
 PRESSURE_UNITS = {"Pa": 1.0, "bar": 1e5}
 PERMEABILITY_UNITS = {"m2": 1.0, "mD": 9.869233e-16}
 TIME_UNITS = {"s": 1.0, "d": 86400.0}
+YEAR = 365.25 * TIME_UNITS["d"]
 
 
 class Unit(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from barrier_gui.files.importing.headings import LENGTH_UNITS
 from barrier_gui.model import Unit
-from barrier_gui.model.units import WATER_WEIGHT
+from barrier_gui.model.units import WATER_WEIGHT, YEAR
 
 USUAL_UNITS = {
     "flow": ("m³/d", "m³/h", "m³/s", "m³/yr", "L/s", "L/min", "Ml/d", "US gpm", "ft³/d", "ft³/s"),
@@ -17,8 +17,7 @@ USUAL_UNITS = {
     "source": ("mm/yr", "mm/d", "m/d", "m/s", "m/yr", "in/yr", "ft/d"),
 }
 _DAY = 86400.0
-_TIMES = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": _DAY, "month": 30.4375 * _DAY}
-_TIMES["yr"] = 365.25 * _DAY
+_TIMES = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": _DAY, "month": YEAR / 12, "yr": YEAR}
 _VOLUMES = {"m³": 1.0, "L": 1e-3, "ft³": 0.3048**3, "US gal": 3.785411784e-3}
 _PRESSURES = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": 6894.757293168}
 _FACTORS = {

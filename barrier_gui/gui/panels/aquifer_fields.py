@@ -12,10 +12,9 @@ from barrier_gui.gui.parts.starting_values import starting_base
 from barrier_gui.gui.parts.value_fields import LEVEL_DIGITS
 from barrier_gui.gui.widgets import Choice, PlainLabel, format_number, parse_number
 from barrier_gui.model import Aquifer, Model, Value
-from barrier_gui.model.units import TIME_UNITS, WATER_WEIGHT
+from barrier_gui.model.units import WATER_WEIGHT, YEAR
 
 TIME_NAMES = {"s": "seconds", "d": "days"}
-_YEAR = 365.25 * TIME_UNITS["d"]
 _BASE = Value("length", "Base", hint="The elevation of the aquifer's base", key="aquifer.base")
 _TOP = Value(
     "length",
@@ -67,7 +66,7 @@ def _missing_porosity(model: Model) -> str:
 def _add_times(form: Form) -> None:
     """A list of numbers and their unit. Choosing another unit keeps the numbers."""
     time = form.document.model.quantities.time
-    units = {time.factor: TIME_NAMES[time.symbol], _YEAR: "years"} if time.symbol else {1.0: ""}
+    units = {time.factor: TIME_NAMES[time.symbol], YEAR: "years"} if time.symbol else {1.0: ""}
     field, unit, problem = QLineEdit(), Choice(units), PlainLabel(tone="error", wrap=True)
     field.setPlaceholderText("such as 1, 5, 10")
 

@@ -180,7 +180,11 @@ class BudgetPanel(QWidget):
         self._summarise()
         model = budget.solution.model if budget else None
         plotted = [name for name in _PAGES[self._shown_pages()[0]][1] if getattr(model, name, ())]
-        if budget is None or budget.solution.model.dimension == 3 or not plotted:
+        if (
+            budget is None
+            or not plotted
+            or (plotted[0] != "rivers" and budget.solution.model.dimension == 3)
+        ):
             self._plotting.run(lambda monitor: [], is_heavy=False)
         else:
             self._plotting.run(lambda monitor: _plot(budget.solution, selection, plotted[0]))

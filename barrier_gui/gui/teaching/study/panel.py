@@ -11,7 +11,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from barrier_gui.analysis.convergence import MESH_COUNTS, Study, finest_nodes, run_study
+from barrier_gui.analysis.convergence import (
+    MESH_COUNTS,
+    NOT_FOR_LAYERS,
+    Study,
+    finest_nodes,
+    run_study,
+)
 from barrier_gui.files.atomic import describe_os_error
 from barrier_gui.files.tables_out import write_table
 from barrier_gui.gui.exchange.saving import ask_where_to_save
@@ -96,7 +102,8 @@ class StudyPanel(QWidget):
         if model.method != self._model_method:
             self._model_method = model.method
             self.method.set_value(model.method)
-        if not self._document.is_dragging:
+        self.bar.setEnabled(not model.layers)
+        if not (self._document.is_dragging or model.layers):
             for position, count in enumerate(MESH_COUNTS):
                 nodes = int(float(f"{finest_nodes(model, count):.2g}"))
                 self.count.setItemText(position, f"{count} meshes, to about {nodes:,} nodes")
@@ -116,7 +123,9 @@ class StudyPanel(QWidget):
             study.model, replace(model, method=study.model.method, mesh=study.model.mesh)
         )
         self.note.set_tone("warning" if is_outdated else "muted")
-        if is_outdated:
+        if model.layers:
+            self.note.setText(NOT_FOR_LAYERS)
+        elif is_outdated:
             self.note.setText("Out of date: the model has changed since this study began.")
         else:
             self.note.setText(typeset(_describe(study)) if study else _INVITATION)

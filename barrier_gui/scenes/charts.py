@@ -42,7 +42,7 @@ class LayerMap:
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class ProbeSection:
     """All that lies over and under a local line in plan, unrolled."""
 
     bounds: Box
@@ -103,7 +103,7 @@ class Section:
         return np.append(self.in_plan(drawn[:1]), drawn[1] / self.stretch + self.low[1])
 
 
-Chart = LayerMap | Section
+Chart = LayerMap | ProbeSection
 
 
 def chart_of(model: Model, options: ViewOptions) -> Chart | None:
@@ -116,7 +116,7 @@ def chart_of(model: Model, options: ViewOptions) -> Chart | None:
     line = np.array(probe.points)[:, :2] - bounds.low[:2]
     line = line[np.append(True, np.diff(line, axis=0).any(axis=1))]
     return (
-        Section(bounds, line, options.exaggeration, options.field == "both")
+        ProbeSection(bounds, line, options.exaggeration, options.field == "both")
         if len(line) > 1
         else None
     )

@@ -180,6 +180,7 @@ def test_each_new_model_obeys_darcys_law(template):
     solution = solve(replace(model, mesh=MeshSettings(model.span / 5)))
     # Head: 10 m/d × 20 m × 800 m × 5 m / 1000 m. Pressure: the same with 100 mD and 10 bar.
     expected = {"head": 800, "pressure": 9.869233e-14 / 1e-3 * 16_000 * 1e3 * 86_400}
+    expected["layers"] = (20 * 25 + 0.01 * 10 + 10 * 25) * 2000 * 5 / 3000
     shown = solution.outflow[1] / model.quantities.flow.factor
     assert shown == pytest.approx(expected.get(template, 1))
 

@@ -136,6 +136,15 @@ def test_a_wall_in_one_layer_shows_in_that_layer_and_in_the_section(
     assert np.abs(np.diff(upright[..., 2])).sum() == pytest.approx(25, abs=0.1)
 
 
+def test_the_inspector_finds_a_cut_cell_and_takes_a_click(hand, qtbot, workbench, solved):
+    solved(replace(load_example("layered-site"), tolerance=None))
+    hand.menu("Study", "Inspect a cut cell")
+    scene = workbench.canvas.area.scene
+    qtbot.waitUntil(lambda: scene.highlight is not None)
+    hand.click((1900, 400))
+    assert scene.highlight.mean(axis=0)[:2] == pytest.approx((1900, 400), abs=120)
+
+
 def test_the_budget_has_a_row_for_each_layer(hand, qtbot, window, workbench, solved, site):
     solved(site)
     workbench.panels["Budget"].show()

@@ -137,7 +137,8 @@ class DrawingArea(CanvasView):
         elif button == Qt.MouseButton.RightButton:
             self.tool.right_click(start)
         elif button == _LEFT and self.workbench.picking:
-            self.workbench.point_picked.emit(self.tool.lifted(start.point))
+            level = self.options.number("level") if self.document.model.dimension == 3 else None
+            self.workbench.point_picked.emit(self.camera.projection.lifted(start.point, level))
         elif button == _LEFT:
             self.tool.click(start)
         self.pointer_moved.emit(self._pointer(event))

@@ -9,7 +9,7 @@ import numpy as np
 from barrier_gui.analysis.contours import contour_segments, is_still
 from barrier_gui.analysis.verdict import with_answer
 from barrier_gui.layers import shown_bounds
-from barrier_gui.scenes.charts import Chart, Section, chart_of
+from barrier_gui.scenes.charts import Chart, ProbeSection, chart_of
 from barrier_gui.scenes.geometry.arrows import arrow_segments
 from barrier_gui.scenes.geometry.sections import (
     clip_segments,
@@ -157,7 +157,7 @@ def _arrows(
     picked = order[np.unique(codes, return_index=True)[1]]
     chosen = usable[picked]
     velocity = solution.split.velocity[simplex[chosen]] * stretch
-    if isinstance(chart, Section):
+    if isinstance(chart, ProbeSection):
         velocity = chart.directions(centres[picked, 0], velocity)
     normals = normals[chosen] / areas[chosen, None]
     return arrow_segments(centres[picked], velocity, normals, spacing) / stretch

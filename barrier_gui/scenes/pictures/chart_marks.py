@@ -8,7 +8,7 @@ import shapely
 
 from barrier_gui.layers import drawable, layer_ranges, layered_solid
 from barrier_gui.model import FEATURES, Model, PartRef
-from barrier_gui.scenes.charts import Chart, LayerMap, Section
+from barrier_gui.scenes.charts import Chart, LayerMap, ProbeSection
 from barrier_gui.scenes.geometry.sections import clip_segments, slice_triangles
 from barrier_gui.scenes.options import Plane
 from barrier_gui.scenes.pictures.layer_marks import layer_rims, screen, within_layers
@@ -82,7 +82,7 @@ def _map_traces(
 
 
 def _section_traces(
-    model: Model, chart: Section, collection: str, shapes: FeatureShapes
+    model: Model, chart: ProbeSection, collection: str, shapes: FeatureShapes
 ) -> tuple[np.ndarray, np.ndarray]:
     found = []
     for leg, (plane, start, end) in enumerate(chart.legs()):
@@ -93,7 +93,7 @@ def _section_traces(
     return np.concatenate(segments), np.concatenate(owners)
 
 
-def _on_section(model: Model, chart: Section, marks: Marks) -> Marks:
+def _on_section(model: Model, chart: ProbeSection, marks: Marks) -> Marks:
     line, length = shapely.LineString(chart.line), chart.distances[-1]
 
     def drawn(points: np.ndarray) -> np.ndarray:
@@ -117,7 +117,7 @@ def _on_section(model: Model, chart: Section, marks: Marks) -> Marks:
     return replace(flat, dots=dots + flat.dots)
 
 
-def _layers_in(model: Model, chart: Section) -> Marks:
+def _layers_in(model: Model, chart: ProbeSection) -> Marks:
     solid, distances = layered_solid(drawable(model)), np.linspace(0, chart.extent[0], _SAMPLES)
     plan = chart.in_plan(distances)
     heights = (solid.levels(plan) - chart.low[1]) * chart.stretch

@@ -31,6 +31,7 @@ from barrier_gui.gui.teaching.inspector.section_sketch import SectionSketch
 from barrier_gui.gui.teaching.inspector.shape_sketch import ShapeSketch
 from barrier_gui.gui.widgets import Choice, ElidedLabel
 from barrier_gui.gui.widgets.actions import command
+from barrier_gui.layers import shown_bounds
 from barrier_gui.model import PartRef, Point
 
 if TYPE_CHECKING:
@@ -165,7 +166,7 @@ class Inspector(QWidget):
 
     def _find_cell(self, solution: "Solution") -> int:
         if self._place is None or len(self._place) != solution.model.dimension:
-            bounds = solution.model.domain.bounds
+            bounds = shown_bounds(solution.model)
             self._place, self._is_placed = np.add(bounds.low, bounds.high) / 2, False
         if not self._is_placed and not self._solving.is_stale:
             clearest = clearest_cut_cell(solution, self._place, self._cells)

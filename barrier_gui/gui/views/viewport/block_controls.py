@@ -7,7 +7,7 @@ from barrier_gui.gui.views.viewport.director import Director
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.layers import shown_bounds
-from barrier_gui.scenes.charts import Section
+from barrier_gui.scenes.charts import ProbeSection
 from barrier_gui.scenes.options import Plane, exaggeration_for
 
 _MOST_EXAGGERATION = 1000
@@ -78,7 +78,7 @@ class BlockControls(QToolBar):
         for field, value in zip(self.place, point.tolist(), strict=True):
             if not field.isModified():
                 field.set_value(round(value, 4 - int(np.floor(np.log10(model.span)))))
-        used = chart.stretch if isinstance(chart, Section) else None
+        used = chart.stretch if isinstance(chart, ProbeSection) else None
         auto = used or exaggeration_for(np.array(bounds.extent))
         self.exaggeration.setPlaceholderText("" if options.exaggeration else f"auto: {auto:g}")
         if not self.exaggeration.isModified():

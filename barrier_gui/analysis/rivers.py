@@ -51,7 +51,9 @@ def river_reaches(solution: "Solution", position: int) -> Reaches:
     if solution.model.layers:
         in_plan = partial(np.interp, xp=Polyline(course).distances, fp=along)
         crossings = [c._replace(distance=float(in_plan(c.distance))) for c in profile.crossings]
-        profile = replace(profile, distance=in_plan(profile.distance), crossings=tuple(crossings))
+        profile = replace(
+            profile, distance=np.asarray(in_plan(profile.distance)), crossings=tuple(crossings)
+        )
     breaks = np.unique(profile.distance)
     in_cells = np.interp((breaks[:-1] + breaks[1:]) / 2, profile.distance, profile.recovered)
     is_inside = np.isfinite(in_cells)

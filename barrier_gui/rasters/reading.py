@@ -34,11 +34,11 @@ def read_grid(raster: Raster, model: Model, place: str) -> Grid:
     """
     path = Path(raster.raster)
     try:
-        if not path.is_file():
-            raise ModelError(place, f"the raster {path} is missing; choose its file again")
-        stamp = path.stat().st_mtime_ns, path.stat().st_size
+        stamp = (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
     except (OSError, ValueError) as error:
         raise ModelError(place, f"the raster {path} cannot be read: {error}") from None
+    if stamp is None:
+        raise ModelError(place, f"the raster {path} is missing; choose its file again")
     try:
         is_positive = place == "permeability"
         return _read(raster, stamp, model.crs, _needed_area(model, place), is_positive)

@@ -166,5 +166,5 @@ def test_a_layer_whose_raster_is_missing_opens_and_says_so(hand, qtbot, window, 
     hand.menu("Model", "Layers…")
     table = table_of(window)
     texts = [label.text() for label in table.form.findChildren(type(table.problem))]
-    assert any("base.tif is missing" in text for text in texts)
+    assert any("base.tif is missing" in text and text.count("the raster") == 1 for text in texts)
     table.reject()

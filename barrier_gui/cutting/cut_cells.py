@@ -225,6 +225,8 @@ class CutCells:
         """The subregion that holds each point, or UNCUT."""
         found = np.full(len(cells), UNCUT)
         asked = np.flatnonzero((cells >= 0) & (self.rank[cells] != UNCUT))
+        if len(asked) == 0:
+            return found
         corners = self.displaced[self.mesh.cells[cells[asked]]]
         points = np.einsum("nv,nvx->nx", barycentric[asked], corners)
         rank = self.rank[cells[asked]]

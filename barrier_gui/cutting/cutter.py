@@ -8,11 +8,12 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.facets import Facets
+from barrier_gui.cutting.matching import first_equal_rows
 from barrier_gui.cutting.tables import Tables, tabulate
 from barrier_gui.cutting.tolerances import HAIRLINE, ON_PLANE, displaced_points, shift_length
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.runtime import Monitor
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import kernel, subkernel
 
 _BATCH = 1000  # pairs of cell and facet: enough to be worth a thread, few enough to cancel soon
 
@@ -72,7 +73,8 @@ class Cutter:
             if is_stale.any():
                 again = is_stale[cells]
                 fresh = self.cut_pairs(facets, cells[again], found[again], monitor).tables
-                tables = (_splice(*both, is_stale) for both in zip(cuts.tables, fresh, strict=True))
+                runs = np.flatnonzero(np.diff(is_stale, prepend=False, append=False)).reshape(-1, 2)
+                tables = (_splice(*both, runs) for both in zip(cuts.tables, fresh, strict=True))
                 cuts = CutCells(self.mesh, self.shrunk, Tables(*tables))
         self._last, self._layers = (facets, cells, found, cuts), layers
         return cuts
@@ -109,34 +111,48 @@ class Cutter:
 
 def _match(old: Facets, new: Facets) -> np.ndarray:
     """For each old facet, the new one with the same corners and owner, or −1."""
-    if len(old) == len(new):
-        is_same = np.all(old.corners == new.corners, axis=(1, 2)) & (old.owners == new.owners)
-        return np.where(is_same, np.arange(len(old)), -1)
-    both = old + new
-    rows = np.column_stack([both.corners.reshape(len(both), -1), both.owners])
-    kind = np.unique(rows.view(f"V{rows.strides[0]}").ravel(), return_inverse=True)[1]
-    before, after = kind[: len(old)], kind[len(old) :]
-    # A facet that is there twice counts as changed, which is simple and safe.
-    is_single = (np.bincount(before, minlength=len(both)) == 1) & (
-        np.bincount(after, minlength=len(both)) == 1
+    both, count = old + new, len(old)
+    first = (
+        first_equal_rows(both.corners.reshape(len(both), -1), both.owners)
+        if len(both)
+        else np.arange(0)
     )
+    # A facet that is there twice counts as changed, which is simple and safe.
+    is_single = np.bincount(first[:count], minlength=len(both)) == 1
+    is_single &= np.bincount(first[count:], minlength=len(both)) == 1
     position = np.zeros(len(both), dtype=int)
-    position[after] = np.arange(len(new))
-    return np.where(is_single[before], position[before], -1)
+    position[first[count:]] = np.arange(len(new))
+    return np.where(is_single, position, -1)[first[:count]]
+
+
+def _splice(old: np.ndarray, fresh: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """Two tables that are sorted by cell. In each run of cells (first, end), `fresh` replaces."""
+    return _spliced(old, fresh, runs).reshape(-1, old.shape[1])
+
+
+@subkernel
+def _first_row(table: np.ndarray, cell: int) -> int:
+    low, high = 0, len(table)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if table[middle, 0] < cell else (low, middle)
+    return low
+
+
+@subkernel
+def _copy_rows(table: np.ndarray, first: int, end: int, merged: np.ndarray, count: int) -> int:
+    source, target = table[first:end].ravel(), merged[count:]
+    for at in range(len(source)):
+        target[at] = source[at]
+    return count + len(source)
 
 
 @kernel
-def _splice(old: np.ndarray, fresh: np.ndarray, is_stale: np.ndarray) -> np.ndarray:
-    """Merges two tables that are sorted by cell, leaving out the old rows of stale cells."""
-    merged = np.empty((len(old) + len(fresh), old.shape[1]))
-    count = taken = 0
-    for row in range(len(old) + 1):
-        while taken < len(fresh) and (row == len(old) or fresh[taken, 0] < old[row, 0]):
-            for column in range(old.shape[1]):
-                merged[count, column] = fresh[taken, column]
-            count, taken = count + 1, taken + 1
-        if row < len(old) and not is_stale[int(old[row, 0])]:
-            for column in range(old.shape[1]):
-                merged[count, column] = old[row, column]
-            count += 1
-    return merged[:count]
+def _spliced(old: np.ndarray, fresh: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    merged = np.empty(old.size + fresh.size)
+    count = kept = taken = 0
+    for run in range(len(runs)):
+        count = _copy_rows(old, kept, _first_row(old, runs[run, 0]), merged, count)
+        kept, end = _first_row(old, runs[run, 1]), _first_row(fresh, runs[run, 1])
+        count, taken = _copy_rows(fresh, taken, end, merged, count), end
+    return merged[: _copy_rows(old, kept, len(old), merged, count)]

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.cutting.facets import Facets, closest_points, outer_rims, overlapping_boxes
+from barrier_gui.cutting.facets import Facets, closest_points, outer_rims
+from barrier_gui.cutting.matching import overlapping_boxes
 from barrier_gui.meshing.simplices import lengths
 
 _MOST_SAMPLES = 400_000  # bounds the memory; past it, rims are divided no further

@@ -6,14 +6,15 @@ from functools import cached_property, lru_cache
 from itertools import chain, product
 
 import numpy as np
-import shapely
 
+from barrier_gui.cutting.convex import Vector, cross, dot, minus, norm, step
 from barrier_gui.cutting.tolerances import HAIRLINE, SHIFT_DIRECTION
 from barrier_gui.layers import Solid
-from barrier_gui.meshing.simplices import facet_measures, facet_normals, lengths, unit
+from barrier_gui.meshing.simplices import facet_measures, lengths
 from barrier_gui.model import Feature, Model, Region, River
 from barrier_gui.model.facets import facet_indices
 from barrier_gui.model.outline import patches, stretches
+from barrier_gui.runtime.kernels import kernel, subkernel
 
 _FAR = 100  # spans of the domain
 
@@ -37,7 +38,8 @@ class Facets:
         )
 
     def __getitem__(self, rows: np.ndarray) -> "Facets":
-        return Facets(self.corners[rows], self.owners[rows])
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Facets(self.corners.take(rows, axis=0), self.owners.take(rows))
 
     @cached_property
     def measures(self) -> np.ndarray:
@@ -57,19 +59,7 @@ class Facets:
 
         Rim plane i passes through corner i, and faces outward.
         """
-        corners, rows = self.corners_in_space, np.arange(len(self))
-        sides = np.roll(corners, -1, axis=1) - corners
-        if corners.shape[1] == 2:
-            normal, rims = unit(np.cross(sides[:, 0], [0, 0, 1])), -unit(sides)
-        else:
-            # The normal of a needle-shaped triangle is inexact; it must still stand square on it.
-            longest = unit(sides[rows, lengths(sides).argmax(axis=1)])
-            normal = facet_normals(corners)
-            normal = unit(normal - np.sum(normal * longest, axis=1, keepdims=True) * longest)
-            rims = unit(np.cross(sides, normal[:, None]))
-        normals = np.concatenate([normal[:, None], rims], axis=1)
-        through = np.concatenate([corners[:, :1], corners], axis=1)
-        return np.concatenate([normals, np.sum(normals * through, axis=2, keepdims=True)], axis=2)
+        return _planes(self.corners_in_space)
 
     @property
     def normals(self) -> np.ndarray:
@@ -82,6 +72,8 @@ def trimmed(facets: Facets, span: float) -> Facets:
 
     Planes through distant corners are too inexact to meet within the cutting tolerances.
     """
+    if len(facets) == 0 or 2 * np.ptp(facets.corners) <= _FAR * span:
+        return facets
     done, corners, owners = (
         Facets(facets.corners[:0], facets.owners[:0]),
         facets.corners,
@@ -155,18 +147,6 @@ def is_screened(facets: Facets, start: np.ndarray, ends: np.ndarray) -> np.ndarr
     return np.any(crosses & np.all(rims <= 1e-9 * reach, axis=2), axis=1)
 
 
-def overlapping_boxes(
-    these: np.ndarray, those: np.ndarray, margin: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of simplices, each given by its corners, whose bounding boxes are within `margin`."""
-    low, high = these.min(axis=1) - margin, these.max(axis=1) + margin
-    other_low, other_high = those.min(axis=1), those.max(axis=1)
-    tree = shapely.STRtree(shapely.box(*other_low.T[:2], *other_high.T[:2]))
-    one, other = tree.query(shapely.box(*low.T[:2], *high.T[:2]))
-    keep = (low[one, -1] <= other_high[other, -1]) & (other_low[other, -1] <= high[one, -1])
-    return one[keep], other[keep]
-
-
 def side_lengths(corners: np.ndarray) -> np.ndarray:
     """From each corner to the next: (n, corners, d) gives (n, corners)."""
     return lengths(corners - np.roll(corners, -1, axis=1))
@@ -180,15 +160,15 @@ def feature_facets(features: Sequence[Feature | River], origin: np.ndarray, span
         points = np.fromiter(chain.from_iterable(chain(*(f.points for f in features))), float)
         points, owners = points.reshape(-1, 2), np.repeat(np.arange(len(features)), counts)
         starts = np.flatnonzero(owners[:-1] == owners[1:])
-        corners, owners = points[np.column_stack([starts, starts + 1])], owners[starts]
+        corners, owners = points.take(np.column_stack([starts, starts + 1]), axis=0), owners[starts]
     else:
         triangles = [_triangles(feature) for feature in features]
         corners = np.vstack([np.empty((0, 3, 3)), *triangles])
         owners = np.repeat(np.arange(len(features)), [len(each) for each in triangles])
     corners = corners - origin
-    longest = side_lengths(corners).max(axis=1)
-    has_size = facet_measures(corners) > 0.1 * HAIRLINE * span * longest ** (dimension - 2)
-    return Facets(corners[has_size], owners[has_size])
+    facets, longest = Facets(corners, owners), side_lengths(corners).max(1) if dimension == 3 else 1
+    has_size = facets.measures > 0.1 * HAIRLINE * span * longest
+    return facets if has_size.all() else facets[has_size]
 
 
 def region_facets(regions: Sequence[Region | Solid], origin: np.ndarray) -> Facets:
@@ -234,3 +214,40 @@ def _outline(region: Region | Solid) -> np.ndarray:
         [np.insert(square, axis, end, axis=2) for axis, end in product(range(3), (0, 1))]
     )
     return ends[picks, np.arange(3)]
+
+
+@subkernel
+def _corner(corners: np.ndarray, facet: int, k: int) -> Vector:
+    k %= corners.shape[1]
+    return corners[facet, k, 0], corners[facet, k, 1], corners[facet, k, 2]
+
+
+@subkernel
+def _unit(vector: Vector) -> Vector:
+    length = max(norm(vector), 1e-300)
+    return vector[0] / length, vector[1] / length, vector[2] / length
+
+
+@kernel
+def _planes(corners: np.ndarray) -> np.ndarray:
+    count = corners.shape[1]
+    planes = np.empty((len(corners), count + 1, 4))
+    for facet in range(len(corners)):
+        a, b, c = _corner(corners, facet, 0), _corner(corners, facet, 1), _corner(corners, facet, 2)
+        longest, normal = minus(b, a), cross(minus(b, a), (0.0, 0.0, 1.0))
+        if count == 3:
+            for side in (minus(c, b), minus(a, c)):
+                longest = side if norm(side) > norm(longest) else longest
+            # The normal of a needle-shaped triangle is inexact; it must still stand square on it.
+            normal, longest = cross(minus(b, a), minus(c, a)), _unit(longest)
+            normal = step(normal, -dot(normal, longest), longest)
+        normal = _unit(normal)
+        for row in range(count + 1):
+            here, outward = _corner(corners, facet, max(row - 1, 0)), normal
+            if row:
+                side = minus(here, _corner(corners, facet, row))
+                outward = _unit(cross(normal, side) if count == 3 else side)
+            for axis in range(3):
+                planes[facet, row, axis] = outward[axis]
+            planes[facet, row, 3] = dot(outward, here)
+    return planes

@@ -15,13 +15,13 @@ from barrier_gui.cutting.facets import (
     Facets,
     closest_points,
     feature_facets,
-    overlapping_boxes,
     region_facets,
     trimmed,
     wall_facets,
 )
 from barrier_gui.cutting.fitting import faces_on, fit_mesh
 from barrier_gui.cutting.gaps import FeatureNetwork, fracture_network
+from barrier_gui.cutting.matching import overlapping_boxes
 from barrier_gui.cutting.tolerances import SHIFT_DIRECTION, fit_tolerance, shift_length
 from barrier_gui.meshing.bisection import refine_mesh
 from barrier_gui.meshing.boundary_entries import facet_entries, is_between_entries
@@ -127,7 +127,7 @@ def starting_mesh(
         )
     floor = _affordable_size(places, _SHARE_FOR_GAPS * (model.node_limit - len(mesh.points)))
     mesh = _refine_towards(mesh, places._replace(size=places.size.clip(min=floor)), monitor)
-    tips = barriers.tips - _TIP_SETBACK * shift_length(mesh) * barriers.tip_directions
+    tips = barriers.ends.tips - _TIP_SETBACK * shift_length(mesh) * barriers.ends.tip_directions
     tips = tips if dimension == 2 else tips[:0]
     is_fitted = np.full(len(fractures), can_fit)
     followed = _numbered(fractures[is_fitted], zones, _open_water(model, mesh))

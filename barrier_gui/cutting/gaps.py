@@ -3,26 +3,27 @@
 In 3D the ends are the edges of a surface, looked at in points along them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from barrier_gui.cutting.facets import (
     Facets,
     closest_points,
     feature_facets,
-    overlapping_boxes,
     region_facets,
     side_lengths,
     trimmed,
 )
+from barrier_gui.cutting.matching import first_equal_rows, overlapping_boxes
 from barrier_gui.cutting.tolerances import ON_PLANE, fit_tolerance
 from barrier_gui.layers import solid_of, surfaces_of
 from barrier_gui.meshing.simplices import lengths, unit
-from barrier_gui.model import Feature, Model
+from barrier_gui.model import Model
+from barrier_gui.runtime.kernels import kernel
 
 _OVERSHOOT = 10  # gap widths by which an edge is extended; it seals at angles down to 6°
 _AHEAD = 0.2  # least cosine between an end's direction and something that it stops short of
@@ -40,21 +41,43 @@ class Gaps(NamedTuple):
     width: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class FeatureNetwork:
-    """The barriers as `drawn`, and as `sealed` once the `closed` gaps are shut.
+class NetworkEnds(NamedTuple):
+    """The gaps that were `closed`, and the `narrow` open ones, no wider than the mesh size.
 
-    `narrow` gaps are open, and no wider than the mesh size. `tips` are points on the free ends,
-    and `tip_directions` point outward there.
+    `tips` are points on the free ends, and `tip_directions` point outward there.
     """
 
-    drawn: Facets
-    sealed: Facets
     closed: Gaps
     narrow: Gaps
     tips: np.ndarray
     tip_directions: np.ndarray
     tip_owners: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureNetwork:
+    """The barriers as `drawn`, and as `sealed` once their small gaps are shut.
+
+    In 2D, `bridges` shut those gaps.
+    """
+
+    drawn: Facets
+    bridges: Facets
+    sealed: Facets
+    find_ends: Callable[[], NetworkEnds]
+
+    @classmethod
+    def bridged(
+        cls, drawn: Facets, bridges: Facets, span: float, find_ends: Callable[[], NetworkEnds]
+    ) -> "FeatureNetwork":
+        """The bridges are sorted, so that the answer does not depend on earlier edits."""
+        bridges = bridges[np.lexsort([*bridges.corners.reshape(-1, 4).T, bridges.owners])]
+        return cls(drawn, bridges, trimmed(drawn + bridges, span), find_ends)
+
+    @cached_property
+    def ends(self) -> NetworkEnds:
+        """Only refinement and the notices need these."""
+        return self.find_ends()
 
 
 class _Ends(NamedTuple):
@@ -69,21 +92,34 @@ class _Ends(NamedTuple):
 
 def barrier_network(model: Model, spacing: float | None = None) -> FeatureNetwork:
     """`spacing` is that of the points along edges in 3D; by default, half the mesh size."""
-    return _network(model, surfaces_of(model, "barriers"), spacing or model.mesh_size / 2)
+    return network_of(model, _facets(model, "barriers"), spacing)
 
 
 def fracture_network(model: Model) -> FeatureNetwork:
     """On a mesh that follows the fractures, their small gaps need closing as the barriers' do."""
-    return _network(model, surfaces_of(model, "fractures"), model.mesh_size / 2)
+    return network_of(model, _facets(model, "fractures"))
 
 
-def _network(model: Model, features: Sequence[Feature], spacing: float) -> FeatureNetwork:
-    domain = solid_of(model)
+def snap_reach(model: Model) -> float:
+    """The widest gap that is closed."""
+    return max(model.snap_distance, _rounding(model))
+
+
+def _rounding(model: Model) -> float:
+    """A narrower gap is rounding in the coordinates, and not worth a word."""
+    return 1e-10 * model.span + 20 * float(np.spacing(np.abs(solid_of(model).bounds.low).max()))
+
+
+def _facets(model: Model, collection: str) -> Facets:
+    origin = np.array(solid_of(model).bounds.low)
+    return feature_facets(surfaces_of(model, collection), origin, model.span)
+
+
+def network_of(model: Model, drawn: Facets, spacing: float | None = None) -> FeatureNetwork:
+    """That of any facets in the model's domain."""
+    domain, spacing = solid_of(model), spacing or model.mesh_size / 2
     origin, dimension = np.array(domain.bounds.low), model.dimension
-    drawn = feature_facets(features, origin, model.span)
-    # Less than this is rounding in the coordinates, and not worth a word.
-    rounding = 1e-10 * model.span + 20 * float(np.spacing(np.abs(origin).max()))
-    snap = max(model.snap_distance, rounding)
+    rounding, snap = _rounding(model), snap_reach(model)
     drawn, seams = _close_seams(drawn, snap if dimension == 3 else 0)
     corners = region_facets([domain], origin).corners
     # In 3D two triangles make one wall.
@@ -93,67 +129,74 @@ def _network(model: Model, features: Sequence[Feature], spacing: float) -> Featu
     vertex = _weld(drawn)
     ends = _polyline_ends(drawn, vertex) if dimension == 2 else _edges(drawn, vertex, spacing)
     is_inside = domain.contains(ends.point + origin)
-    # With dozens of barriers to a cell, the nearest few tell as much as all of them would.
-    between = (domain.measure / max(len(features), 1)) ** (1 / dimension)
-    reach = np.where(ends.is_true & is_inside, max(min(model.mesh_size, 2 * between), snap), snap)
 
-    end, target, nearest = _nearest_of_each_owner(ends, reach, targets, vertex)
-    owner, other = drawn.owners[ends.facet[end]], targets.owners[target]
-    width = lengths(nearest - ends.point[end])
-    ahead = np.sum(unit(nearest - ends.point[end]) * ends.outward[end], axis=1)
-    is_past = _passes(ends, end, drawn, targets, target, rounding)
-    is_past |= (other < 0) & ~is_inside[end]
-    is_near = width <= snap
-    is_gap = is_near & (width > ON_PLANE * model.span)
+    def gaps_within(
+        reach: float, asked: np.ndarray
+    ) -> tuple[Gaps, np.ndarray, np.ndarray, np.ndarray]:
+        """Also each gap's end, its cosine with that end's direction, and if the end is past."""
+        end, target, nearest = _nearest_of_each_owner(ends, asked, reach, targets, vertex)
+        start, other = ends.point[end], targets.owners[target]
+        ahead = np.sum(unit(nearest - start) * ends.outward[end], axis=1)
+        is_past = _passes(ends, end, drawn, targets, target, rounding)
+        is_past |= (other < 0) & ~is_inside[end]
+        gaps = Gaps(drawn.owners[ends.facet[end]], other, start, nearest, lengths(nearest - start))
+        return gaps, end, ahead, is_past
+
+    gaps, end, ahead, is_past = gaps_within(snap, np.arange(len(is_inside)))
+    is_other, is_gap = gaps.owner != gaps.other, gaps.width > ON_PLANE * model.span
     if dimension == 2:
-        is_gap &= ~is_past & ((owner != other) | (ends.is_true[end] & (ahead > -_AHEAD)))
-        bridges = np.stack([ends.point[end[is_gap]], nearest[is_gap]], axis=1)
-        sealed = drawn + Facets(bridges, owner[is_gap])
-        is_narrow = ahead > np.where(owner == other, _AHEAD, -_AHEAD)
-    else:
-        sealed = _extend_edges(drawn, vertex, ends.side[end[is_gap]], width[is_gap])
-        is_gap &= ahead > _AHEAD
-        is_narrow = (ahead > _AHEAD) & (owner != other)
+        is_gap &= ~is_past & (is_other | (ends.is_true[end] & (ahead > -_AHEAD)))
 
-    is_tip = ends.is_true & is_inside
-    is_tip[end[is_near & ((owner != other) | (ahead > -_AHEAD))]] = False
-    gaps = Gaps(owner, other, ends.point[end], nearest, width)
-    closed = is_gap & (width > rounding) & is_inside[end]
-    narrow = is_narrow & is_tip[end] & ~is_past
-    return FeatureNetwork(
-        drawn,
-        trimmed(sealed, model.span),
-        closed=Gaps(
-            *(
-                np.concatenate([ours[closed], theirs[seams.width > rounding]])
-                for ours, theirs in zip(gaps, seams, strict=True)
-            )
-        ),
-        narrow=Gaps(*(column[narrow] for column in gaps)),
-        tips=ends.point[is_tip],
-        tip_directions=ends.outward[is_tip],
-        tip_owners=drawn.owners[ends.facet[is_tip]],
-    )
+    def find_ends() -> NetworkEnds:
+        is_tip = ends.is_true & is_inside
+        is_tip[end[is_other | (ahead > -_AHEAD)]] = False
+        is_closed = is_gap & (gaps.width > rounding) & is_inside[end]
+        is_closed &= (ahead > _AHEAD) | (dimension == 2)
+        closed = (
+            np.concatenate([ours[is_closed], theirs[seams.width > rounding]])
+            for ours, theirs in zip(gaps, seams, strict=True)
+        )
+        tips = np.flatnonzero(is_tip)
+        owners = drawn.owners[ends.facet[tips]]
+        return NetworkEnds(
+            Gaps(*closed), narrow_gaps(tips), ends.point[tips], ends.outward[tips], owners
+        )
+
+    def narrow_gaps(tips: np.ndarray) -> Gaps:
+        # With dozens of barriers to a cell, the nearest few tell as much as all of them would.
+        between = (domain.measure / (1 + drawn.owners.max(initial=0))) ** (1 / dimension)
+        gaps, _, ahead, is_past = gaps_within(max(min(model.mesh_size, 2 * between), snap), tips)
+        if dimension == 2:
+            is_narrow = ahead > np.where(gaps.owner == gaps.other, _AHEAD, -_AHEAD)
+        else:
+            is_narrow = (ahead > _AHEAD) & (gaps.owner != gaps.other)
+        return Gaps(*(column[is_narrow & ~is_past] for column in gaps))
+
+    if dimension == 2:
+        bridges = Facets(np.stack([gaps.start, gaps.end], axis=1), gaps.owner)[is_gap]
+        return FeatureNetwork.bridged(drawn, bridges, model.span, find_ends)
+    sealed = _extend_edges(drawn, vertex, ends.side[end[is_gap]], gaps.width[is_gap])
+    return FeatureNetwork(drawn, drawn[np.arange(0)], trimmed(sealed, model.span), find_ends)
 
 
 def _close_seams(facets: Facets, snap: float) -> tuple[Facets, Gaps]:
     """Joins corners that nearly coincide, since surfaces that continue each other never cross."""
     dimension = facets.corners.shape[1]
     points, owners = facets.corners.reshape(-1, dimension), facets.owners.repeat(dimension)
-    source = np.arange(len(points))
-    if snap and len(points):
-        from scipy.sparse import coo_array, csgraph
-        from scipy.spatial import KDTree
+    if not snap or not len(points):
+        return facets, Gaps(owners[:0], owners[:0], points[:0], points[:0], np.empty(0))
+    from scipy.sparse import coo_array, csgraph
+    from scipy.spatial import KDTree
 
-        distinct, first, vertex = np.unique(points, axis=0, return_index=True, return_inverse=True)
-        shortest = side_lengths(facets.corners).min(axis=1)
-        radius = np.full(len(distinct), snap)
-        np.minimum.at(radius, vertex, _SEAM * shortest.repeat(dimension))
-        distance, near = KDTree(distinct).query(distinct, k=12, distance_upper_bound=snap)
-        one, column = np.nonzero(distance <= radius[:, None])
-        links = coo_array((np.ones(len(one)), (one, near[one, column])), shape=(len(distinct),) * 2)
-        cluster = csgraph.connected_components(links, directed=False)[1]
-        source = first[np.unique(cluster, return_index=True)[1][cluster[vertex]]]
+    distinct, first, vertex = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    shortest = side_lengths(facets.corners).min(axis=1)
+    radius = np.full(len(distinct), snap)
+    np.minimum.at(radius, vertex, _SEAM * shortest.repeat(dimension))
+    distance, near = KDTree(distinct).query(distinct, k=12, distance_upper_bound=snap)
+    one, column = np.nonzero(distance <= radius[:, None])
+    links = coo_array((np.ones(len(one)), (one, near[one, column])), shape=(len(distinct),) * 2)
+    cluster = csgraph.connected_components(links, directed=False)[1]
+    source = first[np.unique(cluster, return_index=True)[1][cluster[vertex]]]
     widths = lengths(points[source] - points)
     moved = widths > 0
     seams = Gaps(
@@ -177,22 +220,18 @@ def _onto_walls(facets: Facets, walls: Facets, touching: float) -> Facets:
 
 
 def _weld(facets: Facets) -> np.ndarray:
-    """Numbers the corners, (facets, d), so that a feature's equal corners have one number."""
+    """Numbers the corners, (facets, d), each after the first equal one of its feature."""
     dimension = facets.corners.shape[1]
-    rows = np.column_stack([facets.corners.reshape(-1, dimension), facets.owners.repeat(dimension)])
-    order = np.lexsort(rows.T)
-    is_new = np.ones(len(rows), dtype=bool)
-    is_new[1:] = np.any(rows[order[1:]] != rows[order[:-1]], axis=1)
-    numbers = np.empty(len(rows), dtype=int)
-    numbers[order] = np.cumsum(is_new) - 1
-    return numbers.reshape(-1, dimension)
+    points, owners = facets.corners.reshape(-1, dimension), facets.owners.repeat(dimension)
+    return first_equal_rows(points, owners).reshape(-1, dimension)
 
 
 def _polyline_ends(facets: Facets, vertex: np.ndarray) -> _Ends:
-    _, side, uses = np.unique(vertex, return_index=True, return_counts=True)
-    facet, corner = np.divmod(side, 2)
-    outward = facets.planes[facet, 1 + corner, :2]
-    return _Ends(facets.corners[facet, corner], outward, facet, side, uses == 1)
+    uses = np.bincount(vertex.ravel())
+    side, points = np.flatnonzero(uses), facets.corners.reshape(-1, 2)
+    point = points.take(side, axis=0)
+    outward = unit(point - points.take(side ^ 1, axis=0))
+    return _Ends(point, outward, side >> 1, side, uses[side] == 1)
 
 
 def _edges(facets: Facets, vertex: np.ndarray, spacing: float) -> _Ends:
@@ -212,26 +251,45 @@ def _edges(facets: Facets, vertex: np.ndarray, spacing: float) -> _Ends:
 
 
 def _nearest_of_each_owner(
-    ends: _Ends, reach: np.ndarray, targets: Facets, vertex: np.ndarray
+    ends: _Ends, asked: np.ndarray, reach: float, targets: Facets, vertex: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Triples (end, target facet, nearest point), one for each owner within an end's reach."""
-    in_plan = targets.corners[..., :2]
-    shapes = shapely.linestrings(in_plan)  # a triangle's three corners give the right box too
-    plan, margin = ends.point[:, :2], reach[:, None]
-    end, target = shapely.STRtree(shapes).query(shapely.box(*(plan - margin).T, *(plan + margin).T))
-    rises = np.einsum("nd,nd->n", targets.normals[target], ends.point[end])
-    keep = np.abs(rises - targets.planes[target, 0, 3]) <= reach[end]
-    own = np.flatnonzero(keep & (target < len(vertex)))
-    shares_corner = vertex[target[own], :, None] == vertex[ends.facet[end[own]], None, :]
-    keep[own[shares_corner.any(axis=(1, 2))]] = False
+    """Triples (end, target facet, nearest point), one for each owner within reach of an end."""
+    end, target = overlapping_boxes(ends.point.take(asked, axis=0)[:, None], targets.corners, reach)
+    end = asked[end]
+    keep = _may_be_gap(ends.point, ends.facet, end, target, targets.planes, vertex, reach)
     end, target = end[keep], target[keep]
+
     nearest = closest_points(targets, target, ends.point[end])
     distance = lengths(nearest - ends.point[end])
     order = np.lexsort([distance, targets.owners[target], end])
-    order = order[distance[order] <= reach[end[order]]]
+    order = order[distance[order] <= reach]
     keys = np.column_stack([end, targets.owners[target]])[order]
     order = order[np.any(np.diff(keys, axis=0, prepend=-1 - len(targets)) != 0, axis=1)]
     return end[order], target[order], nearest[order]
+
+
+@kernel
+def _may_be_gap(
+    points: np.ndarray,
+    own_facets: np.ndarray,
+    ends: np.ndarray,
+    targets: np.ndarray,
+    planes: np.ndarray,
+    vertex: np.ndarray,
+    reach: float,
+) -> np.ndarray:
+    """Whether each end is within reach of its target's plane, and is no neighbour of that facet."""
+    keep, dimension = np.empty(len(ends), np.bool_), points.shape[1]
+    for pair in range(len(ends)):
+        end, target = ends[pair], targets[pair]
+        rise = -planes[target, 0, 3]
+        for axis in range(dimension):
+            rise += planes[target, 0, axis] * points[end, axis]
+        keep[pair] = abs(rise) <= reach
+        for i in range(dimension if target < len(vertex) else 0):
+            for j in range(dimension):
+                keep[pair] &= vertex[target, i] != vertex[own_facets[end], j]
+    return keep
 
 
 def _passes(

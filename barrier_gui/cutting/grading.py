@@ -46,13 +46,13 @@ class Grading:
         size, levels, dimension = mesh.mean_edge_length, model.mesh.refine, mesh.dimension
         finest = size / 2**levels
         fractures = feature_facets(model.fractures, mesh.origin, model.span)
-        tips, rims = network.tips, _patch_rims(model, mesh)
+        tips, rims = network.ends.tips, _patch_rims(model, mesh)
         if dimension == 3:
             # Tips stand half a cell apart and rims a whole one. Along such lines, all the levels
             # add up to about two of the finest.
             along_lines = (len(tips) / 2 + len(rims)) * 2**levels
             check_node_count(2 * _NODES_PER_POINT * along_lines / _GROWTH_IN_3D**2, dimension)
-            tips = barrier_network(model, finest).tips if len(tips) else tips
+            tips = barrier_network(model, finest).ends.tips if len(tips) else tips
         singular = [
             tips,
             _samples(rims, finest),

@@ -32,6 +32,7 @@ from barrier_gui.cutting.partition import (
     is_hairline,
     join_leaves,
 )
+from barrier_gui.cutting.single_chords import TANGLED, only_chord, put_chord, triangle_at
 from barrier_gui.runtime.kernels import kernel, subkernel
 
 _LEAST_ARM = 0.1  # of a hairline: a narrower arm has no reliable normal or measure
@@ -83,14 +84,25 @@ def tabulate(
     pair = 0
     while pair < len(pair_cells):
         cell = pair_cells[pair]
-        tag = float(cell)
+        tag, end = float(cell), pair
+        while end < len(pair_cells) and pair_cells[end] == cell:
+            end += 1
+        if cells.shape[1] == 3 and not keep_whole:
+            triangle = triangle_at(points, cells, cell)
+            chord = only_chord(triangle, pair_facets, pair, end, planes, hairline)
+            if chord >= 0:
+                tables = cell_rows, nodes, pieces, arms, face_parts, touches
+                put_chord(tables, tag, triangle, plane_at(planes, chord, 0), float(owners[chord]))
+            if chord != TANGLED:
+                pair = end
+                continue
         corners = cell_corners(points, cells, cell)
         walls, count = cell_walls(corners), len(corners)
         tree, covers, facets = [(LEAF, LEAF)], [(0, 0)][:0], [0][:0]
         leaf_faces = [(0, OUTSIDE, face) for face in range(count)]
         faces = [[corners[(i + k) % count] for k in range(1, count)] for i in range(count)]
         shapes = faces[:]
-        while pair < len(pair_cells) and pair_cells[pair] == cell:
+        while pair < end:
             facet = pair_facets[pair]
             pair += 1
             shape = clip_to_cell(facet_shape(facet_corners, facet), walls)

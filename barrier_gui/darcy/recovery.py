@@ -18,13 +18,15 @@ from barrier_gui.model.notices import worst_first
 from barrier_gui.runtime import Monitor
 
 
-def recover(system: FlowSystem, state: FlowState, is_adapted: bool = False) -> Solution:
+def recover(
+    system: FlowSystem, state: FlowState, is_adapted: bool = False, has_notices: bool = True
+) -> Solution:
     """On an adapted mesh, the error estimate takes the place of the warnings of weak cases."""
     inputs, fields = system.inputs, Fields.recover(system, state)
     budget = water_budget(system, state)
     wells = well_results(system, state, budget)
-    notices = model_notices(system, fields, budget, wells)
-    if not is_adapted:
+    notices = model_notices(system, fields, budget, wells) if has_notices else []
+    if has_notices and not is_adapted:
         notices += weak_case_notices(system, state, fields, budget)
     return Solution(
         model=inputs.model,

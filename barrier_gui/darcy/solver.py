@@ -1,5 +1,6 @@
 """From a model to its solution, reusing each stage whose inputs have not changed."""
 
+import copy
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,8 +15,9 @@ from barrier_gui.cutting.cutter import Cutter
 from barrier_gui.cutting.facets import Facets, feature_facets
 from barrier_gui.cutting.fitted_meshes import FittedFractures, fit_to_zones
 from barrier_gui.cutting.fractures import cut_fractures, fractures_on_faces
-from barrier_gui.cutting.gaps import FeatureNetwork, barrier_network
+from barrier_gui.cutting.gaps import FeatureNetwork
 from barrier_gui.cutting.grading import Grading
+from barrier_gui.cutting.moving_network import MovingNetwork
 from barrier_gui.cutting.regions import Overlay, Parcels
 from barrier_gui.darcy.assembly import mobility
 from barrier_gui.darcy.assembly.aquifer import base_and_top, levels_in_cells, meshed_aquifer
@@ -31,7 +33,7 @@ from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.darcy.system.steady import model_system, solve_steady
-from barrier_gui.layers import layer_ranges, layered_solid, plan_of, solid_of, surfaces_of
+from barrier_gui.layers import layer_ranges, layered_solid, plan_of, surfaces_of
 from barrier_gui.meshing.bisection import refine_mesh
 from barrier_gui.meshing.extrusion import extruded_mesh, first_sublayers
 from barrier_gui.meshing.generate import generate_mesh
@@ -39,6 +41,7 @@ from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.plan import MeshPlan, unfollowed_zones
 from barrier_gui.model import KINDS, Model, Region, Units
 from barrier_gui.model.point_sources import point_sources
+from barrier_gui.model.values import assign
 from barrier_gui.rasters import Grid, model_grids
 from barrier_gui.runtime import Monitor
 from barrier_gui.runtime.compilation import prepare_kernels
@@ -57,23 +60,30 @@ class Solver:
     def __init__(self, loads: int = 1) -> None:
         self.seconds: dict[str, float] = {}
         self._loads, self._memo, self._monitor = loads, Memo(), Monitor()
+        self._network = MovingNetwork()
         self._last_unknowns: tuple[Mesh, np.ndarray] | None = None
 
-    def solve(self, model: Model, monitor: Monitor | None = None) -> Solution:
-        """An edit that leaves the physics as it was, such as a moved probe, solves nothing."""
+    def solve(
+        self, model: Model, monitor: Monitor | None = None, is_drag: bool = False
+    ) -> Solution:
+        """An edit that leaves the physics as it was, such as a moved probe, solves nothing.
+
+        The step of a drag has no notices, which could not be read as they flash past.
+        """
         model.require_level()
         grids = model_grids(model)
         mesh, physics = self.mesh(model, monitor), _physics_alone(model)
-        solve = partial(self.solve_on, replace(physics, units=model.units), mesh)
-        solution = self._memo.reuse("solution", (mesh, physics, grids), solve)
-        return replace(solution, model=model, notices=solution.notices + probe_notices(model, mesh))
+        solve = partial(self.solve_on, _unchecked(physics, units=model.units), mesh, is_drag)
+        solution = self._memo.reuse("solution", (mesh, physics, grids, is_drag), solve)
+        notices = () if is_drag else solution.notices + probe_notices(model, mesh)
+        return replace(solution, model=model, notices=notices)
 
-    def solve_on(self, model: Model, mesh: Mesh) -> Solution:
+    def solve_on(self, model: Model, mesh: Mesh, is_drag: bool = False) -> Solution:
         """All stages after meshing: build the system, solve it for the model's loads, recover."""
         system = self.build(self.assembly_inputs(model, mesh))
         state = self.solve_for_model_loads(system)
         with self.stage("recovering"):
-            solution = recover(system, state)
+            solution = recover(system, state, has_notices=not is_drag)
         return replace(solution, seconds=dict(self.seconds))
 
     def base_mesh(self, model: Model, monitor: Monitor | None = None) -> Mesh:
@@ -112,13 +122,7 @@ class Solver:
 
     def barrier_network(self, model: Model) -> FeatureNetwork:
         """The barriers as facets, with their small gaps closed."""
-        inputs = (
-            solid_of(model),
-            model.mesh_size,
-            model.snap,
-            [(each.location, each.extent) for each in model.barriers],
-        )
-        return self._memo.reuse("network", inputs, partial(barrier_network, model))
+        return self._network.of(model)
 
     def assembly_inputs(
         self, model: Model, mesh: Mesh, fitted: FittedFractures | None = None
@@ -269,6 +273,13 @@ def _physics_alone(model: Model) -> Model:
     units = Units("none" if model.units.system == "none" else "pressure")
     emptied = dict.fromkeys((name for name, kind in KINDS.items() if not kind.changes_physics), ())
     mesh = replace(model.mesh, max_nodes=None)
-    bare = replace(model, name="", description="", background=None, tolerance=None)
-    bare = replace(bare, crs=model.crs if model.rasters else "", travel_times=None)
-    return replace(bare, mesh=mesh, units=units, **emptied)  # type: ignore[arg-type]
+    words = {"name": "", "description": "", "crs": model.crs if model.rasters else ""}
+    unset = dict.fromkeys(("background", "tolerance", "travel_times"))
+    return _unchecked(model, mesh=mesh, units=units, **words, **unset, **emptied)
+
+
+def _unchecked(model: Model, **changes: object) -> Model:
+    """`replace`, for changes that cannot make a model invalid. Checking visits every part."""
+    changed = copy.copy(model)
+    assign(changed, **changes)
+    return changed

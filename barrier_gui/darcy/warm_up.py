@@ -72,6 +72,7 @@ def _solve_models() -> None:
         solver.solve(replace(model, viscosity=2))
         moved = replace(model, barriers=(Feature(((0.3, 0), (0.6, 1)), 1, 1),))
         solver.solve_on(moved, solver.mesh(model)).sample([(0.5, 0.5)])
+    solver.solve(replace(_MODEL, barriers=(replace(_FEATURE, permeability=1e-9),)))
     solve_to_tolerance(replace(_MODEL, barriers=(Feature(((0.4, 0), (0.6, 0.7)), 1, 1),)))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from barrier_gui.meshing.search import CellTree, spatial_order
-from barrier_gui.meshing.simplices import lengths, measures_and_gradients, unit
+from barrier_gui.meshing.simplices import lengths, measures_and_gradients, unit, weighted_corners
 from barrier_gui.meshing.topology import find_neighbours, local_edges, local_faces, number_edges
 from barrier_gui.model import SolveError
 
@@ -156,10 +156,9 @@ class Mesh:
 
     def position(self, cells: np.ndarray, barycentric: np.ndarray) -> np.ndarray:
         """Local points from barycentric coordinates of shape (n, d + 1) or (n, k, d + 1)."""
-        corners = self.points.take(self.cells.take(cells, axis=0), axis=0)
-        if barycentric.ndim == 3:
-            return barycentric @ corners
-        return np.einsum("nv,nvd->nd", barycentric, corners)
+        weights = barycentric if barycentric.ndim == 3 else barycentric[:, None]
+        points = weighted_corners(self.points, self.cells.take(cells, axis=0), weights)
+        return points if barycentric.ndim == 3 else points[:, 0]
 
     def barycentric(self, cells: np.ndarray, points: np.ndarray) -> np.ndarray:
         """The coordinates of local points in the given cells, which need not hold them."""

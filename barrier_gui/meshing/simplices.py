@@ -36,6 +36,24 @@ def measures_and_gradients(points: np.ndarray, cells: np.ndarray) -> tuple[np.nd
     return determinants / math.factorial(points.shape[1]), gradients
 
 
+def weighted_corners(points: np.ndarray, simplices: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The points (n, k, d) that have barycentric `weights` (n, k, d + 1) in n simplices."""
+    return _weighted_corners(points, simplices, np.array(weights, dtype=float, order="C"))
+
+
+@kernel
+def _weighted_corners(points: np.ndarray, simplices: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    found = np.empty((len(weights), weights.shape[1], points.shape[1]))
+    for row in range(len(weights)):
+        for k in range(weights.shape[1]):
+            for axis in range(points.shape[1]):
+                total = 0.0
+                for corner in range(simplices.shape[1]):
+                    total += weights[row, k, corner] * points[simplices[row, corner], axis]
+                found[row, k, axis] = total
+    return found
+
+
 @kernel
 def _invert_jacobians(points: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     dimension = points.shape[1]

@@ -99,9 +99,20 @@ def as_point(value: Any, place: str) -> Point:
     return tuple(as_number(x, place, MAX_COORDINATE) for x in coordinates)
 
 
+def _is_plain_point(row: Any) -> bool:
+    """A quick yes for the common case, since a dragged trace is checked anew at every step."""
+    if type(row) not in (list, tuple) or len(row) != 2:
+        return False
+    x, y = row
+    return type(x) is type(y) is float and abs(x) + abs(y) <= MAX_COORDINATE
+
+
 def as_points(value: Any, place: str, least: int) -> Points:
     rows = as_list(value, place, "points")
-    points = tuple(as_point(row, f"{place}[{i}]") for i, row in enumerate(rows))
+    points = tuple(
+        tuple(row) if _is_plain_point(row) else as_point(row, f"{place}[{i}]")
+        for i, row in enumerate(rows)
+    )
     if len(points) < least:
         raise ModelError(place, f"needs at least {least} points, and has {len(points)}")
     if len({len(point) for point in points}) > 1:

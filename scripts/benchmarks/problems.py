@@ -24,6 +24,10 @@ class Problems:
             model = load_example("synthetic")
         return replace(model, mesh=MeshSettings((_NODES_AT_UNIT_SIZE / nodes) ** 0.5))
 
+    def on_nodes(self, model: Model, nodes: int) -> Model:
+        size = (_NODES_AT_UNIT_SIZE / nodes * model.domain.measure / (700 * 600)) ** 0.5
+        return replace(model, mesh=MeshSettings(size), tolerance=None)
+
     def river_and_leakage(self, nodes: int) -> Model:
         """A sloping river that winds across the network, and leakage over all of it."""
         model = self.network(nodes)
@@ -80,4 +84,5 @@ class Problems:
 
 
 def longest_barrier(model: Model) -> int:
-    return int(np.argmax([np.linalg.norm(np.subtract(*each.points)) for each in model.barriers]))
+    legs = (np.diff(each.points, axis=0) for each in model.barriers)
+    return int(np.argmax([np.linalg.norm(each, axis=1).sum() for each in legs]))

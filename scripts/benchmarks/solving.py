@@ -45,14 +45,15 @@ def network(
 
 
 def drag(model: Model) -> Callable[[], Any]:
-    """Each call moves the longest barrier a little, and solves again."""
+    """Each call moves the longest barrier a little, and solves again as the window does."""
     from barrier_gui.darcy import Solver
 
     solver, steps, ref = Solver(), count(1), PartRef("barriers", longest_barrier(model))
 
     def move() -> Any:
-        points = np.add(model.part(ref).points, 10 * np.sin(next(steps) / 5))
-        return solver.solve(model.with_parts({ref: replace(model.part(ref), points=points)})).jumps
+        points = np.add(model.part(ref).points, model.span / 70 * np.sin(next(steps) / 5))
+        moved = model.with_parts({ref: replace(model.part(ref), points=points)})
+        return solver.solve(moved, is_drag=True).jumps
 
     medians(3, move)
     return move
@@ -64,7 +65,15 @@ def moved_barrier(problems: Problems) -> Iterator[str]:
     model = problems.network(10_000)
     move, peak = drag(model), peak_bytes()
     times = medians(41, move, baseline(model, Solver().mesh(model)))
-    yield ratio_row("The same, again after moving the longest barrier", *times, 0.35, peak)
+    yield ratio_row("The same, again after moving the longest barrier", *times, 0.25, peak)
+    maps = {"2,000 traces": replace(problems.crowd(2000), mesh=model.mesh)}
+    with suppress(FileNotFoundError):
+        maps["KB11"] = problems.on_nodes(real_map("KB11_traces.geojson"), 10_000)
+    for name, other in maps.items():
+        times = medians(41, drag(other), move)
+        yield ratio_row(
+            f"A drag step on {name}, against the 63 barriers", *times, 1.5, peak_bytes()
+        )
 
 
 def aquifers(problems: Problems) -> Iterator[str]:
@@ -177,7 +186,7 @@ def linear_solvers(problems: Problems) -> Iterator[str]:
 
 
 ROWS = {
-    "10k": partial(network, 10_000, 21, 1.0, 0),
+    "10k": partial(network, 10_000, 21, 0.7, 0),
     "moved": moved_barrier,
     "aquifers": aquifers,
     "100k": partial(network, 100_000, 5, 0.6, 0),

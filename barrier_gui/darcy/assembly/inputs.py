@@ -79,7 +79,8 @@ class AssemblyInputs:
     @cached_property
     def barrier_resistances(self) -> np.ndarray:
         """R = μa/k of each barrier, in Pa·s/m."""
-        own = np.array([each.resistance(self.model.viscosity) for each in self.model.barriers])
+        viscosity = self.model.viscosity
+        own = np.array([each.resistance(viscosity) for each in self.model.barriers])
         return own.clip(max=self.most_resistance)
 
     def trickle(self, unknowns: np.ndarray) -> float:

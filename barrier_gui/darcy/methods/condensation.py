@@ -8,14 +8,12 @@ of the arms' conductances, the subregions' offsets t and the modified matrix are
 with t = 0 in the base subregion. For one chord this is the rank-one update.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import CutCells
-from barrier_gui.darcy.assembly.sums import sum_by
-from barrier_gui.runtime.kernels import kernel
+from barrier_gui.runtime.kernels import kernel, subkernel
 
 _TINY = 1e-300  # the pivot of a subregion that nothing links, whose offset is then zero
 
@@ -30,70 +28,95 @@ class Condensation(NamedTuple):
 
 def condense(cuts: CutCells, stiffness: np.ndarray, conductances: np.ndarray) -> Condensation:
     """Takes K for each cut cell, (cut cells, v, v), and measure/R for each row of the arms."""
-    modified = np.empty_like(stiffness)
-    response = np.empty((len(cuts.subregion_cell), stiffness.shape[1]))
-    for cells, subregions, e, p in _alike_cells(cuts, conductances):
-        k = stiffness.take(cells, axis=0)
-        et_k = np.ascontiguousarray(e.mT) @ k
-        response[subregions] = t = _solve_grounded(et_k @ e + p, et_k.copy())
-        modified[cells] = k - et_k.mT @ t
-    return Condensation(modified, response)
+    no_forces = np.zeros(len(cuts.subregion_cell))
+    return Condensation(*_condense(stiffness, *_layout(cuts), conductances, no_forces)[:2])
 
 
 def offsets_under_load(
     cuts: CutCells, stiffness: np.ndarray, conductances: np.ndarray, forces: np.ndarray
 ) -> np.ndarray:
     """(EᵀKE + P)⁻¹ g: what a flow g (subregions,) into each subregion adds to its offset."""
-    offsets = np.empty(len(forces))
-    for cells, subregions, e, p in _alike_cells(cuts, conductances):
-        matrices = e.mT @ stiffness.take(cells, axis=0) @ e + p
-        offsets[subregions] = _solve_grounded(matrices, forces[subregions][..., None].copy())[
-            ..., 0
-        ]
-    return offsets
+    return _condense(stiffness, *_layout(cuts), conductances, forces)[2]
 
 
-def _alike_cells(cuts: CutCells, conductances: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
-    """Cells with equally many subregions: their ranks, subregions, E, and P off its diagonal."""
-    arms, counts = cuts.arms, cuts.subregion_counts
-    arm_cell = cuts.rank[cuts.subregion_cell[arms.behind]]
-    for count in np.flatnonzero(np.bincount(counts)).tolist():
-        cells = np.flatnonzero(counts == count)
-        subregions = cuts.first_subregion[cells, None] + np.arange(count)
-        incidence = cuts.vertex_subregion[cells, :, None] == subregions[:, None, :]
-        rows = np.flatnonzero(counts[arm_cell] == count)
-        first = cuts.first_subregion[arm_cell[rows]]
-        slots = (np.cumsum(counts == count) - 1)[arm_cell[rows]] * count + arms.behind[rows] - first
-        slots = slots * count + arms.ahead[rows] - first
-        links = sum_by(slots, conductances[rows], len(cells) * count**2).reshape(-1, count, count)
-        yield cells, subregions, incidence.astype(float), -(links + links.mT)
+def _layout(cuts: CutCells) -> tuple[np.ndarray, ...]:
+    return cuts.subregion_counts, cuts.vertex_subregion, cuts.arms.behind, cuts.arms.ahead
 
 
 @kernel
-def _solve_grounded(matrices: np.ndarray, forces: np.ndarray) -> np.ndarray:
-    """Solves systems with zero row sums, holding unknown 0 at zero. Diagonals are not read.
+def _condense(
+    stiffness: np.ndarray,
+    counts: np.ndarray,
+    vertex_subregion: np.ndarray,
+    behind: np.ndarray,
+    ahead: np.ndarray,
+    conductances: np.ndarray,
+    forces: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """K̃, (EᵀKE + P)⁻¹ EᵀK and (EᵀKE + P)⁻¹ g. The arms are in the order of their cells."""
+    corners, most = stiffness.shape[1], 1
+    for count in counts:
+        most = max(most, count)
+    modified, response = np.empty_like(stiffness), np.empty((len(forces), corners))
+    offsets = np.empty(len(forces))
+    matrix, sides = np.empty((most, most)), np.empty((most, corners + 1))
+    first = arm = 0
+    for cell in range(len(counts)):
+        count = counts[cell]
+        for s in range(count):
+            for j in range(count):
+                matrix[s, j] = 0.0
+            for j in range(corners):
+                sides[s, j] = 0.0
+            sides[s, corners] = forces[first + s]
+        for i in range(corners):
+            s = vertex_subregion[cell, i] - first
+            for j in range(corners):
+                sides[s, j] += stiffness[cell, i, j]  # EᵀK
+                matrix[s, vertex_subregion[cell, j] - first] += stiffness[cell, i, j]  # EᵀKE
+        while arm < len(behind) and behind[arm] < first + count:
+            matrix[behind[arm] - first, ahead[arm] - first] -= conductances[arm]  # P
+            matrix[ahead[arm] - first, behind[arm] - first] -= conductances[arm]
+            arm += 1
+
+        _solve_grounded(matrix, sides, count)
+        for s in range(count):
+            for j in range(corners):
+                response[first + s, j] = sides[s, j]
+            offsets[first + s] = sides[s, corners]
+        for i in range(corners):
+            for j in range(corners):
+                entry = stiffness[cell, i, j]
+                for k in range(corners):
+                    entry -= stiffness[cell, i, k] * sides[vertex_subregion[cell, k] - first, j]
+                modified[cell, i, j] = entry
+        first += count
+    return modified, response, offsets
+
+
+@subkernel
+def _solve_grounded(matrix: np.ndarray, sides: np.ndarray, count: int) -> None:
+    """Solves a system with zero row sums in place, holding unknown 0 at zero.
 
     Each pivot is summed from the rest of its row, never left over from a subtraction, so an arm
     1e20 times weaker than its neighbours keeps all its digits (Grassmann, Taksar and Heyman).
     """
-    count, columns = forces.shape[1:]
-    for cell in range(len(matrices)):
-        for k in range(count - 1, 0, -1):
-            pivot = _TINY
-            for i in range(k):
-                pivot -= matrices[cell, k, i]
-            for f in range(columns):
-                forces[cell, k, f] /= pivot
-            for j in range(k):
-                matrices[cell, k, j] /= pivot
-            for i in range(k):
-                for j in range(k):
-                    matrices[cell, i, j] -= matrices[cell, i, k] * matrices[cell, k, j]
-                for f in range(columns):
-                    forces[cell, i, f] -= matrices[cell, i, k] * forces[cell, k, f]
+    columns = sides.shape[1]
+    for k in range(count - 1, 0, -1):
+        pivot = _TINY
+        for i in range(k):
+            pivot -= matrix[k, i]
         for f in range(columns):
-            forces[cell, 0, f] = 0.0
-            for k in range(1, count):
-                for j in range(k):
-                    forces[cell, k, f] -= matrices[cell, k, j] * forces[cell, j, f]
-    return forces
+            sides[k, f] /= pivot
+        for j in range(k):
+            matrix[k, j] /= pivot
+        for i in range(1, k):
+            for j in range(k):
+                matrix[i, j] -= matrix[i, k] * matrix[k, j]
+            for f in range(columns):
+                sides[i, f] -= matrix[i, k] * sides[k, f]
+    for f in range(columns):
+        sides[0, f] = 0.0
+        for k in range(1, count):
+            for j in range(1, k):
+                sides[k, f] -= matrix[k, j] * sides[j, f]

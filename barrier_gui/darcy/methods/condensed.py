@@ -47,16 +47,20 @@ def arm_conductances(
     arms, dimension = cuts.arms, cuts.mesh.dimension
     cell, conductances = cuts.subregion_cell[arms.behind], measures / resistances
     size = (math.factorial(dimension) * cuts.mesh.measures[cell]) ** (1 / dimension)
-    if np.all(measures >= _GRAZING * size ** (dimension - 1)):
+    least = _GRAZING * size ** (dimension - 1)
+    is_suspect = np.zeros(len(cuts.mesh.cells), dtype=bool)
+    is_suspect[cell[measures < least]] = True
+    if len(rows := np.flatnonzero(is_suspect[cell])) == 0:
         return conductances
-    low, high = np.minimum(arms.behind, arms.ahead), np.maximum(arms.behind, arms.ahead)
+    sides = arms.behind[rows], arms.ahead[rows]
+    low, high = np.minimum(*sides), np.maximum(*sides)
     pair = np.unique(low * len(cuts.subregion_cell) + high, return_inverse=True)[1]
-    between = np.bincount(pair, measures)[pair]
-    rows = np.flatnonzero(between < _GRAZING * size ** (dimension - 1))
+    between = np.bincount(pair, measures[rows])[pair]
+    rows, between = (each[between < least[rows]] for each in (rows, between))
     size, mobility = size[rows], np.einsum("nii->n", inputs.cell_mobility[cell[rows]]) / dimension
     ratio = size / (mobility * resistances[rows])
     grazing = mobility * size ** (dimension - 2) * ratio / ((dimension - 1) * (3 + 1 / ratio))
-    conductances[rows] += grazing * measures[rows] / np.maximum(between[rows], np.finfo(float).tiny)
+    conductances[rows] += grazing * measures[rows] / np.maximum(between, np.finfo(float).tiny)
     return conductances
 
 

@@ -21,7 +21,7 @@ def overlaps(model: Model, cuts: CutCells, network: FeatureNetwork) -> list[Noti
     rows = np.flatnonzero(arms.number[1:] == arms.number[:-1])
     pairs, totals, largest = _by_pair(arms.owner[rows], arms.owner[rows + 1], arms.measure[rows])
     # Closing a gap may itself leave a narrow overlap.
-    narrow = 25 * network.closed.width.max(initial=0) + 1000 * shift_length(mesh)
+    narrow = 25 * network.ends.closed.width.max(initial=0) + 1000 * shift_length(mesh)
 
     def describe(pair: int) -> Notice:
         place = _arm_place(cuts, rows[largest[pair]])
@@ -66,26 +66,28 @@ def closed_gaps(model: Model, mesh: Mesh, network: FeatureNetwork, collection: s
     """On gaps within the snap distance; `collection` says whose network it is."""
 
     def describe(row: int) -> Notice:
-        gap, place, parts = _name_gap(model, mesh, network.closed, row, collection)
+        gap, place, parts = _name_gap(model, mesh, network.ends.closed, row, collection)
         snap = model.quantities.length.format(model.snap_distance, 2)
         text = f"Closed a {gap}; the snap distance is {snap}."
         return Notice("closed-gap", text, place, parts, is_note=True)
 
-    return listed(_one_per_place(network.closed, network.closed.width > 0, model), describe)
+    return listed(
+        _one_per_place(network.ends.closed, network.ends.closed.width > 0, model), describe
+    )
 
 
 def narrow_gaps(model: Model, mesh: Mesh, network: FeatureNetwork) -> list[Notice]:
     """On open gaps that are narrower than a cell."""
 
     def describe(row: int) -> Notice:
-        gap, place, parts = _name_gap(model, mesh, network.narrow, row, "barriers")
+        gap, place, parts = _name_gap(model, mesh, network.ends.narrow, row, "barriers")
         text = (
             f"The {gap} is narrower than a cell, so the flow through it is unresolved. Close the "
             "gap if it is not meant, or solve to a tolerance."
         )
         return Notice("narrow-gap", text, place, parts, is_weak_case=True)
 
-    gaps = network.narrow
+    gaps = network.ends.narrow
     is_unresolved = gaps.width < model.mesh_size / 2**model.mesh.refine
     if mesh.prisms is not None:  # its cells are flat
         height = np.abs(np.diff(mesh.prisms.elevations)).mean(axis=0).max()
@@ -95,11 +97,11 @@ def narrow_gaps(model: Model, mesh: Mesh, network: FeatureNetwork) -> list[Notic
 
 def tips(model: Model, mesh: Mesh, network: FeatureNetwork, method: Method) -> list[Notice]:
     """One notice for all free tips, unless the mesh is refined towards them."""
-    if len(network.tips) == 0 or 2**-model.mesh.refine < _RESOLVED_TIP:
+    if len(network.ends.tips) == 0 or 2**-model.mesh.refine < _RESOLVED_TIP:
         return []
-    owners = np.unique(network.tip_owners)
+    owners = np.unique(network.ends.tip_owners)
     parts = tuple(PartRef("barriers", int(owner)) for owner in owners)
-    place, end = mesh.world(network.tips[0]), "tip" if mesh.dimension == 2 else "edge"
+    place, end = mesh.world(network.ends.tips[0]), "tip" if mesh.dimension == 2 else "edge"
     subject = f"{model.label(parts[0])} has a free {end} at {format_point(place)}"
     if len(owners) > 1:
         subject = f"{len(owners):,} barriers have a free {end}, as at {format_point(place)}"

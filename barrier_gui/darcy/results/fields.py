@@ -100,15 +100,17 @@ class Fields:
         cuts, condensation = inputs.cuts, discretisation.condensation
         # Working from each cell's own level keeps small differences under a large pressure.
         values = unknowns[discretisation.unknowns]
-        level = values[:, :1]
-        in_subregions = level + np.einsum("sij,sj->si", discretisation.recovery, values - level)
+        rises = values - values[:, :1]
+        in_subregions = values[:, :1] + np.einsum("sij,sj->si", discretisation.recovery, rises)
+        if state.load_offsets.any():
+            in_subregions += cuts.offsets_at_vertices(state.load_offsets)
         offsets = None
         if condensation is not None:
-            offsets = np.sum(condensation.response * (values - level), axis=1) + state.load_offsets
+            offsets = np.einsum("sv,sv->s", condensation.response, rises) + state.load_offsets
         return cls(
             cuts=cuts,
             nodal=unknowns[: len(cuts.mesh.points)],
-            in_subregions=in_subregions + cuts.offsets_at_vertices(state.load_offsets),
+            in_subregions=in_subregions,
             cell_mobility=inputs.cell_mobility,
             subregion_mobility=inputs.subregion_mobility,
             stiffness=inputs.stiffness,
@@ -233,23 +235,21 @@ class Fields:
         else:
             drop = self.offsets[arms.behind] - self.offsets[arms.ahead]
             jump = np.repeat(drop[:, None], arms.corners.shape[1], axis=1)
-        conductances = self.conductances
+        conductances, mean = self.conductances, np.einsum("nk->n", jump) / jump.shape[1]
         if self.aquifer is not None:
             behind = np.einsum(
                 "nv,nv->n", arms.corners.mean(axis=1), self.in_subregions[arms.behind]
             )
             columns = self.aquifer.in_cells(self.cuts.subregion_cell[arms.behind])
-            conductances = conductances * columns.mean_saturation(
-                behind, behind - jump.mean(axis=1)
-            )
+            conductances = conductances * columns.mean_saturation(behind, behind - mean)
         return Jumps(
             corners=self.cuts.mesh.position(self.cuts.subregion_cell[arms.behind], arms.corners),
             barrier=arms.owner,
             normal=arms.normal,
             measure=arms.measure,
             jump=jump * self.jump_shares[:, None],
-            flux=jump.mean(axis=1) / self.resistances,
-            flow=jump.mean(axis=1) * conductances,
+            flux=mean / self.resistances,
+            flow=mean * conductances,
         )
 
     def cell_detail(self, cell: int) -> CellDetail | None:

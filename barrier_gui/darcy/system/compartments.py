@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.methods.discretisation import Discretisation, Method
+from barrier_gui.runtime.kernels import kernel, subkernel
 
 # A barrier seals if, spanning the domain, it would conduct this share of what one cell does.
 _SEALING = 1e-3
@@ -44,27 +44,69 @@ def find_compartments(
     if not method.is_variational or not (seals.any() or has_speck):
         return Compartments(np.zeros(size, dtype=int), sparse.csr_array((size, 1)))
 
-    whole = mesh.cells[cuts.rank == UNCUT]
-    links = [
-        (whole[:, 0].repeat(mesh.dimension), whole[:, 1:].ravel()),
-        (size + np.nonzero(discretisation.owns)[0], discretisation.unknowns[discretisation.owns]),
-        (size + arms.behind[~seals], size + arms.ahead[~seals]),
-    ]
-    ends = tuple(np.concatenate(end, dtype=np.int32) for end in zip(*links, strict=True))
-    graph = sparse.coo_array((np.ones(len(ends[0]), dtype=bool), ends), shape=(size + count,) * 2)
-    labels = connected_components(graph, directed=False)[1]
+    own = discretisation.for_kernels[0], discretisation.owns
+    labels = _labels(size, mesh.cells, cuts.rank, *own, arms.behind, arms.ahead, seals)
     # Components are numbered by their lowest member, so those without unknowns come last.
     levels = labels[:size].max() + 1
 
     behind, ahead = labels[size + arms.behind], labels[size + arms.ahead]
     rows = np.flatnonzero(behind != ahead)
-    centres, numbers = arms.corners[rows].mean(axis=1), np.arange(len(rows))
-    jumps = sparse.csr_array((len(rows), size))
-    drops = sparse.csr_array((len(rows), labels.max() + 1))
-    for sign, subregions in ((1.0, arms.behind[rows]), (-1.0, arms.ahead[rows])):
-        weights = sign * np.einsum("ni,nij->nj", centres, discretisation.recovery[subregions])
-        places = numbers.repeat(mesh.dimension + 1), discretisation.unknowns[subregions].ravel()
-        jumps += sparse.coo_array((weights.ravel(), places), shape=jumps.shape)
-        places = numbers, labels[size + subregions]
-        drops += sparse.coo_array((sign * conductances[rows], places), shape=drops.shape)
-    return Compartments(labels[:size], sparse.csr_array(jumps.T @ drops[:, :levels]))
+    # Each arm's two sides, as (2, rows): a side's pressure counts with its sign in the jump.
+    sides, signs = np.array([arms.behind[rows], arms.ahead[rows]]), np.array([[1.0], [-1.0]])
+    centres = arms.corners[rows].mean(axis=1)
+    weights = signs[..., None] * np.einsum("ni,snij->snj", centres, discretisation.recovery[sides])
+    flows = weights[:, None] * (signs * conductances[rows])[None, ..., None]
+    places = discretisation.unknowns[sides][:, None], labels[size + sides][None, ..., None]
+    unknown, level = np.broadcast_arrays(*places)
+    has_level = level < levels
+    leaks = sparse.csr_array(
+        (flows[has_level], (unknown[has_level], level[has_level])), (size, levels)
+    )
+    leaks.eliminate_zeros()
+    return Compartments(labels[:size], leaks)
+
+
+@subkernel
+def _root(parents: np.ndarray, member: int) -> int:
+    while parents[member] != member:
+        parents[member] = parents[parents[member]]
+        member = parents[member]
+    return member
+
+
+@subkernel
+def _join(parents: np.ndarray, one: int, other: int) -> None:
+    one, other = _root(parents, one), _root(parents, other)
+    parents[max(one, other)] = min(one, other)
+
+
+@kernel
+def _labels(
+    size: int,
+    cells: np.ndarray,
+    rank: np.ndarray,
+    unknowns: np.ndarray,
+    owns: np.ndarray,
+    behind: np.ndarray,
+    ahead: np.ndarray,
+    seals: np.ndarray,
+) -> np.ndarray:
+    """The connected components of the unknowns, and then of the subregions."""
+    parents = np.arange(size + len(unknowns))
+    for cell in range(len(cells)):
+        for k in range(1, cells.shape[1] if rank[cell] == UNCUT else 0):
+            _join(parents, np.int64(cells[cell, 0]), np.int64(cells[cell, k]))
+    for subregion in range(len(unknowns)):
+        for k in range(cells.shape[1]):
+            if owns[subregion, k]:
+                _join(parents, size + subregion, np.int64(unknowns[subregion, k]))
+    for arm in range(len(seals)):
+        if not seals[arm]:
+            _join(parents, size + behind[arm], size + ahead[arm])
+    count = 0
+    for member in range(len(parents)):  # a parent is lower, and so has its label already
+        if parents[member] == member:
+            parents[member], count = count, count + 1
+        else:
+            parents[member] = parents[parents[member]]
+    return parents

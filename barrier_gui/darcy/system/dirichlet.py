@@ -110,4 +110,4 @@ def _is_transparent(inputs: AssemblyInputs, method: Method) -> np.ndarray:
     cells = cuts.subregion_cell[cuts.arms.behind]
     rock = cuts.mesh.cell_sizes(cells) ** (cuts.mesh.dimension - 1) / inputs.rock_conductances
     resists = (inputs.resistances > _TRANSPARENT * rock) & method.sees_barriers
-    return ~np.isin(cuts.subregion_cell, cells[resists])
+    return np.bincount(cells[resists], minlength=len(cuts.rank))[cuts.subregion_cell] == 0

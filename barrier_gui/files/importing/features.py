@@ -59,7 +59,7 @@ def report_placement(model: Model, places: dict[PartRef, str], report: Report) -
         # The search reaches as far as a cell, for gaps that stay open; those are not needed here.
         near = replace(model, mesh=MeshSettings(_TOLERANCE * model.span))
         network = barrier_network(near if model.dimension == 2 else model)
-        for owner in np.unique(network.closed.owner).tolist():
+        for owner in np.unique(network.ends.closed.owner).tolist():
             if (ref := PartRef("barriers", owner)) in places:
                 report.add("snapped", cause, places[ref], ref)
     return len(places) - int(is_outside.sum())

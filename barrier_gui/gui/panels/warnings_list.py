@@ -118,7 +118,7 @@ class WarningsList(QWidget):
 
     def _refresh(self) -> None:
         solution = self._answer.solution
-        is_passing = self._document.is_dragging or self._solving.is_preview
+        is_passing = self._document.is_dragging or self._solving.is_from_drag
         if not is_passing:  # else the warnings would only flicker
             causes = {
                 "Not solved": self._solving.failure,

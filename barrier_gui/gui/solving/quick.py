@@ -60,7 +60,8 @@ class SolveController(QObject):
     @property
     def current_solution(self) -> "Solution | None":
         """The result, while it is the full one of the document's model."""
-        return None if self.is_stale or self.is_preview else self.solution
+        is_passing = self.is_preview or self.is_from_drag
+        return None if self.is_stale or is_passing else self.solution
 
     @property
     def is_outdated(self) -> bool:
@@ -70,6 +71,11 @@ class SolveController(QObject):
     @property
     def is_preview(self) -> bool:
         return self._shown is not None and self._shown.preview_size is not None
+
+    @property
+    def is_from_drag(self) -> bool:
+        """Such a result has no notices. It is solved again when the drag ends."""
+        return self._shown is not None and self._shown.is_drag
 
     @property
     def caveat(self) -> str:
@@ -174,7 +180,7 @@ class SolveController(QObject):
     def _next_job(self, model: Model) -> Job | None:
         shown, preparations = self._shown, tuple(self._preparations)
         is_drag = self._document.is_dragging
-        is_solved = shown is not None and not self.is_stale and (is_drag or not self.is_preview)
+        is_solved = shown is not None and not self.is_stale and (is_drag or not shown.is_drag)
         if not is_solved and self._given_up is None and (self.is_automatic or self._is_requested):
             # The size was judged on an earlier model, whose domain may have been far smaller.
             size = (
@@ -186,7 +192,7 @@ class SolveController(QObject):
         if is_solved and shown.model is not model and self._given_up is None:
             return Job(model, preparations, is_drag, True, shown.preview_size)
         if self._needs_preparing:
-            return Job(shown.model, preparations, is_drag, True, shown.preview_size)
+            return Job(shown.model, preparations, shown.is_drag, True, shown.preview_size)
         return None
 
     def _run(self, job: Job) -> None:

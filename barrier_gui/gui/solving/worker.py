@@ -85,7 +85,7 @@ class SolveWorker:
             self._solvers[is_preview] = Solver()
         monitor = Monitor(on_stage=enter, is_cancelled=job.should_stop, on_progress=show_compiled)
         try:
-            solution = self._solvers[is_preview].solve(model, monitor)
+            solution = self._solvers[is_preview].solve(model, monitor, job.is_drag)
         except Cancelled:
             return
         enter("drawing")

@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import shapely
 
+from barrier_gui.analysis.dry_ground import split_wetness
 from barrier_gui.analysis.ragged import spread
+from barrier_gui.model import Unit
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
+MOST_LEVELS = 200
 _JOIN = 1e-9  # of the span: segment ends this close are one point
 
 
@@ -34,9 +37,14 @@ def round_values(low: float, high: float, most: int) -> np.ndarray:
 
 
 def pressure_range(solution: Solution) -> tuple[float, float]:
-    """The range that holds both pressures."""
-    fields = solution.split.continuous, solution.split.recovered
-    return float(min(f.min() for f in fields)), float(max(f.max() for f in fields))
+    """The range that holds both pressures, wherever the ground is wet."""
+    fields = [solution.split.continuous, solution.split.recovered]
+    if solution.fields.aquifer is not None:
+        wet = [split_wetness(solution, name) >= 0 for name in ("continuous", "recovered")]
+        fields = [each[is_wet] for each, is_wet in zip(fields, wet, strict=True) if is_wet.any()]
+    return min((float(f.min()) for f in fields), default=0), max(
+        (float(f.max()) for f in fields), default=0
+    )
 
 
 def is_still(solution: Solution) -> bool:
@@ -45,14 +53,27 @@ def is_still(solution: Solution) -> bool:
     return high - low <= 1e-11 * max(abs(low), abs(high))
 
 
-def contour_levels(solution: Solution) -> np.ndarray:
-    """Stored pressures that are round in the shown unit. None for a field that is level."""
-    low, high = pressure_range(solution)
-    factor = solution.model.quantities.pressure.factor
-    levels = factor * round_values(low / factor, high / factor, 24)
+def levels_between(low: float, high: float, unit: Unit, interval: float | None) -> np.ndarray:
+    """Stored multiples of the interval, or else values that are round in the shown unit.
+
+    An interval that would give more than MOST_LEVELS is multiplied by a round number.
+    """
+    if interval is None:
+        levels = unit.factor * round_values(low / unit.factor, high / unit.factor, 24)
+    else:
+        if (high - low) / interval > MOST_LEVELS:
+            interval *= math.ceil(round_values(0, (high - low) / interval, MOST_LEVELS)[1])
+        levels = interval * np.arange(math.ceil(low / interval), math.floor(high / interval) + 1)
     # A level at either end would only trace rounding errors along a pressure boundary.
     margin = max(1e-6 * (high - low), 1e-9 * max(abs(low), abs(high)))
     return levels[(levels > low + margin) & (levels < high - margin)]
+
+
+def contour_levels(solution: Solution) -> np.ndarray:
+    """Those of the pressure. There are none for a field that is level."""
+    model = solution.model
+    unit, interval = model.quantities.pressure, model.display.pressure.interval
+    return levels_between(*pressure_range(solution), unit, interval)
 
 
 def contour_segments(
@@ -98,12 +119,12 @@ def contour_lines(solution: Solution, levels: np.ndarray | None = None) -> list[
         ends = segments[level == position].reshape(-1, dimension)
         contours += [
             Contour(float(levels[position]), ends[chain] + solution.mesh.origin)
-            for chain in _chains(ends, _JOIN * solution.model.span)
+            for chain in chains(ends, _JOIN * solution.model.span)
         ]
     return contours
 
 
-def _chains(ends: np.ndarray, tolerance: float) -> list[np.ndarray]:
+def chains(ends: np.ndarray, tolerance: float) -> list[np.ndarray]:
     """Joins segments, given as successive pairs of points, into runs of point numbers."""
     _, first, number = np.unique(
         np.round(ends / tolerance), axis=0, return_index=True, return_inverse=True

@@ -43,6 +43,19 @@ def answer_title(solution: "Solution") -> str:
     return f"{title}, {tolerance} not reached: {why}"
 
 
+def accuracy_statement(solution: "Solution") -> str:
+    """For a reader of a report. It speaks of the numerical error, and not of the inputs'."""
+    if (error := solution.error) is None:
+        return "Quick answer: its numerical error has not been estimated."
+    if not error.reached:
+        return f"{answer_title(solution)}."
+    name = solution.model.quantities.pressure.name.lower()
+    return (
+        f"Estimated numerical error: flows {_within(error.flow)} of the total, and the {name} on "
+        f"average {_within(error.pressure)} of its range. That leaves out errors in the inputs."
+    )
+
+
 def short_title(solution: "Solution") -> str:
     """For an accurate answer in a legend: "Accurate, 1%", or "1% not reached"."""
     tolerance = tolerance_percent(tolerance_of(solution.model))

@@ -39,7 +39,7 @@ from barrier_gui.meshing.extrusion import extruded_mesh, first_sublayers
 from barrier_gui.meshing.generate import generate_mesh
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.plan import MeshPlan, unfollowed_zones
-from barrier_gui.model import KINDS, Model, Region, Units
+from barrier_gui.model import KINDS, Display, Model, Region, Units
 from barrier_gui.model.point_sources import point_sources
 from barrier_gui.model.values import assign
 from barrier_gui.rasters import Grid, model_grids
@@ -275,7 +275,7 @@ def _physics_alone(model: Model) -> Model:
     mesh = replace(model.mesh, max_nodes=None)
     words = {"name": "", "description": "", "crs": model.crs if model.rasters else ""}
     unset = dict.fromkeys(("background", "tolerance", "travel_times"))
-    return _unchecked(model, mesh=mesh, units=units, **words, **unset, **emptied)
+    return _unchecked(model, mesh=mesh, units=units, display=Display(), **words, **unset, **emptied)
 
 
 def _unchecked(model: Model, **changes: object) -> Model:

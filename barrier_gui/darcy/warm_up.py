@@ -17,6 +17,7 @@ from barrier_gui.darcy.assembly.stiffness import Assembler, element_matrices
 from barrier_gui.darcy.linear.direct import Direct
 from barrier_gui.darcy.linear.matrices import enforce_dirichlet, exact_net_flows, net_flows
 from barrier_gui.darcy.linear.multigrid import Multigrid
+from barrier_gui.meshing.pixels import triangle_image
 from barrier_gui.model import Boundary, Box, Feature, Leakage, MeshSettings, Model, River, Zone
 from barrier_gui.runtime.compilation import ALL_BUT_CUTTING, CUTTING_FIRST
 from barrier_gui.runtime.numba_shortcuts import take_shortcuts
@@ -45,6 +46,7 @@ def _mesh_and_assemble() -> None:
     mesh = Solver().mesh(_MODEL)
     mesh.tree.near(mesh.points[mesh.cells[:1, :2]], 0.0)
     mesh.locate(mesh.points)
+    triangle_image(mesh.points, mesh.cells, mesh.points[:, 0], 1, 1)
     assembler, cells = Assembler(mesh), np.arange(len(mesh.cells))
     mobility = np.tile(np.eye(2), (len(cells), 1, 1))
     matrices = element_matrices(mesh, cells, mobility)

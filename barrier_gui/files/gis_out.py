@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -44,6 +44,14 @@ class NotOnEarth(ModelError):
     """The shapes have no longitude and latitude, so only another format can hold them."""
 
 
+class GisLayer(NamedTuple):
+    """`kind` is GDAL's name for the `shapes`. Each attribute has one value a shape."""
+
+    shapes: list[Any]
+    kind: str
+    attributes: dict[str, list[Any]]
+
+
 def write_lines(
     path: str | Path, lines: Sequence[Any], attributes: dict[str, list[Any]], crs: str
 ) -> None:
@@ -51,7 +59,7 @@ def write_lines(
     # A particle that cannot move leaves a single point, which is no valid line.
     shapes = [shapely.LineString([*line, *line] if len(line) == 1 else line) for line in lines]
     kind = "LineString Z" if shapes and shapes[0].has_z else "LineString"
-    _write_layer(path, shapes, kind, attributes, crs)
+    write_layers(path, {Path(path).stem: GisLayer(shapes, kind, attributes)}, crs)
 
 
 def write_capture_zones(
@@ -71,39 +79,39 @@ def write_capture_zones(
         "answer": [answer] * len(zones),
     }
     shapes = [shapely.MultiPolygon(list(shapely.get_parts(zone.shape))) for zone in zones]
-    _write_layer(path, shapes, "MultiPolygon", attributes, model.crs)
+    write_layers(path, {Path(path).stem: GisLayer(shapes, "MultiPolygon", attributes)}, model.crs)
 
 
-def _write_layer(
-    path: str | Path, shapes: list[Any], kind: str, attributes: dict[str, list[Any]], crs: str
-) -> None:
+def write_layers(path: str | Path, layers: dict[str, GisLayer], crs: str) -> None:
+    """By their names. Only a GeoPackage holds more than one."""
     import pyogrio.errors
     import pyogrio.raw
 
     path = Path(path)
-    driver = GIS_DRIVERS.get(path.suffix.lower())
-    if driver is None:
-        raise ModelError(str(path), f"a GIS layer's name must end in {', '.join(GIS_DRIVERS)}")
-    if driver == "GeoJSON":
-        shapes, crs = _in_degrees(shapes, crs, path), "EPSG:4326"
+    drivers = GIS_DRIVERS if len(layers) == 1 else {".gpkg": "GPKG"}
+    if (driver := drivers.get(path.suffix.lower())) is None:
+        raise ModelError(str(path), f"a GIS layer's name must end in {', '.join(drivers)}")
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided|Normalized/laundered")
-        try:
-            pyogrio.raw.write(
-                str(Path(folder, f"layer{path.suffix.lower()}")),  # GDAL misreads a ! in a name
-                np.array(shapely.to_wkb(shapes), dtype=object),
-                [_column(values, driver) for values in attributes.values()],
-                list(attributes),
-                driver=driver,
-                geometry_type=kind,
-                crs=crs or None,
-                layer="layer" if driver == "ESRI Shapefile" else path.stem,
-                layer_options=_LAYER_OPTIONS.get(driver),
-            )
-        except pyogrio.errors.CRSError:
-            raise _unknown_system(crs) from None
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            raise OSError(errno.EIO, str(error), str(path)) from error
+        for name, (shapes, kind, attributes) in layers.items():
+            if driver == "GeoJSON":
+                shapes, crs = _in_degrees(shapes, crs, path), "EPSG:4326"
+            try:
+                pyogrio.raw.write(
+                    str(Path(folder, f"layer{path.suffix.lower()}")),  # GDAL misreads a ! in a name
+                    np.array(shapely.to_wkb(shapes), dtype=object),
+                    [_column(values, driver) for values in attributes.values()],
+                    list(attributes),
+                    driver=driver,
+                    geometry_type=kind,
+                    crs=crs or None,
+                    layer="layer" if driver == "ESRI Shapefile" else name,
+                    layer_options=_LAYER_OPTIONS.get(driver),
+                )
+            except pyogrio.errors.CRSError:
+                raise _unknown_system(crs) from None
+            except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+                raise OSError(errno.EIO, str(error), str(path)) from error
         _put_in_place(list(Path(folder).iterdir()), path, _SIDE_FILES.get(driver, ()))
 
 

@@ -27,12 +27,23 @@ from barrier_gui.model import (
     Region,
     Units,
 )
+from barrier_gui.model.display import SCALED_FIELDS, Display, FieldScale, Page
 from barrier_gui.model.limits import MAX_FEATURES
 from barrier_gui.model.raster_uses import with_rasters
 from barrier_gui.model.values import as_list
 
 VERSION = 1
-_SETTINGS = {"mesh": MeshSettings, "units": Units, "background": Background, "aquifer": Aquifer}
+_SETTINGS = {
+    "mesh": MeshSettings,
+    "units": Units,
+    "background": Background,
+    "aquifer": Aquifer,
+    "display": Display,
+}
+# The objects within each class of object, by their keys.
+_NESTED: dict[type, dict[str, type]] = {
+    Display: {"figure": Page} | dict.fromkeys(SCALED_FIELDS, FieldScale)
+}
 _LISTS: dict[str, type] = {"layers": Layer} | {k: kind.part_class for k, kind in KINDS.items()}
 _REGION_KEYS = ("box", "polygon", "holes")
 
@@ -194,6 +205,8 @@ def _build(cls: type, values: dict[str, Any]) -> Any:
             values[key] = _read_part(Raster, value, key)
         elif key == "extent" and value is not None:
             values[key] = _read_part(Extent, value, key)
+        elif key in _NESTED.get(cls, ()):
+            values[key] = _read_part(_NESTED[cls][key], value, key)
     return cls(**values)
 
 

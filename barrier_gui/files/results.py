@@ -13,7 +13,6 @@ import numpy as np
 from barrier_gui.analysis.paths.capture_zones import require_zones
 from barrier_gui.analysis.verdict import answer_title
 from barrier_gui.darcy import Solution
-from barrier_gui.darcy.notices.listing import sentence
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import NotOnEarth, write_capture_zones
 from barrier_gui.files.results_folder import (
@@ -27,6 +26,7 @@ from barrier_gui.files.summary import summary, unit_names
 from barrier_gui.files.tables_out import write_table
 from barrier_gui.files.vtu import write_simplices
 from barrier_gui.model import Model, ModelError, Probe, SolveError
+from barrier_gui.model.wording import sentence
 
 
 def write_summary(solution: Solution, path: Path) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 from barrier_gui.analysis.barrier_flows import barrier_flows
 from barrier_gui.analysis.uplift import exit_gradients, uplift_units
 from barrier_gui.darcy import Solution
-from barrier_gui.darcy.notices.listing import sentence
 from barrier_gui.files.shown_values import ShownValues
 from barrier_gui.model import Model, SolveError
+from barrier_gui.model.wording import sentence
 
 _TWO_WAY_TERMS = ("boundaries", "rivers", "leakage")
 

@@ -77,8 +77,13 @@ class Document(QObject):
 
         `label` must hold no name from a user's file: the Undo button's tooltip reads it as markup.
         """
+        if self._is_refused(model, label):
+            return
         before = self._before_drag or _State(self.model, self.selection)
-        after = _State(model, self.selection if select is None else tuple(select))
+        after = _State(
+            _with_additions_shown(self.model, model),
+            self.selection if select is None else tuple(select),
+        )
         if model != before.model:
             self.undo_stack.push(_Edit(label, self._show, before, after))
         elif self.is_dragging:
@@ -90,6 +95,7 @@ class Document(QObject):
         """Like `edit`, but a model that cannot be made becomes a message."""
         try:
             model = make_model()
+            self.model.require_unlocked(model)
         except ModelError as error:
             self.message.emit(f"{label} was refused: {error}")
             return False
@@ -98,6 +104,8 @@ class Document(QObject):
 
     def drag(self, model: Model) -> None:
         """Show an intermediate model; `end_drag` makes one undo step of the whole gesture."""
+        if self._is_refused(model, "The change"):
+            return
         if self._before_drag is None:
             self._before_drag = _State(self.model, self.selection)
         self.model = model
@@ -110,6 +118,12 @@ class Document(QObject):
     def cancel_drag(self) -> None:
         if self._before_drag is not None:
             self._show(self._before_drag)
+
+    def set_layout(self, layout: str) -> None:
+        """It is saved with the model, but is no edit: Undo keeps it, and nothing asks to save."""
+        if layout != self.model.layout and not self.is_dragging:
+            self.model = self.model.with_display(layout=layout)
+            self.model_changed.emit()
 
     def select(self, refs: Iterable[PartRef]) -> None:
         selection = self._existing(refs)
@@ -135,9 +149,19 @@ class Document(QObject):
         self.undo_stack.setClean()
         self.file_state_changed.emit()
 
+    def _is_refused(self, model: Model, label: str) -> bool:
+        try:
+            self.model.require_unlocked(model)
+        except ModelError as error:
+            self.message.emit(f"{label} was refused: {error}")
+            return True
+        return False
+
     def _show(self, state: _State) -> None:
         old_selection = self.selection
-        self.model, self._before_drag = state.model, None
+        model, layout = state.model, self.model.display.layout
+        model = model if model.display.layout == layout else model.with_display(layout=layout)
+        self.model, self._before_drag = model, None
         # Listeners of either signal must never see a selection that points past the model.
         self.selection = self._existing(state.selection)
         self._update_site_tools()
@@ -158,3 +182,11 @@ class Document(QObject):
         return tuple(
             ref for ref in dict.fromkeys(refs) if ref.position < len(getattr(model, ref.collection))
         )
+
+
+def _with_additions_shown(old: Model, new: Model) -> Model:
+    """A part that is added to a hidden list would seem to be lost."""
+    hidden = [
+        name for name in new.display.hidden if len(getattr(new, name)) <= len(getattr(old, name))
+    ]
+    return new if len(hidden) == len(new.display.hidden) else new.with_display(hidden=hidden)

@@ -9,11 +9,13 @@ from barrier_gui.gui import exchange, teaching, views
 from barrier_gui.gui.canvas import Canvas
 from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.panels.editor import Editor
+from barrier_gui.gui.panels.part_sheet import PartSheet
 from barrier_gui.gui.panels.parts_list import PartsList
 from barrier_gui.gui.panels.warnings_list import WarningsList
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.icons import redraw_icons
 from barrier_gui.gui.tasks import BackgroundTask
+from barrier_gui.gui.views.layouts import Layouts
 from barrier_gui.gui.window import menus
 from barrier_gui.gui.window.layout import WindowLayout
 from barrier_gui.gui.window.status_bar import StatusBar
@@ -40,12 +42,14 @@ class MainWindow(QMainWindow):
         self._add_commands()
         workbench.viewport, workbench.probe_plot = views.install(workbench)
         workbench.add_panel("Warnings", self.warnings)
+        self.table = PartSheet(workbench)
         exchange.install(workbench)
         teaching.install(workbench)
         menus.add_last_commands(workbench)
         self._connect()
         self._layout = WindowLayout(workbench)
         self._layout.restore()
+        self.layouts = Layouts(workbench, workbench.canvas, workbench.viewport)
         self._show_title()
         self._redraw_icons()
         workbench.canvas.area.setFocus()
@@ -71,7 +75,7 @@ class MainWindow(QMainWindow):
         toolbar.setMovable(False)
         self.addToolBar(toolbar)
         menus.add_file_commands(workbench, toolbar)
-        self.parts.addActions(menus.add_edit_commands(workbench, toolbar))
+        self.parts.addActions(menus.add_edit_commands(workbench, toolbar, self._show_table))
         menus.add_model_commands(workbench, toolbar)
         menus.add_view_commands(workbench, self._reset_layout)
         menus.add_solve_commands(workbench, toolbar)
@@ -94,10 +98,13 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.is_modified)
 
     def _show_warnings(self) -> None:
-        self.workbench.panels["Warnings"].show()
-        self.workbench.panels["Warnings"].raise_()
+        self.workbench.show_panel("Warnings")
+
+    def _show_table(self) -> None:
+        self.table.bring_forward()
 
     def _reset_layout(self) -> None:
+        self.layouts.drawer.unfold()
         self._layout.reset()
 
     def _redraw_icons(self) -> None:

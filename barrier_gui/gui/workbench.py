@@ -23,6 +23,7 @@ class Workbench(QObject):
     theme_changed = Signal()
     presenting_changed = Signal(bool)
     picking_changed = Signal()
+    panel_requested = Signal()
     point_picked = Signal(object)
 
     def __init__(self, window: QMainWindow, settings: QSettings, model: Model) -> None:
@@ -71,6 +72,7 @@ class Workbench(QObject):
         self, title: str, widget: QWidget, area: Qt.DockWidgetArea = _BOTTOM
     ) -> QDockWidget:
         """Panels below the pictures become tabs. View > Panels lists them all."""
+        self.panel_requested.emit()  # a new panel must not join folded ones
         neighbours = [d for d in self.panels.values() if self.window.dockWidgetArea(d) == area]
         dock = self.panels[title] = QDockWidget(title, self.window)
         dock.setObjectName(title)
@@ -82,6 +84,11 @@ class Workbench(QObject):
             self.window.tabifyDockWidget(neighbours[-1], dock)
         self.menu("View/Panels").addAction(dock.toggleViewAction())
         return dock
+
+    def show_panel(self, title: str) -> None:
+        self.panel_requested.emit()
+        self.panels[title].show()
+        self.panels[title].raise_()
 
     def set_viewport_widget(self, widget: QWidget) -> None:
         self.centre.addWidget(widget)

@@ -1,5 +1,6 @@
 """The immutable, validated description of a problem."""
 
+from barrier_gui.model.display import Display
 from barrier_gui.model.errors import (
     ModelError,
     Notice,
@@ -45,6 +46,7 @@ __all__ = [
     "Boundary",
     "Box",
     "DerivedValue",
+    "Display",
     "Extent",
     "Feature",
     "Kind",

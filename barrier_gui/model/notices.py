@@ -57,8 +57,12 @@ class NoticeGroup:
 
 
 def worst_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:
-    """Warnings before notes, and then by kind. The order within a kind is kept."""
-    return tuple(sorted(notices, key=lambda notice: (notice.is_note, _RANKS[notice.kind])))
+    """Warnings before notes, and then by kind. The order within a kind is kept.
+
+    Two places may be too near for their notices to tell apart; those are said once.
+    """
+    distinct = {notice.text: notice for notice in notices}.values()
+    return tuple(sorted(distinct, key=lambda notice: (notice.is_note, _RANKS[notice.kind])))
 
 
 def group_notices(notices: Iterable[Notice]) -> list[NoticeGroup]:

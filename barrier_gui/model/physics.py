@@ -7,7 +7,7 @@ from barrier_gui.model.kinds import KINDS
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.problem import Model
 
-_PRESENTATION = {"name", "description", "units", "crs", "background", "travel_times"} | {
+_PRESENTATION = {"name", "description", "units", "crs", "background", "travel_times", "display"} | {
     collection for collection, kind in KINDS.items() if not kind.changes_physics
 }
 _NUMERICS = {"mesh", "method", "tolerance"}

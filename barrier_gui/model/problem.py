@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from barrier_gui.model.display import Display
 from barrier_gui.model.errors import ModelError, PartRef
 from barrier_gui.model.kinds import (
     KINDS,
@@ -39,6 +40,7 @@ from barrier_gui.model.values import (
     as_tolerance,
     assign,
 )
+from barrier_gui.model.wording import one_line, sentence
 
 # The last two exist to teach why the paper's method is as it is.
 METHODS = ("condensed", "enriched", "plain", "chords")
@@ -91,6 +93,7 @@ class Model:
     observations: tuple[Observation, ...] = ()
     uplifts: tuple[Uplift, ...] = ()
     layers: tuple[Layer, ...] | None = None
+    display: Display = field(default_factory=Display)
 
     def __post_init__(self) -> None:
         try:
@@ -133,6 +136,18 @@ class Model:
     @property
     def dimension(self) -> int:
         return 3 if self.layers else self.domain.dimension
+
+    @property
+    def is_site(self) -> bool:
+        """Whether it has real units."""
+        return self.units.system != "none"
+
+    @property
+    def layout(self) -> str:
+        """One of `LAYOUTS`. A block has no map to work on."""
+        if self.domain.dimension == 3:
+            return "compare"
+        return self.display.layout or ("map" if self.is_site else "compare")
 
     @property
     def span(self) -> float:
@@ -201,9 +216,16 @@ class Model:
 
     def title(self, ref: PartRef) -> str:
         """The label as a heading or a row, on one line: ``Boundary 2 (right)``, with its side."""
-        part, label = self.part(ref), " ".join(self.label(ref).split())
+        part, label = self.part(ref), one_line(self.label(ref))
         side = part.side if isinstance(part, OutlinePart) and not part.name else None
-        return label[0].upper() + label[1:] + (f" ({side})" if side else "")
+        return sentence(label) + (f" ({side})" if side else "")
+
+    def layer_title(self, position: int) -> str:
+        """Such as ``2 Aquitard``."""
+        return one_line(f"{position + 1} {(self.layers or ())[position].name}")
+
+    def with_display(self, **changes: Any) -> "Model":
+        return replace(self, display=replace(self.display, **changes))
 
     def with_added(self, collection: str, *parts: Any) -> "Model":
         changes: dict[str, Any] = {collection: getattr(self, collection) + parts}
@@ -225,6 +247,13 @@ class Model:
             for name in {ref.collection for ref in gone}
         }
         return replace(self, **lists)
+
+    def require_unlocked(self, edited: "Model") -> None:
+        """A locked list may grow, but its parts must stay as they are."""
+        for collection in self.display.locked:
+            parts = getattr(self, collection)
+            if getattr(edited, collection)[: len(parts)] != parts:
+                raise ModelError("", f"the {KINDS[collection].plural} are locked in Parts")
 
     def require_level(self) -> None:
         if not self.has_level:

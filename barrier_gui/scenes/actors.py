@@ -153,9 +153,13 @@ class PaneActors:
         return [*sheets, *self._faces.values(), *self.lines.values()]
 
 
-def aim(camera: vtkCamera, view: Projection, extent: np.ndarray) -> None:
-    """Make VTK project as `view` does, with all of the box between its clipping planes."""
-    extent, focus = extent * view.stretch, view.focus * view.stretch
+def aim(camera: vtkCamera, view: Projection, extent: np.ndarray, aside: float = 0.0) -> None:
+    """Make VTK project as `view` does, with all of the box between its clipping planes.
+
+    The renderer's middle lies `aside` pixels to the right of the view's.
+    """
+    extent = extent * view.stretch
+    focus = view.focus * view.stretch + aside * view.pixel * view.axes[0]
     depth = np.linalg.norm(extent) + abs((focus - extent / 2) @ view.axes[2]) + 9 * view.pixel
     camera.ParallelProjectionOn()
     camera.SetFocalPoint(*focus)

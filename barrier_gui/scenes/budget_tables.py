@@ -109,7 +109,7 @@ def layer_table(solution: Solution) -> Table:
     return Table(
         [unit.label("Layer"), *headings],
         ["The tolerance bounds the whole site's flows, and not each layer's", *meanings],
-        [f"{i} {layer.name}".strip() for i, layer in enumerate(model.layers or (), start=1)],
+        list(map(model.layer_title, range(len(values)))),
         values / unit.factor,
         [],
         [],

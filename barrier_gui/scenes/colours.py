@@ -8,6 +8,7 @@ from matplotlib import colormaps
 
 from barrier_gui.analysis.contours import round_values
 from barrier_gui.model import FEATURES, KINDS, Unit
+from barrier_gui.model.display import FieldScale
 
 
 class Style(NamedTuple):
@@ -59,7 +60,11 @@ STYLES = {
 # A kind of part that has no style of its own above is drawn like a well.
 STYLES |= {name: Style("#3d8bfd", 1.8, is_marker=True) for name in KINDS.keys() - STYLES.keys()}
 FEATURE_OPACITY = 0.16
-_PALEST = {"YlGnBu": 0.27, "GnBu": 0.3}  # white paths and arrows would vanish below these shares
+_PALEST = {
+    "YlGnBu": 0.27,
+    "GnBu": 0.3,
+    "YlOrRd": 0.2,
+}  # white paths and arrows would vanish below these shares
 # Lines in the order in which they cover one another.
 LINE_ORDER = (
     "outline",
@@ -76,8 +81,9 @@ LINE_ORDER = (
 
 
 class ColourScale(NamedTuple):
-    """`low` and `high` are stored values. `is_capped` says that some values exceed `high`.
+    """`low` and `high` are stored values. With `is_logarithmic`, they are whole powers of ten.
 
+    `is_capped` says that some values exceed `high`, and `is_floored` that some lie below `low`.
     With `has_dry_ground`, the colour of that is shown beside the scale.
     """
 
@@ -87,6 +93,8 @@ class ColourScale(NamedTuple):
     colours: str
     is_capped: bool = False
     has_dry_ground: bool = False
+    is_floored: bool = False
+    is_logarithmic: bool = False
 
     @classmethod
     def spanning(cls, unit: Unit, low: float, high: float, colours: str) -> "ColourScale":
@@ -96,6 +104,22 @@ class ColourScale(NamedTuple):
             margin = 1e-3 * size or unit.factor
             low, high = low - margin, high + margin
         return cls(unit, low, high, colours)
+
+    def chosen(self, wanted: FieldScale) -> "ColourScale":
+        """With the user's range and colours. A lone end that leaves no range moves the other."""
+        low = self.low if wanted.low is None else wanted.low
+        high = self.high if wanted.high is None else wanted.high
+        if low >= high:
+            size = self.high - self.low
+            low, high = (high - size, high) if wanted.low is None else (low, low + size)
+        slack = 1e-6 * (high - low)
+        return self._replace(
+            low=low,
+            high=high,
+            colours=wanted.colours or self.colours,
+            is_capped=self.is_capped or self.high > high + slack,
+            is_floored=self.low < low - slack,
+        )
 
     def share(self, values: np.ndarray) -> np.ndarray:
         return (values - self.low) / (self.high - self.low)
@@ -107,15 +131,13 @@ class ColourScale(NamedTuple):
         painted[np.isnan(values)] = 0
         return painted
 
-    def contour_levels(self) -> np.ndarray:
-        """Stored values that are round in the shown unit, other than the scale's ends."""
-        factor = self.unit.factor
-        levels = factor * round_values(self.low / factor, self.high / factor, 24)
-        return levels[np.abs(self.share(levels) - 0.5) < 0.5 - 1e-6]
-
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Each tick's share of the scale, and its label in the shown unit."""
         low, high = self.low / self.unit.factor, self.high / self.unit.factor
+        if self.is_logarithmic:
+            powers = range(int(low), int(high) + 1, -int(-(high - low) // max(most - 1, 1)))
+            texts = {n: f"{10.0**n:g}" if abs(n) < 4 else f"1e{n}" for n in powers}
+            return [((n - low) / (high - low), text) for n, text in texts.items()]
         return [((x - low) / (high - low), text) for x, text in labelled_ticks(low, high, most)]
 
 

@@ -78,6 +78,7 @@ class ViewOptions:
     The vertical `exaggeration` is automatic if None.
     `window` is the local rectangle in sight, in which a huge 2D field is drawn more finely.
     The field "error" maps `quick_error`, which must be that of the solution that is drawn.
+    With `is_map`, the picture is one for the canvas to paint beneath the parts.
     """
 
     field: str = "both"
@@ -95,6 +96,7 @@ class ViewOptions:
     exaggeration: float | None = None
     window: tuple[Point, Point] | None = None
     quick_error: QuickError | None = None
+    is_map: bool = False
 
     def slice_plane(self, extent: Point) -> Plane:
         """The chosen plane, or a vertical section just off the middle, where barriers often lie."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from barrier_gui.model import PartRef, Unit
+from barrier_gui.model.wording import sentence
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -93,4 +94,4 @@ class Plot(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.part[:1].upper() + self.part[1:]
+        return sentence(self.part)

@@ -85,7 +85,7 @@ class Residuals(NamedTuple):
         ]
         return " ".join(filter(None, sentences))
 
-    def table(self) -> Table:
+    def table(self, has_continuous: bool = True) -> Table:
         model, unit = self.model, self.model.quantities.pressure
         columns = [
             ("Measured", "As given in the editor", self.measured),
@@ -93,7 +93,7 @@ class Residuals(NamedTuple):
             ("Computed", "The accurate answer, or the quick answer's p̂_h", self.computed),
             ("Residual", "Computed less measured", self.values),
         ]
-        if self.solution.error is not None:
+        if self.solution.error is not None or not has_continuous:
             del columns[1]
         captions, meanings, values = zip(*columns, strict=True)
         parts = model.refs("observations")

@@ -13,6 +13,7 @@ from barrier_gui.scenes.options import ViewOptions
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
     from barrier_gui.scenes.charts import Chart
+    from barrier_gui.scenes.map_field import MapField
 
 NO_SEGMENTS = np.empty((0, 2, 3))
 NO_TRIANGLES = np.empty((0, 3, 3))
@@ -84,6 +85,7 @@ class Picture:
 
     `drawdown` is the solution's own, while that is the field, so that reading it needs no solve.
     With a `chart`, the points are that chart's and not the model's.
+    One that `has_failed` shows nothing, and its note says why.
     """
 
     solution: Solution
@@ -96,6 +98,8 @@ class Picture:
     note: str = ""
     drawdown: Solution | None = None
     chart: Chart | None = None
+    map: MapField | None = None
+    has_failed: bool = False
 
     @property
     def is_signed(self) -> bool:

@@ -24,3 +24,10 @@ class Table(NamedTuple):
     places: list[Point | None]
     cautions: Mapping[int, str] = MappingProxyType({})
     digits: Mapping[int, int] = MappingProxyType({})
+
+
+def number_text(value: float, digits: int) -> str:
+    """A well field's 12,350 m³/d is not written as 1.235e+04."""
+    if np.isinf(value):
+        return "unbounded"
+    return "" if np.isnan(value) else f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 6)}g}"

@@ -89,15 +89,20 @@ class Driver:
         end = time.perf_counter() + seconds
         return max(stall, self.wait(lambda: time.perf_counter() > end))
 
-    def drag(self, model: Any, steps: int) -> Iterator[float]:
-        """Drags the longest barrier; yields the time from each mouse event to the new arrays."""
+    def drag(
+        self, model: Any, steps: int, layout: str = "compare", is_painted: bool = False
+    ) -> Iterator[float]:
+        """Drags the longest barrier; yields the time from each mouse event to the new arrays.
+
+        With `is_painted`, the time runs on until the window has painted them.
+        """
         from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
         from PySide6.QtGui import QMouseEvent
         from PySide6.QtTest import QTest
         from PySide6.QtWidgets import QApplication
 
         document, area = self.workbench.document, self.workbench.canvas.area
-        document.reset(model)
+        document.reset(model.with_display(layout=layout))
         self.settle(0.3)
         start, end = np.array(model.barriers[longest_barrier(model)].points)
         grip = area.mapTo(
@@ -108,6 +113,8 @@ class Driver:
         def note_arrival() -> None:
             picture = self.viewport.panes.picture
             if picture is not None and picture.solution.model.barriers is document.model.barriers:
+                if is_painted:
+                    self.paint()
                 arrivals.append(time.perf_counter())
 
         self.viewport.director.scene_changed.connect(note_arrival)
@@ -128,6 +135,13 @@ class Driver:
             yield arrivals[0] - started
             self.settle()
         QTest.mouseRelease(handle, Qt.MouseButton.LeftButton, pos=grip)
+        self.viewport.director.scene_changed.disconnect(note_arrival)
+
+    def paint(self) -> None:
+        """The drawing and the field, now, as the next turn of the event loop would."""
+        self.workbench.canvas.area.repaint()
+        if self.viewport.isVisible():
+            self.viewport.panes.interactor.repaint()
 
 
 def in_window(work: Callable[[Driver, Problems], Iterator[str]]) -> Callable[[Problems], list[str]]:
@@ -168,6 +182,14 @@ def latency(driver: Driver, problems: Problems) -> Iterator[str]:
     yield ratio_row(work, statistics.median(ours), statistics.median(theirs), 0.7, peak_bytes())
 
 
+def painting(driver: Driver, problems: Problems) -> Iterator[str]:
+    seconds: dict[str, list[float]] = {"map": [], "compare": []}
+    for layout in 3 * [*seconds]:
+        seconds[layout] += driver.drag(problems.network(10_000), 15, layout, is_painted=True)
+    work = "From the mouse event to the painted field, on the map against the viewport"
+    yield ratio_row(work, *map(statistics.median, seconds.values()), 1, peak_bytes())
+
+
 def memory(driver: Driver, problems: Problems) -> Iterator[str]:
     sizes = [
         psutil.Process().memory_info().rss for _ in driver.drag(problems.network(10_000), 1100)
@@ -191,7 +213,7 @@ def stalls(driver: Driver, problems: Problems) -> Iterator[str]:
     }
     for name, model in cases.items():
         driver.solving.set_automatic(False)
-        driver.workbench.document.reset(model)
+        driver.workbench.document.reset(model.with_display(layout="compare"))
         driver.settle(0.5)
         driver.solving.solve_now()
         # The worker's last stage is over when it stops being busy; then the picture is drawn.
@@ -224,6 +246,7 @@ def launch(problems: Problems) -> Iterator[str]:
 
 ROWS = {
     "latency": in_window(latency),
+    "painting": in_window(painting),
     "memory": in_window(memory),
     "stalls": in_window(stalls),
     "launch": launch,

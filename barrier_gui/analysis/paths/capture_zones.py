@@ -16,7 +16,7 @@ from barrier_gui.analysis.paths.pore_space import missing_porosity
 from barrier_gui.analysis.paths.prepared import balanced_flows, zone_radii
 from barrier_gui.analysis.paths.walking import Limits, Stop, Walker
 from barrier_gui.analysis.times import format_time
-from barrier_gui.model import Model, ModelError, PartRef, format_point
+from barrier_gui.model import Display, Model, ModelError, PartRef, format_point
 from barrier_gui.model.errors import format_share
 from barrier_gui.runtime import Monitor
 
@@ -60,7 +60,10 @@ def capture_zones(solution: Solution, monitor: Monitor | None = None) -> list[Ca
 
     There are none if the model lacks something; `missing_for_zones` says what.
     """
-    model, kept = replace(solution.model, particles=()), _found.get(solution.fields)
+    model, kept = (
+        replace(solution.model, particles=(), display=Display()),
+        _found.get(solution.fields),
+    )
     if missing_for_zones(model) or not any(well.rate < 0 for well in solution.wells):
         return []
     if kept is None or kept[0] != model:

@@ -6,11 +6,12 @@ from barrier_gui.cutting.facets import distances_to
 from barrier_gui.cutting.fitted_meshes import StartingMesh
 from barrier_gui.darcy.accuracy.refinement import Obstacle
 from barrier_gui.darcy.notices.barriers import closed_gaps
-from barrier_gui.darcy.notices.listing import listed, sentence
+from barrier_gui.darcy.notices.listing import listed
 from barrier_gui.darcy.results.solution import ErrorEstimate, Solution
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
+from barrier_gui.model.wording import sentence
 
 _MOST_BLAMED = 5  # places; more would bury the worst
 _NEIGHBOURHOOD = 0.03  # of the span

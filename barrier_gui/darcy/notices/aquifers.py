@@ -8,11 +8,12 @@ from shapely import LineString
 
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
-from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed
 from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.system.flow_system import FlowSystem
 from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
 from barrier_gui.model.river_courses import river_courses
+from barrier_gui.model.wording import sentence
 
 _NOTABLE = 1e-3  # of a length or an area
 _CONFLUENCE = 6  # cells that two rivers may share where they join

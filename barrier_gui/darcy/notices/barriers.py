@@ -6,9 +6,10 @@ from barrier_gui.cutting.cut_cells import CutCells
 from barrier_gui.cutting.gaps import FeatureNetwork, Gaps
 from barrier_gui.cutting.tolerances import shift_length
 from barrier_gui.darcy.methods.discretisation import Method
-from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Notice, PartRef, format_point
+from barrier_gui.model.wording import sentence
 
 PARALLEL = 0.94  # cosine between two normals: within 20°
 _STRIP_CELLS = 1.5  # a shorter strip is just the wedge at a junction

@@ -8,7 +8,7 @@ from barrier_gui.cutting.tolerances import fit_tolerance
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.methods.discretisation import Discretisation
 from barrier_gui.darcy.notices.barriers import PARALLEL
-from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed
 from barrier_gui.darcy.system.flow_system import FlowSystem
 from barrier_gui.layers import solid_of
 from barrier_gui.meshing.mesh import Mesh
@@ -16,6 +16,7 @@ from barrier_gui.model import Model, Notice, PartRef, Point, format_point
 from barrier_gui.model.editing.domain import as_polygon
 from barrier_gui.model.facets import crosses_itself, warp
 from barrier_gui.model.layered_parts import is_in_plan
+from barrier_gui.model.wording import sentence
 
 _REAL_SHARE = 0.1  # of a fracture; one crossing of a long fracture drops less
 _CELLS_BESIDE = 2  # a shallow crossing runs beside a barrier for fewer cells than this

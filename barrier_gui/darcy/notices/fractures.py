@@ -6,8 +6,9 @@ from barrier_gui.cutting.encounters import NearMisses, crossings, near_misses, r
 from barrier_gui.cutting.facets import Facets, region_facets, wall_entries, wall_facets
 from barrier_gui.cutting.tolerances import fit_tolerance
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
-from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed
 from barrier_gui.model import Notice, PartRef, format_point
+from barrier_gui.model.wording import sentence
 
 # A fracture ties together all the nodes of the cells that it crosses. So two that are this many
 # cells apart may still share a node.

@@ -4,10 +4,11 @@ import numpy as np
 
 from barrier_gui.darcy.assembly.inputs import AssemblyInputs
 from barrier_gui.darcy.assembly.raster_means import thickness_misfit
-from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed
 from barrier_gui.layers import layered_solid
 from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
 from barrier_gui.model.layered_parts import is_upright
+from barrier_gui.model.wording import sentence
 
 _MISFIT = 0.5  # of a layer's mean thickness
 

@@ -18,8 +18,3 @@ def listed(rows: Iterable[int], describe: Callable[[int], Notice]) -> list[Notic
         text = f"{notices[-1].text} The same holds in {more:,} more places, which are not listed."
         notices[-1] = replace(notices[-1], text=text, places=1 + more)
     return notices
-
-
-def sentence(text: str) -> str:
-    """Raises the first letter alone, since a name may follow."""
-    return text[0].upper() + text[1:]

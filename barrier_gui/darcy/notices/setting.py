@@ -11,7 +11,7 @@ from barrier_gui.cutting.facets import Facets, closest_points
 from barrier_gui.cutting.tolerances import fit_tolerance
 from barrier_gui.darcy.assembly.boundary import BoundaryFacets
 from barrier_gui.darcy.methods.discretisation import Method
-from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed
 from barrier_gui.darcy.system.dirichlet import DirichletValues
 from barrier_gui.layers import screen_of, sources_in_space
 from barrier_gui.layers.plan import entry_in_plan
@@ -23,6 +23,7 @@ from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format
 from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.kinds import collections_of
 from barrier_gui.model.outline import is_rough_side, rough_side, side_box
+from barrier_gui.model.wording import sentence
 
 _SAME_PRESSURE = 1e-9  # of their range; two sloping entries meet at interpolated values
 _THINNEST_ZONE = 4  # times the distance within which a node counts as on its outline

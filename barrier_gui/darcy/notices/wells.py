@@ -3,13 +3,14 @@
 import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT
-from barrier_gui.darcy.notices.listing import REMEDY, listed, sentence
+from barrier_gui.darcy.notices.listing import REMEDY, listed
 from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.results.wells import WellResult
 from barrier_gui.darcy.system.flow_system import FlowSystem
 from barrier_gui.model import Model, Notice, PartRef, format_point
 from barrier_gui.model.point_sources import DEFAULT_RADIUS
 from barrier_gui.model.units import WATER_WEIGHT
+from barrier_gui.model.wording import sentence
 
 _CONTRAST = 2.0  # between the cells round a well; a smaller one changes its level little
 

@@ -39,6 +39,7 @@ from barrier_gui.model import (
     collections_of,
     format_point,
 )
+from barrier_gui.model.editing.automatic_probe import with_probes_following
 from barrier_gui.model.layered_parts import is_in_plan
 from barrier_gui.runtime import Monitor
 
@@ -169,7 +170,7 @@ def _with_nearest_heads(model: Model, added: list[PartRef], report: Report) -> M
 
 def with_domain(old: Model, domain: Region, report: Report) -> Model:
     """The model in another domain; the report says what that leaves outside."""
-    model = replace(old, domain=domain)
+    model = with_probes_following(old, replace(old, domain=domain))
     if not 1 / _RESCALED < model.span / old.span < _RESCALED and (old.mesh.size or old.snap):
         model = replace(model, mesh=replace(model.mesh, size=None), snap=None)
         report.note("the mesh size and the snap distance were reset to suit the new domain")

@@ -25,12 +25,13 @@ from barrier_gui.model import (
     Boundary,
     Model,
     ModelError,
-    Probe,
     Quantities,
     Region,
     Unit,
     Units,
 )
+from barrier_gui.model.display import Display
+from barrier_gui.model.editing.automatic_probe import automatic_probe
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY, WATER_WEIGHT
 from barrier_gui.model.values import as_positive
@@ -84,8 +85,6 @@ class NewModel:
         return self.units.quantities(self.viscosity, 2)
 
     def on(self, domain: Region, name: str) -> Model:
-        low, high = domain.bounds.low, domain.bounds.high
-        middle = [(start + end) / 2 for start, end in zip(low[1:], high[1:], strict=True)]
         return Model(
             domain,
             name=name,
@@ -96,9 +95,12 @@ class NewModel:
                 Boundary("left", pressure=self.left),
                 Boundary("right", pressure=self.right),
             ),
-            probes=(Probe(((low[0], *middle), (high[0], *middle))),) if self.has_probe else (),
+            probes=(automatic_probe(domain),) if self.has_probe else (),
             tolerance=DEFAULT_TOLERANCE,
             units=self.units,
+            display=Display(
+                "map" if self.units.system == "none" and domain.dimension == 2 else None
+            ),
         )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 
 from barrier_gui.gui.canvas.camera import PLAN, ViewPlane
@@ -13,6 +13,7 @@ from barrier_gui.gui.canvas.segments import ModelSegments
 from barrier_gui.gui.canvas.tools.tool import Tool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.style.painting import CachedLayer
+from barrier_gui.gui.style.result_state import ResultState
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.layers import shown_bounds
 
@@ -34,6 +35,7 @@ class DrawingArea(CanvasView):
         self.scene = LayerStack(workbench, self)
         self.tool = Tool(self)
         self._rulers = CachedLayer()
+        self.state: ResultState | None = None
         self._press: tuple[Qt.MouseButton, Pointer] | None = None
         self._last_pixel = np.zeros(2)
         self._is_dragging = False
@@ -76,6 +78,11 @@ class DrawingArea(CanvasView):
             scale = max(camera.scale, _CELL_PIXELS_AT_A_PLACE / model.mesh_size)
             self._look(replace(camera, centre=tuple(camera.projection.flat(point)), scale=scale))
 
+    def show_state(self, state: ResultState | None) -> None:
+        if state != self.state:
+            self.state = state
+            self.update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         camera, length = self.camera, self.document.model.quantities.length
         with QPainter(self) as painter:
@@ -85,6 +92,8 @@ class DrawingArea(CanvasView):
             painter.setFont(font)
             self.scene.draw(painter, camera, self.model_segments)
             self.tool.paint(painter)
+            if self.state is not None:
+                self.state.draw(painter, QRectF(*camera.frame))
             self._rulers.draw(painter, (camera, length), lambda p: draw_rulers(p, camera, length))
 
     def resizeEvent(self, event: QResizeEvent) -> None:

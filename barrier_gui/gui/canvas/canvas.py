@@ -1,15 +1,25 @@
 """The canvas as the window sees it: the drawing area, its controls, and the choice of tool."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QMenu,
+    QSizePolicy,
+    QToolBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from barrier_gui.gui.canvas.area import DrawingArea
 from barrier_gui.gui.canvas.camera import PROJECTIONS
+from barrier_gui.gui.canvas.layers.field import MappedAnswer
 from barrier_gui.gui.canvas.snapping import TARGETS
 from barrier_gui.gui.canvas.tools import drawing
 from barrier_gui.gui.canvas.tools.conditions import ConditionTool
@@ -61,8 +71,17 @@ class Canvas(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        for widget in (self._make_header(), area.options, area, self.readout):
-            layout.addWidget(widget, 1 if widget is area else 0)
+        self._above, self._below = QHBoxLayout(), QHBoxLayout()
+        self._above.addWidget(self._make_header())
+        self._below.setContentsMargins(0, 0, 8, 0)
+        self._guests: Sequence[QWidget] = ()
+        self._describe: Callable[[np.ndarray | None], str] | None = None
+        self._pointer: Pointer | None = None
+        layout.addLayout(self._above)
+        layout.addWidget(area.options)
+        layout.addWidget(area, 1)
+        layout.addLayout(self._below)
+        layout.addWidget(self.readout)
         self.projection.chosen.connect(area.set_projection)
         area.view_reset.connect(self._follow_view)
         area.pointer_moved.connect(self._read_out)
@@ -81,6 +100,30 @@ class Canvas(QWidget):
         self.area.options.show_only(tool.option_names())
         self.tool_actions[name].setChecked(True)
         self.hint_changed.emit(tool.hint())
+
+    def host(
+        self,
+        above: Sequence[QWidget],
+        below: Sequence[QWidget],
+        describe: Callable[[np.ndarray | None], str] | None,
+    ) -> None:
+        """Show these controls round the drawing, and read out what `describe` says of a point."""
+        for widget in self._guests:
+            widget.setParent(None)
+        self._guests, self._describe = (*above, *below), describe
+        for row, widgets in ((self._above, above), (self._below, below)):
+            for widget in widgets:
+                row.addWidget(widget, int(widget is widgets[0]))
+                widget.show()
+        self._read_out(None)
+
+    def show_answer(self, answer: MappedAnswer | None) -> None:
+        """Beneath the parts."""
+        if answer is not None or self.area.scene.answer is not None:
+            self.area.scene.answer = answer
+            self.area.update()
+        if self._describe and not self._document.is_dragging:
+            self._read_out(self._pointer)
 
     def show_mesh(self, is_shown: bool) -> None:
         self.mesh_action.setChecked(is_shown)
@@ -155,17 +198,19 @@ class Canvas(QWidget):
             self._document.select([])
 
     def _read_out(self, pointer: Pointer | None) -> None:
+        self._pointer, describe = pointer, self._describe or (lambda point: "")
         if pointer is None:
-            self.readout.setText("")
+            self.readout.setText(describe(None))
             return
         camera, tool = self.area.camera, self.area.tool
         point = tool.snapped.point if tool.snapped else pointer.point
+        values = "" if self._document.is_dragging else describe(point)
         symbol = self._document.model.quantities.length.symbol
         coordinates = [
             f"{'xyz'[axis]} {value:z.{max(camera.decimals, 0)}f} {symbol}"
             for axis, value in zip(camera.projection.axes, point, strict=True)
         ]
-        self.readout.setText(" · ".join(filter(None, [*coordinates, tool.readout()])))
+        self.readout.setText(" · ".join(filter(None, [*coordinates, values, tool.readout()])))
 
 
 def _tool_class(kind: Kind) -> type[PartTool]:

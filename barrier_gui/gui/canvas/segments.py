@@ -63,11 +63,15 @@ class Strokes:
 
 
 class ModelSegments:
-    """`update` redoes only the parts that an edit replaced."""
+    """`update` redoes only the parts that an edit replaced.
+
+    Hidden parts have no `strokes`, and locked ones cannot be picked.
+    """
 
     def __init__(self, model: Model, projection: ViewPlane) -> None:
         self.projection = projection
         self.strokes: dict[str, Strokes] = {}
+        self._whole: dict[str, Strokes] = {}
         self._model: Model | None = None
         self.update(model)
 
@@ -75,15 +79,17 @@ class ModelSegments:
         old, self._model = self._model, model
         if old is None or (old.domain, old.boundaries) != (model.domain, model.boundaries):
             self.outline = self._gather([shape_segments(model.domain)])
-            self.strokes["boundaries"] = self._gather(_condition_segments(model))
+            self._whole["boundaries"] = self._gather(_condition_segments(model))
         for name in _MOVABLE:
             parts = getattr(model, name)
             if old is None or not self._patch(name, getattr(old, name), parts):
-                self.strokes[name] = self._build(parts)
+                self._whole[name] = self._build(parts)
+        self.strokes = self._whole | dict.fromkeys(model.display.hidden, self._gather([]))
+        self._locked = model.display.locked
 
     def part_at(self, point: np.ndarray, reach: float) -> PartRef | None:
         found, least = None, reach
-        for name in PICKING_ORDER:
+        for name in (name for name in PICKING_ORDER if name not in self._locked):
             near = self.strokes[name].touching(point - reach, point + reach)
             if len(near.owners):
                 gaps = np.hypot(*(nearest_points(near.segments, point) - point).T)
@@ -97,7 +103,7 @@ class ModelSegments:
         """The parts, other than boundary conditions, that a rectangle touches."""
         low, high = corners.min(axis=0), corners.max(axis=0)
         found = []
-        for name in _MOVABLE:
+        for name in (name for name in _MOVABLE if name not in self._locked):
             near = self.strokes[name].touching(low, high)
             hit = np.all((near.segments[:, 0] >= low) & (near.segments[:, 0] <= high), axis=1)
             lines = shapely.linestrings(near.segments[~hit])
@@ -134,14 +140,14 @@ class ModelSegments:
         changed = [i for i, part in enumerate(new) if part is not old[i]]
         if len(changed) > _MOST_PATCHED:
             return False
-        segments, owners = self.strokes[name].segments.copy(), self.strokes[name].owners
+        segments, owners = self._whole[name].segments.copy(), self._whole[name].owners
         for position in changed:
             first, last = np.searchsorted(owners, [position, position + 1])
             fresh = self._gather([shape_segments(new[position])]).segments
             if len(fresh) != last - first:
                 return False
             segments[first:last] = fresh
-        self.strokes[name] = Strokes(segments, owners)
+        self._whole[name] = Strokes(segments, owners)
         return True
 
 

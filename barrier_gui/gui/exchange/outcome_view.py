@@ -21,6 +21,7 @@ from barrier_gui.gui.exchange.site_form import PUMPING
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
 from barrier_gui.model import Model
+from barrier_gui.model.wording import sentence
 
 _RECOGNISED = (
     "These are the traces of the paper's Example 5. Its published set-up, with both probes and "
@@ -109,7 +110,7 @@ class OutcomeView(QWidget):
         self, imported: Imported, picture: QImage, is_published: bool = False
     ) -> None:
         colors = theme.colors()
-        self.heading.setText(imported.summary[:1].upper() + imported.summary[1:])
+        self.heading.setText(sentence(imported.summary))
         self.heading.set_tone("heading")
         self.show_picture(imported.model, picture)
         if is_published:

@@ -24,6 +24,7 @@ from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Model
+from barrier_gui.model.wording import sentence
 
 _USES = {
     "conductivity": "The rock's conductivity",
@@ -141,7 +142,7 @@ class RasterImportDialog(FormDialog):
         self._task, self._wants_accept = None, False
         self.import_button.setEnabled(False)
         model = self._document.model
-        self.outcome.show_refusal(text[:1].upper() + text[1:], "")
+        self.outcome.show_refusal(sentence(text), "")
         self.outcome.show_picture(model, draw_preview(Imported(model, (), "", ()), theme.colors()))
 
 

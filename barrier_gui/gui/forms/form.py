@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.widgets import Choice, NumberField, PlainLabel
 from barrier_gui.model import Model, ModelError, PartRef, Unit
+from barrier_gui.scenes.part_columns import COORDINATE_DIGITS
 
-COORDINATE_DIGITS = 11  # a tenth of a millimetre on a UTM map
 _MIXED = object()
 
 
@@ -93,6 +93,7 @@ class Form(QWidget):
             model = (
                 model.with_parts(dict(zip(self.refs, made, strict=True))) if self.refs else made[0]
             )
+            self.document.model.require_unlocked(model)
         except ModelError as error:
             self.document.message.emit(f"{label} was refused: {error}")
             return str(error)

@@ -3,9 +3,9 @@
 from bisect import bisect_right
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.parts.table import KIND_VIEWS, KindView
@@ -14,11 +14,15 @@ from barrier_gui.gui.style.icons import icon
 from barrier_gui.gui.style.painting import faded
 from barrier_gui.gui.widgets import plain_tooltip
 from barrier_gui.model import KINDS, PartRef
+from barrier_gui.model.wording import one_line
 
 Index = QModelIndex | QPersistentModelIndex
 _HEADING = -1  # in place of a position
 _MODEL = PartRef("", _HEADING)
 _FOLDED_FROM = 30
+# By the display's key: the icons, and the verbs, for off and for on.
+_SWITCHES = {"hidden": ("shown", "hidden"), "locked": ("unlocked", "locked")}
+_VERBS = {"hidden": ("Show", "Hide"), "locked": ("Unlock", "Lock")}
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 
@@ -83,35 +87,36 @@ class PartsModel(QAbstractTableModel):
         return self._row_count
 
     def columnCount(self, parent: Index = _ROOT) -> int:
-        return 2
+        return 1
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        ref, is_value = self.ref_at(index.row()), index.column() == 1
+        ref = self.ref_at(index.row())
         if role == _Role.DisplayRole:
-            return self._texts(ref)[is_value]
-        if role == _Role.DecorationRole and not is_value:
+            return self.texts(ref)[0]
+        if role == _Role.DecorationRole:
             if ref.position == _HEADING and ref.collection:
                 return icon("folded" if self.is_folded(ref.collection) else "unfolded")
             return icon(self._view(ref).icon if ref.collection else "domain")
         if role == _Role.BackgroundRole and ref in self._selected:
             return faded(theme.colors().accent, 0.24)
-        if role == _Role.ForegroundRole and is_value:
+        if role == _Role.ForegroundRole and ref.collection in self._document.model.display.hidden:
             return QColor(theme.colors().muted)
-        if role == _Role.TextAlignmentRole and is_value:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == _Role.FontRole and ref.position == _HEADING and not is_value:
+        if role == _Role.FontRole and ref.position == _HEADING:
             font = QFont()
             font.setWeight(QFont.Weight.DemiBold)
             return font
         if role == _Role.ToolTipRole:
-            return plain_tooltip("\n".join(filter(None, self._texts(ref))))
+            if ref.position == _HEADING and ref.collection:
+                return "The eye hides these parts, and the lock keeps them from being changed."
+            return plain_tooltip("\n".join(filter(None, self.texts(ref))))
         return None
 
     def _view(self, ref: PartRef) -> KindView:
         view, parts = KIND_VIEWS[ref.collection], getattr(self._document.model, ref.collection)
         return view.of(parts[ref.position]) if ref.position < len(parts) else view
 
-    def _texts(self, ref: PartRef) -> tuple[str, str]:
+    def texts(self, ref: PartRef) -> tuple[str, str]:
+        """Its name and its summary. Under its heading, a named part needs no noun."""
         model = self._document.model
         if ref == _MODEL:
             return " ".join(model.name.split()) or "Model", ""
@@ -121,7 +126,41 @@ class PartsModel(QAbstractTableModel):
         if ref.position >= count:
             return "", ""
         summary = self._view(ref).summary
-        return model.title(ref), summary(model, KINDS[ref.collection], model.part(ref))
+        part = model.part(ref)
+        title = f"{ref.position + 1}  {one_line(part.name)}" if part.name else model.title(ref)
+        return title, summary(model, KINDS[ref.collection], part)
+
+
+class _RowPainter(QStyledItemDelegate):
+    """A name may take the whole row, and its summary gets what is left.
+
+    A heading has the switches that hide and lock its parts.
+    """
+
+    def __init__(self, view: "PartsList", document: Document) -> None:
+        super().__init__(view)
+        self._view, self._document = view, document
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        view, ref = self._view, self._view.parts.ref_at(index.row())
+        area, metrics = view.visualRect(index).adjusted(0, 0, -4, 0), view.fontMetrics()
+        if ref.position == _HEADING and ref.collection:
+            for number, (key, looks) in enumerate(_SWITCHES.items()):
+                is_on = ref.collection in getattr(self._document.model.display, key)
+                icon(looks[is_on]).paint(
+                    painter, view.switch_area(index.row(), number).adjusted(3, 3, -3, -3)
+                )
+            area.setRight(view.switch_area(index.row(), 0).left() - 4)
+        name, summary = view.parts.texts(ref)
+        room = area.width() - metrics.horizontalAdvance(name) - 2.4 * view.iconSize().width()
+        if metrics.horizontalAdvance(summary) <= room:
+            painter.save()
+            painter.setPen(QColor(theme.colors().muted))
+            painter.drawText(
+                area, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, summary
+            )
+            painter.restore()
 
 
 class PartsList(QTableView):
@@ -145,12 +184,18 @@ class PartsList(QTableView):
             header.hide()
             header.setMinimumSectionSize(1)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0" * 16))
-        self.setSpan(0, 0, 1, 2)  # the model's name has its row to itself
+        self.setItemDelegate(_RowPainter(self, document))
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         document.selection_changed.connect(self._reveal_selection)
         document.model_changed.connect(self._repaint_unless_dragging)
         document.model_replaced.connect(self.scrollToTop)
+
+    def switch_area(self, row: int, number: int) -> QRect:
+        """Where a heading has one of its switches."""
+        area = self.visualRect(self.parts.index(row, 0))
+        left = area.right() - (len(_SWITCHES) - number) * area.height()
+        return QRect(left, area.top(), area.height(), area.height())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         row = self.rowAt(int(event.position().y()))
@@ -158,6 +203,8 @@ class PartsList(QTableView):
             self._document.select([])
             return
         ref = self.parts.ref_at(row)
+        if self._switch(row, event):
+            return
         if event.button() != Qt.MouseButton.LeftButton and ref in self._document.selection:
             return
         if event.position().x() < 2 * self.iconSize().width() and self._fold(ref):
@@ -165,7 +212,7 @@ class PartsList(QTableView):
         self._choose(row, event.modifiers())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if (row := self.rowAt(int(event.position().y()))) >= 0:
+        if (row := self.rowAt(int(event.position().y()))) >= 0 and not self._switch(row, event):
             self._fold(self.parts.ref_at(row))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -184,6 +231,19 @@ class PartsList(QTableView):
             self._fold(self.parts.ref_at(min(self._current, last)))
         else:
             event.ignore()
+
+    def _switch(self, row: int, event: QMouseEvent) -> bool:
+        """Whether the click was on one."""
+        (collection, position), model = self.parts.ref_at(row), self._document.model
+        for number, key in enumerate(_SWITCHES if collection and position == _HEADING else ()):
+            if self.switch_area(row, number).contains(event.position().toPoint()):
+                chosen = {*getattr(model.display, key)} ^ {collection}
+                verb = _VERBS[key][collection in chosen]
+                others = [ref for ref in self._document.selection if ref.collection != collection]
+                label = f"{verb} {KINDS[collection].plural}"
+                self._document.edit(model.with_display(**{key: list(chosen)}), label, others)
+                return True
+        return False
 
     def _fold(self, ref: PartRef) -> bool:
         is_heading = ref.position == _HEADING and ref != _MODEL

@@ -42,7 +42,9 @@ def movable(refs: Iterable[PartRef]) -> list[PartRef]:
 
 def select_all(document: Document) -> None:
     """All that is drawn inside the domain; the boundary conditions stay out of it."""
-    document.select(movable(ref for name in KINDS for ref in document.model.refs(name)))
+    model = document.model
+    free = [name for name in KINDS if name not in model.display.hidden + model.display.locked]
+    document.select(movable(ref for name in free for ref in model.refs(name)))
 
 
 def select_same_name(document: Document) -> None:

@@ -45,7 +45,7 @@ def add_extent_fields(form: Form) -> None:
     form.choice("Reaches", captions, Binding(reach_of, with_reach))
     reaches = set(map(reach_of, parts))
     if reaches == {"layers"}:
-        names = {i: f"{i} {layer.name}".strip() for i, layer in enumerate(model.layers, start=1)}
+        names = {i + 1: model.layer_title(i) for i in range(len(model.layers))}
         for end, caption in enumerate(("From layer", "To layer")):
             form.choice(caption, names, _EXTENT.then(attribute("layers")).then(_end_of_range(end)))
     elif reaches == {"elevations"}:

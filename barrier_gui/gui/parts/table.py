@@ -16,15 +16,6 @@ from barrier_gui.gui.parts.starting_values import (
     typical_values,
     well_values,
 )
-from barrier_gui.gui.parts.summaries import (
-    barrier_summary,
-    condition_text,
-    drain_summary,
-    main_value_text,
-    observation_summary,
-    particle_summary,
-    well_summary,
-)
 from barrier_gui.gui.parts.value_fields import (
     add_barrier_fields,
     add_particle_fields,
@@ -34,6 +25,15 @@ from barrier_gui.gui.parts.value_fields import (
 )
 from barrier_gui.gui.style import theme
 from barrier_gui.model import KINDS, Kind, Model
+from barrier_gui.scenes.part_summaries import (
+    barrier_summary,
+    condition_text,
+    drain_summary,
+    main_value_text,
+    observation_summary,
+    particle_summary,
+    well_summary,
+)
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ class SolveController(QObject):
     @property
     def is_from_drag(self) -> bool:
         """Such a result has no notices. It is solved again when the drag ends."""
-        return self._shown is not None and self._shown.is_drag
+        return self._shown is not None and self._shown.is_brief
 
     @property
     def caveat(self) -> str:
@@ -180,24 +180,24 @@ class SolveController(QObject):
     def _next_job(self, model: Model) -> Job | None:
         shown, preparations = self._shown, tuple(self._preparations)
         is_drag = self._document.is_dragging
-        is_solved = shown is not None and not self.is_stale and (is_drag or not shown.is_drag)
+        is_solved = shown is not None and not self.is_stale and (is_drag or not shown.is_brief)
         if not is_solved and self._given_up is None and (self.is_automatic or self._is_requested):
             # The size was judged on an earlier model, whose domain may have been far smaller.
             size = (
                 max(self._preview_size, model.mesh_size) if is_drag and self._preview_size else None
             )
-            return Job(model, preparations, is_drag, preview_size=size)
+            return Job(model, preparations, is_drag, preview_size=size, is_brief=is_drag)
         if shown is None:
             return None
         if is_solved and shown.model is not model and self._given_up is None:
-            return Job(model, preparations, is_drag, True, shown.preview_size)
+            return Job(model, preparations, is_drag, True, shown.preview_size, shown.is_brief)
         if self._needs_preparing:
-            return Job(shown.model, preparations, shown.is_drag, True, shown.preview_size)
+            return Job(shown.model, preparations, is_drag, True, shown.preview_size, shown.is_brief)
         return None
 
     def _run(self, job: Job) -> None:
-        is_brief = job.is_quiet or job.is_drag
-        self._worker.run(job, (lambda stage: None) if is_brief else self._stage_entered.emit)
+        is_silent = job.is_quiet or job.is_drag
+        self._worker.run(job, (lambda stage: None) if is_silent else self._stage_entered.emit)
         self._job_ended.emit()
 
     def _show_stage(self, stage: str) -> None:

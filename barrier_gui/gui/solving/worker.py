@@ -35,6 +35,7 @@ class Job:
     is_drag: bool = False
     is_quiet: bool = False  # the physics is already solved
     preview_size: float | None = None
+    is_brief: bool = False  # a step of a drag, which gets no notices
     is_cancelled: bool = False
     superseded_except: tuple[str, ...] | None = None  # stages whose work the next job can use
     stage: str = "preparing"
@@ -85,7 +86,7 @@ class SolveWorker:
             self._solvers[is_preview] = Solver()
         monitor = Monitor(on_stage=enter, is_cancelled=job.should_stop, on_progress=show_compiled)
         try:
-            solution = self._solvers[is_preview].solve(model, monitor, job.is_drag)
+            solution = self._solvers[is_preview].solve(model, monitor, job.is_brief)
         except Cancelled:
             return
         enter("drawing")

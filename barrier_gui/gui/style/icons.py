@@ -30,6 +30,19 @@ _DRAWINGS = {
     "raster": '<path d="M4 4h8v8H4zM12 12h8v8h-8z" fill="{muted}" stroke="none"/>'
     '<path d="M4 4h16v16H4z"/>',
     "snap": '<path d="M5 4v8a7 7 0 0 0 14 0V4h-4v8a3 3 0 0 1-6 0V4zM5 8h4M15 8h4"/>',
+    "swipe": '<path d="M3 5h9v14H3z" fill="{muted}" fill-opacity=".45"/>'
+    '<path d="M12 5h9v14h-9M12 2v20"/>',
+    "magnifier": '<circle cx="10" cy="10" r="6.5"/><path d="M15 15l6 6" stroke-width="2.6"/>',
+    "colours": '<g stroke="none"><path d="M3 6h6v12H3z" fill="#5b3f95"/>'
+    '<path d="M9 6h6v12H9z" fill="#21918c"/><path d="M15 6h6v12h-6z" fill="#e3cf1e"/></g>'
+    '<path d="M3 6h18v12H3z" stroke-width="1.2"/>',
+    "shown": '<g stroke="{muted}"><path d="M2 12c5-9 15-9 20 0-5 9-15 9-20 0z"/>'
+    '<circle cx="12" cy="12" r="3"/></g>',
+    "hidden": '<path d="M2 12c5-9 15-9 20 0-5 9-15 9-20 0zM4 21L20 3" stroke="{warning}"'
+    ' stroke-width="2.2"/>',
+    "unlocked": '<path d="M4 11h13v10H4zM13 11V7a4 4 0 0 1 8 0v1" stroke="{muted}"/>',
+    "locked": '<g stroke="{warning}"><path d="M5 11h14v10H5z" fill="{warning}"/>'
+    '<path d="M8 11V7a4 4 0 0 1 8 0v4"/></g>',
     "solve": '<path d="M7 4l13 8-13 8z" stroke="{inflow}" fill="{inflow}"/>',
     "automatic": '<path d="M13 2L5 14h6l-1 8 9-13h-6z"/>',
     "warning": '<path d="M12 4l9.5 16h-19zM12 10v4.5M12 17.3v.1" stroke="{warning}"/>',

@@ -6,7 +6,7 @@ import numpy as np
 import shiboken6
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
 from barrier_gui.gui.style import theme
 
@@ -125,3 +125,9 @@ class CachedLayer:
                 paint(layer)
             self._key = key
         painter.drawPixmap(0, 0, self._picture)
+
+
+def as_image(pixels: np.ndarray) -> QImage:
+    """From RGBA bytes, (rows, columns, 4)."""
+    rows, columns, _ = pixels.shape
+    return QImage(pixels.tobytes(), columns, rows, QImage.Format.Format_RGBA8888).copy()

@@ -38,6 +38,7 @@ class PanelSpace(QObject):
 
     def bring_forward(self, dock: QDockWidget, share: float = 0.0) -> None:
         """Show a panel below the pictures, with at least this share of the window's height."""
+        self._workbench.panel_requested.emit()
         height = self._height()
         dock.show()
         dock.raise_()

@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFont, QFontInfo
 from PySide6.QtWidgets import QApplication, QDockWidget, QSizePolicy, QToolBar, QWidget
 
+from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.parts.resistance_slider import ResistanceSlider
 from barrier_gui.gui.teaching.panel_space import PanelSpace
 from barrier_gui.gui.teaching.study_panels import StudyPanels
 from barrier_gui.gui.widgets.actions import command
-from barrier_gui.gui.workbench import Workbench
 
 _LINES_ON_SCREEN = 42  # the type is this many times smaller than the screen is high
 _LEAST_GROWTH = 1.25
+_FOR_INSPECTOR, _INSPECTOR_SHARE = "inspector", 0.48
 _PANELS = ("Probe", "Cell")
 
 
@@ -23,7 +24,7 @@ class Presentation:
 
     def __init__(
         self,
-        workbench: Workbench,
+        workbench: FullWorkbench,
         space: PanelSpace,
         panels: StudyPanels,
         is_lesson_panel: Callable[[QDockWidget], bool],
@@ -36,8 +37,31 @@ class Presentation:
             workbench.menu("View"), "Presen&tation mode", self._switch, keys="F11", checked=False
         )
 
+        panels.inspector_toggled.connect(self._follow_inspector)
+
+    def _follow_inspector(self, is_in_sight: bool) -> None:
+        """It needs half of the screen for large type, so the pictures do without their controls."""
+        if not is_in_sight or self.bar is None:
+            self._space.release(_FOR_INSPECTOR)
+            return
+        viewport, window = self._workbench.viewport, self._window
+        controls = viewport.toolbar, viewport.colour_bar, viewport.readout, window.statusBar()
+        self._space.hide(_FOR_INSPECTOR, lambda dock: False, *controls)
+        QTimer.singleShot(0, self.bar, self._enlarge_inspector)
+
+    def _enlarge_inspector(self) -> None:
+        height = round(_INSPECTOR_SHARE * self._window.screen().size().height())
+        self._window.resizeDocks(
+            [self._workbench.panels["Cell"]], [height], Qt.Orientation.Vertical
+        )
+
     def _switch(self, is_on: bool) -> None:
+        cell = self._workbench.panels.get("Cell")
+        is_inspecting = cell is not None and not cell.visibleRegion().isEmpty()
         (self._begin if is_on else self._end)()
+        if is_inspecting:
+            self._panels.show("Cell")
+            self._follow_inspector(True)
         self._workbench.presenting_changed.emit(is_on)
 
     def _begin(self) -> None:
@@ -64,6 +88,7 @@ class Presentation:
         self._usual = self.bar = None
         _set_font(font)
         self._window.setWindowState(state)
+        self._space.release(_FOR_INSPECTOR)
         self._space.release(self)
 
     def _make_bar(self) -> QToolBar:

@@ -3,6 +3,7 @@
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from barrier_gui.gui.full_workbench import FullWorkbench
@@ -17,8 +18,11 @@ if TYPE_CHECKING:
 PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42)}
 
 
-class StudyPanels:
+class StudyPanels(QObject):
+    inspector_toggled = Signal(bool)
+
     def __init__(self, workbench: FullWorkbench, space: PanelSpace) -> None:
+        super().__init__(workbench)
         self._workbench, self._space = workbench, space
         workbench.window.tabifiedDockWidgetActivated.connect(self._follow_tab)
 
@@ -27,7 +31,9 @@ class StudyPanels:
         from barrier_gui.gui.teaching.inspector.panel import Inspector
 
         inspector = Inspector(self._workbench)
-        self._add("Cell", inspector).visibilityChanged.connect(inspector.set_in_sight)
+        dock = self._add("Cell", inspector)
+        dock.visibilityChanged.connect(inspector.set_in_sight)
+        dock.visibilityChanged.connect(self.inspector_toggled)
         return inspector
 
     @cached_property

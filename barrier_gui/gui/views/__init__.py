@@ -3,7 +3,9 @@
 from PySide6.QtCore import Qt
 
 from barrier_gui.gui.views.budget_panel import BudgetPanel
+from barrier_gui.gui.views.colours_dialog import ColoursDialog
 from barrier_gui.gui.views.figure_export import FigureExports
+from barrier_gui.gui.views.map_exports import MapExports
 from barrier_gui.gui.views.observations_panel import ObservationsPanel
 from barrier_gui.gui.views.plots.pinning import Pinning
 from barrier_gui.gui.views.plots.probe_plot import ProbePlot
@@ -15,6 +17,8 @@ def install(workbench: Workbench) -> tuple[Viewport, ProbePlot]:
     viewport = Viewport(workbench)
     workbench.set_viewport_widget(viewport)
     workbench.menu("View").addMenu(viewport.toolbar.switch_menu)
+    workbench.menu("View").addAction(viewport.toolbar.colours)
+    viewport.toolbar.colours.triggered.connect(lambda: _show_colours(workbench, viewport))
     workbench.menu("Model").addMenu(viewport.toolbar.path_menu)
     workbench.menu("Solve").addSeparator()
     workbench.menu("Solve").addActions([viewport.toolbar.accurate, viewport.toolbar.error_map])
@@ -27,17 +31,23 @@ def install(workbench: Workbench) -> tuple[Viewport, ProbePlot]:
     workbench.add_panel("Budget", budget, below).visibilityChanged.connect(budget.set_in_sight)
     _add_exit_gradient_command(workbench, budget)
     ObservationsPanel(workbench)
+    MapExports(workbench, viewport.director)
     FigureExports(workbench, viewport, probe_plot)
     return viewport, probe_plot
 
 
+def _show_colours(workbench: Workbench, viewport: Viewport) -> None:
+    dialog = workbench.window.findChild(ColoursDialog) or ColoursDialog(workbench, viewport)
+    dialog.show()
+    dialog.activateWindow()
+
+
 def _add_exit_gradient_command(workbench: Workbench, budget: BudgetPanel) -> None:
     """For a section through a wall, which has no uplift line to say that it is a section."""
-    document, dock = workbench.document, workbench.panels["Budget"]
+    document = workbench.document
 
     def show() -> None:
-        dock.show()
-        dock.raise_()
+        workbench.show_panel("Budget")
         budget.show_exit_gradients()
 
     def offer() -> None:

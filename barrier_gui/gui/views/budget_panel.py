@@ -31,13 +31,13 @@ _PAGES = {
     "layers": ("Layers", ()),
 }
 _SIDE_BY_SIDE = [3350, 4650, 0, 0, 0, 2800]
-_WIDEST_TABLE = 0.55  # of the panel
+_WIDEST_TABLE = 0.72  # of the panel
 
 
 class BudgetPanel(QWidget):
     """Computes the budget only while it is visible.
 
-    The first two tables stand side by side. A site needs more columns and larger plots, so it has
+    The first two tables stand side by side. A site needs room for names and plots, so it has
     one table at a time, chosen by `buttons` or by the selection.
     """
 
@@ -214,7 +214,8 @@ class BudgetPanel(QWidget):
 
 
 def _is_site(model: Model) -> bool:
-    return bool(model.wells or model.rivers or model.leakage or model.layers)
+    has_names = any(part.name for part in model.barriers + model.boundaries)
+    return bool(model.wells or model.rivers or model.leakage or model.layers or has_names)
 
 
 def _about_exits(table: Table) -> str:

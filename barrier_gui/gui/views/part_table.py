@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import (
@@ -23,9 +23,7 @@ from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import plain_tooltip
 from barrier_gui.model import PartRef
-
-if TYPE_CHECKING:
-    from barrier_gui.scenes.tables import Table
+from barrier_gui.scenes.tables import Table, number_text
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -91,7 +89,7 @@ class _Rows(QAbstractTableModel):
                 return f"\N{WARNING SIGN} {name}" if caution else name
             return plain_tooltip(f"{name}\n{caution}".strip())
         value = self.table.values[row, column - 1]
-        return _number(
+        return number_text(
             value, self.table.digits.get(column - 1, 4) if role == _Role.DisplayRole else 10
         )
 
@@ -161,7 +159,7 @@ class PartTable(QTableView):
         rows = [
             [
                 plain_text(table.names[row]),
-                *(_number(x, 10) for x in table.values[row]),
+                *(number_text(x, 10) for x in table.values[row]),
             ]
             for row in self._rows.order
         ]
@@ -178,13 +176,6 @@ class PartTable(QTableView):
         rows = [row for run in runs for row in run if row < len(table.parts)]
         place = table.places[rows[0]] if table.places and len(rows) == 1 else None
         self.parts_chosen.emit([table.parts[row] for row in rows], place)
-
-
-def _number(value: float, digits: int) -> str:
-    """A well field's 12,350 m³/d is not written as 1.235e+04."""
-    if np.isinf(value):
-        return "unbounded"
-    return "" if np.isnan(value) else f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 6)}g}"
 
 
 def _alignment(column: int) -> Qt.AlignmentFlag:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QToolTip, QWidget
 
 from barrier_gui.gui.widgets.plain_text import plain_tooltip
 from barrier_gui.model import Unit
+from barrier_gui.model.wording import format_number
 
 _NO_UNIT = Unit("")
 _HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
@@ -27,10 +28,6 @@ def parse_number(text: str) -> float:
     if not math.isfinite(number):
         raise ValueError(f"“{text}” is not a finite number")
     return number
-
-
-def format_number(number: float, digits: int = 6) -> str:
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", f"{number + 0.0:.{digits}g}")
 
 
 class NumberField(QLineEdit):

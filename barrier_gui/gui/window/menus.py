@@ -65,7 +65,9 @@ def add_file_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
 
-def add_edit_commands(workbench: FullWorkbench, toolbar: QToolBar) -> list[QAction]:
+def add_edit_commands(
+    workbench: FullWorkbench, toolbar: QToolBar, show_table: Callable[[], None]
+) -> list[QAction]:
     """Returns the commands that act on the selection."""
     menu, document = workbench.menu("Edit"), workbench.document
     stack = document.undo_stack
@@ -85,6 +87,7 @@ def add_edit_commands(workbench: FullWorkbench, toolbar: QToolBar) -> list[QActi
         menu, "&Delete", partial(edits.delete_selection, document), keys="Del", icon="delete"
     )
     swap = command(menu, "S&wap barrier and fracture", partial(edits.swap_feature_kind, document))
+    table = command(menu, "Edit as a ta&ble", show_table, keys="Ctrl+T")
     menu.addSeparator()
     command(menu, "Select &all", partial(edits.select_all, document), keys=_Key.SelectAll)
     same_name = command(menu, "Select all of &this name", partial(edits.select_same_name, document))
@@ -99,7 +102,7 @@ def add_edit_commands(workbench: FullWorkbench, toolbar: QToolBar) -> list[QActi
 
     document.selection_changed.connect(enable)
     enable()
-    return [same_name, duplicate, delete, swap]
+    return [same_name, duplicate, delete, swap, table]
 
 
 def add_model_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from barrier_gui.model import Boundary, Box, Layer, Model, Probe, Units
+from barrier_gui.model import Boundary, Box, Layer, Model, Units
+from barrier_gui.model.editing.automatic_probe import automatic_probe
 from barrier_gui.model.editing.layering import with_one_layer
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.units import WATER_VISCOSITY
@@ -55,7 +56,6 @@ def _left_to_right(
     """The values are in the units shown. A site, which has real units, gets a tolerance."""
     viscosity = 1.0 if units.system == "none" else WATER_VISCOSITY
     quantities = units.quantities(viscosity, domain.dimension)
-    middle = [size / 2 for size in domain.high[1:]]
     return Model(
         domain,
         permeability=permeability * quantities.permeability.factor,
@@ -65,7 +65,7 @@ def _left_to_right(
             Boundary(side="left", pressure=left * quantities.pressure.factor),
             Boundary(side="right", pressure=right * quantities.pressure.factor),
         ),
-        probes=(Probe(((0, *middle), (domain.high[0], *middle))),),
+        probes=(automatic_probe(domain),),
         tolerance=None if units.system == "none" else DEFAULT_TOLERANCE,
         units=units,
     )

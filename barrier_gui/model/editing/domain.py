@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from barrier_gui.model.editing.automatic_probe import with_probes_following
 from barrier_gui.model.editing.vertices import edges, vertices, with_vertices
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.problem import Model
@@ -40,7 +41,8 @@ def with_domain(model: Model, domain: Region) -> Model:
             with_vertices(line, _kept_on_outline(np.array(line.points), old, domain).tolist())
             for line in uplifts
         )
-    return replace(model, domain=domain, boundaries=tuple(entries), uplifts=uplifts)
+    moved = replace(model, domain=domain, boundaries=tuple(entries), uplifts=uplifts)
+    return with_probes_following(model, moved)
 
 
 def _kept_on_outline(points: np.ndarray, old: Region, new: Region) -> np.ndarray:

@@ -37,9 +37,10 @@ def wet_contours(
     values: np.ndarray,
     levels: np.ndarray,
     wet: np.ndarray,
-) -> np.ndarray:
-    """Segments that stop at the edge of the water."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `contour_segments`, but they stop at the edge of the water."""
     if not (wet < 0).any():
-        return contour_segments(points, triangles, values, levels)[0]
-    segments = contour_segments(np.column_stack([wet, points]), triangles, values, levels)[0]
-    return clip_segments(segments, _KEEPS_WET)[..., 1:]
+        return contour_segments(points, triangles, values, levels)
+    segments, level = contour_segments(np.column_stack([wet, points]), triangles, values, levels)
+    rows = clip_segments(np.dstack([segments, np.column_stack([level, level])]), _KEEPS_WET)
+    return rows[..., 1:-1], rows[:, 0, -1].round().astype(int)

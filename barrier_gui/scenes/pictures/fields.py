@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from barrier_gui.analysis.contours import contour_levels, is_still
+from barrier_gui.analysis.contours import contour_levels, levels_between, pressure_range
 from barrier_gui.analysis.dry_ground import drawdown_in_wet_ground, split_wetness
 from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.analysis.verdict import answer_title, roughly, with_answer
 from barrier_gui.model import Model, Unit
+from barrier_gui.model.display import SCALED_FIELDS
 from barrier_gui.model.point_sources import is_far_from_sources
 from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.options import DERIVED_FIELDS, FIELDS, ViewOptions, offered_fields
@@ -27,14 +28,18 @@ class Field(NamedTuple):
     """`values` give the colours: on the split field's points, or one for each of its simplices.
 
     `pressure` names the pressure that gives the heights and the dry ground, and also the contours
-    unless the field `has_own_contours`.
+    unless the field is `contoured` itself: from, to, and at which interval.
     """
 
     title: str
     values: np.ndarray
     pressure: str = "recovered"
     is_per_simplex: bool = False
-    has_own_contours: bool = False
+    contoured: tuple[float, float, float | None] | None = None
+
+    @property
+    def has_own_contours(self) -> bool:
+        return self.contoured is not None
 
 
 def chosen_fields(solution: Solution, options: ViewOptions) -> tuple[list[Field], ColourScale]:
@@ -70,19 +75,27 @@ def _fields(solution: Solution, options: ViewOptions) -> tuple[list[Field], Colo
 
 def pressure_scale(solution: Solution) -> ColourScale:
     """It holds both pressures."""
-    both = [Field("", getattr(solution.split, name), name) for name in PRESSURES]
-    unit = solution.model.quantities.pressure
-    return ColourScale.spanning(unit, *_wet_range(solution, both), "viridis")
+    model, unit = solution.model, solution.model.quantities.pressure
+    return ColourScale.spanning(unit, *pressure_range(solution), "viridis").chosen(
+        model.display.pressure
+    )
 
 
 def contour_levels_of(solution: Solution, field: Field, scale: ColourScale) -> np.ndarray:
     """`scale` is that of the field's colours."""
-    if field.has_own_contours:
-        # A level field lies in the middle of a widened scale.
-        return scale.contour_levels() if np.ptp(scale.share(field.values)) > 0.5 else np.empty(0)
-    if solution.fields.aquifer is None or is_still(solution):
+    if field.contoured is None:
         return contour_levels(solution)
-    return pressure_scale(solution).contour_levels()
+    if np.ptp(field.values) <= 1e-9 * np.abs(field.values).max():
+        return np.empty(0)
+    low, high, interval = field.contoured
+    return levels_between(low, high, scale.unit, interval)
+
+
+def scale_name(field: str) -> str | None:
+    """Which of the display's `SCALED_FIELDS` colours this one of `FIELDS`, if any does."""
+    if field in ("difference", "error"):
+        return None
+    return field if field in SCALED_FIELDS else "pressure"
 
 
 def derived_unit(model: Model, field: str) -> Unit:
@@ -115,7 +128,8 @@ def _speed(solution: Solution) -> tuple[list[Field], ColourScale]:
         wet = np.append(speed[~is_dry[split.simplices].all(axis=1)], 0.0)
     top = float(np.quantile(wet[:: 1 + len(wet) // 200_000], _SPEED_QUANTILE))
     scale = ColourScale(unit, 0.0, top or unit.factor, "magma", wet.max() > 1.01 * top)
-    return [Field(with_answer(FIELDS["speed"], solution), speed, is_per_simplex=True)], scale
+    field = Field(with_answer(FIELDS["speed"], solution), speed, is_per_simplex=True)
+    return [field], scale.chosen(solution.model.display.speed)
 
 
 def _derived(solution: Solution, name: str) -> tuple[list[Field], ColourScale]:
@@ -131,7 +145,7 @@ def _derived(solution: Solution, name: str) -> tuple[list[Field], ColourScale]:
         title = FIELDS[name]
         if solution.error is None:
             title += f" from {FIELDS[pressure].split()[-1]}"
-        fields.append(Field(with_answer(title, solution), values, pressure, has_own_contours=True))
+        fields.append(Field(with_answer(title, solution), values, pressure))
     unit, colours = derived_unit(solution.model, name), _DERIVED_COLOURS[name]
     low, high = _wet_range(solution, fields)
     usual = high
@@ -140,7 +154,10 @@ def _derived(solution: Solution, name: str) -> tuple[list[Field], ColourScale]:
         is_far = is_far_from_sources(solution.model, points, solution.model.mesh_size / 2)
         usual = _wet_range(solution, fields, is_far)[1]
     scale = ColourScale.spanning(unit, low, usual if usual > low else high, colours)
-    return fields, scale._replace(is_capped=high > scale.high)
+    wanted = getattr(solution.model.display, name)
+    scale = scale._replace(is_capped=high > scale.high).chosen(wanted)
+    contoured = low, min(high, max(usual, scale.high)), wanted.interval
+    return [field._replace(contoured=contoured) for field in fields], scale
 
 
 def _wet_range(

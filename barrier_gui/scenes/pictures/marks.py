@@ -91,6 +91,10 @@ def build_marks(
     zones: Sequence[CaptureZone] = (),
 ) -> list[Marks]:
     """The marks for each pane of the picture, or for one empty pane."""
+    if hidden := model.display.hidden:
+        model = replace(model, **dict.fromkeys(hidden, ()))  # type: ignore[arg-type]
+        selection = [ref for ref in selection if ref.collection not in hidden]
+        paths, zones = () if "particles" in hidden else paths, () if "wells" in hidden else zones
     marks = _flat_marks(model, options, selection, paths)
     edges = local_points(model, zone_edges(model, zones))
     marks = replace(marks, lines_on_top={"capture": edges, **marks.lines_on_top})

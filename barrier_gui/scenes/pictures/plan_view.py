@@ -86,7 +86,7 @@ def plan_picture(solution: Solution, options: ViewOptions, most_triangles: float
             notes.append("Zoom in on the flat view to see the mesh edges.")
 
     levels = contour_levels_of(solution, fields[-1], scale)
-    arrows = _arrows(solution, window) if options.arrows and not is_still(solution) else None
+    arrows = flow_arrows(solution, window) if options.arrows and not is_still(solution) else None
     panes = []
     for field in fields:
         pressure, wet = getattr(split, field.pressure), split_wetness(solution, field.pressure)
@@ -108,7 +108,7 @@ def plan_picture(solution: Solution, options: ViewOptions, most_triangles: float
             images = [grid.image(solution, field, scale, wet) for grid in grids]
         if options.contours:
             values = field.values if field.has_own_contours else pressure
-            contours = wet_contours(points, split.simplices, values, levels, wet)
+            contours = wet_contours(points, split.simplices, values, levels, wet)[0]
             lines["contours"] = _thinned(contours, window, exact is None) if grids else contours
         if len(dry):
             lines["hatching"] = hatching(dry, domain[1])
@@ -180,7 +180,8 @@ def _mesh_edges(
     return points[distinct_edges(edges[weights.min(axis=2) < 1e-6])]
 
 
-def _arrows(solution: Solution, window: np.ndarray) -> np.ndarray:
+def flow_arrows(solution: Solution, window: np.ndarray) -> np.ndarray:
+    """Segments, evenly spread over the local rectangle."""
     size = window[1] - window[0]
     spacing = min(np.sqrt(size.prod() / _ARROWS), size.min() / 3)
     counts = np.minimum(np.round(size / spacing), _ARROWS).astype(int)

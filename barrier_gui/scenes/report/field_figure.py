@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from matplotlib.transforms import Bbox, TransformedBbox
 
 from barrier_gui.analysis.paths.capture_zones import capture_zones
 from barrier_gui.analysis.ragged import spread
+from barrier_gui.model.editing.automatic_probe import is_automatic
 from barrier_gui.scenes.axes import axis_labels, label_area, margins_for
 from barrier_gui.scenes.charts import chart_of
 from barrier_gui.scenes.colours import (
@@ -95,8 +97,10 @@ def field_figure(
         exaggeration_of(solution.model, picture),
     )
     view = camera.fit(extent, across, down, margins, exaggeration)
+    model = solution.model
+    asked = [each for each in model.probes if picture.chart or not is_automatic(model, each)]
     marks = build_marks(
-        solution.model, options, picture, paths=paths, zones=capture_zones(solution)
+        replace(model, probes=tuple(asked)), options, picture, (), paths, capture_zones(solution)
     )
     for number, (pane, its_marks) in enumerate(zip(picture.panes, marks, strict=True)):
         left, top = (0, number * down) if is_stacked else (number * across, 0)
@@ -261,6 +265,8 @@ def _draw_bar(axes: Axes, scale: ColourScale) -> None:
     axes.set_ylabel(
         scale.unit.label(), rotation=0, ha="right", va="center", size=_POINTS, labelpad=9
     )
+    if scale.is_floored:
+        axes.set_ylabel(f"{scale.unit.label()}, at most")
     if scale.is_capped:
         axes.text(1.02, 0.5, "and above", va="center", size=_POINTS)
     if scale.has_dry_ground:

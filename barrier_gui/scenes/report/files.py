@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import logging
+import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from barrier_gui.analysis.contours import Contour, contour_lines
@@ -20,9 +22,9 @@ from barrier_gui.model import ModelError, SolveError
 from barrier_gui.scenes.charts import chart_of
 from barrier_gui.scenes.curves import probe_plots
 from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions, offered_fields
-from barrier_gui.scenes.pictures.fields import Field, contour_levels_of, pressure_scale
 from barrier_gui.scenes.plots import Plot
 from barrier_gui.scenes.report.field_figure import field_figure, natural_height
+from barrier_gui.scenes.report.map_figure import map_figure
 from barrier_gui.scenes.report.plot_figure import plot_figure
 from barrier_gui.scenes.residuals import Residuals
 from barrier_gui.scenes.river_plots import river_plots
@@ -35,6 +37,7 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 _WIDTH = 2100  # pixels: 300 to the inch across a page
 _PLOTS_PER_FILE = 8
 _MOST_RIVERS = 8
+_SAVING = threading.Lock()  # matplotlib's settings are shared by all threads
 
 
 def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
@@ -63,6 +66,10 @@ def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
         size = _WIDTH, natural_height(solution, options, _WIDTH)
         written.append(folder / f"{name}.png")
         save_figure(field_figure(solution, options, size, paths=paths), written[-1])
+    sheet = map_figure(solution, ViewOptions("accurate"))
+    for name in ("map.pdf", "map.svg"):
+        written.append(folder / name)
+        save_figure(sheet, written[-1])
     for name, plots in _site_plots(solution):
         written.append(folder / f"{name}.svg")
         save_plots(plots, solution, written[-1])
@@ -107,7 +114,13 @@ def save_figure(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in _SUFFIXES:
         raise ModelError(str(path), f"a figure's name must end in {', '.join(_SUFFIXES)}")
     with atomic_path(path) as temporary:
-        figure.savefig(temporary, dpi=figure.dpi)
+        save_with_text(figure, temporary)
+
+
+def save_with_text(figure: Figure, target: Path | IO[bytes], kind: str | None = None) -> None:
+    """In SVG and PDF, text can be searched and edited."""
+    with _SAVING, rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
+        figure.savefig(target, dpi=figure.dpi, format=kind)
 
 
 def write_contours(solution: Solution, path: Path) -> None:
@@ -124,9 +137,8 @@ def write_contours(solution: Solution, path: Path) -> None:
 
 def _wet_contours(solution: Solution) -> list[Contour]:
     """Those of the viewport, which stop at dry ground."""
-    field, contours = Field("", solution.split.recovered), []
-    levels = contour_levels_of(solution, field, pressure_scale(solution))
-    for level, points in contour_lines(solution, levels):
+    contours = []
+    for level, points in contour_lines(solution):
         wet = wetness(solution, points, np.full(len(points), level))
         rows, is_dry = with_zero_crossings(points, wet)
         runs = np.split(np.arange(len(rows)), 1 + np.flatnonzero(np.diff(is_dry)))

@@ -8,7 +8,6 @@ from PySide6.QtGui import QPainter
 
 from barrier_gui.gui.canvas.camera import CanvasCamera
 from barrier_gui.gui.canvas.segments import ModelSegments, condition_boxes
-from barrier_gui.gui.parts.summaries import condition_text, held_text
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import (
     draw_label,
@@ -20,6 +19,7 @@ from barrier_gui.gui.style.painting import (
 )
 from barrier_gui.model import SIDES, Boundary, Model
 from barrier_gui.model.editing.levels import levels_at_points
+from barrier_gui.scenes.part_summaries import condition_text, held_text
 
 _ARROW_SPACING = 22
 _ARROW_LENGTH = 9
@@ -30,7 +30,9 @@ def draw_conditions(
     painter: QPainter, camera: CanvasCamera, model: Model, model_segments: ModelSegments
 ) -> None:
     strokes = model_segments.strokes["boundaries"]
-    for position, entry in enumerate(model.boundaries):
+    for position, entry in enumerate(
+        () if "boundaries" in model.display.hidden else model.boundaries
+    ):
         text = condition_text(model, entry)
         if model.layers and entry.side in ("top", "bottom"):
             bounds = model.domain.bounds

@@ -1,6 +1,7 @@
 """Draws the domain and the parts inside it."""
 
 import math
+from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
@@ -35,6 +36,10 @@ _RING_RADIUS = 5.5
 _DIAMOND = 6.5 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 
 
+def _shown(model: Model, collection: str) -> tuple[Any, ...]:
+    return () if collection in model.display.hidden else getattr(model, collection)
+
+
 def region_path(camera: CanvasCamera, region: Region) -> QPainterPath:
     if not isinstance(region, Box):
         return rings_path(camera.project(ring) for ring in region.rings)
@@ -51,14 +56,14 @@ def draw_regions(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
     for collection in REGIONS:
         view = KIND_VIEWS[collection]
         brush = QBrush(faded(view.color, view.fill_opacity), view.fill)
-        for part in getattr(model, collection):
+        for part in _shown(model, collection):
             painter.fillPath(region_path(camera, part.region or model.domain), brush)
 
 
 def draw_planes(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
     """A faint fill of each polygon of a 3D model, so that a dipping plane reads as a surface."""
     for collection in FEATURES:
-        features = getattr(model, collection)
+        features = _shown(model, collection)
         if len(features) <= _MOST_FILLED:
             wash = faded(KIND_VIEWS[collection].color, 0.08)
             for feature in features:
@@ -112,15 +117,16 @@ def _draw_lines(
         view.marks_direction
         and len(firsts := np.unique(owners, return_index=True)[1]) <= _MOST_FILLED
     ):
-        heads = [_arrowheads(line) for line in np.split(pixels, firsts[1:])]
+        heads = [arrowheads(line) for line in np.split(pixels, firsts[1:])]
         draw_segments(painter, np.concatenate(heads), pen(color, 2))
 
 
-def _arrowheads(line: np.ndarray) -> np.ndarray:
+def arrowheads(line: np.ndarray, size: float = 1.0) -> np.ndarray:
     """Evenly spaced along the segments of one line, as segments themselves."""
     length = np.hypot(*(line[:, 1] - line[:, 0]).T).sum()
     count = min(math.ceil(length / _ARROWHEAD_SPACING), _MOST_ARROWHEADS)
     tips, normals = points_along(line, (np.arange(count) + 0.5) / max(count, 1))
+    normals = size * normals
     back = normals[:, ::-1] * (-7, 7)
     return np.concatenate([np.stack([tips, tips + back + side * normals], 1) for side in (-5, 5)])
 
@@ -142,7 +148,7 @@ def _draw_markers(painter: QPainter, pixels: np.ndarray, view: KindView, color: 
 
 def draw_well_radii(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
     """Those that reach beyond the well's marker."""
-    for well in model.wells:
+    for well in _shown(model, "wells"):
         if well.radius is not None and (radius := well.radius * camera.scale) > _RING_RADIUS:
             draw_dots(painter, camera.project(well.point), radius, pen(KIND_VIEWS["wells"].color))
 
@@ -163,7 +169,7 @@ def draw_glow(
 def draw_names(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
     rise = painter.fontMetrics().height()
     for collection in _POINTS:
-        parts = getattr(model, collection)
+        parts = _shown(model, collection)
         if KIND_VIEWS[collection].marker != "dot" and len(parts) <= _MOST_LABELLED:
             for part in (part for part in parts if part.name):
                 above = camera.project(part.point) - (0, rise)

@@ -40,7 +40,7 @@ def draw_rulers(painter: QPainter, camera: CanvasCamera, length: Unit) -> None:
     for axis in range(2):
         name = length.label("xyz"[camera.projection.axes[axis]])
         room = metrics.horizontalAdvance(name) + 10
-        first, last = (room, height + left) if axis else (0, left + width - room)
+        first, last = (room, height) if axis else (left, left + width - room)
         for value in multiples(step, *camera.visible[:, axis]):
             at = math.floor(camera.to_screen((value, value))[axis]) + 0.5
             lines.append(

@@ -9,7 +9,9 @@ from PySide6.QtGui import QColor, QPainter
 from barrier_gui.gui.canvas.camera import CanvasCamera
 from barrier_gui.gui.canvas.layers import parts
 from barrier_gui.gui.canvas.layers.background import BackgroundLayer
+from barrier_gui.gui.canvas.layers.coloured_faults import draw_coloured_faults, draw_fault_scale
 from barrier_gui.gui.canvas.layers.conditions import draw_conditions
+from barrier_gui.gui.canvas.layers.field import MappedAnswer
 from barrier_gui.gui.canvas.layers.mesh import MeshLayer
 from barrier_gui.gui.canvas.layers.rulers import draw_grid
 from barrier_gui.gui.canvas.segments import ModelSegments, Strokes, positions_by_collection
@@ -17,12 +19,17 @@ from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import CachedLayer, draw_dots, draw_segments, pen
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.scenes.map_field import FaultColours
+from barrier_gui.scenes.maps.build import fault_colours
 
 _CULLING_MARGIN = 12  # pixels: the radius of the largest marker
 
 
 class LayerStack(QObject):
-    """`highlight` holds a cell's vertices, and `place` the point that a warning speaks of."""
+    """`highlight` holds a cell's vertices, and `place` the point that a warning speaks of.
+
+    `answer` is drawn beneath the parts.
+    """
 
     changed = Signal()
 
@@ -33,38 +40,70 @@ class LayerStack(QObject):
         self.place: np.ndarray | None = None
         self.mesh = MeshLayer(workbench, self)
         self.background = BackgroundLayer(self._document, self)
-        self._ground, self._resting = CachedLayer(), CachedLayer()
+        self.answer: MappedAnswer | None = None
+        self._shown = workbench.answer
+        self._fault_colours: tuple[object, FaultColours | None] = None, None
+        self._ground, self._resting, self._field = CachedLayer(), CachedLayer(), CachedLayer()
+        workbench.answer.changed.connect(self._follow_flows)
+        self._faults = CachedLayer()
         self.mesh.changed.connect(self.changed)
         self.background.changed.connect(self.changed)
 
     def draw(self, painter: QPainter, camera: CanvasCamera, model_segments: ModelSegments) -> None:
         model = self._document.model
         regions = [getattr(model, collection) for collection in parts.REGIONS]
-        ground = (camera, model.domain, regions, model.background)
+        ground = (
+            camera,
+            model.domain,
+            regions,
+            model.background,
+            model.display.hidden,
+            model.layout,
+        )
         self._ground.draw(
             painter, (ground, len(self.background.levels)), partial(self._draw_ground, camera)
         )
+        if self.answer is not None:
+            paint = partial(self.answer.draw, camera, model, model_segments)
+            self._field.draw(painter, (camera, self.answer, model.display), paint)
         self.mesh.draw(painter, camera)
         if model.domain.dimension == 3:
             parts.draw_planes(painter, camera, model)
         selected, resting = self._split(camera, model_segments)
+        glowing = dict(selected)
+        if coloured := self._colours_of_faults():
+            for strokes in (selected, resting):
+                strokes["barriers"] = Strokes(np.empty((0, 2, 2)), np.arange(0))
         shapes = [strokes.segments.tobytes() for strokes in resting.values()]
         varied = [  # parts whose values decide their look
             [getattr(model, name)[i] for i in np.unique(strokes.owners)]
             for name, strokes in resting.items()
             if KIND_VIEWS[name].variant
         ]
-        conditions = model.boundaries, model.quantities, model.manufactured
+        conditions = model.boundaries, model.quantities, model.manufactured, model.display.hidden
         self._resting.draw(
             painter,
             (camera, model.domain, conditions, shapes, varied),
             partial(self._draw_resting, camera, model_segments, resting),
         )
-        parts.draw_glow(painter, camera, selected, 0.3)
+        parts.draw_glow(painter, camera, glowing, 0.3)
+        if coloured and len((faults := model_segments.strokes["barriers"]).owners):
+            paint = partial(_draw_faults, camera, faults, coloured)
+            self._faults.draw(painter, (camera, self._fault_colours[0]), paint)
         parts.draw_parts(painter, camera, model, selected, is_selected=True)
         parts.draw_well_radii(painter, camera, model)
         parts.draw_names(painter, camera, model)
         self._draw_marks(painter, camera, model.dimension)
+
+    def _colours_of_faults(self) -> FaultColours | None:
+        model, solution = self._document.model, self._shown.solution
+        if (key := (model, solution)) != self._fault_colours[0] and model.display.faults != "plain":
+            self._fault_colours = key, fault_colours(model, solution)
+        return None if model.display.faults == "plain" else self._fault_colours[1]
+
+    def _follow_flows(self) -> None:
+        if self._document.model.display.faults == "flow":
+            self.changed.emit()
 
     def _split(
         self, camera: CanvasCamera, model_segments: ModelSegments
@@ -82,7 +121,8 @@ class LayerStack(QObject):
         painter.fillRect(painter.window(), QColor(theme.colors().paper))
         self.background.draw(painter, camera)
         parts.draw_regions(painter, camera, self._document.model)
-        draw_grid(painter, camera)
+        if self._document.model.layout != "map":
+            draw_grid(painter, camera)
 
     def _draw_resting(
         self,
@@ -106,3 +146,10 @@ class LayerStack(QObject):
         if self.place is not None and len(self.place) == dimension:
             draw_dots(painter, camera.project(self.place), 13, pen(colors.paper, 5))
             draw_dots(painter, camera.project(self.place), 13, pen(colors.warning, 2.5))
+
+
+def _draw_faults(
+    camera: CanvasCamera, faults: Strokes, coloured: FaultColours, painter: QPainter
+) -> None:
+    draw_coloured_faults(painter, camera, faults.touching(*camera.visible), coloured)
+    draw_fault_scale(painter, camera, coloured)

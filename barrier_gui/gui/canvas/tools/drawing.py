@@ -9,11 +9,12 @@ from PySide6.QtGui import QKeyEvent, QPainter
 from barrier_gui.gui.canvas.tools.tool import PartTool, Tool
 from barrier_gui.gui.canvas.view import CanvasView, Pointer
 from barrier_gui.gui.parts.edits import add_part
-from barrier_gui.gui.parts.summaries import amount
 from barrier_gui.gui.style.painting import draw_dots, faded, pen, polygon, rectangle
 from barrier_gui.model import Box, Points, Polygon, Region, TriangulatedSurface
+from barrier_gui.model.editing.automatic_probe import with_probes_following
 from barrier_gui.model.editing.domain import with_hole
 from barrier_gui.model.editing.sweeping import swept
+from barrier_gui.scenes.part_summaries import amount
 
 
 class PointByPointTool(Tool):
@@ -173,7 +174,9 @@ class DomainTool(PolygonTool):
     def create(self, points: np.ndarray) -> bool:
         model = self.document.model
         return self.document.try_edit(
-            lambda: replace(model, domain=self.region(points)), "Draw the domain", []
+            lambda: with_probes_following(model, replace(model, domain=self.region(points))),
+            "Draw the domain",
+            [],
         )
 
 

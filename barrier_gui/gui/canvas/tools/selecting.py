@@ -167,7 +167,8 @@ class SelectTool(Tool):
         selection, model = self.document.selection, self.document.model
         ref = selection[0] if selection else None
         geometry = KINDS[ref.collection].geometry if ref else None
-        if len(selection) > 1 or geometry == "point":
+        is_held = ref and ref.collection in model.display.hidden + model.display.locked
+        if len(selection) > 1 or geometry == "point" or is_held:
             return None
         if ref and geometry == "outline" and model.part(ref).box is None:
             ref = None  # such a condition is a stretch of the outline, so offer that
@@ -176,8 +177,9 @@ class SelectTool(Tool):
     def _part_at(self, pointer: Pointer) -> PartRef | None:
         """Where parts overlap, one that is selected keeps the pointer."""
         model_segments, point = self.area.model_segments, pointer.point
-        if len(self.document.selection) == 1:
-            (ref,) = self.document.selection
+        selection, locked = self.document.selection, self.document.model.display.locked
+        if len(selection) == 1 and selection[0].collection not in locked:
+            (ref,) = selection
             strokes = model_segments.strokes[ref.collection]
             own = strokes.segments[strokes.owners == ref.position]
             if np.any(np.hypot(*(nearest_points(own, point) - point).T) <= self.reach / 2):

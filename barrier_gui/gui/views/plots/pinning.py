@@ -6,10 +6,10 @@ from PySide6.QtCore import QObject
 
 from barrier_gui.analysis.verdict import short_title
 from barrier_gui.gui.model_edits import method_name
-from barrier_gui.gui.parts.summaries import amount
 from barrier_gui.gui.views.plots.probe_plot import ProbePlot
 from barrier_gui.gui.widgets.actions import command
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.scenes.part_summaries import amount
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution

@@ -16,6 +16,7 @@ from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.views.plots.legend import Legend
 from barrier_gui.gui.widgets import ElidedLabel, PlainLabel
 from barrier_gui.gui.workbench import Workbench
+from barrier_gui.model.wording import sentence
 from barrier_gui.scenes.options import DERIVED_FIELDS, offered_fields
 from barrier_gui.scenes.plots import Comparison, Plot
 
@@ -176,7 +177,7 @@ class ProbePlot(QWidget):
         self._redraw()
 
     def _show_failure(self, failure: str) -> None:
-        self.plots, self._failure = [], f"{failure[:1].upper()}{failure[1:]}."
+        self.plots, self._failure = [], f"{sentence(failure)}."
         self._redraw()
 
     def _present(self, is_presenting: bool) -> None:

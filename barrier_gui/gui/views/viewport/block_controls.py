@@ -64,7 +64,7 @@ class BlockControls(QToolBar):
             self.hide()
             return
         bounds, chart = shown_bounds(model), self._panes.chart
-        layers = {i: f"{i + 1} {each.name}".strip() for i, each in enumerate(model.layers or ())}
+        layers = {i: model.layer_title(i) for i in range(len(model.layers or ()))}
         probes = {ref.position: model.title(ref) for ref in model.refs("probes")}
         for choice, captions, position in (
             (self.layer, layers, options.layer),
@@ -90,6 +90,8 @@ class BlockControls(QToolBar):
         shown[self.layer] = options.inside == "layer"
         shown[self.probe] = options.inside == "section" and len(probes) > 1
         shown[self.exaggeration] = is_thin and options.inside != "layer"
+        if options.is_map:
+            shown = {widget: widget is self.layer for widget in shown}
         for widget, actions in self._actions.items():
             for action in actions:
                 action.setVisible(shown[widget])

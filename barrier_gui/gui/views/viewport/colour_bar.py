@@ -1,11 +1,12 @@
 """The colour scales under the panes."""
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.lettering import draw_centred, smaller
+from barrier_gui.gui.style.painting import as_image
 from barrier_gui.scenes.colours import STYLES, ColourScale, colour_table
 
 
@@ -13,11 +14,18 @@ class ColourBar(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.scales: list[ColourScale] = []
+        self._opacity: float | None = None
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
     def show_scales(self, scales: list[ColourScale]) -> None:
         if scales != self.scales:
             self.scales = scales
+            self.update()
+
+    def set_opacity(self, opacity: float | None) -> None:
+        """As on the map, so that the colours match; None in the viewport."""
+        if opacity != self._opacity:
+            self._opacity = opacity
             self.update()
 
     def sizeHint(self) -> QSize:
@@ -38,20 +46,24 @@ class ColourBar(QWidget):
         length = max(min(room - caption_width - key_width - 3 * line, 26 * line), line)
         left = middle - (caption_width + length + key_width) / 2
         bar = QRectF(left + caption_width, 0.25 * line, length, 0.7 * line)
-        table = colour_table(scale.colours).tobytes()
-        painter.drawImage(bar, QImage(table, 256, 1, QImage.Format.Format_RGBA8888))
+        painter.setOpacity(1.0 if self._opacity is None else self._opacity)
+        painter.drawImage(bar, as_image(colour_table(scale.colours)[None]))
+        painter.setOpacity(1.0)
         painter.setPen(QColor(colors.text))
         centre = QPointF(left + (caption_width - line) / 2, bar.center().y())
         draw_centred(painter, centre, caption, font)
         if scale.has_dry_ground:
             swatch = QRectF(bar.right() + 1.6 * line, bar.top(), 1.2 * line, bar.height())
             painter.fillRect(swatch, QColor(STYLES["dry"].colour))
-            hatching = QColor(STYLES["hatching"].colour)
-            painter.fillRect(swatch, QBrush(hatching, Qt.BrushStyle.BDiagPattern))
+            if self._opacity is None:  # the map has no hatching
+                hatching = QColor(STYLES["hatching"].colour)
+                painter.fillRect(swatch, QBrush(hatching, Qt.BrushStyle.BDiagPattern))
             draw_centred(painter, swatch.center() + QPointF(1.6 * line, 0), "Dry", font)
         painter.setPen(QColor(colors.muted))
         if scale.is_capped:
             draw_centred(painter, QPointF(bar.right() + 0.5 * line, bar.center().y()), "+", font)
+        if scale.is_floored:
+            draw_centred(painter, QPointF(bar.left() - 0.5 * line, bar.center().y()), "−", font)
         widest = max(QFontMetricsF(small).horizontalAdvance(text) for _, text in scale.ticks(6))
         for share, text in scale.ticks(min(6, int(length / (widest + line)))):
             foot = QPointF(bar.left() + share * length, bar.bottom())

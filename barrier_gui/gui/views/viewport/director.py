@@ -15,6 +15,8 @@ from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.layers import shown_bounds
 from barrier_gui.model import Model, SolveError
+from barrier_gui.model.wording import sentence
+from barrier_gui.scenes.maps.build import map_picture
 from barrier_gui.scenes.options import ViewOptions, offered_inside_views
 from barrier_gui.scenes.pictures.build import build_picture
 from barrier_gui.scenes.pictures.mark_types import Marks
@@ -23,6 +25,8 @@ from barrier_gui.scenes.pictures.plan_view import MOST_TRIANGLES
 from barrier_gui.scenes.shapes import Pane, Picture
 
 if TYPE_CHECKING:
+    from barrier_gui.analysis.paths.capture_zones import CaptureZone
+    from barrier_gui.analysis.paths.tracing import FlowPath
     from barrier_gui.darcy import Solution
 
 # Up to these sizes the arrays are built at once; beyond them, on a thread.
@@ -30,7 +34,6 @@ _LIGHT_SIMPLICES = 25_000
 _LIGHT_FEATURE_POINTS = 1000
 _LIGHT_DRAPED_LINES = 12
 _SETTLE_MILLISECONDS = 150
-_NO_DRAWDOWN = "No drawdown"
 
 
 class Director(QObject):
@@ -46,6 +49,7 @@ class Director(QObject):
         self._answer, self._panes, self._paths = workbench.answer, panes, paths
         self._picture: Picture | None = None
         self._marked: Model | None = None
+        self.traces: tuple[list[FlowPath], list[CaptureZone]] = [], []
         self._pictures, self._marks = LatestJob(self), LatestJob(self)
         self._pictures.finished.connect(self._take_picture)
         self._marks.finished.connect(self._show)
@@ -91,9 +95,7 @@ class Director(QObject):
 
     def _reused(self, solution: Solution, options: ViewOptions) -> Picture | None:
         for picture in (self._picture, self._solving.prepared(self._key)):
-            if picture and picture.options == options and _looks_same(picture.solution, solution):
-                if options.inside == "section" and picture.solution.model is not solution.model:
-                    continue  # its probe may have moved
+            if picture and picture.options == options and _looks_same(picture, solution):
                 return replace(picture, solution=solution)
         return None
 
@@ -109,9 +111,7 @@ class Director(QObject):
             self._take_picture(picture)
             return
         # An outdated picture must not stay while the right one is built.
-        if solution is self._solving.solution and not (
-            shown and _looks_same(shown.solution, solution)
-        ):
+        if solution is self._solving.solution and not (shown and _looks_same(shown, solution)):
             self._take_picture(self._solving.prepared(self._key))
         self._rebuild()
 
@@ -126,7 +126,7 @@ class Director(QObject):
 
     def _take_picture(self, picture: Picture | None) -> None:
         is_news = picture and picture.note != (self._picture.note if self._picture else "")
-        if picture and is_news and picture.panes[0].title == _NO_DRAWDOWN:
+        if picture and is_news and picture.has_failed:
             self._document.message.emit(picture.note)
         self._picture = picture
         self._mark()
@@ -143,6 +143,11 @@ class Director(QObject):
         traced, zones = self._answer.solution, self._paths.zones
         if picture is not None and traced and picture.solution.fields is not traced.fields:
             paths, zones = [], []  # they belong to the picture that is still being built
+        self.traces = paths, zones
+        if options.is_map:  # the canvas draws the parts
+            self._marks.cancel()
+            self._show((model, picture, [Marks()] * (len(picture.panes) if picture else 1)))
+            return
         if picture is not None and not has_same_shape(picture.solution.model, model):
             model, selection = picture.solution.model, ()  # the parts must match the old field
 
@@ -181,7 +186,13 @@ class Director(QObject):
     def _window(self) -> tuple[tuple[float, ...], ...] | None:
         """The part of the domain in sight, if the picture depends on it."""
         panes, picture = self._panes, self._panes.picture
-        if picture is None or picture.chart or not panes.is_flat or panes.camera.zoom < 1.3:
+        if (
+            picture is None
+            or picture.map
+            or picture.chart
+            or not panes.is_flat
+            or panes.camera.zoom < 1.3
+        ):
             return None
         if not self.options.arrows and len(picture.solution.split.simplices) <= MOST_TRIANGLES:
             return None
@@ -194,10 +205,11 @@ class Director(QObject):
 def _picture_of(solution: Solution, options: ViewOptions) -> Picture:
     """The model may have a solution, and yet none with its wells off."""
     try:
-        return build_picture(solution, options)
+        is_map = options.is_map and solution.model.domain.dimension == 2
+        return (map_picture if is_map else build_picture)(solution, options)
     except SolveError as error:
-        note = f"{str(error)[:1].upper()}{str(error)[1:]}."
-        return Picture(solution, options, (Pane(_NO_DRAWDOWN),), None, note=note)
+        note = f"{sentence(str(error))}."
+        return Picture(solution, options, (Pane("No drawdown"),), None, note=note, has_failed=True)
 
 
 def has_same_shape(one: Model, other: Model) -> bool:
@@ -216,6 +228,9 @@ def _is_crowded(model: Model) -> bool:
     )
 
 
-def _looks_same(one: Solution, other: Solution) -> bool:
-    is_same_field = one.fields is other.fields and one.model.units == other.model.units
-    return is_same_field and needs_title(one) == needs_title(other)
+def _looks_same(picture: Picture, solution: Solution) -> bool:
+    def looks(each: Solution) -> tuple[object, ...]:
+        followed = each.model.probes if picture.options.inside == "section" else None
+        return each.model.units, each.model.display.colouring, needs_title(each), followed
+
+    return picture.solution.fields is solution.fields and looks(picture.solution) == looks(solution)

@@ -11,7 +11,7 @@ from PySide6.QtGui import QAction
 
 from barrier_gui.gui.tasks import LatestJob
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import Particle, Point
+from barrier_gui.model import Display, Particle, Point
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
@@ -70,7 +70,11 @@ class FlowPaths(QObject):
         if solution is None or solution.model.dimension != model.dimension or not is_wanted:
             solution = None
         field = solution.split if solution else None
-        wanted = solution and (model.particles, model.travel_times, solution.model)
+        wanted = solution and (
+            model.particles,
+            model.travel_times,
+            replace(solution.model, display=Display()),
+        )
         is_same_field = field is self._traced[0]
         if is_same_field and wanted == self._traced[1]:
             return

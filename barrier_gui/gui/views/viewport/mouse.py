@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from barrier_gui.gui.views.viewport.director import has_same_shape
 from barrier_gui.gui.views.viewport.handles import ViewportHandles
 from barrier_gui.gui.views.viewport.overlay import ViewportOverlay
 from barrier_gui.gui.views.viewport.panes import Panes
@@ -23,6 +24,7 @@ class _Press:
     last: QPointF
     button: Qt.MouseButton
     has_moved: bool = False
+    holds_divider: bool = False
 
 
 class ViewportMouse(QObject):
@@ -71,7 +73,11 @@ class ViewportMouse(QObject):
         pane = self._panes.pane_at(event.position())
         self._press = _Press(pane, event.position(), event.button())
         pixel = self._panes.pixel_in(pane, event.position())
-        if event.button() == Qt.MouseButton.LeftButton and self._workbench.picking is None:
+        if event.button() == Qt.MouseButton.LeftButton and self._panes.is_on_divider(
+            event.position()
+        ):
+            self._press.holds_divider = self._press.has_moved = True
+        elif event.button() == Qt.MouseButton.LeftButton and self._workbench.picking is None:
             self._overlay.active_knob = self._handles.index_at(pixel)
             if self._overlay.active_knob is not None:
                 self._handles.grab(self._overlay.active_knob, pixel)
@@ -86,7 +92,9 @@ class ViewportMouse(QObject):
             return
         press.last, press.has_moved, self._overlay.hover = event.position(), True, None
         is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-        if self._handles.is_held:
+        if press.holds_divider:
+            panes.set_divider(press.last.x() / panes.width())
+        elif self._handles.is_held:
             self.read_out.emit(
                 self._handles.drag(panes.pixel_in(press.pane, press.last), is_shifted)
             )
@@ -108,7 +116,7 @@ class ViewportMouse(QObject):
 
     def _click(self, pane: int, pixel: np.ndarray, event: QMouseEvent) -> None:
         panes, document = self._panes, self._workbench.document
-        if document.model.domain != panes.model.domain:
+        if not has_same_shape(document.model, panes.model):
             return
         spot = spot_at(panes, pane, pixel)
         found = feature_at(panes.marks[pane], panes.view, pixel, spot.point if spot else None)
@@ -126,6 +134,7 @@ class ViewportMouse(QObject):
         has_markers = panes.model.domain.dimension == 2  # those in a block would hide its faults
         marker = marker_at(panes.marks[pane], panes.view, pixel) if has_markers else None
         refs = {marker} if marker else {found[0]} if found else set()
+        refs = {ref for ref in refs if ref.collection not in document.model.display.locked}
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             refs ^= set(document.selection)
         document.select(sorted(refs))
@@ -134,12 +143,17 @@ class ViewportMouse(QObject):
         panes, is_picking = self._panes, self._workbench.picking is not None
         pane = panes.pane_at(position)
         pixel = panes.pixel_in(pane, position)
+        if panes.is_on_divider(position):
+            self._point_out(None, None, "Drag the divider to lay one field over the other.")
+            panes.interactor.setCursor(Qt.CursorShape.SplitHCursor)
+            return
         if not is_picking and (index := self._handles.index_at(pixel)) is not None:
             self._point_out(index, None, self._handles.shown()[index].knob.hint)
             panes.interactor.setCursor(Qt.CursorShape.OpenHandCursor)
             return
         spot = spot_at(panes, pane, pixel)
         text = describe(panes.picture, spot) if spot and panes.picture else ""
+        self._overlay.hovered_pane = pane
         self._point_out(None, spot.point if spot else None, text)
         shape = Qt.CursorShape.CrossCursor if is_picking else Qt.CursorShape.ArrowCursor
         panes.interactor.setCursor(shape)

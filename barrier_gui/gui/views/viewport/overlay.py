@@ -1,13 +1,17 @@
 """What Qt paints over the panes: titles, axes, handles, and marks that nothing may hide."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from PySide6.QtCore import QLineF, QMarginsF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.lettering import draw_centred, smaller, typeset
-from barrier_gui.gui.style.painting import faded, stroke_segments
+from barrier_gui.gui.style.painting import stroke_segments
+from barrier_gui.gui.style.result_state import ResultState
+from barrier_gui.gui.views.viewport.magnifier import draw_magnifier
 from barrier_gui.gui.views.viewport.panes import Panes
 from barrier_gui.scenes.axes import axis_labels, label_area, margins_for
 from barrier_gui.scenes.colours import STYLES, Style
@@ -15,6 +19,9 @@ from barrier_gui.scenes.geometry.camera import Projection
 from barrier_gui.scenes.geometry.labels import place_labels
 from barrier_gui.scenes.interaction.knobs import Knob
 from barrier_gui.scenes.pictures.mark_types import Dot, Marks
+
+if TYPE_CHECKING:
+    from barrier_gui.darcy import Solution
 
 KNOB_RADIUS = 6.0
 _INK = QColor("#10141a")
@@ -38,27 +45,34 @@ class ViewportOverlay(QWidget):
         self.active_knob: int | None = None
         self.place: np.ndarray | None = None
         self.hover: np.ndarray | None = None
-        self.badge = ""
-        self.is_veiled = False
+        self.hovered_pane = 0
+        self.state = ResultState()
+        self.magnified: Solution | None = None
         panes.view_changed.connect(self.update)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         panes, view = self._panes, self._panes.view
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.is_veiled:
-                painter.fillRect(self.rect(), faded(theme.colors().paper, 0.5))
-            for area, pane, marks in zip(panes.rectangles(), panes.shown, panes.marks, strict=True):
+            self.state.veil(painter, QRectF(self.rect()))
+            areas = panes.rectangles(), panes.visible_parts()
+            for area, seen, pane, marks in zip(*areas, panes.shown, panes.marks, strict=True):
                 painter.save()
-                painter.setClipRect(area.toAlignedRect())
+                painter.setClipRect(seen.toAlignedRect())
                 painter.translate(area.topLeft())
                 self._draw_marks(painter, view, marks)
-                self._draw_frame(painter, view, pane.title)
+                self._draw_frame(painter, view, pane.title if panes.divider is None else "")
                 for number, (style, knob) in enumerate(self.knobs):
                     _draw_knob(painter, view, style, knob, number == self.active_knob)
                 painter.restore()
-            if self.badge:
-                self._draw_badge(painter)
+            if panes.divider is not None:
+                self._draw_divider(painter, panes.divider)
+            if self.magnified is not None and self.hover is not None:
+                pointer = panes.position_of(
+                    self.hover, min(self.hovered_pane, len(panes.shown) - 1)
+                )
+                draw_magnifier(painter, self.magnified, self.hover, pointer, view.pixel)
+            self.state.draw(painter, QRectF(self.rect()))
 
     def _draw_marks(self, painter: QPainter, view: Projection, marks: Marks) -> None:
         for style, segments in {**marks.lines_on_top, **self.lines}.items():
@@ -122,15 +136,22 @@ class ViewportOverlay(QWidget):
         middle = (margins.left + view.width - margins.right) / 2
         draw_centred(painter, QPointF(middle, top + 0.95 * line), typeset(title), bold)
 
-    def _draw_badge(self, painter: QPainter) -> None:
-        metrics, colors = self.fontMetrics(), theme.colors()
-        box = QRectF(0, 0, metrics.horizontalAdvance(self.badge) + 20, metrics.height() + 4)
-        box.moveBottomLeft(QPointF(6, self.height() - 1))
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colors.warning))
-        painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)
-        painter.setPen(QColor(colors.paper))
-        draw_centred(painter, box.center(), self.badge, self.font())
+    def _draw_divider(self, painter: QPainter, column: int) -> None:
+        """With each field's title on its own side."""
+        colors, line, bold = theme.colors(), self._panes.line_height, QFont(self.font())
+        bold.setWeight(QFont.Weight.DemiBold)
+        for pen in (QPen(QColor(colors.paper), 3.5), QPen(QColor(colors.text), 1.5)):
+            painter.setPen(pen)
+            painter.drawLine(column, 0, column, self.height())
+        for way, pane in zip((-1, 1), self._panes.shown, strict=True):
+            title = typeset(pane.title)
+            reach = QFontMetricsF(bold).horizontalAdvance(title) / 2 + line / 2
+            draw_centred(painter, QPointF(column + way * reach, 0.95 * line), title, bold)
+        painter.setBrush(QColor(colors.paper))
+        middle = QPointF(column, self.height() / 2)
+        painter.drawEllipse(middle, 0.7 * line, 0.7 * line)
+        draw_centred(painter, middle, "\N{LEFT RIGHT ARROW}", bold)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
 def _seen(view: Projection, point: np.ndarray) -> QPointF:

@@ -1,4 +1,4 @@
-"""One OpenGL surface, split into one or two panes that share a camera."""
+"""One OpenGL surface, split into one or two panes that share a view."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Signal
@@ -19,6 +19,7 @@ from barrier_gui.scenes.pictures.mark_types import Marks
 from barrier_gui.scenes.pictures.marks import exaggeration_of, model_extent
 from barrier_gui.scenes.shapes import Pane, Picture
 
+_GRIP = 7  # pixels on each side of the divider
 _SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
 
 
@@ -32,13 +33,13 @@ class Panes(QWidget):
         self.model = model
         self.picture: Picture | None = None
         self.marks = [Marks()]
+        self._divider: float | None = None
         self._extent, self._exaggeration = model_extent(model), exaggeration_of(model, None)
         self._cameras: dict[bool, Camera] = {}  # the flat view's, and the turned one's
         self.interactor = QtInteractor(
             self, shape=(1, 2), border=False, auto_update=False, multi_samples=0, lighting="none"
         )
         self.interactor.setAcceptDrops(False)
-        self.interactor.link_views()
         self._renderers = list(self.interactor.renderers)
         self.actors = [PaneActors(renderer) for renderer in self._renderers]
         for renderer in self._renderers:
@@ -82,12 +83,38 @@ class Panes(QWidget):
 
     def rectangles(self) -> list[QRectF]:
         count, width, height = len(self.shown), max(self.width(), 2), max(self.height(), 2)
+        if self.divider is not None:
+            return [QRectF(0, 0, width, height)] * count
         if is_better_stacked(self.extent, width, height):
             return [QRectF(0, i * height / count, width, height / count) for i in range(count)]
         return [QRectF(i * width / count, 0, width / count, height) for i in range(count)]
 
+    def visible_parts(self) -> list[QRectF]:
+        """Of the `rectangles`. With a divider they lie over each other, and each shows one side."""
+        whole = self.rectangles()
+        if self.divider is None:
+            return whole
+        return [
+            whole[0].adjusted(0, 0, self.divider - whole[0].width(), 0),
+            whole[1].adjusted(self.divider, 0, 0, 0),
+        ]
+
+    @property
+    def divider(self) -> int | None:
+        """The column at which one field gives way to the other, if two are being swiped."""
+        if self._divider is None or len(self.shown) < 2:
+            return None
+        return min(max(round(self._divider * self.width()), _GRIP), self.width() - _GRIP)
+
+    def set_divider(self, share: float | None) -> None:
+        self._divider = share
+        self.lay_out()
+
+    def is_on_divider(self, position: QPointF) -> bool:
+        return self.divider is not None and abs(position.x() - self.divider) <= _GRIP
+
     def pane_at(self, position: QPointF) -> int:
-        return next((i for i, r in enumerate(self.rectangles()) if r.contains(position)), 0)
+        return next((i for i, r in enumerate(self.visible_parts()) if r.contains(position)), 0)
 
     def pixel_in(self, pane: int, position: QPointF) -> np.ndarray:
         inside = position - self.rectangles()[pane].topLeft()
@@ -117,7 +144,7 @@ class Panes(QWidget):
 
     def lay_out(self) -> None:
         """Also asks for a repaint; Qt merges such requests into one rendering."""
-        view, rectangles = self.view, self.rectangles()
+        view, rectangles = self.view, self.visible_parts()
         width, height = max(self.width(), 2), max(self.height(), 2)
         self._renderers[1].SetDraw(len(rectangles) == 2)
         for renderer, actors, r in zip(self._renderers, self.actors, rectangles, strict=False):
@@ -126,7 +153,8 @@ class Panes(QWidget):
             )
             renderer.set_background(theme.colors().paper)
             actors.face(view, self.extent)
-        aim(self._renderers[0].camera, view, self.extent)
+            aside = 0 if self.divider is None else r.center().x() - width / 2
+            aim(renderer.camera, view, self.extent, aside)
         self.interactor.update()
         self.view_changed.emit()
 

@@ -55,12 +55,18 @@ def describe(picture: Picture, spot: Spot) -> str:
     parts = [f"({place}) {length.symbol}".rstrip()]
     if spot.is_on_barrier and spot.value is not None:
         return f"{parts[0]} · jump = {pressure.format(spot.value)}"
-    sample = picture.solution.sample(np.array([spot.world]))
+    return " · ".join(parts + values_at(picture, np.array(spot.world), spot.value))
+
+
+def values_at(picture: Picture, point: np.ndarray, coloured: float | None = None) -> list[str]:
+    """At a world point. `coloured` is the value that the picture shows there, if that is known."""
+    model, world, parts = picture.solution.model, point[None], []
+    length, pressure = model.quantities.length, model.quantities.pressure
+    sample = picture.solution.sample(world)
     if np.isnan(sample.recovered[0]):
-        return parts[0]
-    world = np.array([spot.world])
+        return []
     if picture.solution.is_dry(world)[0]:
-        return f"{parts[0]} · dry"
+        return ["dry"]
     if picture.drawdown is not None:
         parts.append(f"drawdown = {pressure.format(picture.drawdown.sample(world).recovered[0])}")
     elif picture.options.field == "thickness":
@@ -73,9 +79,9 @@ def describe(picture: Picture, spot: Spot) -> str:
         parts += [typeset(f"p_h = {continuous}"), typeset(f"p̂_h = {recovered}")]
     else:
         parts.append(f"accurate {pressure.name.lower()} = {recovered}")
-    if picture.options.quick_error is not None and spot.value is not None:
-        parts.append(f"error = {pressure.format(spot.value, 3)}")
+    if picture.options.quick_error is not None and coloured is not None:
+        parts.append(f"error = {pressure.format(coloured, 3)}")
     else:
         speed = float(np.linalg.norm(sample.velocity[0]))
         parts.append(f"speed = {model.quantities.velocity.format(speed, 3)}")
-    return " · ".join(parts)
+    return parts

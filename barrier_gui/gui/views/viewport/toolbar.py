@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 
@@ -31,6 +32,7 @@ _SWITCHES = {
     "labels": ("Labels", "The names of wells and observations, and the residuals"),
     "jumps": ("Jumps", "Barriers coloured by their pressure jump"),
 }
+_ON_PLAN, _ON_MAP = ("height", "contours", "edges", "arrows"), ("contours", "arrows", "labels")
 
 
 class ViewToolBar(QToolBar):
@@ -79,14 +81,23 @@ class ViewToolBar(QToolBar):
         self.addSeparator()
 
         self.switches = {option: self._switch(option) for option in _SWITCHES}
-        self.switch_menu = self._menu("Sho&w in the viewport", list(self.switches.values()))
-        self._for_blocks.append(self._add_menu_button("Show", self.switch_menu))
-        self._for_plans = []
-        for option in ("height", "contours", "edges", "features", "arrows", "labels"):
+        tip = "Lay the two fields over each other, with a divider to drag"
+        self.swipe = command(self, "Swipe", self._swipe, tip=tip, icon="swipe", checked=False)
+        tip = typeset("Show p_h and p̂_h in the cells under the pointer")
+        self.magnifier = command(
+            self, "Magnifier", lambda _: None, tip=tip, icon="magnifier", checked=False
+        )
+        self.colours = command(self, "Contours and colo&urs…", lambda: None, icon="colours")
+        switches = [*self.switches.values(), self.swipe, self.magnifier]
+        self.switch_menu = self._menu("Sho&w in the viewport", switches)
+        self._folded = self._add_menu_button("Show", self.switch_menu)
+        self._buttons = {}
+        for option in ("height", "contours", "edges", "arrows", "labels"):
             button = QToolButton(autoRaise=True)
             button.setDefaultAction(self.switches[option])
-            self._for_plans.append(self.addWidget(button))
-        self._label_button = self._for_plans.pop()
+            self._buttons[option] = self.addWidget(button)
+        self.setIconSize(QSize(16, 16))
+        self.addActions([self.swipe, self.magnifier, self.colours])
         self.addSeparator()
         self.path_menu = self._menu(
             "Flow &paths", [paths.by_click, paths.from_inflow, paths.remove]
@@ -141,6 +152,9 @@ class ViewToolBar(QToolBar):
         if self._director.options.inside != "cutaway":
             self._director.change(inside="slice")
 
+    def _swipe(self, is_on: bool) -> None:
+        self._panes.set_divider(0.5 if is_on else None)
+
     def _fit(self) -> None:
         self._panes.reset_cameras()
         self._handles.face_viewer()
@@ -158,11 +172,17 @@ class ViewToolBar(QToolBar):
         self.inside.set_value(options.inside)
         for option, action in self.switches.items():
             action.setChecked(getattr(options, option))
+        model, is_map = self._panes.model, options.is_map
         for action in (*self._for_blocks, self.switches["jumps"]):
-            action.setVisible(is_block)
-        for action in (*self._for_plans, self.switches["height"]):
-            action.setVisible(not is_block)
-        model = self._panes.model
+            action.setVisible(is_block and not is_map)
+        self.switches["height"].setVisible(not is_block)
         has_labels = bool(model.observations) or any(well.name for well in model.wells)
-        self.switches["labels"].setVisible(has_labels)
-        self._label_button.setVisible(has_labels and not is_block)
+        self.switches["labels"].setVisible(has_labels or is_map)
+        for action in (self.fit, self.swipe, self.switch_menu.menuAction()):
+            action.setVisible(not is_map)
+        self._folded.setVisible(is_block and not is_map)
+        for option, action in self._buttons.items():
+            action.setVisible(option in (_ON_MAP if is_map else () if is_block else _ON_PLAN))
+        self.swipe.setEnabled(len(self._panes.shown) == 2)
+        self.magnifier.setVisible(not is_block and not is_map)
+        self.magnifier.setEnabled(not options.height)

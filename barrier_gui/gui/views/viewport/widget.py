@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from barrier_gui.gui.style.lettering import typeset
+from barrier_gui.gui.style.result_state import ResultState
 from barrier_gui.gui.views.viewport.block_controls import BlockControls
 from barrier_gui.gui.views.viewport.colour_bar import ColourBar
-from barrier_gui.gui.views.viewport.director import Director
+from barrier_gui.gui.views.viewport.director import Director, has_same_shape
 from barrier_gui.gui.views.viewport.flow_paths import FlowPaths
 from barrier_gui.gui.views.viewport.handles import ViewportHandles
 from barrier_gui.gui.views.viewport.mouse import ViewportMouse
@@ -28,6 +29,8 @@ from barrier_gui.scenes.shapes import NO_SEGMENTS, simplex_edges
 
 
 class Viewport(QWidget):
+    state_changed = Signal()
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.window)
         self._workbench = workbench
@@ -50,12 +53,10 @@ class Viewport(QWidget):
         self.readout.setContentsMargins(8, 1, 8, 3)
         self.readout.setBackgroundRole(QPalette.ColorRole.Base)
         self.readout.setAutoFillBackground(True)
-        layout = QVBoxLayout(self)
-        layout.setSpacing(0)
-        layout.setContentsMargins(0, 0, 0, 0)
-        rows = self.toolbar, self.block_controls, self.panes, self.colour_bar, self.readout
-        for widget in rows:
-            layout.addWidget(widget, int(widget is self.panes))
+        self._column = QVBoxLayout(self)
+        self._column.setSpacing(0)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self.take_back_controls()
 
         ViewportMouse(workbench, self.panes, self.overlay, self.handles).read_out.connect(
             self._read_out
@@ -64,6 +65,7 @@ class Viewport(QWidget):
         self.director.options_changed.connect(self._update_overlay)
         self.director.options_changed.connect(self._show_state)
         self.panes.view_changed.connect(self._update_overlay)
+        self.toolbar.magnifier.toggled.connect(self._update_overlay)
         self._solving.state_changed.connect(self._show_state)
         self._document.place_requested.connect(self._show_place)
         self._document.model_changed.connect(self._forget_place)
@@ -75,6 +77,22 @@ class Viewport(QWidget):
     @property
     def is_idle(self) -> bool:
         return self.director.is_idle and self.paths.is_idle
+
+    @property
+    def notes(self) -> str:
+        """On the paths, and on what is drawn coarsely or left out."""
+        picture = self.panes.picture
+        # The map has no title of its own.
+        title = f"{typeset(picture.panes[0].title)}." if picture and picture.map else ""
+        paths = self.paths.summary.removeprefix("Accurate answer." if title else "")
+        return f"{title} {paths} {typeset(picture.note) if picture else ''}"
+
+    def take_back_controls(self) -> None:
+        """The map borrows them."""
+        rows = self.toolbar, self.block_controls, self.panes, self.colour_bar, self.readout
+        for row, widget in enumerate(rows):
+            self._column.insertWidget(row, widget, int(widget is self.panes))
+            widget.setVisible(widget is not self.block_controls or self.panes.model.dimension == 3)
 
     def show_view(
         self, field: str = "both", height: bool = False, edges: bool = False, contours: bool = True
@@ -104,10 +122,9 @@ class Viewport(QWidget):
         self._update_overlay()
 
     def _read_out(self, text: str) -> None:
-        self._pointed_at, picture = text, self.panes.picture
-        notes = f"{self.paths.summary} {typeset(picture.note) if picture else ''}"
+        self._pointed_at = text
         self.readout.set_tone("" if text else "muted")
-        self.readout.setText(text or notes)
+        self.readout.setText(text or self.notes)
 
     def _show_state(self) -> None:
         solving = self._solving
@@ -121,10 +138,12 @@ class Viewport(QWidget):
             picture, field = self.panes.picture, self.director.options.field
             is_awaited = picture is not None and picture.options.field != field == "drawdown"
             badge = "Solving with the wells off…" if is_awaited else ""
-        marked = badge, solving.is_outdated and not solving.is_busy
-        if marked != (self.overlay.badge, self.overlay.is_veiled):
-            self.overlay.badge, self.overlay.is_veiled = marked
+        failure = f"Not solved: {solving.failure}" if solving.failure else ""
+        state = ResultState(badge, solving.is_outdated and not solving.is_busy, failure)
+        if state != self.overlay.state:
+            self.overlay.state = state
             self.overlay.update()
+            self.state_changed.emit()
 
     def _show_place(self, place: Point) -> None:
         self._place, panes = np.array(place), self.panes
@@ -141,6 +160,8 @@ class Viewport(QWidget):
     def _update_overlay(self) -> None:
         """Give the overlay what depends on the view but is no part of the model."""
         panes, overlay = self.panes, self.overlay
+        if self.director.options.is_map:
+            return
         model, picture, dimension = panes.model, panes.picture, panes.model.dimension
         cell, place = NO_SEGMENTS, None
         if self._highlight is not None and self._highlight.shape[1] == dimension:
@@ -161,4 +182,9 @@ class Viewport(QWidget):
         handles = [] if self._workbench.picking else self.handles.shown()
         overlay.knobs = [(handle.style, handle.knob) for handle in handles]
         overlay.place = place
+        is_magnifying = self.toolbar.magnifier.isChecked() and panes.is_flat and dimension == 2
+        quick = self._solving.solution
+        overlay.magnified = (
+            quick if is_magnifying and quick and has_same_shape(quick.model, model) else None
+        )
         overlay.update()

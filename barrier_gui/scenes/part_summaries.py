@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from barrier_gui.gui.widgets import format_number
 from barrier_gui.model import Boundary, Kind, Model, Raster, Unit
 from barrier_gui.model.along_lines import AlongLine
+from barrier_gui.model.wording import format_number
 
 
 def amount(stored: float, unit: Unit, digits: int = 3) -> str:

@@ -130,6 +130,10 @@ def record(settings: QSettings, folder: Path) -> None:
     settle()
     grab(window, window.rect()).save(folder / "window.png", optimize=True)
 
+    workbench.document.reset(load_example("valley"))
+    settle()
+    grab(window, window.rect()).save(folder / "map.png", optimize=True)
+
     workbench.document.reset(valley())
     workbench.document.select([PartRef("barriers", 0)])
     settle()

@@ -3,6 +3,7 @@
 import copy
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -28,7 +29,7 @@ from barrier_gui.darcy.assembly.raster_means import permeability_in_cells
 from barrier_gui.darcy.assembly.stiffness import Assembler
 from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.memo import Memo
-from barrier_gui.darcy.notices import probe_notices
+from barrier_gui.darcy.notices import geometric_notices, probe_notices
 from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
@@ -81,9 +82,12 @@ class Solver:
     def solve_on(self, model: Model, mesh: Mesh, is_drag: bool = False) -> Solution:
         """All stages after meshing: build the system, solve it for the model's loads, recover."""
         system = self.build(self.assembly_inputs(model, mesh))
-        state = self.solve_for_model_loads(system)
+        with ThreadPoolExecutor(1) as beside:  # factorising leaves a core, and the GIL, free
+            find = partial(geometric_notices, system.inputs, system.method, is_adapted=False)
+            found = None if is_drag else beside.submit(find)
+            state = self.solve_for_model_loads(system)
         with self.stage("recovering"):
-            solution = recover(system, state, has_notices=not is_drag)
+            solution = recover(system, state, False, not is_drag, found.result() if found else None)
         return replace(solution, seconds=dict(self.seconds))
 
     def base_mesh(self, model: Model, monitor: Monitor | None = None) -> Mesh:

@@ -5,6 +5,7 @@ cannot change the physics. Head is p/ρg, and hydraulic conductivity is kρg/μ.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from barrier_gui.model.values import as_choice
@@ -64,6 +65,7 @@ class Units:
         as_choice(self.permeability, "permeability", tuple(PERMEABILITY_UNITS))
         as_choice(self.time, "time", tuple(TIME_UNITS))
 
+    @lru_cache(maxsize=64)  # noqa: B019  # there are only a few different units
     def quantities(self, viscosity: float, dimension: int) -> Quantities:
         time, seconds = self.time, TIME_UNITS[self.time]
         if self.system == "head":

@@ -34,6 +34,7 @@ SAMPLES = [
         "with-tolerance.json",
         "aquifer.json",
         "layers.json",
+        "display.json",
     )
 ]
 SQUARE = '"version": 1, "domain": {"box": [[0, 0], [1, 1]]}'

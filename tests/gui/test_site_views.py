@@ -24,7 +24,9 @@ PROBE = Probe(((0, 60), (1000, 60)))
 
 @pytest.fixture
 def viewer(qtbot, workbench, hand, solved):
-    return Viewer(qtbot, workbench, hand, solved)
+    return Viewer(
+        qtbot, workbench, hand, lambda model: solved(model and model.with_display(layout="compare"))
+    )
 
 
 @pytest.fixture

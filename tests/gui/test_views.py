@@ -141,14 +141,14 @@ def test_a_dragged_barrier_refills_the_same_vtk_arrays(viewer, hand, walled):
 
 def test_a_stale_picture_is_marked(viewer, workbench, walled):
     viewer.settle(walled)
-    assert viewer.viewport.overlay.badge == ""
+    assert viewer.viewport.overlay.state.badge == ""
     workbench.solving.set_automatic(False)
     workbench.document.edit(replace(walled, domain=Box((-1, 0), (1, 1))), "Widen")
-    assert viewer.viewport.overlay.badge == "Out of date"
+    assert viewer.viewport.overlay.state.badge == "Out of date"
     assert "Out of date" in workbench.probe_plot.readout.text()
     workbench.solving.solve_now()
     viewer.settle()
-    assert viewer.viewport.overlay.badge == ""
+    assert viewer.viewport.overlay.state.badge == ""
     assert viewer.drawn(0)[0][:, 0].max() == 2
 
 

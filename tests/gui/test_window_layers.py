@@ -105,6 +105,7 @@ def test_a_wall_in_one_layer_shows_in_that_layer_and_in_the_section(
     hand.choose("Reaches", "Some layers")
     assert workbench.document.model.barriers[0].extent == Extent(layers=(1, 1))
     solution = solved()
+    hand.keys("F4")
     viewport = look(hand, qtbot, "Section")
     panes = viewport.panes
     hand.enter(viewport.block_controls.exaggeration, "10")

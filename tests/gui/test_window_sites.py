@@ -83,8 +83,7 @@ def editor_text(window):
 
 
 def summary(window, collection, position=0):
-    rows = window.parts.parts
-    return rows.data(rows.index(rows.row_of(PartRef(collection, position)), 1))
+    return window.parts.parts.texts(PartRef(collection, position))[1]
 
 
 def type_in_table(hand, window, row, column, text):
@@ -142,6 +141,7 @@ def test_a_river_slopes_evenly_or_point_by_point(hand, window, document, push):
 
 def test_a_drain_stays_a_drain_and_looks_like_one(hand, window, document):
     area, colors = hand.canvas.area, theme.colors()
+    document.set_layout("compare")
     hand.take("rivers")
     hand.drag((200, 400), (500, 400), (800, 400))
     # The wings of an arrowhead lie behind its tip, so they tell the direction.

@@ -78,8 +78,9 @@ def test_a_drag_lets_the_running_solve_finish_and_is_one_undo_step(rig, square):
     rig.document.drag(with_wall(square, 3))
     rig.document.drag(with_wall(square, 4))
     assert rig.settle() == [0.5, 0.2]
+    assert rig.solving.current_solution is None  # a step of a drag has no notices
     rig.document.end_drag("Drag")
-    assert rig.settle() == []
+    assert rig.settle() == [0.2] and rig.solving.current_solution is not None
     rig.document.undo_stack.undo()
     assert rig.settle() == [1] and not rig.document.undo_stack.canUndo()
 

@@ -63,7 +63,8 @@ assert not [name for name in sys.modules if name.startswith(("PySide", "vtk", "p
 """
     environment = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
     output = subprocess.check_output([sys.executable, "-c", script], env=environment, timeout=200)
-    assert output.split() == b"fields.png slices.png jumps.png probes.svg contours.gpkg".split()
+    names = b"fields.png slices.png jumps.png map.pdf map.svg probes.svg contours.gpkg"
+    assert output.split() == names.split()
     assert np.isfinite(shares_in(tmp_path / "fields.png")).any()
 
 

@@ -1,5 +1,7 @@
 """Everything that a solve dropped, clipped, snapped or left unresolved, each with its place."""
 
+from barrier_gui.darcy.assembly.inputs import AssemblyInputs
+from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.notices import (
     answer,
     aquifers,
@@ -17,7 +19,24 @@ from barrier_gui.darcy.results.wells import WellResult
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.model import Notice
 
-__all__ = ["model_notices", "probe_notices", "weak_case_notices"]
+__all__ = ["geometric_notices", "model_notices", "probe_notices", "weak_case_notices"]
+
+
+def geometric_notices(inputs: AssemblyInputs, method: Method, is_adapted: bool) -> list[Notice]:
+    """Those that need only the cut mesh, and so can be found while the system is being solved."""
+    model, mesh, network = inputs.model, inputs.mesh, inputs.barriers
+    notices = [
+        *setting.regions(model, mesh),
+        *features.lost_features(inputs),
+        *barriers.overlaps(model, inputs.cuts, network),
+        *barriers.closed_gaps(model, mesh, network, "barriers"),
+    ]
+    if not is_adapted:
+        notices += fractures.jumped_gaps(inputs) + barriers.narrow_gaps(model, mesh, network)
+    if method.sees_barriers and not is_adapted:
+        notices += fractures.leaky_cuts(inputs) + barriers.tips(model, mesh, network, method)
+        notices += [] if method.has_phantom_nodes else barriers.strips(model, inputs.cuts)
+    return notices
 
 
 def model_notices(
@@ -31,10 +50,6 @@ def model_notices(
         *setting.choices(model, system.method),
         *setting.boundaries(model, inputs.boundary, system.dirichlet),
         *setting.misplaced_sources(model, cuts, network.drawn, system.method),
-        *setting.regions(model, inputs.mesh),
-        *features.lost_features(inputs),
-        *barriers.overlaps(model, cuts, network),
-        *barriers.closed_gaps(model, inputs.mesh, network, "barriers"),
         *aquifers.clipped_rivers(model),
         *aquifers.tangled_rivers(model),
         *aquifers.disconnected_rivers(system),
@@ -52,9 +67,8 @@ def weak_case_notices(
     system: FlowSystem, state: FlowState, fields: Fields, budget: WaterBudget
 ) -> list[Notice]:
     """What a mesh of a given size leaves unresolved. Solving to a tolerance overcomes these."""
-    inputs, method = system.inputs, system.method
-    model, mesh, network = inputs.model, inputs.mesh, inputs.barriers
-    notices = [
+    inputs, model, mesh = system.inputs, system.inputs.model, system.inputs.mesh
+    return [
         *answer.out_of_range(model, fields, *pressure_bounds(system, state)),
         *answer.crowded_flow(system, state, budget),
         *answer.crowded_exchange(system, state, budget),
@@ -67,10 +81,4 @@ def weak_case_notices(
         *wells.crowded_wells(system),
         *features.unseen_barriers(system),
         *features.dropped_fractures(inputs, system.discretisation),
-        *fractures.jumped_gaps(inputs),
-        *barriers.narrow_gaps(model, mesh, network),
     ]
-    if method.sees_barriers:
-        notices += fractures.leaky_cuts(inputs) + barriers.tips(model, mesh, network, method)
-        notices += [] if method.has_phantom_nodes else barriers.strips(model, inputs.cuts)
-    return notices

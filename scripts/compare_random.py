@@ -5,7 +5,7 @@
 It fails if a model is refused, if more than 1% of the answers that say "reached" are outside the
 tolerance or any is outside twice that, or if a quick answer is far off without a warning. With
 --sites the models have rivers, leakage, wells with a radius and water tables, and it also fails if
-a budget does not close.
+a budget does not close. With --runs those sites also have storage, and parts that change in time.
 """
 
 import argparse
@@ -16,7 +16,14 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from reference.comparison import compare, compare_layers, compare_site, random_block, random_layers
+from reference.comparison import (
+    compare,
+    compare_layers,
+    compare_run,
+    compare_site,
+    random_block,
+    random_layers,
+)
 
 
 def main() -> int:
@@ -29,6 +36,7 @@ def main() -> int:
     family.add_argument("--blocks", action="store_true", help="extrude those that allow it, to 3D")
     family.add_argument("--sites", action="store_true", help="models with rivers, leakage and more")
     family.add_argument("--layers", action="store_true", help="as thin layered sites")
+    family.add_argument("--runs", action="store_true", help="sites with storage and schedules")
     options = parser.parse_args()
     tolerance, results, refused = options.tolerance, [], 0
     for seed in range(options.first, options.first + options.seeds):
@@ -39,6 +47,8 @@ def main() -> int:
         try:
             if options.layers:
                 result = compare_layers(seed, tolerance, options.cache)
+            elif options.runs:
+                result = compare_run(seed, tolerance)
             elif options.sites:
                 result = compare_site(seed, tolerance, options.cache)
             else:
@@ -67,7 +77,7 @@ def main() -> int:
         f"{sum(bool(each.quick_warnings) for each in results):,} in all have a warning."
     )
     unbalanced = sum(not each.does_budget_close for each in results)
-    if options.sites:
+    if options.sites or options.runs:
         print(f"{unbalanced:,} have a budget that does not close.")
     is_inaccurate = np.mean(errors > 1) > 0.01 or errors.max() > 2
     return 1 if refused or silent or unbalanced or is_inaccurate else 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
 
 MOST_LEVELS = 200
+_UNFELT = 0.005  # of a run's range
 _JOIN = 1e-9  # of the span: segment ends this close are one point
 
 
@@ -37,7 +39,10 @@ def round_values(low: float, high: float, most: int) -> np.ndarray:
 
 
 def pressure_range(solution: Solution) -> tuple[float, float]:
-    """The range that holds both pressures, wherever the ground is wet."""
+    """The range that holds both pressures, wherever the ground is wet; of a run, at all times."""
+    if solution.history is not None:
+        low, high = np.transpose([pressure_range(each) for each in solution.history.extremes])
+        return float(low.min()), float(high.max())
     fields = [solution.split.continuous, solution.split.recovered]
     if solution.fields.aquifer is not None:
         wet = [split_wetness(solution, name) >= 0 for name in ("continuous", "recovered")]
@@ -49,7 +54,7 @@ def pressure_range(solution: Solution) -> tuple[float, float]:
 
 def is_still(solution: Solution) -> bool:
     """True if the pressure varies only by rounding, so that velocities have no direction."""
-    low, high = pressure_range(solution)
+    low, high = pressure_range(replace(solution, history=None))
     return high - low <= 1e-11 * max(abs(low), abs(high))
 
 
@@ -73,7 +78,15 @@ def contour_levels(solution: Solution) -> np.ndarray:
     """Those of the pressure. There are none for a field that is level."""
     model = solution.model
     unit, interval = model.quantities.pressure, model.display.pressure.interval
-    return levels_between(*pressure_range(solution), unit, interval)
+    low, high = pressure_range(solution)
+    levels = levels_between(low, high, unit, interval)
+    return levels if solution.time is None else clear_of_ends(levels, low, high)
+
+
+def clear_of_ends(levels: np.ndarray, low: float, high: float) -> np.ndarray:
+    """Ground that has felt nothing yet lies at one end, where a level would trace mere noise."""
+    margin = _UNFELT * (high - low)
+    return levels[(levels > low + margin) & (levels < high - margin)]
 
 
 def contour_segments(

@@ -9,11 +9,12 @@ from scipy.spatial import KDTree
 
 from barrier_gui.cutting.facets import Facets, feature_facets, halve, side_lengths
 from barrier_gui.cutting.gaps import FeatureNetwork, barrier_network
-from barrier_gui.meshing.bisection import check_node_count
+from barrier_gui.meshing.bisection import check_node_count, refine_mesh
 from barrier_gui.meshing.boundary_entries import facet_entries
 from barrier_gui.meshing.mesh import Mesh
-from barrier_gui.model import Model
+from barrier_gui.model import Model, Point
 from barrier_gui.model.point_sources import point_sources
+from barrier_gui.runtime import Monitor
 
 # Cell size over distance: gentle around the few places where the gradient is unbounded, and
 # steeper where there are many.
@@ -26,6 +27,7 @@ _NODE_SHARE_FOR_FEATURES = {2: 3.5, 3: 1.5}
 # Measured: nodes added for each point and level at growth 1, and for each fine cell of a feature.
 _NODES_PER_POINT = 5.0
 _NODES_PER_FEATURE_CELL = 6.0
+_CONE_LEVELS = {2: 9, 3: 4}  # halvings towards a well with a schedule
 _MOST_SAMPLES = 3_000_000  # bounds the memory; past it, features are divided no further
 
 
@@ -89,6 +91,32 @@ class Grading:
             ]
             sizes = np.minimum(sizes, np.maximum(focus.size, focus.growth * distance))
         return sizes
+
+
+def changing_wells(model: Model) -> list[tuple[Point, float | None]]:
+    """The places and radii of those that have a schedule, in a run."""
+    return [(well.point, well.radius) for well in model.wells if well.schedule and model.time]
+
+
+def graded_to_cones(mesh: Mesh, model: Model, monitor: Monitor) -> Mesh:
+    """Finer round the `changing_wells`. It does not depend on the barriers, so a drag keeps it."""
+    wells = changing_wells(model)
+    return refine_mesh(mesh, _ConeGrading(mesh, wells), monitor) if wells else mesh
+
+
+class _ConeGrading:
+    """The wanted cell size round wells. A young cone is as small as the well."""
+
+    def __init__(self, mesh: Mesh, wells: list[tuple[Point, float | None]]) -> None:
+        self._tree = KDTree([np.subtract(point, mesh.origin) for point, _ in wells])
+        least = mesh.mean_edge_length / 2 ** _CONE_LEVELS[mesh.dimension]
+        self._finest = np.array([max(2 * (radius or 0), least) for _, radius in wells])
+        crowded = _GENTLE * (len(wells) / 2) ** 0.5
+        self._growth = min(max(_GENTLE, crowded), _STEEP) if mesh.dimension == 2 else _GROWTH_IN_3D
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        distance, well = self._tree.query(points)
+        return np.maximum(self._finest[well], self._growth * distance)
 
 
 def _measure_inside(facets: Facets, mesh: Mesh) -> float:

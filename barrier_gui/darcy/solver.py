@@ -17,7 +17,7 @@ from barrier_gui.cutting.facets import Facets, feature_facets
 from barrier_gui.cutting.fitted_meshes import FittedFractures, fit_to_zones
 from barrier_gui.cutting.fractures import cut_fractures, fractures_on_faces
 from barrier_gui.cutting.gaps import FeatureNetwork
-from barrier_gui.cutting.grading import Grading
+from barrier_gui.cutting.grading import Grading, changing_wells, graded_to_cones
 from barrier_gui.cutting.moving_network import MovingNetwork
 from barrier_gui.cutting.regions import Overlay, Parcels
 from barrier_gui.darcy.assembly import mobility
@@ -34,6 +34,9 @@ from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.darcy.system.steady import model_system, solve_steady
+from barrier_gui.darcy.transient.history import QUICK_ERROR, History
+from barrier_gui.darcy.transient.periods import LOADS
+from barrier_gui.darcy.transient.verdict import run_solution
 from barrier_gui.layers import layer_ranges, layered_solid, plan_of, surfaces_of
 from barrier_gui.meshing.bisection import refine_mesh
 from barrier_gui.meshing.extrusion import extruded_mesh, first_sublayers
@@ -42,6 +45,7 @@ from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.meshing.plan import MeshPlan, unfollowed_zones
 from barrier_gui.model import KINDS, Display, Model, Region, Units
 from barrier_gui.model.point_sources import point_sources
+from barrier_gui.model.timeline import soonest_measured_time
 from barrier_gui.model.values import assign
 from barrier_gui.rasters import Grid, model_grids
 from barrier_gui.runtime import Monitor
@@ -82,6 +86,12 @@ class Solver:
     def solve_on(self, model: Model, mesh: Mesh, is_drag: bool = False) -> Solution:
         """All stages after meshing: build the system, solve it for the model's loads, recover."""
         system = self.build(self.assembly_inputs(model, mesh))
+        if model.time is not None:
+            with self.stage("solving"):
+                history = History(system, QUICK_ERROR)
+            with self.stage("recovering"):
+                solution = run_solution(history, has_notices=not is_drag)
+            return replace(solution, seconds=dict(self.seconds))
         with ThreadPoolExecutor(1) as beside:  # factorising leaves a core, and the GIL, free
             find = partial(geometric_notices, system.inputs, system.method, is_adapted=False)
             found = None if is_drag else beside.submit(find)
@@ -100,7 +110,7 @@ class Solver:
             return self._memo.reuse("mesh", plan, partial(generate_mesh, plan, self._monitor))
 
     def mesh(self, model: Model, monitor: Monitor | None = None) -> Mesh:
-        """The base mesh, fitted to the model's zones and refined by its `mesh.refine`."""
+        """The base mesh, fitted to zones, graded towards changing wells, and refined as asked."""
         if model.layers:
             solid, plan = layered_solid(model), self.mesh(plan_of(model), monitor)
             with self.stage("meshing"):
@@ -112,6 +122,8 @@ class Solver:
                 outlines = mesh, model.boundaries, [zone.region for zone in model.zones]
                 fit = partial(fit_to_zones, model, mesh, self._monitor)
                 mesh = self._memo.reuse("fitted", outlines, fit)
+            grade = partial(graded_to_cones, mesh, model, self._monitor)
+            mesh = self._memo.reuse("graded", (mesh, changing_wells(model)), grade)
             if model.mesh.refine == 0:
                 self._memo.forget("refined")
                 return mesh
@@ -191,9 +203,8 @@ class Solver:
         """The system of the model's method. It can be solved until the next one is built."""
         dimension = inputs.mesh.dimension
         with self.stage("assembling"):
-            linear = self._memo.reuse(
-                "linear", dimension, partial(LinearSolver, dimension, self._loads)
-            )
+            needs = dimension, max(self._loads, LOADS if inputs.model.time else 1)
+            linear = self._memo.reuse("linear", needs, partial(LinearSolver, *needs))
             return model_system(inputs, linear)
 
     def solve_for_model_loads(
@@ -279,6 +290,9 @@ def _physics_alone(model: Model) -> Model:
     mesh = replace(model.mesh, max_nodes=None)
     words = {"name": "", "description": "", "crs": model.crs if model.rasters else ""}
     unset = dict.fromkeys(("background", "tolerance", "travel_times"))
+    if model.time is not None:  # a measured time soon after a change sets how finely it is resolved
+        soonest = (*model.time.report, *soonest_measured_time(model))
+        model = _unchecked(model, time=replace(model.time, report=soonest))
     return _unchecked(model, mesh=mesh, units=units, display=Display(), **words, **unset, **emptied)
 
 

@@ -23,6 +23,7 @@ EXAMPLES = {
     "cube": "Example 6: nine barriers in a cube",
     "sheet-pile": "Seepage under a sheet pile",
     "well-beside-fault": "Pumping well beside a sealing fault",
+    "pumping-test": "Pumping test beside a hidden fault",
     "valley": "Valley aquifer with a river, a fault and a well field",
     "dewatered-pit": "Dewatered pit inside sheet piles",
     "layered-site": "Two aquifers, a cut-off wall, a dipping fault and a well",

@@ -25,11 +25,14 @@ from barrier_gui.model import (
     Polygon,
     Raster,
     Region,
+    Timing,
     Units,
 )
 from barrier_gui.model.display import SCALED_FIELDS, Display, FieldScale, Page
 from barrier_gui.model.limits import MAX_FEATURES
+from barrier_gui.model.parts import SCHEDULED_KEYS
 from barrier_gui.model.raster_uses import with_rasters
+from barrier_gui.model.series import as_series, is_series, split_at_zero
 from barrier_gui.model.values import as_list
 
 VERSION = 1
@@ -39,6 +42,7 @@ _SETTINGS = {
     "background": Background,
     "aquifer": Aquifer,
     "display": Display,
+    "time": Timing,
 }
 # The objects within each class of object, by their keys.
 _NESTED: dict[type, dict[str, type]] = {
@@ -174,9 +178,33 @@ def _read_part(cls: type | None, value: Any, place: str) -> Any:
                 values["region"] = _read_region(shape)
         elif "box" in values:
             values["box"] = _read_box(values["box"])
-        return _build(cls, values)
+        return _build(cls, _with_series_apart(cls, values))
     except ModelError as error:
         raise error.within(place) from None
+
+
+def _with_series_apart(cls: type, values: dict[str, Any]) -> dict[str, Any]:
+    """A list of [time, value] may stand in place of a number. The part keeps the two apart."""
+    own = next((key for key in ("schedule", "series") if key in _fields(cls)), None)
+    for key in [key for key in SCHEDULED_KEYS if own and is_series(values.get(key))]:
+        if own in values:
+            raise ModelError(key, f"is a list of times, and so is {own}; keep one")
+        series = as_series(values.pop(key), key)
+        if own == "series":
+            values[own] = series
+        else:
+            values[key], values["schedule"] = split_at_zero(
+                series, None if key == "pressure" else 0.0
+            )
+    return values
+
+
+def _with_series_in_place(values: dict[str, Any]) -> dict[str, Any]:
+    if "series" in values:
+        values["pressure"] = values.pop("series")
+    elif "schedule" in values and values.get("rate") == 0:
+        values["rate"] = values.pop("schedule")
+    return values
 
 
 def _read_region(values: dict[str, Any]) -> Region:
@@ -225,6 +253,7 @@ def _given_values(part: Any) -> dict[str, Any]:
     for key, field in _fields(cls).items():
         if (value := getattr(part, key)) != _default(field):
             values |= _given_values(value) if key in ("region", "box") else {key: value}
+    values = _with_series_in_place(values)
     return {key: values[key] for key in ("name", "description") if key in values} | values
 
 

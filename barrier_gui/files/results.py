@@ -21,11 +21,13 @@ from barrier_gui.files.results_folder import (
     SUMMARY,
     remove_earlier_results,
 )
+from barrier_gui.files.run_results import observation_rows, write_hydrographs, write_time_series
 from barrier_gui.files.shown_values import ShownValues
 from barrier_gui.files.summary import summary, unit_names
 from barrier_gui.files.tables_out import write_table
 from barrier_gui.files.vtu import write_simplices
 from barrier_gui.model import Model, ModelError, Probe, SolveError
+from barrier_gui.model.timeline import report_times
 from barrier_gui.model.wording import sentence
 
 
@@ -47,6 +49,12 @@ def write_vtu(solution: Solution, path: Path) -> None:
     _write_fields(ShownValues(solution), path)
 
 
+def write_pvd(solution: Solution, path: Path) -> list[Path]:
+    """The fields of a run, at the start and at each time to report. Returns the files."""
+    times = np.union1d(0, report_times(solution.model)).tolist()
+    return write_time_series(solution, path, times, _field_labels(solution.model))
+
+
 def write_results(
     solution: Solution, folder: Path, samples: int | None = None, others: Iterable[Path] = ()
 ) -> dict[str, Any]:
@@ -65,6 +73,9 @@ def write_results(
     if model.observations:
         _write_observations(shown, new(OBSERVATIONS))
     _write_fields(shown, new("solution.vtu"))
+    if model.time is not None:
+        write_hydrographs(solution, new("hydrographs.csv"))
+        written += write_pvd(solution, folder / "solution.pvd")
     content = summary(shown)
     if model.travel_times and model.wells:
         layer, remarks = _write_zones(solution, folder)
@@ -78,6 +89,10 @@ def write_results(
 
 def _write_observations(shown: ShownValues, path: Path) -> None:
     model = shown.model
+    if model.time is not None:
+        in_time = observation_rows(shown.solution)
+        _write_with_units(path, OBSERVATION_COLUMNS, in_time, model, "pressure", "time")
+        return
     rows = [
         [model.part(ref).name or model.label(ref), None, *reading]
         for ref, reading in zip(model.refs("observations"), shown.readings, strict=True)
@@ -103,9 +118,12 @@ def _write_zones(solution: Solution, folder: Path) -> tuple[Path | None, list[st
 
 
 def _write_fields(shown: ShownValues, path: Path) -> None:
-    labels = _unit_labels(shown.model, "length", "pressure", "velocity")
-    labels |= {"crs": shown.model.crs} if shown.model.crs else {}
-    write_simplices(path, *shown.split_cells(), labels)
+    write_simplices(path, *shown.split_cells(), _field_labels(shown.model))
+
+
+def _field_labels(model: Model) -> dict[str, str]:
+    labels = _unit_labels(model, "length", "pressure", "velocity", *["time"] * bool(model.time))
+    return labels | ({"crs": model.crs} if model.crs else {})
 
 
 def _write_with_units(

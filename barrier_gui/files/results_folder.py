@@ -13,6 +13,7 @@ OBSERVATION_COLUMNS = ("name", "time", "continuous", "recovered", "observed")
 _TABLES = {
     r"probe-\d+\.csv": r"distance,x,y,(z,)?continuous,recovered",
     r"river-\d+\.csv": "start,end,x,y,gain",
+    r"hydrographs\.csv": "name,kind,time,level,drawdown",
     re.escape(OBSERVATIONS): ",".join(OBSERVATION_COLUMNS),
 }
 

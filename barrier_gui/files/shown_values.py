@@ -44,9 +44,13 @@ class ShownValues:
 
     @cached_property
     def drawdown(self) -> Solution | SolveError | None:
-        """`Solution.drawdown`, or why there is none. None for a model without wells."""
+        """`Solution.drawdown`, or why there is none. None for a steady model without wells."""
         try:
-            return drawdown_in_wet_ground(self.solution) if self.model.wells else None
+            return (
+                drawdown_in_wet_ground(self.solution)
+                if self.model.wells or self.model.time
+                else None
+            )
         except SolveError as error:
             return error
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from barrier_gui.analysis.barrier_flows import barrier_flows
 from barrier_gui.analysis.uplift import exit_gradients, uplift_units
-from barrier_gui.darcy import Solution
+from barrier_gui.darcy import Reading, Solution
+from barrier_gui.files.run_results import observation_rows
 from barrier_gui.files.shown_values import ShownValues
 from barrier_gui.model import Model, SolveError
 from barrier_gui.model.wording import sentence
@@ -27,7 +28,10 @@ def summary(shown: ShownValues) -> dict[str, Any]:
         **({} if solution.error is None else {"error": solution.error._asdict()}),
         "warnings": shown.warnings + _missing_drawdown(shown),
         "seconds": dict(solution.seconds),
-        "units": unit_names(model, "length", "pressure", "flow", "velocity"),
+        "units": unit_names(
+            model, "length", "pressure", "flow", "velocity", *["time"] * bool(model.time)
+        ),
+        **({} if solution.time is None else {"time": solution.time / shown.units.time.factor}),
         "budget": _budget(shown),
         "wells": _wells(shown),
         **({"observations": _residuals(shown)} if model.observations else {}),
@@ -108,9 +112,12 @@ def _wells(shown: ShownValues) -> list[dict[str, Any]]:
 
 
 def _residuals(shown: ShownValues) -> dict[str, Any]:
-    residuals = [each.residual for each in shown.readings if each.residual is not None]
+    readings = shown.readings
+    if shown.solution.time is not None:
+        readings = [Reading(*row[2:]) for row in observation_rows(shown.solution)]
+    residuals = [each.residual for each in readings if each.residual is not None]
     return {
-        "measured": sum(each.observed is not None for each in shown.readings),
+        "measured": sum(each.observed is not None for each in readings),
         "compared": len(residuals),
         "mean_residual": float(np.mean(residuals)) if residuals else None,
         "rms_residual": float(np.sqrt(np.mean(np.square(residuals)))) if residuals else None,

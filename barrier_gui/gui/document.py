@@ -40,6 +40,7 @@ class Document(QObject):
     selection_changed = Signal()
     file_state_changed = Signal()
     site_tools_changed = Signal()
+    series_requested = Signal(object)  # for the observation with this PartRef
     place_requested = Signal(object)
     message = Signal(str)
 

@@ -30,6 +30,7 @@ def needs_site_tools(model: Model) -> bool:
         or model.rasters
         or model.porosity
         or model.travel_times
+        or model.time
         or any(zone.porosity for zone in model.zones)
         or any(well.radius for well in model.wells)
         or any(entry.resistance or isinstance(entry.pressure, tuple) for entry in model.boundaries)

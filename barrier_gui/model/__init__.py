@@ -13,6 +13,7 @@ from barrier_gui.model.kind import DerivedValue, Kind
 from barrier_gui.model.kinds import (
     FEATURES,
     KINDS,
+    SCHEDULED,
     Boundary,
     Feature,
     Leakage,
@@ -31,6 +32,7 @@ from barrier_gui.model.parts import SIDES, Location, Part, TriangulatedSurface, 
 from barrier_gui.model.problem import METHODS, Model
 from barrier_gui.model.raster import Raster
 from barrier_gui.model.regions import Box, Polygon, Region
+from barrier_gui.model.series import Timing
 from barrier_gui.model.settings import MESH_KINDS, Aquifer, Background, MeshSettings
 from barrier_gui.model.units import Quantities, Unit, Units
 from barrier_gui.model.values import Permeability, Point, Points
@@ -40,6 +42,7 @@ __all__ = [
     "KINDS",
     "MESH_KINDS",
     "METHODS",
+    "SCHEDULED",
     "SIDES",
     "Aquifer",
     "Background",
@@ -72,6 +75,7 @@ __all__ = [
     "River",
     "SolveError",
     "Source",
+    "Timing",
     "TriangulatedSurface",
     "Unit",
     "Units",

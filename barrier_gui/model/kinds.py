@@ -1,7 +1,7 @@
 """Every kind of part, declared once. docs/adding-a-part.md explains how to add one."""
 
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import dataclass, replace
+from typing import Annotated, Self
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from barrier_gui.model.parts import (
     OutlinePart,
     PointPart,
     RegionPart,
+    Scheduled,
     SurfacePart,
     Value,
 )
 from barrier_gui.model.raster import Raster, as_number_or_raster
 from barrier_gui.model.regions import Box, Region
+from barrier_gui.model.series import Series, as_series
 from barrier_gui.model.values import (
     Permeability,
     Point,
@@ -29,6 +31,7 @@ from barrier_gui.model.values import (
     as_permeability,
     as_porosity,
     as_positive,
+    assign,
 )
 
 DIRECTIONS = ("forward", "backward")
@@ -69,10 +72,12 @@ class Zone(RegionPart):
     name: str = ""
     porosity: Annotated[float | None, Value("porosity", check=as_porosity)] = None
     extent: Extent | None = None
+    storage: Annotated[float | None, Value("storage", check=as_positive)] = None
+    specific_yield: Annotated[float | None, Value("porosity", "Specific yield", as_porosity)] = None
 
 
 @dataclass(frozen=True)
-class Source(RegionPart):
+class Source(Scheduled, RegionPart):
     """Recharge: flow added per unit area (2D) or volume (3D), in a region or everywhere."""
 
     rate: Annotated[
@@ -80,10 +85,15 @@ class Source(RegionPart):
     ]
     region: Region | None = None
     name: str = ""
+    schedule: Series = ()
+
+    def check_together(self) -> None:
+        if self.schedule and isinstance(self.rate, Raster):
+            raise ModelError("schedule", "cannot go with a raster; add a second source that has it")
 
 
 @dataclass(frozen=True)
-class Boundary(OutlinePart):
+class Boundary(Scheduled, OutlinePart):
     """A pressure or an inflow. Where two select the same stretch, the later one holds.
 
     With a `resistance`, the pressure is not fixed: (pressure − p)/resistance enters per unit area.
@@ -101,6 +111,7 @@ class Boundary(OutlinePart):
         float | None, Value("resistance", check=as_positive, hint="Of a bank or a skin, if any")
     ] = None
     extent: Extent | None = None
+    schedule: Series = ()
 
     @property
     def is_fixed(self) -> bool:
@@ -115,7 +126,7 @@ class Boundary(OutlinePart):
 
 
 @dataclass(frozen=True)
-class Well(PointPart):
+class Well(Scheduled, PointPart):
     """It has a `rate`, positive for injection, or holds a `pressure`. With no radius it is a point.
 
     At a point in space its radius is that of a sphere. In a layered site, one that is drawn in
@@ -130,6 +141,7 @@ class Well(PointPart):
     pressure: Annotated[float | None, Value("pressure")] = None
     radius: Annotated[float | None, Value("length", "Radius", as_positive)] = None
     extent: Extent | None = None
+    schedule: Series = ()
 
     def check_together(self) -> None:
         if self.rate is None and self.pressure is None:
@@ -141,7 +153,7 @@ class Well(PointPart):
 
 
 @dataclass(frozen=True)
-class River(LinePart):
+class River(Scheduled, LinePart):
     """Per unit length, width·(pressure − p)/resistance enters, where p is at least the `floor`.
 
     A drain is a river whose floor is its pressure.
@@ -159,6 +171,12 @@ class River(LinePart):
         Value("pressure", "Floor", as_along_line, "Below this level, it loses no faster."),
     ] = None
     name: str = ""
+    schedule: Series = ()
+
+    def holding(self, value: float) -> Self:
+        """A drain's floor moves with its level."""
+        moved = replace(self, floor=None, schedule=())._shifted(value)
+        return replace(moved, floor=moved.pressure if self.is_drain else self.floor)
 
     @property
     def is_drain(self) -> bool:
@@ -170,10 +188,14 @@ class River(LinePart):
         if self.floor is not None and (is_above := np.greater(self.floor, self.pressure)).any():
             where = f" at point {is_above.argmax() + 1}" if is_above.ndim else ""
             raise ModelError("floor", f"must not lie above the stage, but does{where}")
+        if self.schedule and self.floor is not None and not self.is_drain:
+            time, lowest = min(self.schedule, key=lambda pair: pair[1])
+            if np.any(np.subtract(self.pressure, self.floor) < self.scheduled_value - lowest):
+                raise ModelError("schedule", f"takes the stage below the floor at time {time:g}")
 
 
 @dataclass(frozen=True)
-class Leakage(RegionPart):
+class Leakage(Scheduled, RegionPart):
     """Per unit area, (pressure − p)/resistance enters through a covering layer or a lake's bed."""
 
     pressure: Annotated[float, Value("pressure", hint="That above the covering layer")]
@@ -183,15 +205,25 @@ class Leakage(RegionPart):
     ]
     region: Region | None = None
     name: str = ""
+    schedule: Series = ()
 
 
 @dataclass(frozen=True)
 class Observation(PointPart):
-    """A point at which the pressure is reported, and compared with a measured one if it has any."""
+    """A point at which the pressure is reported, and compared with a measured one if it has any.
+
+    A run in time is compared with its measured `series` instead.
+    """
 
     point: Point
     pressure: Annotated[float | None, Value("pressure", "Measured")] = None
     name: str = ""
+    series: Series = ()
+
+    def check_together(self) -> None:
+        assign(self, series=as_series(self.series, "series"))
+        if self.series and self.pressure is not None:
+            raise ModelError("", "has both one measured value and a series; keep one")
 
 
 @dataclass(frozen=True)
@@ -280,6 +312,7 @@ KINDS: dict[str, Kind] = {
     )
 }
 FEATURES = tuple(name for name, kind in KINDS.items() if kind.part_class is Feature)
+SCHEDULED = tuple(name for name, kind in KINDS.items() if issubclass(kind.part_class, Scheduled))
 
 
 def collections_of(geometry: Geometry) -> tuple[str, ...]:

@@ -25,7 +25,7 @@ _FLATTEST_DIP = 5.0  # degrees
 class Layer:
     """Elevations are in m. Only the first layer has a `top`; the rest begin at the last bottom.
 
-    `storage` is in 1/Pa, and changes no steady state.
+    `storage` is in 1/Pa; without it, the model's own holds.
     """
 
     bottom: float | Raster

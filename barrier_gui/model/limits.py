@@ -10,6 +10,7 @@ MAX_REFINE = 12
 DEFAULT_NODE_LIMIT = {2: 1_000_000, 3: 250_000}
 DEFAULT_TOLERANCE = 0.01
 MIN_TOLERANCE, MAX_TOLERANCE = 1e-6, 0.5
+MAX_SERIES = 1_000_000  # times in one schedule, series or report
 MAX_SAMPLES = 1_000_000
 # Products of a few such numbers must stay inside the range of float64.
 MAX_COORDINATE = 1e15

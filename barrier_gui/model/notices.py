@@ -12,6 +12,7 @@ TITLES = {
     "imbalance": "Flows do not balance",
     "dry-well": "Wells that cannot get their water",
     "deep-drawdown": "Drawdown beyond the aquifer's thickness",
+    "cone-at-edge": "The cone reaches the edge of the model",
     "dry": "The aquifer falls dry",
     "method": "A method for comparison only",
     "out-of-range": "Pressure outside its boundary values",

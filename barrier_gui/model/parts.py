@@ -15,6 +15,7 @@ from barrier_gui.model.along_lines import as_along_line, require_one_for_each, v
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.raster import as_number_or_raster
 from barrier_gui.model.regions import Box, Region, check_region
+from barrier_gui.model.series import Series, as_schedule
 from barrier_gui.model.units import Quantities, Unit
 from barrier_gui.model.values import (
     Point,
@@ -46,6 +47,7 @@ SIDES = {
     },
 }
 
+SCHEDULED_KEYS = ("rate", "pressure", "inflow")  # a part has only one of them
 Geometry = Literal["point", "line", "region", "outline"]
 
 
@@ -183,6 +185,40 @@ class Part:
             for key, value in declared_values(part_class).items()
             if value.may_vary_along_line and isinstance(stored := getattr(self, key), tuple)
         }
+
+
+class Scheduled(Part):
+    """A part whose rate, pressure or inflow may follow a `schedule` of pairs (time, value).
+
+    Its own value holds until the first of those. One that varies along a line keeps its shape, and
+    the schedule gives it at the first point.
+    """
+
+    schedule: Series
+
+    def __post_init__(self) -> None:
+        assign(self, schedule=as_schedule(self.schedule, "schedule"))
+        super().__post_init__()
+
+    @property
+    def scheduled_key(self) -> str:
+        return next(key for key in SCHEDULED_KEYS if getattr(self, key, None) is not None)
+
+    @property
+    def scheduled_value(self) -> float:
+        """Before the first change."""
+        return float(np.ravel(getattr(self, self.scheduled_key))[0])
+
+    def holding(self, value: float) -> Self:
+        """With one of its schedule's values as its own, for good."""
+        held = self._shifted(value)
+        vars(held)["schedule"] = ()
+        return held
+
+    def _shifted(self, value: float) -> Self:
+        own = getattr(self, self.scheduled_key)
+        moved = np.add(own, value - own[0]).tolist() if isinstance(own, tuple) else value
+        return self.with_values(**{self.scheduled_key: moved})
 
 
 class PointPart(Part):

@@ -6,6 +6,7 @@ from typing import Any
 from barrier_gui.model.kinds import KINDS
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.problem import Model
+from barrier_gui.model.timeline import shortest_lag
 
 _PRESENTATION = {"name", "description", "units", "crs", "background", "travel_times", "display"} | {
     collection for collection, kind in KINDS.items() if not kind.changes_physics
@@ -30,6 +31,8 @@ def same_accurate_answer(one: Model, other: Model) -> bool:
     return one is other or (
         (tolerance_of(one), one.node_limit) == (tolerance_of(other), other.node_limit)
         and _same_problem(one, other)
+        # In time, the tolerance holds at each observation.
+        and (not one.time or _same_parts(one.observations, other.observations))
     )
 
 
@@ -54,6 +57,8 @@ def same_mesh_ignoring_features(one: Model, other: Model) -> bool:
 
 def _same_problem(one: Model, other: Model) -> bool:
     if one.crs != other.crs and one.rasters:  # it says where the rasters lie
+        return False
+    if one.time and one.time == other.time and shortest_lag(one) != shortest_lag(other):
         return False
     return _same_base_settings(one, other) and all(
         _same_parts(getattr(one, name), getattr(other, name))

@@ -27,6 +27,7 @@ from barrier_gui.model.manufactured import CASES
 from barrier_gui.model.parts import OutlinePart, require_dimension
 from barrier_gui.model.raster import Raster, as_permeability_or_raster
 from barrier_gui.model.regions import Box, Region, check_region
+from barrier_gui.model.series import Timing
 from barrier_gui.model.settings import Aquifer, Background, MeshSettings
 from barrier_gui.model.units import Quantities, Units
 from barrier_gui.model.values import (
@@ -58,6 +59,8 @@ class Model:
     `manufactured` names a closed-form solution, which then supplies the permeability, the source
     and the values on the pressure boundaries. `travel_times`, in seconds, are those of the marks
     on flow paths and of the wells' capture zones.
+
+    With `time` it runs from the steady state through its parts' schedules. `storage` is in 1/Pa.
 
     With `layers` the model is 3D, but its `domain` is the outline in plan; `layers.solid_of` gives
     the space that it fills.
@@ -94,6 +97,8 @@ class Model:
     uplifts: tuple[Uplift, ...] = ()
     layers: tuple[Layer, ...] | None = None
     display: Display = field(default_factory=Display)
+    storage: float | None = None
+    time: Timing | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -119,6 +124,8 @@ class Model:
             check_layers(self.layers)
         if self.porosity is not None:
             assign(self, porosity=as_porosity(self.porosity, "porosity"))
+        if self.storage is not None:
+            assign(self, storage=as_positive(self.storage, "storage"))
         if self.travel_times is not None:
             times = enumerate(as_list(self.travel_times, "travel_times", "times"))
             checked = {as_positive(time, f"travel_times[{i}]") for i, time in times}
@@ -180,7 +187,8 @@ class Model:
 
     @property
     def quantities(self) -> Quantities:
-        return self.units.quantities(self.viscosity, self.domain.dimension)
+        thickness = self.thickness if self.dimension == 2 and self.aquifer is None else 0.0
+        return self.units.quantities(self.viscosity, self.domain.dimension, thickness)
 
     @property
     def rasters(self) -> dict[str, Raster]:
@@ -255,8 +263,30 @@ class Model:
             if getattr(edited, collection)[: len(parts)] != parts:
                 raise ModelError("", f"the {KINDS[collection].plural} are locked in Parts")
 
+    def require_storage(self) -> None:
+        """Raises ModelError, which names what a run in time still needs."""
+        needs = "is missing; a run in time needs it"
+        if self.aquifer is not None:
+            if self.aquifer.specific_yield is None:
+                raise ModelError("aquifer.specific_yield", f"{needs} under a water table")
+            if self.aquifer.top is not None and self.storage is None:
+                raise ModelError("storage", f"{needs} where the aquifer is full")
+        elif self.storage is None:
+            lacking = [i for i, layer in enumerate(self.layers or ()) if layer.storage is None]
+            if lacking or not self.layers:
+                raise ModelError(f"layers[{lacking[0]}].storage" if lacking else "storage", needs)
+        if self.manufactured is not None:
+            raise ModelError("time", "cannot go with a manufactured solution, which is steady")
+
+    def require_steady(self, what: str) -> None:
+        if self.time is not None:
+            raise ModelError("time", f"{what} need a steady state, and this model runs in time")
+
     def require_level(self) -> None:
-        if not self.has_level:
+        """In a run in time, storage sets it."""
+        if self.time is not None:
+            self.require_storage()
+        elif not self.has_level:
             cause = (
                 "no boundary holds a pressure, and there is no river, leakage or well that does, "
                 "so the pressure level is undetermined"

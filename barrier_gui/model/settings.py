@@ -9,6 +9,7 @@ from barrier_gui.model.values import (
     as_choice,
     as_list,
     as_number,
+    as_porosity,
     as_positive,
     as_text,
     as_whole,
@@ -24,6 +25,7 @@ class Aquifer:
 
     base: float | Raster
     top: float | Raster | None = None
+    specific_yield: float | None = None
 
     def __post_init__(self) -> None:
         base = as_number_or_raster(self.base, "base")
@@ -31,6 +33,8 @@ class Aquifer:
         if isinstance(base, float) and isinstance(top, float) and base >= top:
             raise ModelError("base", f"must lie below the top, {top:g}, but is {base:g}")
         assign(self, base=base, top=top)
+        if self.specific_yield is not None:
+            assign(self, specific_yield=as_porosity(self.specific_yield, "specific_yield"))
 
 
 @dataclass(frozen=True)

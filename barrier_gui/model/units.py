@@ -16,6 +16,7 @@ SYSTEMS = ("none", "pressure", "head")
 PRESSURE_UNITS = {"Pa": 1.0, "bar": 1e5}
 PERMEABILITY_UNITS = {"m2": 1.0, "mD": 9.869233e-16}
 TIME_UNITS = {"s": 1.0, "d": 86400.0}
+STORAGE_UNITS = ("storativity", "specific")
 YEAR = 365.25 * TIME_UNITS["d"]
 
 
@@ -48,34 +49,45 @@ class Quantities(NamedTuple):
     conductance: Unit
     time: Unit
     porosity: Unit
+    storage: Unit
 
 
 @dataclass(frozen=True)
 class Units:
-    """`pressure` and `permeability` apply to the pressure system, and `time` to both real ones."""
+    """`pressure` and `permeability` apply to the pressure system, and `time` to both real ones.
+
+    `storage` applies to the head system.
+    """
 
     system: str = "none"
     pressure: str = "Pa"
     permeability: str = "m2"
     time: str = "s"
+    storage: str = "storativity"
 
     def __post_init__(self) -> None:
         as_choice(self.system, "system", SYSTEMS)
         as_choice(self.pressure, "pressure", tuple(PRESSURE_UNITS))
         as_choice(self.permeability, "permeability", tuple(PERMEABILITY_UNITS))
         as_choice(self.time, "time", tuple(TIME_UNITS))
+        as_choice(self.storage, "storage", STORAGE_UNITS)
 
     @lru_cache(maxsize=64)  # noqa: B019  # there are only a few different units
-    def quantities(self, viscosity: float, dimension: int) -> Quantities:
+    def quantities(self, viscosity: float, dimension: int, thickness: float = 0.0) -> Quantities:
+        """Only a confined aquifer in plan has the `thickness` that a storativity needs."""
         time, seconds = self.time, TIME_UNITS[self.time]
         if self.system == "head":
             pressure = Unit("Head", "m", WATER_WEIGHT)
             permeability = Unit("Conductivity", f"m/{time}", viscosity / WATER_WEIGHT / seconds)
             resistance_symbol, conductance_symbol = time, f"m²/{time}"
+            storage = Unit("Specific storage", "1/m", 1 / WATER_WEIGHT)
+            if thickness and self.storage == "storativity":
+                storage = Unit("Storativity", "", 1 / (WATER_WEIGHT * thickness))
         else:
             pressure = Unit("Pressure", self.pressure, PRESSURE_UNITS[self.pressure])
             symbol = self.permeability.replace("2", "²")
             permeability = Unit("Permeability", symbol, PERMEABILITY_UNITS[self.permeability])
+            storage = Unit("Storage", f"1/{self.pressure}", 1 / pressure.factor)
             resistance_symbol = f"{self.pressure}·{time}/m"
             conductance_symbol = f"m³/({self.pressure}·{time})"
         source = ("Recharge", f"m/{time}") if dimension == 2 else ("Source", f"1/{time}")
@@ -91,6 +103,7 @@ class Units:
             conductance=Unit("Conductance", conductance_symbol, 1 / (pressure.factor * seconds)),
             time=Unit("Time", time, seconds),
             porosity=Unit("Porosity"),
+            storage=storage,
         )
         if self.system == "none":
             return Quantities(*(Unit(unit.name) for unit in quantities))

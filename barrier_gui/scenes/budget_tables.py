@@ -10,6 +10,7 @@ import numpy as np
 from barrier_gui.analysis.barrier_flows import BarrierFlow, barrier_flows
 from barrier_gui.analysis.verdict import answer_title, needs_title
 from barrier_gui.model import KINDS, Model, PartRef
+from barrier_gui.model.times import format_time
 from barrier_gui.scenes.tables import Table
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 _ROUNDING = 1e-8  # of a part's flow in the other direction
 _NEIGHBOURS = ("above", "below")
-_TWO_WAY = ("boundaries", "rivers", "leakage")
+_TWO_WAY = ("boundaries", "rivers", "leakage", "storage")
 
 
 class BudgetTables(NamedTuple):
@@ -52,6 +53,10 @@ def budget_tables(solution: Solution) -> BudgetTables:
         )
     if model.layers:
         summary += " Every layer is confined."
+    if solution.time is not None:
+        summary = (
+            f"At {format_time(model, solution.time)}: {summary} Storage is in where it releases."
+        )
     if needs_title(solution):
         summary = f"{answer_title(solution)}. {summary}"
     return BudgetTables(solution, balance, _barriers(model, barrier_flows(solution)), summary)
@@ -84,7 +89,10 @@ def _balance(solution: Solution) -> Table:
     return Table(
         ["Part", *headings],
         ["A part that gives or takes water", *meanings],
-        [*(model.title(ref) if ref else "Manufactured source" for ref in parts), "Total"],
+        [
+            *(model.title(t.part) if t.part else t.unowned_name.capitalize() for t in budget.terms),
+            "Total",
+        ],
         np.column_stack(values),
         [ref for ref in parts if ref],
         [],
@@ -101,6 +109,8 @@ def layer_table(solution: Solution) -> Table:
         for name in ("boundaries", "wells", "sources", "rivers", "leakage")
         if getattr(model, name)
     }
+    if solution.time is not None:
+        columns["storage"] = "Storage", "What it releases, less what it takes up"
     columns |= {way: (f"From {way}", f"In less out, from the layer {way}") for way in _NEIGHBOURS}
     flows = np.array([[budget[name] for name in columns] for budget in solution.layer_budgets])
     values = np.column_stack([flows @ [1, -1], flows[..., 0].sum(axis=1)])

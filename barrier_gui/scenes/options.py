@@ -37,7 +37,7 @@ AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 def offered_fields(model: Model) -> list[str]:
     """Those of `FIELDS` that mean something for this model."""
-    lacks = {"drawdown": not model.wells, "thickness": model.aquifer is None}
+    lacks = {"drawdown": not (model.wells or model.time), "thickness": model.aquifer is None}
     return [name for name in FIELDS if not lacks.get(name)]
 
 

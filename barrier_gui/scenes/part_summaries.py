@@ -5,6 +5,8 @@ from typing import Any
 
 from barrier_gui.model import Boundary, Kind, Model, Raster, Unit
 from barrier_gui.model.along_lines import AlongLine
+from barrier_gui.model.parts import Scheduled, declared_values
+from barrier_gui.model.times import format_time
 from barrier_gui.model.wording import format_number
 
 
@@ -61,8 +63,24 @@ def particle_summary(model: Model, kind: Kind, particle: Any) -> str:
     return "backward" if particle.direction == "backward" else ""
 
 
+def schedule_unit(model: Model, part: Scheduled) -> Unit:
+    part_class: type = type(part)
+    return declared_values(part_class)[part.scheduled_key].unit(model.quantities)
+
+
+def schedule_text(model: Model, part: Any, most: int = 3) -> str:
+    """Each value with the time from which it holds."""
+    unit = schedule_unit(model, part)
+    steps = [f"{amount(x, unit)} from {format_time(model, t)}" for t, x in part.schedule[:most]]
+    return ", ".join(steps) + ", …" * (len(part.schedule) > most)
+
+
 def main_value_text(model: Model, kind: Kind, part: Any) -> str:
     """The kind's first derived value if it has one, and else the part's first stored value."""
+    if model.time and isinstance(part, Scheduled) and part.schedule:
+        return schedule_text(model, part, 1)
+    if series := getattr(part, "series", ()):
+        return f"{len(series):,} readings"
     for value, get, _ in kind.derived:
         return amount(get(part, model.viscosity), value.unit(model.quantities))
     for value in kind.values:

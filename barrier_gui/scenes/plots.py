@@ -34,6 +34,12 @@ _OTHER_COLOURS = (
     ("#0b8f9c", "#3fd0dc"),
     ("#6b7480", "#a3adb9"),
 )
+_GAUGE_COLOURS = (_LOOKS["recovered"][:2], *_OTHER_COLOURS)
+_FAMILIES = {
+    "other": (_OTHER_COLOURS, 1.7, (7, 2)),
+    "gauge": (_GAUGE_COLOURS, 1.9, ()),
+    "slope": (_GAUGE_COLOURS, 1.4, (4, 3)),
+}
 
 
 class Comparison(NamedTuple):
@@ -44,12 +50,16 @@ class Comparison(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """`role` is a key of the looks above, or "other N". NaN leaves a gap."""
+    """`role` is a key of the looks above, or "other N", "gauge N" or "slope N". NaN leaves a gap.
+
+    With a `marker`, "o" or "x", its points are not joined. Without a label it is not in the legend.
+    """
 
     label: str
     role: str
     x: np.ndarray
     y: np.ndarray
+    marker: str = ""
 
     @property
     def is_filled(self) -> bool:
@@ -60,11 +70,17 @@ class Curve(NamedTuple):
         if self.role in _LOOKS:
             light, dark, width, dashes = _LOOKS[self.role]
             return dark if is_dark else light, width, dashes
-        number = int(self.role.split()[1])
-        return _OTHER_COLOURS[number % len(_OTHER_COLOURS)][is_dark], 1.7, (7, 2)
+        family, number = self.role.split()
+        colours, width, dashes = _FAMILIES[family]
+        return colours[int(number) % len(colours)][is_dark], width, dashes
 
     def at(self, x: float) -> float:
-        return float(np.interp(x, self.x, self.y, np.nan, np.nan)) if len(self.x) else np.nan
+        known = np.isfinite(self.x)
+        return (
+            float(np.interp(x, self.x[known], self.y[known], np.nan, np.nan))
+            if known.any()
+            else np.nan
+        )
 
 
 class Scatter(NamedTuple):
@@ -91,6 +107,11 @@ class Plot(NamedTuple):
     is_from_zero: bool = False
     scatter: Scatter | None = None
     caption: str = ""
+    is_logarithmic: tuple[bool, bool] = (False, False)
+
+    @property
+    def is_in_time(self) -> bool:
+        return self.x_unit.name == "Time"
 
     @property
     def title(self) -> str:

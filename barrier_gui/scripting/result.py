@@ -81,7 +81,7 @@ class Result:
         """
         factor, budget = self._quantities.flow.factor, dict[str, Flows]()
         for term in self._solution.budget.terms:
-            name = self._name(term.part) if term.part else "manufactured source"
+            name = self._name(term.part) if term.part else term.unowned_name
             entering, leaving = budget.get(name, (0.0, 0.0))
             budget[name] = Flows(entering + term.entering / factor, leaving + term.leaving / factor)
         return budget
@@ -135,6 +135,7 @@ class Result:
     @cached_property
     def paths(self) -> dict[str, PathValues]:
         """The flow path of each `Particle`."""
+        self._model.require_steady("flow paths")
         paths, seconds = {}, self._quantities.time.factor
         for name, path in zip(self._names("particles"), trace_paths(self._solution), strict=True):
             times = None if path.times is None else path.times / seconds
@@ -148,6 +149,30 @@ class Result:
             CaptureZoneValues(names[x.well.position], x.time / seconds, x.shape, x.caution)
             for x in require_zones(self._solution)
         ]
+
+    def at(self, time: float) -> "Result":
+        """Of a run, the result at a time from 0 to its end. `solve` returns that at the end."""
+        return Result(self._solution.at(float(self._in_seconds([time])[0])))
+
+    def hydrographs(self, times: ArrayLike) -> dict[str, np.ndarray]:
+        """Of a run, the level at these times for each observation, and each well with a radius."""
+        graphs, factor = (
+            self._solution.hydrographs(self._in_seconds(times)),
+            self._quantities.pressure.factor,
+        )
+        wells = zip(self._names("wells"), graphs.levels.T, self._model.wells, strict=True)
+        levels = {name: level for name, level, well in wells if well.radius is not None}
+        levels |= dict(zip(self._names("observations"), graphs.recovered.T, strict=True))
+        return {name: level / factor for name, level in levels.items()}
+
+    def _in_seconds(self, times: ArrayLike) -> np.ndarray:
+        if self._model.time is None:
+            raise ModelError("time", "the model is steady, and has no times")
+        end, unit = self._model.time.end, self._quantities.time
+        seconds = np.ravel(np.asarray(times, dtype=float)) * unit.factor
+        if not np.all((seconds >= 0) & (seconds <= end * (1 + 1e-12))):
+            raise ModelError("time", f"must be from 0 to the end, {unit.format(end)}")
+        return seconds.clip(max=end)
 
     def sample(self, points: ArrayLike) -> Sample:
         """`continuous` and `recovered` (n,) and the Darcy `velocity` (n, d), at points (n, d).

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from validation.tolerance import real_map
 
-from barrier_gui.model import Model, PartRef
+from barrier_gui.model import Model, PartRef, Timing, Well
 from benchmarks.measuring import limit_row, medians, peak_bytes, ratio_row
 from benchmarks.problems import Problems, longest_barrier
 
@@ -185,10 +185,26 @@ def linear_solvers(problems: Problems) -> Iterator[str]:
         yield ratio_row(work, *times, 1.2, peak_bytes())
 
 
+def in_time(problems: Problems) -> Iterator[str]:
+    """A well that pumps for five decades of time among the 63 barriers, on one mesh."""
+    from barrier_gui.darcy import Solver
+
+    steady = problems.network(10_000)
+    middle, rate = tuple(np.mean([steady.domain.low, steady.domain.high], axis=0)), -1e-6
+    end = steady.span**2 * 1e-9 * steady.viscosity / steady.permeability
+    well = Well(middle, 0.0, radius=0.1, schedule=((0, rate),))
+    run = replace(steady, wells=(well,), storage=1e-9, time=Timing(end))
+    mesh = Solver().mesh(run)
+    steady = replace(steady, wells=(well.holding(rate),))
+    times = medians(9, fresh_solve(run, mesh)[0], fresh_solve(steady, mesh)[0])
+    yield ratio_row("A run over five decades / a steady solve", *times, 8)
+
+
 ROWS = {
     "10k": partial(network, 10_000, 21, 0.7, 0),
     "moved": moved_barrier,
     "aquifers": aquifers,
+    "time": in_time,
     "100k": partial(network, 100_000, 5, 0.6, 0),
     "1m": partial(network, 1_000_000, 3, 0.25, 2),
     "cube": cube,

@@ -35,6 +35,7 @@ SAMPLES = [
         "aquifer.json",
         "layers.json",
         "display.json",
+        "time.json",
     )
 ]
 SQUARE = '"version": 1, "domain": {"box": [[0, 0], [1, 1]]}'

@@ -16,7 +16,8 @@ class Balance:
     `slopes` are as `Exchange.linearised` returns them.
     """
 
-    def __init__(self, space, aquifer, exchanges, fixed, given, load, guess=None):
+    def __init__(self, space, aquifer, exchanges, fixed, given, load, guess=None, last=None):
+        """If the `last` balance, of the same exchanges, had the same slopes, its system serves."""
         self._aquifer, self._exchanges = aquifer, exchanges
         self._walls = Quadrature.on_edges(space, space.fans.on_barrier)
         resistance = space.mesh.layout.resistance[space.mesh.segment][space.fans.on_barrier]
@@ -36,11 +37,14 @@ class Balance:
                 inflow + slope * aquifer.potential(pressure)
                 for (inflow, slope), pressure in zip(laws, pressures, strict=True)
             ]
-            self.load, matrices = load + self._walls.load(across), []
-            for each, inflow, slope in zip(exchanges, at_datum, self.slopes, strict=True):
+            self.load = load + self._walls.load(across)
+            for each, inflow in zip(exchanges, at_datum, strict=True):
                 self.load += each.quadrature.load(inflow)
-                matrices.append(each.quadrature.matrices(slope))
-            self.system = System(space, fixed, matrices)
+            if last and all(map(np.array_equal, self.slopes, last.slopes)):
+                self.system = last.system
+            else:
+                pairs = zip(exchanges, self.slopes, strict=True)
+                self.system = System(space, fixed, [e.quadrature.matrices(s) for e, s in pairs])
             self.potential, self.residual = self.system.solve(self.load, given)
             self.inflows = [
                 inflow - slope * each.quadrature.sample(self.potential)

@@ -10,9 +10,11 @@ from barrier_gui import solve
 from barrier_gui.files.model_file import parse_model
 from barrier_gui.model import Layer, MeshSettings, ModelError
 from barrier_gui.model.editing.extrusion import extruded
+from barrier_gui.model.timeline import dense_times
 from barrier_gui.model.values import permeability_tensor
 
-from .answers import SiteAnswer, reference_answer, site_answer
+from .answers import SiteAnswer, reference_answer, sample_points, site_answer
+from .in_time import random_run, run_reference
 from .random_models import random_model
 from .random_sites import random_site
 
@@ -135,6 +137,37 @@ def compare_site(seed, tolerance, cache=None):
     return _compared(seed, expected, accurate, quick)._replace(
         well_pressure=np.abs(heads).max(initial=0) / expected.range_with_wells,
         imbalance=imbalance / (_CLOSURE if is_linear else _NONLINEAR_CLOSURE),
+    )
+
+
+def compare_run(seed, tolerance):
+    """`pressure` is of the changes at six observations, over the largest; `flow` of net flows."""
+    document = random_run(random_site(seed), seed)
+    points, times = sample_points(document, seed)[:6], document["time"]["report"]
+    changes, flows, uncertainty = run_reference(document, points, tolerance / 5)
+    document["observations"] = [{"point": point} for point in points.tolist()]
+    run = solve(replace(parse_model(json.dumps(document)), tolerance=tolerance))
+    graphs, moments = run.hydrographs([0, *times]).recovered, [run.at(time) for time in times]
+    dense = run.hydrographs(dense_times(run.model, 4)).recovered
+    kinds = ("boundaries", "wells", "sources", "rivers", "leakage", "storage")
+    found = [[t.net_inflow for kind in kinds for t in each.budget.of(kind)] for each in moments]
+    totals = np.array([each.budget.total_flow for each in moments])
+    # As the tolerance has it, observations that feel next to nothing are held to a share of 1%.
+    widest = max(np.abs(each.drawdown.nodal_pressure).max() for each in moments)
+    largest = max(np.abs(changes).max(), np.abs(dense - dense[0]).max(), 0.01 * widest)
+    return Comparison(
+        seed=seed,
+        uncertainty=uncertainty,
+        flow=np.max(np.abs(found - flows).max(axis=1) / totals.clip(min=totals[1:].max())),
+        pressure=np.abs(graphs[1:] - graphs[0] - changes).max() / largest,
+        estimated_flow=run.error.flow,
+        estimated_pressure=run.error.pressure,
+        reached=run.error.reached,
+        nodes=len(run.mesh.points),
+        quick_flow=0.0,
+        overshoot=0.0,
+        quick_warnings=(),
+        imbalance=max(map(_imbalance, moments)) / _NONLINEAR_CLOSURE,
     )
 
 

@@ -1,5 +1,8 @@
 """The solution on one mesh: its water budget, and where its error comes from."""
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -16,11 +19,23 @@ class Solution:
     """`budget` has, for each kind of part, what enters and what leaves by each: (parts, 2)."""
 
     def __init__(self, mesh, coarser=None):
-        layout = mesh.layout
+        self.space = Space(mesh)
+        self._solve(mesh, coarser and self.space.inherit(coarser.space, coarser._balance.potential))
+
+    def after_step(self, mesh, stored):
+        """One implicit step later. `mesh` is the same, but its layout may have other values."""
+        later, last = copy(self), self._balance
+        pressure = self._datum + self._aquifer.pressure(stored.quadrature.sample(last.potential))
+        later.space = copy(self.space)
+        later.space.mesh = mesh
+        later._solve(mesh, last.potential, stored, pressure, last if self.mesh is mesh else None)
+        return later
+
+    def _solve(self, mesh, guess, stored=None, before=None, last=None):
+        layout, space = mesh.layout, self.space
         if np.isnan(layout.datum):
             raise ValueError("No part of the model has a pressure")
         self.mesh = mesh
-        self.space = space = Space(mesh)
         self._fixed_edges = on = layout.has_pressure[mesh.segment]
 
         # Each entry's share of each node. Entries that meet at a node split it by edge length.
@@ -42,8 +57,9 @@ class Solution:
                 )
         self._exchanges = exchanges_of(space, datum)
         load = sum(term(space) for term in terms.LOADS)
-        guess = coarser and space.inherit(coarser.space, coarser._balance.potential)
-        self._balance = Balance(space, aquifer, self._exchanges, fixed, given, load, guess)
+        if stored:
+            self._exchanges.append(replace(stored, before=stored.water(aquifer, before - datum)))
+        self._balance = Balance(space, aquifer, self._exchanges, fixed, given, load, guess, last)
         self._add_up_flows()
         self._measure_pressure()
 
@@ -76,6 +92,8 @@ class Solution:
             "rivers": np.zeros((len(layout.rivers), 2)),
             "leakage": np.zeros((len(layout.leakage), 2)),
         }
+        if any(each.kind == "storage" for each in self._exchanges):
+            budget["storage"] = np.zeros((1, 2))
         for each, inflows in zip(self._exchanges, self._balance.inflows, strict=True):
             budget[each.kind][each.position] = _in_and_out(inflows.ravel()).sum(axis=0)
         flows = np.vstack(list(budget.values()))

@@ -15,9 +15,9 @@ from barrier_gui.analysis.paths.particle_fan import ParticleFan
 from barrier_gui.analysis.paths.pore_space import missing_porosity
 from barrier_gui.analysis.paths.prepared import balanced_flows, zone_radii
 from barrier_gui.analysis.paths.walking import Limits, Stop, Walker
-from barrier_gui.analysis.times import format_time
 from barrier_gui.model import Display, Model, ModelError, PartRef, format_point
 from barrier_gui.model.errors import format_share
+from barrier_gui.model.times import format_time
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
@@ -50,6 +50,8 @@ def missing_for_zones(model: Model) -> str:
     """A sentence that says why the model can have no capture zones, or nothing."""
     if model.dimension != 2:
         return "Capture zones are for 2D models."
+    if model.time is not None:
+        return "Capture zones need a steady state."
     if not model.travel_times:
         return "Capture zones need one or more travel times."
     return missing_porosity(model)

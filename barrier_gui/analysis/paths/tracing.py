@@ -14,10 +14,10 @@ from barrier_gui.analysis.contours import is_still
 from barrier_gui.analysis.paths.around_tips import Detours
 from barrier_gui.analysis.paths.prepared import balanced_flows
 from barrier_gui.analysis.paths.walking import Limits, Stop, Trail, Walker
-from barrier_gui.analysis.times import format_time
 from barrier_gui.meshing.simplices import lengths
 from barrier_gui.model import KINDS, Model, Particle, PartRef, Point, format_point
 from barrier_gui.model.errors import format_share
+from barrier_gui.model.times import format_time
 from barrier_gui.runtime import Monitor
 
 if TYPE_CHECKING:
@@ -100,7 +100,12 @@ def trace_paths(
     starts: Sequence[Point | Particle] | None = None,
     monitor: Monitor | None = None,
 ) -> list[FlowPath]:
-    """One path for each particle, by default the model's. From a world point it goes downstream."""
+    """One path for each particle, by default the model's. From a world point it goes downstream.
+
+    A run in time has none, and a notice that says so.
+    """
+    if solution.time is not None:
+        return []
     given = solution.model.particles if starts is None else starts
     particles = [each if isinstance(each, Particle) else Particle(tuple(each)) for each in given]
     paths: dict[int, FlowPath] = {}

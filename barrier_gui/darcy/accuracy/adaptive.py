@@ -7,15 +7,20 @@ from itertools import count
 import numpy as np
 
 from barrier_gui.cutting.fitted_meshes import StartingMesh, starting_mesh
+from barrier_gui.cutting.grading import graded_to_cones
 from barrier_gui.darcy.accuracy.goals import AssessedSolution, assess, expected_errors
+from barrier_gui.darcy.accuracy.in_time import assess_run
 from barrier_gui.darcy.accuracy.layered import layered_starting_mesh, refined_layers
 from barrier_gui.darcy.accuracy.notices import not_reached, starting_mesh_notices
 from barrier_gui.darcy.accuracy.refinement import Obstacle, refined_mesh
+from barrier_gui.darcy.accuracy.step_length import measured_roughness
 from barrier_gui.darcy.notices import probe_notices
 from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import ErrorEstimate, Solution
 from barrier_gui.darcy.solver import Solver
 from barrier_gui.darcy.system.flow_system import FlowSystem
+from barrier_gui.darcy.transient.history import History
+from barrier_gui.darcy.transient.verdict import run_solution
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
@@ -24,6 +29,7 @@ from barrier_gui.runtime import Monitor
 
 _LOADS = 5  # the model's own, and about four adjoint problems
 _UNCONFIRMED = 0.1  # of the tolerance: a larger first estimate is checked by a second solve
+_IN_TIME = 0.2  # of the tolerance: what the integration in time may take of it
 _MOST_STEPS = 40  # each should leave 70% of the error or less, so this many mean a singularity
 
 
@@ -46,14 +52,15 @@ def solve_to_tolerance(
             start = layered_starting_mesh(model, base, monitor)
         else:
             start = starting_mesh(model, base, solver.barrier_network(model), monitor)
-    mesh, step, obstacle = start.mesh, None, None
+        mesh = start.mesh if model.layers else graded_to_cones(start.mesh, model, monitor)
+    step, obstacle, roughness = None, None, 0.0
     for number in count(1):
         system = solver.build(solver.assembly_inputs(model, mesh, start.fractures))
-        guess: np.ndarray | None = None if step is None else _carried_over(step.solution, system)
-        state = solver.solve_for_model_loads(system, guess)
-        with solver.stage("recovering"):
-            step = assess(system, state, recover(system, state, is_adapted=True), step)
-            errors = expected_errors(step, tolerance, is_first=number == 1)
+        if number == 1 and model.time is not None:
+            with solver.stage("solving"):
+                roughness = measured_roughness(system)
+        step = _solved_and_assessed(solver, system, step, roughness)
+        errors = expected_errors(step, tolerance, is_first=number == 1)
         if on_step is not None:
             on_step(_with_estimate(step, start, errors, None))
         error = max(step.flow_error, step.pressure_error)
@@ -74,11 +81,27 @@ def solve_to_tolerance(
     return replace(_with_estimate(step, start, errors, obstacle), seconds=solver.seconds)
 
 
+def _solved_and_assessed(
+    solver: Solver, system: FlowSystem, last: AssessedSolution | None, roughness: float
+) -> AssessedSolution:
+    model = system.inputs.model
+    guess = None if last is None else _carried_over(last.solution, system)
+    if model.time is None:
+        state = solver.solve_for_model_loads(system, guess)
+        with solver.stage("recovering"):
+            return assess(system, state, recover(system, state, is_adapted=True), last)
+    with solver.stage("solving"):
+        history = History(system, _IN_TIME * (model.tolerance or 0), guess, roughness)
+    with solver.stage("recovering"):
+        return assess_run(history, run_solution(history, is_adapted=True), last)
+
+
 def _carried_over(last: Solution, system: FlowSystem) -> np.ndarray | None:
     """The last step's pressure as a guess at the new unknowns, if the problem is nonlinear."""
     model, cuts = last.model, system.inputs.cuts
     if not (model.aquifer or any(river.floor is not None for river in model.rivers)):
         return None
+    last = last.at(0)
     mesh, pieces, guess = cuts.mesh, cuts.pieces, np.empty(system.discretisation.size)
     guess[: len(mesh.points)] = last.sample(mesh.points + mesh.origin).recovered
     order = np.argsort(pieces.share)  # the largest piece beside an unknown has the last word

@@ -19,7 +19,6 @@ from barrier_gui.darcy.accuracy.outlets import (
     flow_goals,
     inflow_goals,
     level_goals,
-    no_forcing,
 )
 from barrier_gui.darcy.assembly.raster_means import permeability_in_cells, thickness_misfit
 from barrier_gui.darcy.results.solution import Solution
@@ -28,7 +27,7 @@ from barrier_gui.layers import layered_solid
 from barrier_gui.model.point_sources import is_far_from_sources
 from barrier_gui.model.units import WATER_WEIGHT
 
-_ADJOINT_TOLERANCE = 1e-3  # an adjoint solution only weights the indicator
+ADJOINT_TOLERANCE = 1e-3  # an adjoint solution only weights the indicator
 _LEAST_DRAWDOWN = 0.2  # of the pressure's range: a weaker well's level is held to a share of this
 _SAMPLES = 10_000  # of the pressure's change, evenly over the domain
 _SMALL_COUNTERFLOW = 0.25  # of the tolerance; it can be all wrong, and still within it
@@ -41,7 +40,7 @@ _MOST_FACTOR = 5.0  # also that of the first step, which has nothing to compare 
 _LEAST_FALL = 0.2  # of the indicator; a smaller fall between two steps shows nothing
 
 PRESSURE = "pressure", 0
-_OF_PRESSURE = ("pressure", "well")
+_OF_PRESSURE = ("pressure", "well", "level")
 
 
 class Goal(NamedTuple):
@@ -88,11 +87,11 @@ def assess(
 
     def adjoint_of(forcing: Forcing) -> FlowState:
         system.inputs.monitor.check()
-        return system.solve(forcing, tolerance=_ADJOINT_TOLERANCE)
+        return system.solve(forcing, tolerance=ADJOINT_TOLERANCE)
 
     def indicated(adjoint: FlowState, on_bubbles: np.ndarray | float = 0.0) -> np.ndarray:
         weights = indicator(adjoint.unknowns, indicator.bubble_load(adjoint.loads) + on_bubbles)
-        in_data = _data_error(system, solution, adjoint.unknowns) if model.rasters else 0.0
+        in_data = data_error(system, solution, adjoint.unknowns) if model.rasters else 0.0
         return indicator.by_cell(own * weights) + in_data
 
     def indicated_mean(shares: np.ndarray) -> np.ndarray:
@@ -101,9 +100,9 @@ def assess(
             saturation = (thickness / model.thickness).clip(min=aquifer.thin)
             shares = shares * (thickness >= aquifer.dry_thickness) / saturation
         nodal, on_bubbles = indicator.spread_load(shares)
-        return indicated(adjoint_of(no_forcing(system)._replace(nodal=nodal)), on_bubbles)
+        return indicated(adjoint_of(system.no_forcing()._replace(nodal=nodal)), on_bubbles)
 
-    goals, spread = {}, _pressure_range(solution)
+    goals, spread = {}, pressure_spread(solution)
     total = max(solution.budget.total_flow, solution.budget.negligible)
     least_counterflow = _SMALL_COUNTERFLOW * (model.tolerance or 0) * total
     if not solution.has_unbounded_flow:
@@ -132,12 +131,9 @@ def assess(
 
     estimates, dimension = {}, solution.mesh.dimension
     for key, goal in goals.items():
-        now, factor = float(goal.indicated.sum()), _MOST_FACTOR
-        if last is not None and key in changes:
-            # The goal's change over the indicator's fall shows how much the indicator misses.
-            fall = float(last.goals[key].indicated.sum()) - now
-            missed = _SAFETY * changes[key] / max(fall, _LEAST_FALL * now, np.finfo(float).tiny)
-            factor = min(max(missed, _least_factor(goal.indicated, dimension)), _MOST_FACTOR)
+        now = float(goal.indicated.sum())
+        was = float(before[key].indicated.sum()) if key in before else None
+        factor = missed_factor(goal.indicated, changes.get(key), was, dimension)
         estimates[key] = min(factor * now / goal.scale, 1.0) if goal.scale else 0.0
     vertical = None
     if model.layers:
@@ -158,9 +154,23 @@ def expected_errors(step: AssessedSolution, tolerance: float, is_first: bool) ->
     return errors
 
 
-def _least_factor(indicated: np.ndarray, dimension: int) -> float:
-    shares = indicated / max(indicated.sum(), np.finfo(float).tiny)
-    return _LEAST_FACTOR[dimension] + _SCATTER * float(np.sqrt(shares @ shares))
+def missed_factor(
+    indicated: np.ndarray,
+    change: float | None,
+    was: float | None,
+    dimension: int,
+    sharing: float = 1,
+) -> float:
+    """The error over its indicator, as shown by a goal's `change` since the indicator `was` larger.
+
+    An indicator that several goals are `sharing` may be that many times the error of each.
+    """
+    if change is None or was is None:
+        return _MOST_FACTOR
+    now, tiny = float(indicated.sum()), np.finfo(float).tiny
+    missed = _SAFETY * change / max(was - now, _LEAST_FALL * now, tiny)
+    least = _LEAST_FACTOR[dimension] + _SCATTER * float(np.linalg.norm(indicated / max(now, tiny)))
+    return min(max(missed, least / sharing), _MOST_FACTOR)
 
 
 def _pressure_change(
@@ -176,8 +186,13 @@ def _pressure_change(
     return np.nan_to_num(now - before)[run]
 
 
-def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> np.ndarray:
-    """By cell, a bound on ∇p·K∇z times the share by which a raster's detail may change K there."""
+def data_error(
+    system: FlowSystem, solution: Solution, adjoint: np.ndarray, wet: Solution | None = None
+) -> np.ndarray:
+    """By cell, a bound on ∇p·K∇z times the share by which a raster's detail may change K there.
+
+    If `solution` is a change of pressure, `wet` is the one that has the water table.
+    """
     inputs, mesh, cuts = system.inputs, system.inputs.mesh, system.inputs.cuts
     cells, doubt = np.arange(len(mesh.cells)), np.zeros(len(mesh.cells))
     sides = cuts.subregion_at(cells, np.full(mesh.cells.shape, 1 / (mesh.dimension + 1)))
@@ -189,7 +204,7 @@ def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> 
         doubt += inputs.on_mesh(permeability_in_cells, grid).doubt * is_rock
     saturation = 1.0
     if aquifer := inputs.aquifer:
-        values = solution.fields.at_vertices(cells, sides)
+        values = (wet or solution).fields.at_vertices(cells, sides)
         saturation = aquifer.in_cells(cells[:, None]).saturation(values).mean(axis=1)
         doubt += np.minimum(aquifer.roughness / (saturation * aquifer.unit) ** 2, 1)
     values = adjoint[system.discretisation.unknowns_in(cells, sides)]
@@ -201,7 +216,7 @@ def _data_error(system: FlowSystem, solution: Solution, adjoint: np.ndarray) -> 
     return doubt * energy / _LEAST_FACTOR[mesh.dimension]
 
 
-def _pressure_range(solution: Solution) -> float:
+def pressure_spread(solution: Solution) -> float:
     """The pressure at a point well has no limit, so a mesh size round each is left out."""
     model, nodes = solution.model, solution.mesh.points + solution.mesh.origin
     is_far = is_far_from_sources(model, nodes, model.mesh_size)

@@ -22,12 +22,6 @@ class AdjointGoal(NamedTuple):
     forcing: Forcing
 
 
-def no_forcing(system: FlowSystem) -> Forcing:
-    """Zero for every pressure and every flow."""
-    own = system.own_forcing(())
-    return Forcing((), 0 * own.fixed, tuple(0 * each for each in own.outside), 0 * own.wells)
-
-
 def flow_goals(
     system: FlowSystem, state: FlowState, budget: WaterBudget, least_counterflow: float
 ) -> Iterator[AdjointGoal]:
@@ -35,18 +29,18 @@ def flow_goals(
 
     A group's estimate adds up its members'. Neighbours, which trade water, are in different groups.
     """
-    outlets = _outlets(system, budget)
+    outlets = _outlets_of(system, budget)
     groups = [outlets[first::_MOST_GROUPS] for first in range(min(len(outlets), _MOST_GROUPS))]
     for number, group in enumerate(groups):
-        # All other terms of the budget are given. So of two net flows, either one gives the other.
-        if number > 0 or len(groups) > 2:
+        # In a steady budget all other terms are given. So of two net flows, one gives the other.
+        if number > 0 or len(groups) > 2 or state.released is not None:
             net = sum(term.net_inflow for term in group)
-            yield AdjointGoal(("net", number), net, _unit_pressure(system, state, group, 0))
+            yield AdjointGoal(("net", number), net, _unit_pressure_in(system, state, group, 0))
         both = [term for term in group if min(term.entering, term.leaving) > least_counterflow]
         if both:
             entering, leaving = np.sum([(term.entering, term.leaving) for term in both], axis=0)
-            yield AdjointGoal(("in", number), entering, _unit_pressure(system, state, both, 1))
-            yield AdjointGoal(("out", number), leaving, _unit_pressure(system, state, both, -1))
+            yield AdjointGoal(("in", number), entering, _unit_pressure_in(system, state, both, 1))
+            yield AdjointGoal(("out", number), leaving, _unit_pressure_in(system, state, both, -1))
 
 
 def inflow_goals(system: FlowSystem, state: FlowState, fields: Fields) -> Iterator[AdjointGoal]:
@@ -59,7 +53,7 @@ def inflow_goals(system: FlowSystem, state: FlowState, fields: Fields) -> Iterat
                 min=aquifer.dry_thickness * WATER_WEIGHT
             )
             per_potential = np.abs(load.flow) * aquifer.unit / height**2 * (height < depth)
-            forcing = no_forcing(system)._replace(loads=(load._replace(flow=per_potential),))
+            forcing = system.no_forcing()._replace(loads=(load._replace(flow=per_potential),))
             yield AdjointGoal(("net", -1), float(np.abs(load.flow).sum()), forcing)
 
 
@@ -77,11 +71,11 @@ def level_goals(system: FlowSystem, state: FlowState) -> Iterator[AdjointGoal]:
         weights, group = np.zeros(len(slopes)), wells[number::_MOST_GROUPS]
         weights[group] = rates[group] if rates[group].any() else 1
         weights /= weights.sum()
-        forcing = no_forcing(system)._replace(wells=weights / slopes)
+        forcing = system.no_forcing()._replace(wells=weights / slopes)
         yield AdjointGoal(("well", number), float(weights @ state.well_pressures), forcing)
 
 
-def _outlets(system: FlowSystem, budget: WaterBudget) -> list[BudgetTerm]:
+def _outlets_of(system: FlowSystem, budget: WaterBudget) -> list[BudgetTerm]:
     positions = [("boundaries", system.dirichlet.entry)]
     positions += [(each.collection, each.position) for each in system.exchanges]
     positions += [("wells", system.walls.position[system.is_held])] if system.walls else []
@@ -91,7 +85,7 @@ def _outlets(system: FlowSystem, budget: WaterBudget) -> list[BudgetTerm]:
     return [term for term in budget.terms if (term.collection, term.position) in present]
 
 
-def _unit_pressure(
+def _unit_pressure_in(
     system: FlowSystem, state: FlowState, terms: Sequence[BudgetTerm], way: int
 ) -> Forcing:
     """1 in these parts, and 0 in the rest. A `way` of ±1 keeps to where water enters or leaves."""

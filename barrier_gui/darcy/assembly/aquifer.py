@@ -135,7 +135,8 @@ def meshed_aquifer(
     """`levels` are from `levels_in_cells`."""
     base, top, roughness = levels
     holders = model.boundaries + model.wells + model.rivers + model.leakage
-    highest = max(np.max(part.pressure) for part in holders if part.pressure is not None)
+    given = [np.max(part.pressure) for part in holders if part.pressure is not None]
+    highest = max(given, default=model.time.initial if model.time else 0.0)
     # Where every given head is at the base, the water table is a mound of unknown height.
     height = max(highest - base.min(), 1e-3 * model.span * WATER_WEIGHT)
     scale, unit = min(height, (top - base).max()), WATER_WEIGHT * model.thickness

@@ -55,6 +55,16 @@ def matrix_sum(one: sparse.csr_array, other: sparse.csr_array) -> sparse.csr_arr
     return sparse.csr_array((one.data + other.data, one.indices, one.indptr), shape=one.shape)
 
 
+def on_diagonal(pattern: sparse.csr_array, diagonal: np.ndarray) -> sparse.csr_array:
+    """A diagonal matrix, with zeros wherever else `pattern` has entries; see `matrix_sum`."""
+    rows = np.arange(len(diagonal)).repeat(np.diff(pattern.indptr))
+    if np.count_nonzero(is_on := pattern.indices == rows) != len(diagonal):
+        return sparse.diags_array(diagonal, format="csr")
+    values = np.zeros(len(rows))
+    values[is_on] = diagonal
+    return sparse.csr_array((values, pattern.indices, pattern.indptr), shape=pattern.shape)
+
+
 def same_pattern(one: Any, other: Any) -> bool:
     """Whether two compressed matrices store their entries in the same places."""
     return np.array_equal(one.indptr, other.indptr) and np.array_equal(one.indices, other.indices)

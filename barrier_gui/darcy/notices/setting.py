@@ -23,6 +23,7 @@ from barrier_gui.model import Box, Model, Notice, PartRef, Point, Region, format
 from barrier_gui.model.exactness import has_exact_solution
 from barrier_gui.model.kinds import collections_of
 from barrier_gui.model.outline import is_rough_side, rough_side, side_box
+from barrier_gui.model.timeline import scheduled_parts
 from barrier_gui.model.wording import sentence
 
 _SAME_PRESSURE = 1e-9  # of their range; two sloping entries meet at interpolated values
@@ -47,6 +48,12 @@ def choices(model: Model, method: Method) -> Iterator[Notice]:
             "the values on its pressure boundaries."
         )
         yield Notice("manufactured", text, is_note=True)
+    for ref in scheduled_parts(model)[:1] if model.time is None else ():
+        text = f"{model.label(ref)} has a schedule, which is ignored: the model has no end time."
+        yield Notice("ignored", sentence(text), parts=(ref,))
+    if model.time is not None and (model.particles or model.travel_times):
+        text = "Flow paths and capture zones need a steady state, so a run in time has none."
+        yield Notice("ignored", text)
     if model.mesh_size > model.span:
         yield Notice("mesh", "The mesh size exceeds the domain, which has only a few cells.")
 

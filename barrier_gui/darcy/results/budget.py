@@ -14,14 +14,16 @@ from barrier_gui.meshing.topology import local_edges
 from barrier_gui.model import PartRef
 from barrier_gui.model.point_sources import RATE_KEYS
 
+STORAGE = "storage"  # its term enters where water is released
 _STILL = 100  # times the trickle through dry ground
+_ROUNDING = 1e-13  # of the flow through a well that is switched off
 _COLLECTIONS = ("boundaries", *RATE_KEYS, "sources", "rivers", "leakage")
 
 
 class BudgetTerm(NamedTuple):
     """All that enters and all that leaves the domain at one part, in m³/s. Neither is negative.
 
-    `position` is None for a source that is no part of the model, as a manufactured solution's.
+    `position` is None for what is no part of the model: storage, or a manufactured source.
     """
 
     collection: str
@@ -33,6 +35,11 @@ class BudgetTerm(NamedTuple):
     def net_inflow(self) -> float:
         """What enters less what leaves, in m³/s."""
         return self.entering - self.leaving
+
+    @property
+    def unowned_name(self) -> str:
+        """Of a term that has no part."""
+        return STORAGE if self.collection == STORAGE else "manufactured source"
 
     @property
     def part(self) -> PartRef | None:
@@ -104,11 +111,16 @@ def water_budget(system: FlowSystem, state: FlowState) -> WaterBudget:
         terms += [BudgetTerm(collection, i, *flows.tolist()) for i, flows in enumerate(parts)]
         if unowned.any():
             terms.append(BudgetTerm(collection, None, *unowned.tolist()))
-    return WaterBudget(tuple(totals), tuple(terms), negligible)
+    if (released := state.released) is None:
+        return WaterBudget(tuple(totals), tuple(terms), negligible)
+    ways = (model.thickness * float((way * released).clip(min=0).sum()) for way in (1, -1))
+    return WaterBudget((*totals, STORAGE), (*terms, BudgetTerm(STORAGE, None, *ways)), negligible)
 
 
 def pressure_bounds(system: FlowSystem, state: FlowState) -> tuple[float, float]:
     """By the maximum principle. Adding water removes the upper one, and taking it the lower."""
+    if state.released is not None:  # the water may still stand at any earlier level
+        return -np.inf, np.inf
     own, is_held = system.own_forcing(()), system.walls.is_held if system.walls else system.is_held
     given = own.fixed, own.wells[is_held], *own.outside
     flows = own.wells[~is_held], *(load.flow for load in state.applied)
@@ -138,6 +150,7 @@ def _inflows(system: FlowSystem, state: FlowState) -> Iterator[tuple[str, np.nda
         yield load.collection, np.tile(np.arange(len(entering)), 2), np.append(entering, -leaving)
     for load in state.walls:  # what passes through a well and out again is no flow of its own
         net = np.bincount(load.position, load.flow)
+        net *= np.abs(net) > _ROUNDING * np.bincount(load.position, np.abs(load.flow))
         yield load.collection, np.arange(len(net)), net
 
 

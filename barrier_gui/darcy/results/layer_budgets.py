@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from barrier_gui.cutting.cut_cells import UNCUT
+from barrier_gui.darcy.results.budget import STORAGE
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.meshing.topology import local_edges
 
@@ -43,6 +44,11 @@ def layer_budgets(system: FlowSystem, state: FlowState) -> tuple[LayerBudget, ..
             )
         terms[load.collection] = terms.get(load.collection, 0) + _both_ways(flows)
 
+    if state.storage is not None and state.released is not None:
+        storage = state.storage
+        released = by_layer(storage.cells, storage.unknowns, storage.shared_out(state.released))
+        needed, terms[STORAGE] = needed - released, _both_ways(released)
+
     # Where layers meet on a fixed pressure, each takes its own flow from it.
     contacts, mesh = system.dirichlet.contacts, system.inputs.mesh
     unknowns = discretisation.unknowns_on(contacts)
@@ -62,7 +68,7 @@ def layer_budgets(system: FlowSystem, state: FlowState) -> tuple[LayerBudget, ..
     return tuple(
         {
             name: (float(flows[layer, 0]), float(flows[layer, 1]))
-            for name in _TERMS
+            for name in (*_TERMS, *terms.keys() & {STORAGE})
             for flows in [terms.get(name, nothing)]
         }
         for layer in range(shape[0])

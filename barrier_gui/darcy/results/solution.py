@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,29 @@ class ErrorEstimate(NamedTuple):
     reached: bool
 
 
+class Hydrographs(NamedTuple):
+    """In Pa: p_h and p̂_h, (times, observations); and the `levels` inside the wells, (times, wells).
+
+    There is NaN outside the domain, in dry ground, and for a well that has no radius.
+    """
+
+    times: np.ndarray
+    continuous: np.ndarray
+    recovered: np.ndarray
+    levels: np.ndarray
+
+
+class Run(Protocol):
+    """What a solution asks of its run in time; see `transient.History`."""
+
+    @property
+    def extremes(self) -> tuple["Solution", ...]: ...
+
+    def moment(self, time: float) -> "Solution": ...
+
+    def hydrographs(self, model: Model, times: np.ndarray) -> Hydrographs: ...
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """Scripts may rely on what docs/python.md names; the rest is internal.
@@ -46,6 +69,9 @@ class Solution:
     `facets` holds the "barriers", with their small gaps closed, and the "fractures". `loads` are
     the flows that were applied, and `error` is None unless the model was solved to a tolerance.
     `unpumped` solves the model with its wells off, once; it is None if there are no wells.
+
+    A run in time has a `history`, of which this is one `time`. Its `unpumped` is the start, and its
+    notices and its error are those of the whole run.
     """
 
     model: Model
@@ -62,6 +88,22 @@ class Solution:
     layer_budgets: tuple[LayerBudget, ...]
     seconds: dict[str, float] = field(default_factory=dict)
     error: ErrorEstimate | None = None
+    time: float | None = None
+    history: Run | None = None
+
+    def at(self, time: float) -> "Solution":
+        """Of a run, at another of its times. A steady solution is the same at all times."""
+        if self.history is None or time == self.time:
+            return self
+        kept = {
+            key: getattr(self, key) for key in ("model", "notices", "seconds", "error", "history")
+        }
+        return replace(self.history.moment(time), **kept)
+
+    def hydrographs(self, times: ArrayLike) -> Hydrographs:
+        """Of a run, at times from 0 to its end."""
+        assert self.history is not None
+        return self.history.hydrographs(self.model, np.asarray(times, dtype=float))
 
     @property
     def outflow(self) -> tuple[float, ...]:
@@ -127,7 +169,9 @@ class Solution:
             well._replace(pressure=None if well.pressure is None else before - well.pressure)
             for well, before in zip(self.wells, unpumped.pressure(*points).tolist(), strict=True)
         )
-        return replace(self, fields=fields, wells=wells, well_surroundings=(), unpumped=None)
+        return replace(
+            self, fields=fields, wells=wells, well_surroundings=(), unpumped=None, history=None
+        )
 
     @property
     def cuts(self) -> CutCells:

@@ -43,12 +43,11 @@ class WellSurroundings(NamedTuple):
         )
         return centres
 
-    def missed(self, points: np.ndarray) -> np.ndarray:
-        """At local points, in Pa; under a water table, as a potential."""
+    def missed_per_strength(self, points: np.ndarray) -> np.ndarray:
+        """At local points. Times the strength it is in Pa; under a water table, a potential."""
         axes, heights = len(self.near_field.centre), points[:, -1]
         is_beside = (heights >= self.ends[0]) & (heights <= self.ends[1])
-        strengths = np.interp(heights, self.heights, self.strengths) * is_beside
-        return strengths * self.near_field.missed(points[:, :axes])
+        return is_beside * self.near_field.missed(points[:, :axes])
 
 
 def well_results(

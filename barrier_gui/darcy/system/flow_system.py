@@ -14,8 +14,9 @@ from barrier_gui.darcy.assembly.loads import Load
 from barrier_gui.darcy.assembly.sums import sum_by
 from barrier_gui.darcy.assembly.well_walls import WellWalls
 from barrier_gui.darcy.linear.choice import LinearSolver
-from barrier_gui.darcy.methods.discretisation import Method
-from barrier_gui.darcy.system.compartments import find_compartments
+from barrier_gui.darcy.linear.matrices import matrix_sum, net_flows, on_diagonal
+from barrier_gui.darcy.methods.discretisation import Discretisation, Method
+from barrier_gui.darcy.system.compartments import Compartments, find_compartments
 from barrier_gui.darcy.system.dirichlet import dirichlet_values
 from barrier_gui.darcy.system.exchange_matrix import (
     NodalFlows,
@@ -25,6 +26,7 @@ from barrier_gui.darcy.system.exchange_matrix import (
 )
 from barrier_gui.darcy.system.failure import explaining_failure
 from barrier_gui.darcy.system.pressure import TOLERANCE, PressureSolver
+from barrier_gui.darcy.system.storage import Storage, StorageStep
 from barrier_gui.model import ModelError
 
 
@@ -32,7 +34,8 @@ class Forcing(NamedTuple):
     """All that drives the flow. `fixed` follows the Dirichlet rows, and `outside` the exchanges.
 
     `wells` follows the walls: a pressure for those that are held, and a flow for the rest.
-    `nodal` is a load that is already tested with each unknown's function.
+    `nodal` is a load that is already tested with each unknown's function. With `storage`, it is
+    a step in time.
     """
 
     loads: tuple[Load, ...]
@@ -40,6 +43,7 @@ class Forcing(NamedTuple):
     outside: tuple[np.ndarray, ...]
     wells: np.ndarray
     nodal: np.ndarray | float = 0.0
+    storage: StorageStep | None = None
 
 
 class FlowState(NamedTuple):
@@ -47,7 +51,8 @@ class FlowState(NamedTuple):
 
     `load_offsets` (subregions,) is what the loads add to each subregion's offset. Water entered by
     the given loads that were `applied`, through each exchange, and through the `walls` of the
-    wells, in which the pressures are `well_pressures`.
+    wells, in which the pressures are `well_pressures`. In a run in time, water is also `released`
+    from `storage` at each unknown.
     """
 
     unknowns: np.ndarray
@@ -57,11 +62,25 @@ class FlowState(NamedTuple):
     exchanged: tuple[Load, ...]
     walls: tuple[Load, ...]
     well_pressures: np.ndarray
+    released: np.ndarray | None = None
+    storage: Storage | None = None
 
     @property
     def loads(self) -> tuple[Load, ...]:
         """Every flow but those at fixed pressures."""
         return self.applied + self.exchanged + self.walls
+
+
+class _Driven(NamedTuple):
+    """A forcing over a `datum`: its load `vector`, and what the flows are found from afterwards."""
+
+    forcing: Forcing
+    datum: float
+    vector: np.ndarray
+    offsets: np.ndarray
+    drives: list[np.ndarray]
+    raised: np.ndarray
+    well_flows: np.ndarray
 
 
 class FlowSystem:
@@ -81,18 +100,34 @@ class FlowSystem:
     ) -> None:
         self.method, self._linear = method, linear
         self.exchanges, self.walls = tuple(exchanges), walls
+        self._compartments: Compartments | None = None
         self.discretise(inputs)
         self.dirichlet = dirichlet_values(inputs, method, self.discretisation)
-        if len(self.dirichlet.unknown) == 0 and not exchanges and not self.is_held.any():
+        self.has_level = bool(len(self.dirichlet.unknown) or exchanges or self.is_held.any())
+        if not self.has_level and (inputs.model.has_level or inputs.model.time is None):
             cause = (
                 "no entry with a pressure selects any of the boundary, and no river, leakage or "
                 "well with a pressure lies in the domain"
             )
             raise ModelError("boundaries", cause)
 
+    @property
+    def is_linear(self) -> bool:
+        """It is not under a water table, nor with a river that can disconnect."""
+        has_floor = any(np.isfinite(each.most).any() for each in self.exchanges)
+        return self.inputs.aquifer is None and not has_floor
+
+    @property
+    def compartments(self) -> Compartments:
+        """Those that sealing barriers enclose."""
+        if self._compartments is None:
+            self._compartments = find_compartments(self.inputs, self.method, self.discretisation)
+        return self._compartments
+
     def discretise(self, inputs: AssemblyInputs) -> None:
         """Anew, from inputs that have the same cut mesh."""
         self.inputs, self.discretisation = inputs, self.method.discretise(inputs)
+        self._compartments = None
         self.samplings = [self.discretisation.sampling(each.points) for each in self.exchanges]
         self.wall_sampling = self.walls and WallSampling(self.walls, self.discretisation)
         is_held = self.walls.is_held if self.walls else np.zeros(0, dtype=bool)
@@ -101,7 +136,8 @@ class FlowSystem:
     def linearise(self, conductances: Sequence[np.ndarray], is_held: np.ndarray) -> None:
         """The next solve factorises anew."""
         self.conductances, self.is_held = tuple(conductances), is_held
-        self._pressure: PressureSolver | None = None
+        self._matrices: tuple[Discretisation, sparse.csr_array | None] | None = None
+        self._pressure: tuple[float, PressureSolver] | None = None
 
     def own_forcing(self, loads: Sequence[Load]) -> Forcing:
         """These loads, with the pressures and the wells that the system was made with."""
@@ -109,53 +145,47 @@ class FlowSystem:
         wells = self.walls.given if self.walls else np.zeros(0)
         return Forcing(tuple(loads), self.dirichlet.pressure, outside, wells)
 
+    def no_forcing(self) -> Forcing:
+        """Zero for every pressure and every flow."""
+        own = self.own_forcing(())
+        return Forcing((), 0 * own.fixed, tuple(0 * each for each in own.outside), 0 * own.wells)
+
     def solve(
         self, forcing: Forcing, guess: np.ndarray | None = None, tolerance: float = TOLERANCE
     ) -> FlowState:
         """A `guess` speeds up multigrid."""
-        # Pressures count from the lowest given one, which keeps the digits of their differences.
-        given = forcing.fixed, forcing.wells[self.is_held], *forcing.outside
-        datum = min(each.min(initial=np.inf) for each in given)
-        wells, cuts = forcing.wells - datum * self.is_held, self.inputs.cuts
-        offsets = self._load_offsets(forcing.loads, wells)
-        drives = [
-            outside - datum - cuts.offset_pressure(offsets, each.points)
-            for each, outside in zip(self.exchanges, forcing.outside, strict=True)
-        ]
-        terms = list(zip(self.exchanges, self.samplings, self.conductances, drives, strict=True))
-        vector = self.tested(forcing.loads) + forcing.nodal
-        for _, sampling, conductance, drive in terms:
-            vector += (conductance * drive) @ sampling
-        if self.walls and self.wall_sampling:
-            added = cuts.offset_pressure(offsets, self.walls.points)
-            raised = np.bincount(self.walls.well, self.walls.weights * added)
-            flows = np.where(self.is_held, (wells - raised) / self.walls.resistance, wells)
-            vector += flows @ self.wall_sampling.mean
-
-        pressure = self._factorised()
+        driven, step = self._driven(forcing), forcing.storage
+        datum, vector = driven.datum, driven.vector
+        if step is not None:
+            vector = vector + step.rate * (step.before - step.storage.capacity * datum)
+        pressure = self._factorised(step)
         with explaining_failure(self.inputs, self.discretisation):
             start = None if guess is None else guess - datum
             unknowns, outflow = pressure.solve(vector, forcing.fixed - datum, start, tolerance)
+        state = self._state(driven, unknowns, outflow)
+        if step is None:
+            return state
+        return state._replace(released=step.released(state.unknowns), storage=step.storage)
 
-        exchanged = tuple(
-            each.as_load(conductance * (drive - sampling @ unknowns))
-            for each, sampling, conductance, drive in terms
-        )
-        through_walls: tuple[Load, ...] = ()
-        if self.walls and self.wall_sampling:
-            at_wall = self.wall_sampling.mean @ unknowns
-            flows -= self.is_held * at_wall / self.walls.resistance
-            through_walls = (self.wall_load(flows, self.wall_sampling.deviation @ unknowns),)
-            wells = np.where(self.is_held, wells, at_wall + raised + flows * self.walls.resistance)
-        return FlowState(
-            unknowns + datum,
-            outflow,
-            offsets,
-            forcing.loads,
-            exchanged,
-            through_walls,
-            wells + datum,
-        )
+    def state_of(
+        self,
+        forcing: Forcing,
+        unknowns: np.ndarray,
+        released: np.ndarray | None = None,
+        has_outflow: bool = True,
+    ) -> FlowState:
+        """For unknowns that were found in another way. It needs no factorisation."""
+        driven = self._driven(forcing)
+        above, outflow = unknowns - driven.datum, driven.vector
+        if has_outflow:
+            outflow = outflow - self.outflows(above) + (0 if released is None else released)
+        return self._state(driven, above, outflow)._replace(released=released)
+
+    def outflows(self, pressure: np.ndarray) -> np.ndarray:
+        """The matrix times a pressure, without any storage."""
+        discretisation, exchange = self._assembled()
+        flows = net_flows(discretisation.matrix, pressure)
+        return flows if exchange is None else flows + exchange @ pressure
 
     def tested(self, loads: Sequence[Load]) -> np.ndarray:
         """What the loads give to each unknown."""
@@ -178,15 +208,63 @@ class FlowSystem:
         shared = walls.weights * flows[walls.well] - walls.conductances * deviations
         return Load.at_points("wells", walls.position[walls.well], walls.points, shared)
 
-    def _factorised(self) -> PressureSolver:
-        """The first solve makes it, so that its time counts as solving."""
-        if self._pressure is None:
-            inputs, discretisation, matrices = self.inputs, self.discretisation, []
-            compartments = find_compartments(inputs, self.method, discretisation)
+    def _driven(self, forcing: Forcing) -> _Driven:
+        # Pressures count from the lowest given one, which keeps the digits of their differences.
+        given = forcing.fixed, forcing.wells[self.is_held], *forcing.outside
+        datum = min((float(each.min()) for each in given if len(each)), default=0.0)
+        wells, cuts = forcing.wells - datum * self.is_held, self.inputs.cuts
+        offsets = self._load_offsets(forcing.loads, wells)
+        drives = [
+            outside - datum - cuts.offset_pressure(offsets, each.points)
+            for each, outside in zip(self.exchanges, forcing.outside, strict=True)
+        ]
+        vector, raised, flows = self.tested(forcing.loads) + forcing.nodal, 0 * wells, wells
+        for sampling, conductance, drive in zip(
+            self.samplings, self.conductances, drives, strict=True
+        ):
+            vector += (conductance * drive) @ sampling
+        if self.walls and self.wall_sampling:
+            added = cuts.offset_pressure(offsets, self.walls.points)
+            raised = np.bincount(self.walls.well, self.walls.weights * added)
+            flows = np.where(self.is_held, (wells - raised) / self.walls.resistance, wells)
+            vector += flows @ self.wall_sampling.mean if flows.any() else 0
+        return _Driven(forcing, datum, vector, offsets, drives, raised, flows)
+
+    def _state(self, driven: _Driven, unknowns: np.ndarray, outflow: np.ndarray) -> FlowState:
+        """The `unknowns` count from the datum."""
+        forcing, datum = driven.forcing, driven.datum
+        terms = zip(self.exchanges, self.samplings, self.conductances, driven.drives, strict=True)
+        exchanged = tuple(
+            each.as_load(conductance * (drive - sampling @ unknowns))
+            for each, sampling, conductance, drive in terms
+        )
+        through_walls: tuple[Load, ...] = ()
+        levels = forcing.wells
+        if self.walls and self.wall_sampling:
+            at_wall, resistance = self.wall_sampling.mean @ unknowns, self.walls.resistance
+            flows = driven.well_flows - self.is_held * at_wall / resistance
+            through_walls = (self.wall_load(flows, self.wall_sampling.deviation @ unknowns),)
+            levels = np.where(
+                self.is_held, levels, at_wall + driven.raised + flows * resistance + datum
+            )
+        return FlowState(
+            unknowns + datum,
+            outflow,
+            driven.offsets,
+            forcing.loads,
+            exchanged,
+            through_walls,
+            levels,
+        )
+
+    def _assembled(self) -> tuple[Discretisation, sparse.csr_array | None]:
+        """The stiffness with that of the water in the wells, and the matrix of all that holds."""
+        if self._matrices is None:
+            discretisation, matrices = self.discretisation, []
             if self.exchanges:
                 pairs = zip(self.exchanges, self.conductances, strict=True)
                 exchanges = [each._replace(conductance=conductance) for each, conductance in pairs]
-                matrices.append(exchange_matrix(exchanges, discretisation, inputs.assembler))
+                matrices.append(exchange_matrix(exchanges, discretisation, self.inputs.assembler))
             if self.walls and self.wall_sampling:
                 levelling, surrogate = self.wall_sampling.levelling(), discretisation.surrogate
                 discretisation = replace(
@@ -198,16 +276,28 @@ class FlowSystem:
                     held = self.wall_sampling.mean[self.is_held]
                     matrices.append(held.T @ (held / self.walls.resistance[self.is_held, None]))
             exchange = sparse.csr_array(sum(matrices[1:], matrices[0])) if matrices else None
+            self._matrices = discretisation, exchange
+        return self._matrices
+
+    def _factorised(self, step: StorageStep | None) -> PressureSolver:
+        """The first solve makes it, so that its time counts as solving."""
+        rate = 0.0 if step is None else step.rate
+        if self._pressure is None or self._pressure[0] != rate:
+            inputs, (discretisation, exchange), self._pressure = (
+                self.inputs,
+                self._assembled(),
+                None,
+            )
+            if step is not None:
+                stored = on_diagonal(discretisation.matrix, rate * step.storage.capacity)
+                exchange = stored if exchange is None else matrix_sum(exchange, stored)
+            holders = exchange, self.dirichlet, self.compartments
             with explaining_failure(inputs, discretisation):
-                self._pressure = PressureSolver(
-                    discretisation,
-                    exchange,
-                    self.dirichlet,
-                    compartments,
-                    self._linear,
-                    inputs.monitor,
+                self._pressure = (
+                    rate,
+                    PressureSolver(discretisation, *holders, self._linear, inputs.monitor),
                 )
-        return self._pressure
+        return self._pressure[1]
 
     def _load_offsets(self, loads: tuple[Load, ...], wells: np.ndarray) -> np.ndarray:
         tested = np.zeros(self.discretisation.unknowns.shape)

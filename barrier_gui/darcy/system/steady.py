@@ -15,6 +15,7 @@ from barrier_gui.darcy.assembly.well_walls import well_walls
 from barrier_gui.darcy.linear.choice import LinearSolver
 from barrier_gui.darcy.methods import METHODS
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem, Forcing
+from barrier_gui.darcy.system.storage import StorageStep
 from barrier_gui.darcy.system.unconfined import solve_unconfined
 from barrier_gui.model import PartRef, SolveError, format_point
 
@@ -29,21 +30,30 @@ def model_system(inputs: AssemblyInputs, linear: LinearSolver) -> FlowSystem:
     return FlowSystem(inputs, method, linear, model_exchanges(inputs), well_walls(inputs))
 
 
-def solve_steady(system: FlowSystem, guess: np.ndarray | None = None) -> FlowState:
-    """Leaves the system linearised about the answer. A `guess` at the unknowns saves steps."""
+def model_forcing(system: FlowSystem) -> Forcing:
+    """The loads, the pressures and the wells of the system's own model."""
     walled = system.walls.position if system.walls else np.zeros(0, dtype=int)
-    loads = model_loads(system.inputs, system.method.has_phantom_nodes, walled)
-    forcing, exchanges = system.own_forcing(loads), system.exchanges
+    return system.own_forcing(model_loads(system.inputs, system.method.has_phantom_nodes, walled))
+
+
+def solve_steady(
+    system: FlowSystem, guess: np.ndarray | None = None, step: StorageStep | None = None
+) -> FlowState:
+    """Leaves the system linearised about the answer. A `guess` at the unknowns saves steps.
+
+    An implicit `step` in time is a steady problem too.
+    """
+    forcing, exchanges = model_forcing(system)._replace(storage=step), system.exchanges
     if system.inputs.aquifer is not None:
         return _solve_with_mean_thickness(system, forcing, guess)
-    if not any(np.isfinite(each.most).any() for each in exchanges):
+    if system.is_linear:
         return system.solve(forcing, guess)
 
     is_connected = [np.ones(len(each.most), dtype=bool) for each in exchanges]
     if guess is not None:
         pairs = zip(exchanges, _free_flows(system, guess), strict=True)
         guessed = [flows <= each.most for each, flows in pairs]
-        is_connected = guessed if _has_level(system, guessed) else is_connected
+        is_connected = guessed if step or _has_level(system, guessed) else is_connected
     for _ in range(_MOST_SWITCHES):
         system.inputs.monitor.check()
         rows = list(zip(exchanges, is_connected, strict=True))
@@ -63,10 +73,11 @@ def solve_steady(system: FlowSystem, guess: np.ndarray | None = None) -> FlowSta
             for (each, keep), given, free in zip(rows, exchanged, free_flows, strict=True)
         ]
         total = sum(np.abs(load.flow).sum() for load in state.loads) + np.abs(state.outflow).sum()
+        total += 0 if state.released is None else np.abs(state.released).sum()
         if sum(each.sum() for each in excess) <= _SETTLED * total:
             return state
         is_connected = [keep ^ (over > 0) for (_, keep), over in zip(rows, excess, strict=True)]
-        if not _has_level(system, is_connected):
+        if step is None and not _has_level(system, is_connected):
             _require_supply(system, state)
             # Still water stands at the lowest floor, which rounding has just disconnected.
             is_connected = [(over == over.min()) for over in excess]

@@ -96,6 +96,7 @@ class _Problem:
             gain, imbalance = _gain(flows), self._imbalance(flows)
             total = np.abs(gain[self.is_fixed]).sum()
             total += sum(np.abs(each.load.flow).sum() for each in flows if each.load)
+            total += np.abs(flows[-1].gain).sum() if self.forcing.storage else 0
             trickle = self.system.inputs.trickle(own.pressure(potential)) if self.is_uneven else 0
             if imbalance <= _BALANCED * total + _TRICKLING * trickle:
                 return self._state(potential, gain, flows)
@@ -151,6 +152,7 @@ class _Problem:
             *(self._applied(*each, pressure) for each in self.loads),
             *self._exchanged(pressure),
             *self._through_walls(pressure),
+            *self._released(pressure),
         ]
 
     def _through_rock(self, pressure: np.ndarray) -> _Flows:
@@ -217,6 +219,11 @@ class _Problem:
             slope += sampling.deviation.T @ (of_deviation * walls.conductances[:, None])
             yield _Flows(gain, sparse.csr_array(-slope), load)
 
+    def _released(self, pressure: np.ndarray) -> Iterator[_Flows]:
+        if (step := self.forcing.storage) is not None:
+            slope = sparse.diags_array(-step.rate * step.storage.slope(pressure), format="csr")
+            yield _Flows(step.released(pressure), slope)
+
     def _well_flows(self, at_wall: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From the walls' potentials; and whether each well is held, if only at the base."""
         walls = self.system.walls
@@ -261,6 +268,8 @@ class _Problem:
             exchanged=tuple(loads[given:last]),
             walls=tuple(loads[last:]),
             well_pressures=levels,
+            released=flows[-1].gain if self.forcing.storage else None,
+            storage=self.forcing.storage.storage if self.forcing.storage else None,
         )
 
     def _conductances(self, pressure: np.ndarray, exchanged: list[Load]) -> Iterator[np.ndarray]:

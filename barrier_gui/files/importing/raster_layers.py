@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from barrier_gui.files.importing.drawing import Ambiguity
 from barrier_gui.files.importing.headings import AREA_UNITS, SPEED_UNITS, unit_symbol
@@ -103,7 +104,8 @@ def _placed(model: Model, raster: Raster, plan: RasterPlan, report: Report) -> t
         source = Source(raster, name=Path(raster.raster).stem)
         return replace(model, sources=(*others, source)), f"sources[{len(others)}].rate"
     if model.aquifer is not None:
-        aquifer = replace(model.aquifer, **{plan.use: raster})
+        surface: dict[str, Any] = {plan.use: raster}
+        aquifer = replace(model.aquifer, **surface)
     elif plan.use == "base":
         aquifer = Aquifer(raster)
     elif plan.base is not None:

@@ -16,6 +16,7 @@ from barrier_gui.gui.style.painting import CachedLayer
 from barrier_gui.gui.style.result_state import ResultState
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.layers import shown_bounds
+from barrier_gui.model.editing.pumping_test import round_the_test
 
 _MOST_LAG_MILLISECONDS = 70
 _DRAG_PIXELS = 4
@@ -67,7 +68,7 @@ class DrawingArea(CanvasView):
         self.camera = replace(self.camera, projection=projection)
         self.model_segments = ModelSegments(self.document.model, projection)
         self._bounds = shown_bounds(self.document.model)
-        self.fit()
+        self._look_at(round_the_test(self.document.model) or self._bounds)
         self.view_reset.emit()
 
     def show_place(self, point: tuple[float, ...]) -> None:
@@ -100,8 +101,8 @@ class DrawingArea(CanvasView):
         ruler = self.fontMetrics().height() + 5
         frame = (ruler, 0, self.width() - ruler, self.height() - ruler)
         self.camera = replace(self.camera, frame=frame)
-        if self._is_fitted:
-            self.fit()
+        if self._fitted is not None:
+            self._look_at(self._fitted)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(event.angleDelta().y() / 120, np.array(event.position().toTuple()))

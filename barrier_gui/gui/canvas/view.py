@@ -12,7 +12,7 @@ from barrier_gui.gui.canvas.options import ToolOptions
 from barrier_gui.gui.canvas.segments import ModelSegments
 from barrier_gui.gui.canvas.snapping import TARGETS, Snap, Snapper
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import PartRef
+from barrier_gui.model import Box, PartRef
 
 _ZOOM_PER_NOTCH = 1.25
 _ZOOM_LIMITS = (10, 1e9)  # the domain's span, in pixels
@@ -47,11 +47,15 @@ class CanvasView(QWidget):
         self.options = ToolOptions(self.document.model)
         self.snap_targets = set(TARGETS)
         self._bounds = self.document.model.domain.bounds
-        self._is_fitted = True
+        self._fitted: Box | None = self._bounds
 
     def fit(self) -> None:
-        self._look(self.camera.fitted(self._bounds))
-        self._is_fitted = True
+        self._look_at(self._bounds)
+
+    def _look_at(self, bounds: Box) -> None:
+        """It stays in sight when the canvas is resized, until the user zooms or pans."""
+        self._look(self.camera.fitted(bounds))
+        self._fitted = bounds
 
     def zoom(self, notches: float, about: np.ndarray | None = None) -> None:
         least, most = np.divide(_ZOOM_LIMITS, self.document.model.span)
@@ -72,5 +76,5 @@ class CanvasView(QWidget):
         return self.snapper(pointer).snap(pointer.point)
 
     def _look(self, camera: CanvasCamera) -> None:
-        self.camera, self._is_fitted = camera, False
+        self.camera, self._fitted = camera, None
         self.update()

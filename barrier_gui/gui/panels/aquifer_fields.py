@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from barrier_gui.gui.forms.form import Binding, Form, attribute
 from barrier_gui.gui.forms.raster_fields import add_number_or_raster
+from barrier_gui.gui.panels.time_fields import USUAL_YIELD
 from barrier_gui.gui.parts.starting_values import starting_base
 from barrier_gui.gui.parts.value_fields import LEVEL_DIGITS
 from barrier_gui.gui.widgets import Choice, PlainLabel, format_number, parse_number
@@ -56,7 +57,8 @@ def add_travel_fields(form: Form) -> None:
 def _with_water_table(model: Model, is_unconfined: bool) -> Model:
     if is_unconfined == (model.aquifer is not None):
         return model
-    return replace(model, aquifer=Aquifer(starting_base(model)) if is_unconfined else None)
+    aquifer = Aquifer(starting_base(model), specific_yield=USUAL_YIELD if model.time else None)
+    return replace(model, aquifer=aquifer if is_unconfined else None)
 
 
 def _missing_porosity(model: Model) -> str:

@@ -64,6 +64,7 @@ class Editor(QScrollArea):
             model.dimension,
             model.quantities,
             is_map(model),
+            model.time and (model.has_level, model.aquifer is None),
             model.layers and [layer.name for layer in model.layers],
             model.layers and set(map(reach_of, map(model.part, refs))),
             set(map(_form_signature, subjects)),

@@ -72,7 +72,7 @@ class LayerTable(QDialog):
             self.form.retire()
             self.reject()
             return
-        needs = len(model.layers), tuple(model.rasters), model.quantities
+        needs = len(model.layers), tuple(model.rasters), model.quantities, model.time is None
         if needs != self._built_for:
             self._built_for, old = needs, self.form
             self.form = Form(self._document, ())
@@ -103,6 +103,7 @@ def _add_table(form: Form) -> None:
         units.length.label("Bottom"),
         *(conductivity.label(f"{way} {conductivity.name.lower()}") for way in _AXES),
         "Porosity",
+        *[units.storage.label()] * (model.time is not None),
     )
     for column, heading in enumerate(headings, start=1):
         grid.addWidget(PlainLabel(heading, tone="muted", wrap=True), 0, column)
@@ -129,6 +130,11 @@ def _layer_fields(form: Form, position: int) -> list[QWidget]:
         "Porosity", units.porosity, layer.then(attribute("porosity")), optional=True
     )
     porosity.setPlaceholderText("as the site")
+    if form.document.model.time is not None:
+        storage = fields["Storage"] = form.number_field(
+            "Storage", units.storage, layer.then(attribute("storage")), positive=True, optional=True
+        )
+        storage.setPlaceholderText("as the site")
     for caption, change in (("Split", with_layer_split), ("Remove", without_layer)):
         button = fields[caption] = QPushButton(caption, autoDefault=False)
         make, label = partial(change, position=position), f"{caption} layer {position + 1}"

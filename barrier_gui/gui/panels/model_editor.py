@@ -17,6 +17,7 @@ from barrier_gui.gui.panels.aquifer_fields import (
     add_travel_fields,
 )
 from barrier_gui.gui.panels.layer_table import CONFINED, show_layers
+from barrier_gui.gui.panels.time_fields import add_time_fields
 from barrier_gui.gui.style.lettering import typeset
 from barrier_gui.gui.widgets import NumberField, format_number
 from barrier_gui.meshing.plan import MeshPlan, estimate_nodes
@@ -58,6 +59,8 @@ def build_model_editor(form: Form) -> None:
         form.number("", quantities.viscosity, attribute("viscosity"), positive=True)
     if form.document.offers_site_tools:
         add_travel_fields(form)
+        if model.manufactured is None:
+            add_time_fields(form)
     _mesh_fields(form)
     form.heading("Domain")
     add_region_fields(form, Binding(lambda model: model.domain, with_domain))

@@ -55,6 +55,11 @@ def add_zone_fields(form: Form, kind: Kind) -> None:
     if form.document.offers_site_tools:
         add_stored_field(form, kind_value(kind, "porosity"))
         form.fields["Porosity"].setPlaceholderText("as the rock")
+    if (model := form.document.model).time is not None:
+        for value in (kind_value(kind, key) for key in ("storage", "specific_yield")):
+            if value.key == "storage" or model.aquifer is not None:
+                add_stored_field(form, value)
+                form.fields[value.unit(model.quantities).label()].setPlaceholderText("as the rock")
 
 
 def add_well_fields(form: Form, kind: Kind) -> None:

@@ -8,6 +8,8 @@ from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.gui.document import Document
 from barrier_gui.gui.solving.accurate import AccurateController
 from barrier_gui.gui.solving.quick import SolveController
+from barrier_gui.gui.tasks import LatestJob
+from barrier_gui.model.timeline import largest_changes, period_starts
 from barrier_gui.scenes.options import DERIVED_FIELDS, offered_fields
 
 if TYPE_CHECKING:
@@ -34,18 +36,59 @@ class ShownAnswer(QObject):
         self._document, self._solving, self._accurate = document, solving, accurate
         self._had_tolerance = False
         self._announced: tuple[object, ...] = (None, self.field, None)
+        self._time: float | None = None
+        self._moment: Solution | None = None
+        self._asked: tuple[Solution | None, float | None] = None, None
+        self._found_for: Solution | None = None
+        self._moments = LatestJob(self)
+        self._moments.finished.connect(self._take_moment)
+        self._moments.failed.connect(document.message)
+        document.model_replaced.connect(self._forget_time)
         document.model_replaced.connect(self._follow_tolerance)
         accurate.changed.connect(self._follow)  # which follows the quick solve too
 
     @property
-    def solution(self) -> "Solution | None":
+    def run(self) -> "Solution | None":
+        """The chosen answer as it was solved; of a run, that is at its end."""
         accurate = self._accurate.solution if self.prefers_accurate else None
         return accurate or self._solving.solution
 
     @property
+    def solution(self) -> "Solution | None":
+        """Of a run, that at `time`. The last one stays while that is found."""
+        run = self.run
+        return self._moment if run is not None and run.history is not None else run
+
+    @property
+    def time(self) -> float | None:
+        """None for a steady model. At first it is the end of the first period with a change."""
+        model = self._document.model
+        if model.time is None:
+            return None
+        if self.field == "error":  # the two answers are compared at the end
+            return model.time.end
+        if self._time is not None:
+            return min(self._time, model.time.end)
+        ends = [*period_starts(model)[1:], model.time.end]
+        return ends[next(iter(largest_changes(model)), -1)]
+
+    @property
+    def can_scrub(self) -> bool:
+        return self.run is not None and self.run.history is not None and self.field != "error"
+
+    @property
+    def is_idle(self) -> bool:
+        return self._moments.is_idle
+
+    def set_time(self, time: float) -> None:
+        self._time = max(time, 0.0)
+        self._follow()
+
+    @property
     def current_solution(self) -> "Solution | None":
         """The result, while it is a full one of the document's model."""
-        return self.solution if self._solving.current_solution else None
+        is_current = self._solving.current_solution and self._asked[0] is self._found_for
+        return self.solution if is_current else None
 
     @property
     def quick_error(self) -> QuickError | None:
@@ -84,6 +127,27 @@ class ShownAnswer(QObject):
             self._follow_tolerance()
         if self.field not in offered_fields(self._document.model):
             self.field = self._pressure_field()
+        self._find_moment()
+        self._announce()
+
+    def _forget_time(self) -> None:
+        self._moments.cancel()
+        self._time = self._moment = None
+
+    def _find_moment(self) -> None:
+        run, time = self.run, self.time
+        if run is None or run.time is None:
+            self._moments.cancel()
+            self._asked, self._found_for, self._moment = (None, None), None, None
+        elif self._asked != (run, wanted := run.time if time is None else min(time, run.time)):
+            self._asked = run, wanted
+            self._moments.run(lambda monitor: (run, run.at(wanted)), wanted != run.time)
+
+    def _take_moment(self, found: tuple["Solution", "Solution"]) -> None:
+        self._found_for, self._moment = found
+        self._announce()
+
+    def _announce(self) -> None:
         shown = self.solution, self.field, self.quick_error
         if shown != self._announced:
             self._announced = shown

@@ -5,10 +5,13 @@ from PySide6.QtCore import Qt
 from barrier_gui.gui.views.budget_panel import BudgetPanel
 from barrier_gui.gui.views.colours_dialog import ColoursDialog
 from barrier_gui.gui.views.figure_export import FigureExports
+from barrier_gui.gui.views.hydrograph_panel import HydrographPanel
 from barrier_gui.gui.views.map_exports import MapExports
 from barrier_gui.gui.views.observations_panel import ObservationsPanel
 from barrier_gui.gui.views.plots.pinning import Pinning
 from barrier_gui.gui.views.plots.probe_plot import ProbePlot
+from barrier_gui.gui.views.run_exports import RunExports
+from barrier_gui.gui.views.time_bar import TimeBar
 from barrier_gui.gui.views.viewport.widget import Viewport
 from barrier_gui.gui.workbench import Workbench
 
@@ -33,6 +36,8 @@ def install(workbench: Workbench) -> tuple[Viewport, ProbePlot]:
     ObservationsPanel(workbench)
     MapExports(workbench, viewport.director)
     FigureExports(workbench, viewport, probe_plot)
+    time_bar = TimeBar(workbench, lambda: viewport.director.is_idle)
+    RunExports(workbench, viewport, time_bar, HydrographPanel(workbench))
     return viewport, probe_plot
 
 

@@ -8,6 +8,8 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 
+from barrier_gui.gui.exchange.pumping_test_dialog import PumpingTestDialog
+from barrier_gui.gui.exchange.series_dialog import SeriesDialog
 from barrier_gui.gui.full_workbench import FullWorkbench
 from barrier_gui.gui.model_edits import (
     METHOD_TITLES,
@@ -50,6 +52,8 @@ def add_file_commands(workbench: FullWorkbench, toolbar: QToolBar) -> None:
     set_icon(new.menuAction(), "new")
     for template, title in TEMPLATES.items():
         command(new, title, partial(start, template), keys=_Key.New if template == "square" else "")
+    command(new, "Pumping &test…", lambda: PumpingTestDialog(workbench).open())
+    workbench.document.series_requested.connect(lambda ref: SeriesDialog(workbench, ref).open())
     menu.addMenu(new)
     open_ = command(menu, "&Open…", files.choose_and_open, keys=_Key.Open, icon="open")
     menu.addMenu(recent)

@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from barrier_gui.analysis.contours import contour_levels, levels_between, pressure_range
+from barrier_gui.analysis.contours import (
+    clear_of_ends,
+    contour_levels,
+    levels_between,
+    pressure_range,
+)
 from barrier_gui.analysis.dry_ground import drawdown_in_wet_ground, split_wetness
 from barrier_gui.analysis.quick_error import QuickError
 from barrier_gui.analysis.verdict import answer_title, roughly, with_answer
 from barrier_gui.model import Model, Unit
 from barrier_gui.model.display import SCALED_FIELDS
 from barrier_gui.model.point_sources import is_far_from_sources
+from barrier_gui.model.times import format_time
 from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.options import DERIVED_FIELDS, FIELDS, ViewOptions, offered_fields
 
@@ -22,6 +30,11 @@ if TYPE_CHECKING:
 PRESSURES = ("continuous", "recovered")
 _DERIVED_COLOURS = {"drawdown": "YlGnBu", "thickness": "GnBu"}
 _SPEED_QUANTILE = 0.995  # the speed is unbounded at wells and tips
+_BESIDE_YOUNG_CONE = 1 / 32  # of the mesh size; a run's mesh is graded towards its wells
+_Contoured = tuple[float, float, float | None] | None
+_spans: WeakKeyDictionary[object, dict[object, tuple[_Contoured, ColourScale]]] = (
+    WeakKeyDictionary()
+)
 
 
 class Field(NamedTuple):
@@ -35,7 +48,7 @@ class Field(NamedTuple):
     values: np.ndarray
     pressure: str = "recovered"
     is_per_simplex: bool = False
-    contoured: tuple[float, float, float | None] | None = None
+    contoured: _Contoured = None
 
     @property
     def has_own_contours(self) -> bool:
@@ -45,8 +58,31 @@ class Field(NamedTuple):
 def chosen_fields(solution: Solution, options: ViewOptions) -> tuple[list[Field], ColourScale]:
     """Dry ground is left out of the scale. The drawdown may need a solve, and raise SolveError."""
     fields, scale = _fields(solution, options)
+    if solution.time is not None:
+        if options.quick_error is None and scale_name(options.field) != "pressure":
+            contoured, scale = _over_the_run(solution, options)
+            fields = [each._replace(contoured=contoured) for each in fields]
+        when = format_time(solution.model, solution.time)
+        fields = [each._replace(title=f"{each.title}, at {when}") for each in fields]
     has_dry_ground = any((split_wetness(solution, each.pressure) < 0).any() for each in fields)
     return fields, scale._replace(has_dry_ground=has_dry_ground)
+
+
+def _over_the_run(solution: Solution, options: ViewOptions) -> tuple[_Contoured, ColourScale]:
+    """What spans a field at all times. It is kept, since Play asks at every frame."""
+    assert solution.history is not None
+    key = options.field, solution.model.quantities, solution.model.display.colouring
+    kept = _spans.setdefault(solution.history, {})
+    if key not in kept:
+        moments = [replace(each, model=solution.model) for each in solution.history.extremes]
+        found = [_fields(each, options) for each in moments]
+        # A field that is level has a range that was made up.
+        found = [each for each in found if np.ptp(each[0][0].values) > 0] or found
+        widest, scale = max(found, key=lambda each: each[1].high - each[1].low)
+        low, high = min(each.low for _, each in found), max(each.high for _, each in found)
+        contoured = widest[0].contoured and (low, high, widest[0].contoured[2])
+        kept[key] = contoured, scale._replace(low=low, high=high)
+    return kept[key]
 
 
 def _fields(solution: Solution, options: ViewOptions) -> tuple[list[Field], ColourScale]:
@@ -88,7 +124,8 @@ def contour_levels_of(solution: Solution, field: Field, scale: ColourScale) -> n
     if np.ptp(field.values) <= 1e-9 * np.abs(field.values).max():
         return np.empty(0)
     low, high, interval = field.contoured
-    return levels_between(low, high, scale.unit, interval)
+    levels = levels_between(low, high, scale.unit, interval)
+    return levels if solution.time is None else clear_of_ends(levels, low, high)
 
 
 def scale_name(field: str) -> str | None:
@@ -151,7 +188,8 @@ def _derived(solution: Solution, name: str) -> tuple[list[Field], ColourScale]:
     usual = high
     if drawdown is not None:
         # On a refined mesh, the tip of a well's cone would take most of the colours.
-        is_far = is_far_from_sources(solution.model, points, solution.model.mesh_size / 2)
+        share = 0.5 if solution.time is None else _BESIDE_YOUNG_CONE
+        is_far = is_far_from_sources(solution.model, points, share * solution.model.mesh_size)
         usual = _wet_range(solution, fields, is_far)[1]
     scale = ColourScale.spanning(unit, low, usual if usual > low else high, colours)
     wanted = getattr(solution.model.display, name)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from barrier_gui.analysis.times import format_time
 from barrier_gui.model import Model
+from barrier_gui.model.times import format_time
 from barrier_gui.scenes.shapes import polyline_segments
 
 if TYPE_CHECKING:

@@ -19,10 +19,13 @@ from barrier_gui.analysis.verdict import answer_title, with_answer
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import write_lines
 from barrier_gui.model import ModelError, SolveError
+from barrier_gui.model.timeline import even_times
 from barrier_gui.scenes.charts import chart_of
 from barrier_gui.scenes.curves import probe_plots
+from barrier_gui.scenes.hydrographs import MOST_GAUGES, GraphOptions, gauges_of, hydrograph_plot
 from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions, offered_fields
 from barrier_gui.scenes.plots import Plot
+from barrier_gui.scenes.report.animation import FRAMES, write_animation
 from barrier_gui.scenes.report.field_figure import field_figure, natural_height
 from barrier_gui.scenes.report.map_figure import map_figure
 from barrier_gui.scenes.report.plot_figure import plot_figure
@@ -66,6 +69,10 @@ def write_figures(solution: Solution, folder: str | Path) -> list[Path]:
         size = _WIDTH, natural_height(solution, options, _WIDTH)
         written.append(folder / f"{name}.png")
         save_figure(field_figure(solution, options, size, paths=paths), written[-1])
+    if solution.time is not None:
+        written.append(folder / "animation.gif")
+        times = even_times(model, FRAMES, is_logarithmic=True).tolist()
+        write_animation(solution, views["fields"], times, None, written[-1])
     sheet = map_figure(solution, ViewOptions("accurate"))
     for name in ("map.pdf", "map.svg"):
         written.append(folder / name)
@@ -100,6 +107,10 @@ def _site_plots(solution: Solution) -> Iterator[tuple[str, list[Plot]]]:
         yield f"river-{position + 1}", river_plots(solution, position)
     for position in range(len(solution.model.uplifts)):
         yield f"uplift-{position + 1}", [uplift_plot(solution, position)]
+    if solution.time is not None and (refs := gauges_of(solution.model)[:MOST_GAUGES]):
+        views = GraphOptions(), GraphOptions(axes="log-log", has_derivative=True)
+        semi_log, log_log = (hydrograph_plot(solution, solution.model, refs, v) for v in views)
+        yield "hydrographs", [semi_log._replace(caption=""), log_log]
     if (plot := Residuals.of(solution, solution.model).plot()) is not None:
         yield "observations", [plot]
 
@@ -149,6 +160,7 @@ def _wet_contours(solution: Solution) -> list[Contour]:
 def write_paths(solution: Solution, paths: Sequence[FlowPath], path: Path) -> None:
     """`paths` are those of the model's particles, in order."""
     model = solution.model
+    model.require_steady("flow paths")
     attributes: dict[str, list[object]] = {
         "particle": list(range(1, len(paths) + 1)),
         "name": [particle.name for particle in model.particles],

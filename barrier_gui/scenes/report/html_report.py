@@ -14,11 +14,14 @@ from matplotlib.figure import Figure
 from barrier_gui.analysis.verdict import accuracy_statement, answer_title
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.model import KINDS, Model, Raster, Unit
+from barrier_gui.model.limits import MAX_SERIES
 from barrier_gui.model.notices import group_notices
+from barrier_gui.model.timeline import scheduled_parts
 from barrier_gui.model.wording import format_number, one_line, sentence
 from barrier_gui.scenes.budget_tables import budget_tables, layer_table
 from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.part_columns import in_words, part_columns
+from barrier_gui.scenes.part_summaries import schedule_text
 from barrier_gui.scenes.report.files import save_with_text
 from barrier_gui.scenes.report.map_figure import map_figure
 from barrier_gui.scenes.report.map_frame import system_name
@@ -142,6 +145,9 @@ def _inputs(model: Model) -> Iterator[str]:
             ]
             headings = [sentence(kind.noun), *(each.heading for each in columns)]
             yield from (f"<h3>{sentence(kind.plural)}</h3>", _table(headings, rows))
+    if model.time and (refs := scheduled_parts(model)):
+        rows = [[model.title(r), schedule_text(model, model.part(r), MAX_SERIES)] for r in refs]
+        yield from ("<h3>Schedules</h3>", _table(["Part", "Values"], rows, "words"))
 
 
 def _settings(model: Model) -> Iterator[Sequence[str]]:
@@ -160,6 +166,14 @@ def _settings(model: Model) -> Iterator[Sequence[str]]:
         yield length.label("Thickness"), _value(model.thickness, length)
     if model.units.system != "head":
         yield quantities.viscosity.label(), _value(model.viscosity, quantities.viscosity)
+    if model.time is not None:
+        yield quantities.time.label("End of the run"), _value(model.time.end, quantities.time)
+        yield quantities.storage.label(), _value(model.storage, quantities.storage) or "none"
+        for position, layer in enumerate(model.layers or ()):
+            own = _value(layer.storage or model.storage, quantities.storage)
+            yield quantities.storage.label(f"Storage of layer {model.layer_title(position)}"), own
+        if model.aquifer is not None:
+            yield "Specific yield", _value(model.aquifer.specific_yield, quantities.porosity)
     if model.porosity is not None:
         yield "Porosity", _value(model.porosity, quantities.porosity)
 

@@ -17,6 +17,7 @@ from barrier_gui.layers import shown_bounds
 from barrier_gui.model import Model
 from barrier_gui.model.display import MAP_ELEMENTS, PAPERS, Display, Page
 from barrier_gui.model.notices import group_notices
+from barrier_gui.model.times import format_time
 from barrier_gui.model.wording import one_line
 from barrier_gui.scenes.charts import chart_of
 from barrier_gui.scenes.maps.build import fault_colours, map_picture, plan_options
@@ -122,6 +123,8 @@ def _subject(picture: Picture) -> str:
     elif model.dimension == 3:
         middle = (model.domain.bounds.low[2] + model.domain.bounds.high[2]) / 2
         subject += f" at z = {model.quantities.length.format(middle, 6)}"
+    if (time := picture.solution.time) is not None:
+        return f"{subject}, simulated at {format_time(model, time)}"
     return f"{subject}, simulated in steady state"
 
 

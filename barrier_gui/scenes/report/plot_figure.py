@@ -35,9 +35,13 @@ def plot_figure(plots: Sequence[Plot]) -> Figure:
         for curve in plot.curves:
             colour, width, dashes = curve.look()
             style = (0, dashes) if dashes else "-"
-            (entries[curve.label],) = axes.plot(
+            if curve.marker:
+                axes.plot(curve.x, curve.y, curve.marker, color=colour, markersize=3)
+                continue
+            (line,) = axes.plot(
                 curve.x, curve.y, color=colour, linewidth=0.7 * width, linestyle=style
             )
+            entries |= {curve.label: line} if curve.label else {}
             if curve.is_filled:
                 axes.fill_between(curve.x, curve.y, color=colour, alpha=FILL_OPACITY, linewidth=0)
         if plot.scatter is not None:
@@ -47,6 +51,11 @@ def plot_figure(plots: Sequence[Plot]) -> Figure:
         axes.set_ylabel(plot.y_unit.label(), size=_POINTS)
         axes.tick_params(labelsize=_POINTS - 1)
         axes.ticklabel_format(useOffset=False)
+        for set_scale, is_log in zip(
+            (axes.set_xscale, axes.set_yscale), plot.is_logarithmic, strict=True
+        ):
+            if is_log:
+                set_scale("log")
         axes.margins(x=0)
         axes.set_ylim(bottom=0 if plot.is_from_zero else None)
         axes.spines[["top", "right"]].set_visible(False)

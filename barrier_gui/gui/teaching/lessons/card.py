@@ -15,9 +15,11 @@ from barrier_gui.gui.teaching.lessons.step import LessonStep
 from barrier_gui.gui.teaching.lessons.texts import LESSONS
 from barrier_gui.gui.teaching.panel_space import PanelSpace
 from barrier_gui.gui.teaching.study_panels import StudyPanels
+from barrier_gui.gui.views.hydrograph_panel import HydrographPanel
 from barrier_gui.gui.widgets import PlainLabel
 from barrier_gui.model import Model, PartRef
 from barrier_gui.runtime import Monitor
+from barrier_gui.scenes.hydrographs import GraphOptions
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
@@ -139,6 +141,10 @@ class LessonCard(QWidget):
         panels.show(step.panel)
         if step.cell is not None:
             panels.inspector.show_example(*step.cell)
+        elif step.panel == "Hydrographs" and (
+            graphs := workbench.window.findChild(HydrographPanel)
+        ):
+            graphs.show_as(GraphOptions(has_derivative=True))
         elif step.panel == "Convergence":
             panels.study.start(step.model.method)
 

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from barrier_gui.model import Boundary, Box, Feature, MeshSettings, Model, Points, Probe
+from barrier_gui.files.examples import load_example
+from barrier_gui.model import Boundary, Box, Feature, MeshSettings, Model, Points, Probe, Timing
 
 _APERTURE = 1e-3
 SEALED, INVISIBLE = 1e6, 1e-4
@@ -51,3 +52,17 @@ def damage_zone() -> Model:
 def dipping_fault() -> Model:
     corners = ((0.3, 0, 0), (0.42, 1, 0), (0.72, 1, 1), (0.6, 0, 1))
     return _block("A dipping fault", (_barrier(corners, 1),), ((0, 0.5, 0.5), (1, 0.5, 0.5)), 0.18)
+
+
+def pumping_beside_fault(days: float | None) -> Model:
+    """The example, with one observation and no recovery. Its fault has this resistance, if any."""
+    model = load_example("pumping-test")
+    (well,), (fault,), unit = model.wells, model.barriers, model.quantities.resistance
+    return replace(
+        model,
+        description="",
+        time=Timing(well.schedule[1][0]),
+        wells=(replace(well, schedule=well.schedule[:1]),),
+        barriers=(fault.with_resistance(model.viscosity, days * unit.factor),) if days else (),
+        observations=model.observations[:1],
+    )

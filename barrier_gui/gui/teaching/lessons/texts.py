@@ -275,6 +275,41 @@ def _three_dimensions() -> tuple[LessonStep, ...]:
     )
 
 
+def _pumping_test() -> tuple[LessonStep, ...]:
+    def step(heading: str, text: str, resistance: float | None) -> LessonStep:
+        model = models.pumping_beside_fault(resistance)
+        return LessonStep(
+            heading, text, model, "Hydrographs", "drawdown", has_slider=bool(resistance)
+        )
+
+    return (
+        step(
+            "A straight line",
+            "A well starts to pump Q from an aquifer of transmissivity T. Once the cone has passed "
+            "the observation, the drawdown there grows by Q/4πT each time that the time grows by a "
+            "factor e. That is a straight line on these axes.\n\nIts slope is the dashed curve, "
+            "which levels off at 0.32 m. Press <b>Play</b>, below, to watch the cone spread.",
+            None,
+        ),
+        step(
+            "The slope doubles",
+            "No water crosses a sealing fault. Nor would any cross that line if there were no "
+            "fault, but a second, equal well in the mirror image. The two cases have the same "
+            "heads on this side.\n\nOnce the image well's cone arrives, each well adds Q/4πT, so "
+            "the slope goes to 0.64 m. Drag the fault away from the well: the bend comes later.",
+            1e7,
+        ),
+        step(
+            "A leaky fault",
+            "At first this fault seals too, and the slope rises. But the jump across it grows, and "
+            "drives more water through, until the far side gives its half again. The slope falls "
+            "back, and leaves a hump.\n\nThe hump's start tells the distance, and its height the "
+            "resistance. Move the slider to see that.",
+            30,
+        ),
+    )
+
+
 LESSONS = {
     "Why plain FEM cannot see a barrier": _plain_elements,
     "The rank-one update, and resistors": _rank_one_update,
@@ -283,4 +318,5 @@ LESSONS = {
     "Convergence": _convergence,
     "Where the method is weak": _weak_cases,
     "Three dimensions": _three_dimensions,
+    "A fault in a pumping test": _pumping_test,
 }

@@ -51,15 +51,26 @@ class _Panel(pg.PlotItem):
         self.rings.setPen(STYLES["selection"].colour, width=2.2)
         self.addItem(self.dots)
         self.addItem(self.rings, ignoreBounds=True)
+        self.markers, self.place_line = pg.ScatterPlotItem(size=6), pg.InfiniteLine()
+        self.place_line.setPen(STYLES["selection"].colour, width=1.5)
+        self.addItem(self.markers)
+        self.addItem(self.place_line, ignoreBounds=True)
+        self.place_line.hide()
         self.cursor_line.hide()
         self.getViewBox().setDefaultPadding(0.02)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
 
     def draw(self, plot: Plot, owner: QWidget, has_title: bool, boldness: float) -> None:
-        if self.shown is not None and self.shown.y_unit != plot.y_unit:
+        last, self.shown = self.shown, plot
+        if last and (last.y_unit, last.is_logarithmic) != (plot.y_unit, plot.is_logarithmic):
             self.enableAutoRange()  # a zoom into one quantity would hide another
-        self.shown = plot
+        for side, is_log in zip(("bottom", "left"), plot.is_logarithmic, strict=True):
+            if self.getAxis(side).logMode != is_log:
+                self.getAxis(side).setLogMode(is_log)
+        placed = [_on_screen(plot, curve) for curve in plot.curves]
+        self._draw_markers([curve for curve in placed if curve.marker])
+        plot = plot._replace(curves=[curve for curve in placed if not curve.marker])
         while len(self.lines) < len(plot.curves):
             self.lines.append(pg.PlotCurveItem())
             self.addItem(self.lines[-1])
@@ -89,6 +100,15 @@ class _Panel(pg.PlotItem):
         self.dots.setVisible(scatter is not None)
         self._set_labels(plot, owner, has_title)
         self.getViewBox().prepareForPaint()  # during the paint, this would cause a second one
+
+    def _draw_markers(self, curves: list[Curve]) -> None:
+        self.markers.clear()
+        for curve in curves:
+            colour, known = curve.look(theme.is_dark())[0], np.isfinite(curve.x + curve.y)
+            brush = colour if curve.marker == "x" else None
+            self.markers.addPoints(
+                curve.x[known], curve.y[known], symbol=curve.marker, pen=colour, brush=brush
+            )
 
     def dot_at(self, position: QPointF) -> int | None:
         """The scattered point that is nearest to a place in the scene, if it is in reach."""
@@ -156,6 +176,13 @@ class PlotView(pg.GraphicsLayoutWidget):
                 is_chosen = np.array([part in chosen for part in scatter.parts])
                 panel.rings.setData(scatter.x[is_chosen], scatter.y[is_chosen])
 
+    def mark_place(self, x: float) -> None:
+        """Rule a line at this place along every plot."""
+        for panel in self.panels:
+            is_log = panel.getAxis("bottom").logMode
+            panel.place_line.setVisible(x > 0 or not is_log)
+            panel.place_line.setValue(np.log10(x) if is_log and x > 0 else x)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
         for panel in self.panels:
@@ -182,14 +209,24 @@ class PlotView(pg.GraphicsLayoutWidget):
             elif panel.cursor_line.isVisible() and panel.shown is not None:
                 x = box.mapSceneToView(position).x()
                 panel.cursor_line.setValue(x)
+                x = 10 ** min(x, 300) if panel.shown.is_logarithmic[0] else x
                 text = _describe(panel.shown, x, _REACH * box.viewPixelSize()[0])
         self.read_out.emit(text)
+
+
+def _on_screen(plot: Plot, curve: Curve) -> Curve:
+    x, y = (
+        np.log10(v) if is_log else v
+        for v, is_log in zip((curve.x, curve.y), plot.is_logarithmic, strict=True)
+    )
+    return curve._replace(x=x, y=y)
 
 
 def _describe(plot: Plot, x: float, reach: float) -> str:
     values = [
         (curve.label.removeprefix("Continuous ").removeprefix("Recovered "), curve.at(x))
         for curve in plot.curves
+        if curve.label
     ]
     parts = [f"at {plot.x_unit.format(x)}"] + [
         f"{typeset(label)} = {value:.6g} {plot.y_unit.symbol}".rstrip()

@@ -18,10 +18,14 @@ from barrier_gui.files.importing.readers.tables.cells import (
 from barrier_gui.model import ModelError
 
 
-def read_workbook_rows(drawing: Drawing, options: ReadOptions) -> list[Row]:
+def read_all_sheets(drawing: Drawing) -> dict[str, list[Row]]:
     with open_archive(drawing.path):  # which checks its size
         values_by_sheet = _sheet_values(drawing)
-    sheets = {name: list(_sheet_rows(values)) for name, values in values_by_sheet.items()}
+    return {name: list(_sheet_rows(values)) for name, values in values_by_sheet.items()}
+
+
+def read_workbook_rows(drawing: Drawing, options: ReadOptions) -> list[Row]:
+    sheets = read_all_sheets(drawing)
     drawing.layers = [name for name, rows in sheets.items() if _has_geometry(rows)]
     if not drawing.layers:
         raise ModelError("", "has no sheet with rows of coordinates")

@@ -80,13 +80,16 @@ def contour_levels(solution: Solution) -> np.ndarray:
     unit, interval = model.quantities.pressure, model.display.pressure.interval
     low, high = pressure_range(solution)
     levels = levels_between(low, high, unit, interval)
-    return levels if solution.time is None else clear_of_ends(levels, low, high)
+    if solution.history is None:
+        return levels
+    start = pressure_range(solution.history.extremes[0])
+    is_level = start[1] - start[0] < _UNFELT * (high - low)
+    return without_start(levels, start[0], high - low) if is_level else levels
 
 
-def clear_of_ends(levels: np.ndarray, low: float, high: float) -> np.ndarray:
-    """Ground that has felt nothing yet lies at one end, where a level would trace mere noise."""
-    margin = _UNFELT * (high - low)
-    return levels[(levels > low + margin) & (levels < high - margin)]
+def without_start(levels: np.ndarray, start: float, span: float) -> np.ndarray:
+    """Ground that has felt nothing yet is level, and a contour at that level would trace noise."""
+    return levels[np.abs(levels - start) > _UNFELT * span]
 
 
 def contour_segments(

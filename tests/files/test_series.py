@@ -135,7 +135,7 @@ def test_the_command_writes_a_run_s_series_and_its_fields(model, tmp_path):
     at_gauge = pyvista.PolyData([[30.0, 0, 0]]).sample(reader.read()[0])
     assert at_gauge["drawdown"][0] == pytest.approx(theis(0.5), rel=0.01)
 
-    result = barrier_gui.load(tmp_path / "test.json").solve_quick()
+    result = barrier_gui.Site.open(tmp_path / "test.json").solve_quick()
     assert -result.hydrographs([0.1, 1])["P30"] == pytest.approx(theis([0.1, 1]), rel=0.01)
     assert result.at(0.1).drawdown([[30, 0]]) == pytest.approx(theis([0.1]), rel=0.01)
     with pytest.raises(ModelError, match="from 0 to the end"):

@@ -144,7 +144,7 @@ def test_a_part_is_picked_named_edited_and_dragged(
     rows = window.parts.parts
     assert rows.data(rows.index(rows.row_of(ref), 0)) == f"{ref.position + 1}  Mine"
     assert rows.data(rows.index(rows.row_of(ref) - ref.position - 1, 0)).lower() == kind.plural
-    assert bool(rows.data(rows.index(rows.row_of(ref), 1))) == bool(kind.values)
+    assert bool(rows.texts(ref)[1]) == bool(kind.values)
     assert title in [each.text() for each in window.editor.form.findChildren(QLabel)]
     hand.move((0.9, 0.9))
     hand.move(grip)

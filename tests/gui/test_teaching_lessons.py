@@ -5,6 +5,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontInfo
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from barrier_gui.files.examples import load_example
 from barrier_gui.gui.teaching.commands import TeachingCommands
 from barrier_gui.gui.teaching.lessons.texts import LESSONS
 
@@ -47,7 +48,9 @@ def test_every_step_loads_its_model_and_view(qtbot, workbench, classroom, hand, 
             if step.field == "error":
                 qtbot.waitUntil(lambda: workbench.answer.quick_error is not None, timeout=180_000)
             hand.push(card.next)
-        assert open_panels(workbench) == usual and not workbench.document.is_modified
+        of_a_run = {"Observations", "Hydrographs"} if workbench.document.model.time else set()
+        assert open_panels(workbench) == usual | of_a_run and not workbench.document.is_modified
+    workbench.document.reset(load_example("regular"))
     qtbot.waitUntil(lambda: abs(workbench.centre.height() - height) <= 4)
 
 

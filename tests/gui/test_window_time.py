@@ -57,7 +57,7 @@ def test_the_hydrograph_follows_a_dragged_fault(window, workbench, hand, settle)
     example = load_example("pumping-test")
     seal = example.barriers[0].with_resistance(example.viscosity, 1e20)
     settle(replace(example, barriers=(seal,)))
-    hand.drag((50, 900), (150, 900), (300, 900))
+    hand.drag((50, -120), (150, -120), (300, -120))
     settle()
     x = workbench.document.model.barriers[0].points[0][0]
     assert x > 200

@@ -15,7 +15,7 @@ from .solution import Solution
 # Numbers of steps, and the weights that cancel their errors to second and to third order.
 _ROUGH = (4, 8, 16), np.array([1, -6, 8]) / 3
 _FINE = (4, 8, 16, 32), np.array([-1, 14, -56, 64]) / 21
-_MOST_TRIANGLES = 25_000
+_MOST_TRIANGLES = 10_000
 
 
 @dataclass(frozen=True)

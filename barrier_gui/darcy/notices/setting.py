@@ -51,9 +51,6 @@ def choices(model: Model, method: Method) -> Iterator[Notice]:
     for ref in scheduled_parts(model)[:1] if model.time is None else ():
         text = f"{model.label(ref)} has a schedule, which is ignored: the model has no end time."
         yield Notice("ignored", sentence(text), parts=(ref,))
-    if model.time is not None and (model.particles or model.travel_times):
-        text = "Flow paths and capture zones need a steady state, so a run in time has none."
-        yield Notice("ignored", text)
     if model.mesh_size > model.span:
         yield Notice("mesh", "The mesh size exceeds the domain, which has only a few cells.")
 
@@ -198,12 +195,15 @@ def averaged_zones(model: Model) -> list[Notice]:
 
 
 def probe_notices(model: Model, mesh: Mesh) -> tuple[Notice, ...]:
-    """On probes and observations outside the domain. They change no solution, so are made apart."""
+    """On probes, observations and paths. They change no solution, so these are made apart."""
     notices = []
     for ref in model.refs("observations"):
         if mesh.locate(np.array([place := model.part(ref).point]) - mesh.origin)[0] < 0:
             text = f"{model.label(ref)} at {format_point(place)} lies outside the domain."
             notices.append(Notice("ignored", sentence(text), place, (ref,)))
+    if model.time is not None and (model.particles or model.travel_times):
+        text = "Flow paths and capture zones need a steady state, so a run in time has none."
+        notices.append(Notice("ignored", text))
     for position, probe in enumerate(model.probes):
         points = np.vstack([np.linspace(*ends, 65) for ends in pairwise(probe.points)])
         outside = points[mesh.locate(points - mesh.origin)[0] < 0]

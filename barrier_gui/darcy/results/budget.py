@@ -16,7 +16,6 @@ from barrier_gui.model.point_sources import RATE_KEYS
 
 STORAGE = "storage"  # its term enters where water is released
 _STILL = 100  # times the trickle through dry ground
-_ROUNDING = 1e-13  # of the flow through a well that is switched off
 _COLLECTIONS = ("boundaries", *RATE_KEYS, "sources", "rivers", "leakage")
 
 
@@ -150,7 +149,8 @@ def _inflows(system: FlowSystem, state: FlowState) -> Iterator[tuple[str, np.nda
         yield load.collection, np.tile(np.arange(len(entering)), 2), np.append(entering, -leaving)
     for load in state.walls:  # what passes through a well and out again is no flow of its own
         net = np.bincount(load.position, load.flow)
-        net *= np.abs(net) > _ROUNDING * np.bincount(load.position, np.abs(load.flow))
+        if walls := system.walls:  # one that is switched off would show its rounding
+            net[walls.position[~system.is_held & (walls.given == 0)]] = 0
         yield load.collection, np.arange(len(net)), net
 
 

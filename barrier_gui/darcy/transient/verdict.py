@@ -9,7 +9,7 @@ from barrier_gui.darcy.recovery import recover
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.transient.history import History
 from barrier_gui.darcy.transient.stepping import SteppedRun
-from barrier_gui.model import Model, Notice, PartRef, format_point, format_share
+from barrier_gui.model import Model, Notice, PartRef, format_point
 from barrier_gui.model.notices import worst_first
 from barrier_gui.model.point_sources import is_far_from_sources
 from barrier_gui.model.timeline import scheduled_parts
@@ -96,14 +96,13 @@ def _felt_boundary(history: History, lowest: float) -> list[Notice]:
     for _ in range(_BISECTIONS):
         middle = (early * late) ** 0.5
         early, late = (early, middle) if felt(middle)[0] > _FELT else (middle, late)
-    return [_cone_notice(model, mesh.world(mesh.points[node]), late, share)]
+    return [_cone_notice(model, mesh.world(mesh.points[node]), late)]
 
 
-def _cone_notice(model: Model, place: tuple[float, ...], time: float, share: float) -> Notice:
+def _cone_notice(model: Model, place: tuple[float, ...], time: float) -> Notice:
     text = (
         f"The cone of depression reaches the edge of the model near {format_point(place)} after "
-        f"about {format_time(model, float(f'{time:.2g}'))}, and by {format_share(min(share, 1))} "
-        "at most. From then on the drawdown depends on that edge. If it is no real boundary, "
-        "enlarge the domain."
+        f"about {format_time(model, float(f'{time:.2g}'))}. From then on the drawdown depends on "
+        "that edge. If it is no real boundary, enlarge the domain."
     )
     return Notice("cone-at-edge", text, place)

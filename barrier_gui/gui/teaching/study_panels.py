@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # Each panel's title, its attribute here, and the share of the window's height that it needs.
 PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42)}
+_SHARES = {"Hydrographs": 0.42}  # of the views that a lesson needs taller
 
 
 class StudyPanels(QObject):
@@ -45,7 +46,7 @@ class StudyPanels(QObject):
 
     def show(self, title: str) -> None:
         """Bring a panel below the pictures to the front, building it first if need be."""
-        attribute, share = PANELS.get(title, ("", 0.0))
+        attribute, share = PANELS.get(title, ("", _SHARES.get(title, 0.0)))
         if attribute:
             getattr(self, attribute)
         self._space.bring_forward(self._workbench.panels[title], share)

@@ -22,7 +22,7 @@ _PLOTS = {
     "barriers": ("Plot of the jump along a &barrier", "jump.svg"),
     "rivers": ("Plot of a &river's gain and loss", "river.svg"),
     "uplifts": ("Plot of the &uplift", "uplift.svg"),
-    "observations": ("Plot of computed against &measured", "observations.svg"),
+    "observations": ("Plot of computed against measured", "observations.svg"),
 }
 _WIDTH_SETTING = "views/figure_width"
 _SIZE_LIMITS = 300, 8000  # pixels

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from barrier_gui.model.errors import ModelError
 from barrier_gui.model.kinds import Boundary, Observation, Probe, Well
@@ -40,10 +41,13 @@ class PumpingTest(NamedTuple):
 
 
 def round_the_test(model: Model) -> Box | None:
-    """The surroundings of a run's wells and observations, if they would be a speck in its plan."""
+    """A run's wells, observations and nearest fault, if those would be a speck in its plan."""
     points = [part.point for part in (*model.wells, *model.observations)]
     if model.time is None or model.dimension != 2 or not (model.wells and model.observations):
         return None
+    if model.barriers:
+        well, faults = shapely.Point(points[0]), [each.points for each in model.barriers]
+        points.append(shapely.shortest_line(well, shapely.MultiLineString(faults)).coords[1])
     low, high = np.min(points, axis=0), np.max(points, axis=0)
     size = float(np.max(high - low))
     return Box(tuple(low - size), tuple(high + size)) if 0 < size < _SPECK * model.span else None

@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from barrier_gui.analysis.contours import (
-    clear_of_ends,
     contour_levels,
     levels_between,
     pressure_range,
+    without_start,
 )
 from barrier_gui.analysis.dry_ground import drawdown_in_wet_ground, split_wetness
 from barrier_gui.analysis.quick_error import QuickError
@@ -125,7 +125,7 @@ def contour_levels_of(solution: Solution, field: Field, scale: ColourScale) -> n
         return np.empty(0)
     low, high, interval = field.contoured
     levels = levels_between(low, high, scale.unit, interval)
-    return levels if solution.time is None else clear_of_ends(levels, low, high)
+    return levels if solution.time is None else without_start(levels, 0, high - low)
 
 
 def scale_name(field: str) -> str | None:

@@ -305,7 +305,7 @@ def _pumping_test() -> tuple[LessonStep, ...]:
             "drives more water through, until the far side gives its half again. The slope falls "
             "back, and leaves a hump.\n\nThe hump's start tells the distance, and its height the "
             "resistance. Move the slider to see that.",
-            30,
+            20,
         ),
     )
 

@@ -81,7 +81,8 @@ def how_far_off(estimate: "ErrorEstimate") -> str:
 def describe_quick_error(error: QuickError, model: Model) -> str:
     """Such as "flow 15% low, head within 1.4%". A "within" includes the accurate answer's error."""
     name = model.quantities.pressure.name.lower()
-    return f"{_describe_flow(error)}, {name} {_within(error.pressure + error.estimate.pressure)}"
+    level = _within(error.pressure + error.estimate.pressure)
+    return f"{_describe_flow(error)}, {name} {level}" + " at the end" * (model.time is not None)
 
 
 def _describe_flow(error: QuickError) -> str:

@@ -42,6 +42,7 @@ def plan_of(model: Model) -> Model:
         leakage=model.leakage,
         mesh=replace(model.mesh, size=model.mesh_size, kind=kind),
         snap=model.snap_distance,
+        time=model.time,
     )
 
 

@@ -209,6 +209,13 @@ class Scheduled(Part):
         """Before the first change."""
         return float(np.ravel(getattr(self, self.scheduled_key))[0])
 
+    def with_values(self, **values: Any) -> Self:
+        """A schedule of rates means nothing as one of pressures, so it goes with its quantity."""
+        changed = super().with_values(**values)
+        if self.schedule and changed.scheduled_key != self.scheduled_key:
+            vars(changed)["schedule"] = ()
+        return changed
+
     def holding(self, value: float) -> Self:
         """With one of its schedule's values as its own, for good."""
         held = self._shifted(value)

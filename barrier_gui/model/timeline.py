@@ -33,15 +33,15 @@ def period_starts(model: Model) -> list[float]:
 
 def largest_changes(model: Model) -> list[int]:
     """The periods that begin with the first change of a schedule; then with its two largest."""
-    starts, times = period_starts(model), []
+    period_at, times = {start: i for i, start in enumerate(period_starts(model))}, []
     for part in map(model.part, scheduled_parts(model)):
         steps = np.abs(np.diff([part.scheduled_value, *(value for _, value in part.schedule)]))
-        steps *= [time in starts for time, _ in part.schedule]
+        steps *= [time in period_at for time, _ in part.schedule]
         if steps.any():
             largest = np.flatnonzero(steps >= 0.999 * steps.max())[:2]
             times.append([part.schedule[i][0] for i in (np.flatnonzero(steps)[0], *largest)])
     in_turn = [each[rank] for rank in range(3) for each in times if rank < len(each)]
-    return [starts.index(time) for time in dict.fromkeys(in_turn)]
+    return [period_at[time] for time in dict.fromkeys(in_turn)]
 
 
 def period_of(starts: list[float], time: float) -> int:

@@ -54,9 +54,7 @@ def budget_tables(solution: Solution) -> BudgetTables:
     if model.layers:
         summary += " Every layer is confined."
     if solution.time is not None:
-        summary = (
-            f"At {format_time(model, solution.time)}: {summary} Storage is in where it releases."
-        )
+        summary = f"At {format_time(model, solution.time)}: {summary}"
     if needs_title(solution):
         summary = f"{answer_title(solution)}. {summary}"
     return BudgetTables(solution, balance, _barriers(model, barrier_flows(solution)), summary)

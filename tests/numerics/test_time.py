@@ -20,9 +20,11 @@ from barrier_gui.model import (
     Leakage,
     ModelError,
     SolveError,
+    Source,
     Timing,
     Well,
 )
+from barrier_gui.model.editing.extrusion import extruded
 from barrier_gui.model.timeline import dense_times
 
 T, S, RATE, TOLERANCE = 200.0, 2e-4, 800.0, 0.005  # m²/d, and m³/d
@@ -135,6 +137,23 @@ def test_a_random_run_agrees_with_the_reference(seed):
     assert result.reached
     assert result.error < 0.02
     assert result.does_budget_close
+
+
+def test_a_schedule_keeps_its_meaning_through_edits():
+    plan = pumping_test(sources=[Source(0.0, schedule=[(0, 2e-8)])])
+    block, _ = extruded(plan, 0, 40)
+    assert block.wells[0].schedule == ((0, pytest.approx(-2 * RATE / DAY)),)
+    assert block.sources[0].schedule == ((0, pytest.approx(2e-8 / 20)),)
+    assert plan.wells[0].with_values(rate=None, pressure=0).schedule == ()
+
+
+def test_a_year_of_daily_rates_is_the_sum_of_its_steps():
+    rates, days = np.random.default_rng(0).uniform(0, 1, 365), np.arange(365.0)
+    model = pumping_test(list(zip(days * DAY, -RATE * rates / DAY, strict=True)), tolerance=None)
+    model = replace(model, time=Timing(365 * DAY), storage=400 * model.storage)
+    times, steps = np.array([3.5, 100.1, 364.9]), np.diff(rates, prepend=0)
+    expected = sum(step * theis(RADII, (times - day) / 400) for day, step in enumerate(steps))
+    assert drawdowns(solve(model), times) == pytest.approx(expected, abs=0.01 * expected.max())
 
 
 def test_a_cone_that_reaches_the_edge_is_reported():

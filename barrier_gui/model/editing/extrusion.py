@@ -82,13 +82,15 @@ def _extruded_part(model: Model, ref: PartRef, bottom: float, top: float) -> Any
     elif part.region is not None:
         part = part.with_location(_block(part.region, bottom, top, model.label(ref)))
     values = kind.values_of(part)
+    # A flow is a total over the thickness. A source is per area in 2D, and per volume in 3D.
+    factors = {"flow": (top - bottom) / model.thickness, "source": 1 / model.thickness}
     for value in (value for value in kind.values if value.key in values):
         if value.may_be_tensor:
             values[value.key] = with_vertical(values[value.key])
-        elif value.quantity == "flow":  # a total over the thickness
-            values[value.key] *= (top - bottom) / model.thickness
-        elif value.quantity == "source":  # per area in 2D, and per volume in 3D
-            values[value.key] /= model.thickness
+        elif factor := factors.get(value.quantity):
+            values[value.key] *= factor
+            if schedule := getattr(part, "schedule", ()):
+                part = replace(part, schedule=[(time, factor * rate) for time, rate in schedule])
     return part.with_values(**values)
 
 

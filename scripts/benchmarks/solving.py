@@ -197,7 +197,9 @@ def in_time(problems: Problems) -> Iterator[str]:
     mesh = Solver().mesh(run)
     steady = replace(steady, wells=(well.holding(rate),))
     times = medians(9, fresh_solve(run, mesh)[0], fresh_solve(steady, mesh)[0])
-    yield ratio_row("A run over five decades / a steady solve", *times, 8)
+    yield ratio_row(
+        "A run over five decades of time, against a steady solve", *times, 8, peak_bytes()
+    )
 
 
 ROWS = {

@@ -1,7 +1,6 @@
 """A run's periods, between the times at which any schedule changes a value."""
 
 from bisect import bisect_left
-from dataclasses import replace
 
 import numpy as np
 
@@ -115,9 +114,3 @@ def even_times(model: Model, count: int, is_logarithmic: bool) -> np.ndarray:
     period = np.ceil(shares * len(starts)).astype(int) - 1
     left = 1 - _FIRST_SHOWN ** (period + 1 - shares * len(starts))
     return np.append(0.0, ends[period] - left * (ends - starts)[period])
-
-
-def without_schedules(model: Model) -> Model:
-    """The steady model of the time before the run."""
-    parts = {ref: replace(model.part(ref), schedule=()) for ref in scheduled_parts(model)}
-    return replace(model.with_parts(parts), time=None)

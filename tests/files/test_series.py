@@ -66,6 +66,11 @@ def test_gaps_and_repeats_are_left_out_and_told(tmp_path):
     assert in_metres(found)[0].values[-1] == pytest.approx(3.048)
 
 
+def test_a_long_pause_on_the_clock_is_no_midnight(tmp_path):
+    (found,) = read(tmp_path, "elapsed,level\n0:00,1\n0:10,2\n14:00,3\n")
+    assert found.times.tolist() == [0, 600, 14 * 3600]
+
+
 def test_a_gap_in_the_first_row_does_not_move_time_0(tmp_path):
     rows = [f"2024-03-01,10:0{minute},{minute or 'n/a'}" for minute in range(4)]
     (found,) = read(tmp_path, "\n".join(["Date,Time,Level", *rows]))

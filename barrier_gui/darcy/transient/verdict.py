@@ -12,7 +12,7 @@ from barrier_gui.darcy.transient.stepping import SteppedRun
 from barrier_gui.model import Model, Notice, PartRef, format_point
 from barrier_gui.model.notices import worst_first
 from barrier_gui.model.point_sources import is_far_from_sources
-from barrier_gui.model.timeline import scheduled_parts
+from barrier_gui.model.timeline import scheduled_parts, shortest_lag
 from barrier_gui.model.times import format_time
 from barrier_gui.model.wording import sentence
 
@@ -92,7 +92,7 @@ def _felt_boundary(history: History, lowest: float) -> list[Notice]:
     share, node = felt(late)
     if share <= _FELT:
         return []
-    early = 1e-3 * late
+    early = shortest_lag(model)
     for _ in range(_BISECTIONS):
         middle = (early * late) ** 0.5
         early, late = (early, middle) if felt(middle)[0] > _FELT else (middle, late)

@@ -59,6 +59,8 @@ def elapsed_seconds(
     if 2 * sum(map(is_date, stamps)) > len(stamps):
         read = partial(_date, is_day_first=_is_day_first(stamps, places, date_order))
         dates = [read(s, p) if is_date(s) else None for s, p in zip(stamps, places, strict=True)]
+        if len({date.tzinfo is None for date in dates if date}) > 1:
+            raise ModelError("", "gives a time zone for some of its times, but not for all")
         earliest = min(filter(None, dates))
         zero = start.replace(tzinfo=earliest.tzinfo) if start else earliest
         return np.array([(d - zero).total_seconds() if d else np.nan for d in dates]), zero
@@ -115,9 +117,8 @@ def _by_the_clock(stamps: list[str], start: datetime | None) -> tuple[np.ndarray
                 3600 * hours + 60 * int(match[2]) + float((match[3] or "0").replace(",", "."))
             )
     known, day = np.isfinite(seconds), ELAPSED_UNITS["days"]
-    seconds[known] = (
-        np.unwrap(seconds[known], period=day) if np.nanmax(seconds) < day else seconds[known]
-    )
+    passes_midnight = np.diff(seconds[known], prepend=0) < -day / 2
+    seconds[known] += day * np.cumsum(passes_midnight) * (np.nanmax(seconds) < day)
     if (first := seconds[known].min()) < ELAPSED_UNITS["hours"] or first >= day:
         return seconds, None
     zero = start or datetime(2000, 1, 1, int(first // 3600), int(first // 60 % 60), int(first % 60))

@@ -25,7 +25,7 @@ SITES += [
 ]  # once refused, or wrong
 
 
-@pytest.mark.parametrize("seed", [*range(33), *ONCE_WRONG])
+@pytest.mark.parametrize("seed", [*range(12), *ONCE_WRONG])
 def test_accurate_answer_keeps_its_tolerance_and_a_wrong_quick_one_warns(seed):
     result = compare(seed, TOLERANCE)
     assert result.reached

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QDockWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QToolBar, QWidget
 
 from barrier_gui.gui.workbench import Workbench
 
@@ -75,7 +75,10 @@ class PanelSpace(QObject):
 
     def _height(self) -> int:
         """The height of the area below the pictures, with its tabs."""
-        floor = self._window.statusBar().y()
+        if (layout := self._window.layout()) is not None:
+            layout.activate()  # a run's time bar may have just appeared
+        bars = [bar for bar in self._window.findChildren(QToolBar, "Time") if bar.isVisible()]
+        floor = min(each.y() for each in (*bars, self._window.statusBar()))
         return max(
             (floor - dock.y() for dock in self._below() if dock.x() >= 0 and dock.isVisible()),
             default=0,

@@ -55,6 +55,8 @@ class StudyPanels(QObject):
         for title in PANELS:
             if title != keep and title in self._workbench.panels:
                 self._space.put_away(self._workbench.panels[title])
+        for title in _SHARES.keys() - {keep}:
+            self._space.give_back_room(self._workbench.panels[title])
         self._space.hide_again(keep)
 
     def run_study(self) -> None:

@@ -26,6 +26,7 @@ from barrier_gui.model import (
     Raster,
     Region,
     Timing,
+    Uncertain,
     Units,
 )
 from barrier_gui.model.display import SCALED_FIELDS, Display, FieldScale, Page
@@ -48,7 +49,8 @@ _SETTINGS = {
 _NESTED: dict[type, dict[str, type]] = {
     Display: {"figure": Page} | dict.fromkeys(SCALED_FIELDS, FieldScale)
 }
-_LISTS: dict[str, type] = {"layers": Layer} | {k: kind.part_class for k, kind in KINDS.items()}
+_LISTS: dict[str, type] = {"layers": Layer, "uncertain": Uncertain}
+_LISTS |= {collection: kind.part_class for collection, kind in KINDS.items()}
 _REGION_KEYS = ("box", "polygon", "holes")
 
 

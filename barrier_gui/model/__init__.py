@@ -34,6 +34,7 @@ from barrier_gui.model.raster import Raster
 from barrier_gui.model.regions import Box, Polygon, Region
 from barrier_gui.model.series import Timing
 from barrier_gui.model.settings import MESH_KINDS, Aquifer, Background, MeshSettings
+from barrier_gui.model.uncertain import Uncertain
 from barrier_gui.model.units import Quantities, Unit, Units
 from barrier_gui.model.values import Permeability, Point, Points
 
@@ -77,6 +78,7 @@ __all__ = [
     "Source",
     "Timing",
     "TriangulatedSurface",
+    "Uncertain",
     "Unit",
     "Units",
     "Uplift",

@@ -219,6 +219,10 @@ class Observation(PointPart):
     pressure: Annotated[float | None, Value("pressure", "Measured")] = None
     name: str = ""
     series: Series = ()
+    weight: Annotated[
+        float | None,
+        Value("porosity", "Weight", as_positive, "In a fit; 2 for half the error of the others."),
+    ] = None
 
     def check_together(self) -> None:
         assign(self, series=as_series(self.series, "series"))

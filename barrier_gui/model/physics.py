@@ -8,7 +8,8 @@ from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.problem import Model
 from barrier_gui.model.timeline import shortest_lag
 
-_PRESENTATION = {"name", "description", "units", "crs", "background", "travel_times", "display"} | {
+_PRESENTATION = {"name", "description", "units", "crs", "background", "travel_times", "display"}
+_PRESENTATION |= {"uncertain"} | {
     collection for collection, kind in KINDS.items() if not kind.changes_physics
 }
 _NUMERICS = {"mesh", "method", "tolerance"}

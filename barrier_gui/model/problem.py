@@ -29,6 +29,7 @@ from barrier_gui.model.raster import Raster, as_permeability_or_raster
 from barrier_gui.model.regions import Box, Region, check_region
 from barrier_gui.model.series import Timing
 from barrier_gui.model.settings import Aquifer, Background, MeshSettings
+from barrier_gui.model.uncertain import Uncertain
 from barrier_gui.model.units import Quantities, Units
 from barrier_gui.model.values import (
     Permeability,
@@ -99,6 +100,7 @@ class Model:
     display: Display = field(default_factory=Display)
     storage: float | None = None
     time: Timing | None = None
+    uncertain: tuple[Uncertain, ...] = ()
 
     def __post_init__(self) -> None:
         try:
@@ -115,6 +117,7 @@ class Model:
             thickness=as_positive(self.thickness, "thickness"),
             method=as_choice(self.method, "method", METHODS),
             snap=None if self.snap is None else as_number(self.snap, "snap"),
+            uncertain=tuple(self.uncertain),
             **{collection: tuple(getattr(self, collection)) for collection in KINDS},
         )
         if self.tolerance is not None:

@@ -15,9 +15,10 @@ _MOST_MOVED = 0.2  # of the traces; with more, starting afresh is as quick
 
 
 class MovingNetwork:
-    """`of(model)` is `barrier_network(model)`."""
+    """`of(model)` is `barrier_network(model)`. If it `may_patch`, the bridges' order may differ."""
 
-    def __init__(self) -> None:
+    def __init__(self, may_patch: bool = True) -> None:
+        self._may_patch = may_patch
         self._last: tuple[Model, FeatureNetwork] | None = None
 
     def of(self, model: Model) -> FeatureNetwork:
@@ -25,7 +26,7 @@ class MovingNetwork:
         moved = _moved(self._last[0], model) if self._last else None
         if self._last and moved == []:
             network = self._last[1]
-        elif self._last and moved and _is_worth_patching(model, moved):
+        elif self._last and moved and self._may_patch and _is_worth_patching(model, moved):
             network = _patched(self._last[1], model, moved)
         else:
             network = barrier_network(model)

@@ -59,13 +59,16 @@ class Solver:
 
     It remembers the last result of each stage, so use it from one thread at a time. `loads` is
     about how many loads each system will be solved for, and `seconds` what each stage has taken
-    since the last mesh was asked for.
+    since the last mesh was asked for. If it `is_repeatable`, an answer does not depend on the
+    models before it, to the last digit.
     """
 
-    def __init__(self, loads: int = 1) -> None:
+    def __init__(
+        self, loads: int = 1, monitor: Monitor | None = None, is_repeatable: bool = False
+    ) -> None:
         self.seconds: dict[str, float] = {}
-        self._loads, self._memo, self._monitor = loads, Memo(), Monitor()
-        self._network = MovingNetwork()
+        self._loads, self._memo, self._monitor = loads, Memo(), monitor or Monitor()
+        self._network, self._is_repeatable = MovingNetwork(not is_repeatable), is_repeatable
         self._last_unknowns: tuple[Mesh, np.ndarray] | None = None
 
     def solve(
@@ -203,7 +206,11 @@ class Solver:
         """The system of the model's method. It can be solved until the next one is built."""
         dimension = inputs.mesh.dimension
         with self.stage("assembling"):
-            needs = dimension, max(self._loads, LOADS if inputs.model.time else 1)
+            needs = (
+                dimension,
+                max(self._loads, LOADS if inputs.model.time else 1),
+                self._is_repeatable,
+            )
             linear = self._memo.reuse("linear", needs, partial(LinearSolver, *needs))
             return model_system(inputs, linear)
 
@@ -221,7 +228,7 @@ class Solver:
             guess = last[1]
         with self.stage("solving"):
             state = solve_steady(system, guess)
-        self._last_unknowns = mesh, state.unknowns
+        self._last_unknowns = None if self._is_repeatable else (mesh, state.unknowns)
         return state
 
     @contextmanager
@@ -290,6 +297,7 @@ def _physics_alone(model: Model) -> Model:
     mesh = replace(model.mesh, max_nodes=None)
     words = {"name": "", "description": "", "crs": model.crs if model.rasters else ""}
     unset = dict.fromkeys(("background", "tolerance", "travel_times"))
+    emptied["uncertain"] = ()
     if model.time is not None:  # a measured time soon after a change sets how finely it is resolved
         soonest = (*model.time.report, *soonest_measured_time(model))
         model = _unchecked(model, time=replace(model.time, report=soonest))

@@ -27,7 +27,7 @@ from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.notices import worst_first
 from barrier_gui.runtime import Monitor
 
-_LOADS = 5  # the model's own, and about four adjoint problems
+LOADS = 5  # the model's own, and about four adjoint problems
 _UNCONFIRMED = 0.1  # of the tolerance: a larger first estimate is checked by a second solve
 _IN_TIME = 0.2  # of the tolerance: what the integration in time may take of it
 _MOST_STEPS = 40  # each should leave 70% of the error or less, so this many mean a singularity
@@ -37,22 +37,18 @@ def solve_to_tolerance(
     model: Model,
     monitor: Monitor | None = None,
     on_step: Callable[[Solution], None] | None = None,
+    solver: Solver | None = None,
 ) -> Solution:
     """Solve, estimate and refine, until the estimate is met or the mesh can be refined no more.
 
     The model's own `method` and `mesh.refine` play no part. `on_step` sees each step's solution.
+    A `solver` that is given keeps the base mesh from one model to the next.
     """
     model.require_level()
     tolerance, unrefined = model.tolerance or DEFAULT_TOLERANCE, replace(model.mesh, refine=0)
     model = replace(model, method="enriched", tolerance=tolerance, mesh=unrefined)
-    solver = Solver(_LOADS)
-    base, monitor = solver.base_mesh(model, monitor), monitor or Monitor()
-    with solver.stage("meshing"):
-        if model.layers:
-            start = layered_starting_mesh(model, base, monitor)
-        else:
-            start = starting_mesh(model, base, solver.barrier_network(model), monitor)
-        mesh = start.mesh if model.layers else graded_to_cones(start.mesh, model, monitor)
+    solver = solver or Solver(LOADS)
+    (start, mesh), monitor = first_mesh(model, solver, monitor), monitor or Monitor()
     step, obstacle, roughness = None, None, 0.0
     for number in count(1):
         system = solver.build(solver.assembly_inputs(model, mesh, start.fractures))
@@ -79,6 +75,17 @@ def solve_to_tolerance(
         mesh = refined
     assert step is not None
     return replace(_with_estimate(step, start, errors, obstacle), seconds=solver.seconds)
+
+
+def first_mesh(model: Model, solver: Solver, monitor: Monitor | None) -> tuple[StartingMesh, Mesh]:
+    """The mesh that refinement starts from, before and after it is graded to a run's wells."""
+    base, monitor = solver.base_mesh(model, monitor), monitor or Monitor()
+    with solver.stage("meshing"):
+        if model.layers:
+            start = layered_starting_mesh(model, base, monitor)
+            return start, start.mesh
+        start = starting_mesh(model, base, solver.barrier_network(model), monitor)
+        return start, graded_to_cones(start.mesh, model, monitor)
 
 
 def _solved_and_assessed(
@@ -127,4 +134,4 @@ def _with_estimate(
         *solution.notices,
         *probe_notices(model, solution.mesh),
     ]
-    return replace(solution, error=error, notices=worst_first(notices))
+    return replace(solution, error=error, notices=worst_first(notices), fitted=start.fractures)

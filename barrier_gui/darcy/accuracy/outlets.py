@@ -35,12 +35,12 @@ def flow_goals(
         # In a steady budget all other terms are given. So of two net flows, one gives the other.
         if number > 0 or len(groups) > 2 or state.released is not None:
             net = sum(term.net_inflow for term in group)
-            yield AdjointGoal(("net", number), net, _unit_pressure_in(system, state, group, 0))
+            yield AdjointGoal(("net", number), net, unit_pressure_in(system, state, group, 0))
         both = [term for term in group if min(term.entering, term.leaving) > least_counterflow]
         if both:
             entering, leaving = np.sum([(term.entering, term.leaving) for term in both], axis=0)
-            yield AdjointGoal(("in", number), entering, _unit_pressure_in(system, state, both, 1))
-            yield AdjointGoal(("out", number), leaving, _unit_pressure_in(system, state, both, -1))
+            yield AdjointGoal(("in", number), entering, unit_pressure_in(system, state, both, 1))
+            yield AdjointGoal(("out", number), leaving, unit_pressure_in(system, state, both, -1))
 
 
 def inflow_goals(system: FlowSystem, state: FlowState, fields: Fields) -> Iterator[AdjointGoal]:
@@ -85,7 +85,7 @@ def _outlets_of(system: FlowSystem, budget: WaterBudget) -> list[BudgetTerm]:
     return [term for term in budget.terms if (term.collection, term.position) in present]
 
 
-def _unit_pressure_in(
+def unit_pressure_in(
     system: FlowSystem, state: FlowState, terms: Sequence[BudgetTerm], way: int
 ) -> Forcing:
     """1 in these parts, and 0 in the rest. A `way` of ±1 keeps to where water enters or leaves."""

@@ -48,6 +48,11 @@ class Load(NamedTuple):
             collection, position, points, flow, np.zeros(len(flow)), np.full(len(flow), NO_FACE)
         )
 
+    def where(self, keep: np.ndarray) -> "Load":
+        """Some of its rows."""
+        rows = self.flow[keep], self.share[keep], self.face[keep]
+        return Load(self.collection, self.position[keep], self.points.where(keep), *rows)
+
 
 def model_loads(
     inputs: AssemblyInputs, has_phantom_nodes: bool, walled: Sequence[int] | np.ndarray = ()

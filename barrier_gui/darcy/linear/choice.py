@@ -19,11 +19,12 @@ Solve = Callable[[np.ndarray, float], np.ndarray]
 class LinearSolver:
     """`loads` is about how many right-hand sides each matrix will get.
 
-    Each further one costs multigrid a whole solve, and a factorisation next to nothing.
+    Each further one costs multigrid a whole solve, and a factorisation next to nothing. One that
+    `is_repeatable` keeps only what cannot change the rounding errors.
     """
 
-    def __init__(self, dimension: int, loads: int = 1) -> None:
-        self._dimension, self._loads = dimension, loads
+    def __init__(self, dimension: int, loads: int = 1, is_repeatable: bool = False) -> None:
+        self._dimension, self._loads, self._is_repeatable = dimension, loads, is_repeatable
         self._last: Direct | Multigrid | None = None
 
     def prepare(
@@ -36,9 +37,9 @@ class LinearSolver:
         """The result replaces the last one. See `Multigrid.prepare` for the last two."""
         if matrix.shape[0] <= self._loads * DIRECT_LIMIT[self._dimension]:
             self._last = direct = self._last if isinstance(self._last, Direct) else Direct()
-            direct.prepare(matrix)
+            direct.prepare(matrix, self._is_repeatable)
             return direct.solve
-        if not isinstance(self._last, Multigrid):
+        if not isinstance(self._last, Multigrid) or self._is_repeatable:
             self._last = Multigrid(self._dimension)
         self._last.monitor = monitor
         self._last.prepare(matrix, matrix if surrogate is None else surrogate(), band)

@@ -18,18 +18,21 @@ class Direct:
         self._upper: Any = None
         self._factors: Any = None
 
-    def prepare(self, matrix: sparse.csr_array) -> None:
-        """Factorises, or updates the last factors where the values have changed."""
+    def prepare(self, matrix: sparse.csr_array, is_repeatable: bool = False) -> None:
+        """Factorises, or updates the last factors: wholly, or where the values have changed."""
         upper = sparse.csc_matrix(_lower_rows(*compressed_rows(matrix)), matrix.shape)
         last, self._upper = self._upper, None
         try:
             if last is None or not same_pattern(last, upper):
                 self._factors = qdldl.Solver(upper, upper=True)
             elif not np.array_equal(last.data, upper.data):
-                if not isinstance(self._factors, PartialCholesky):
+                if not (is_repeatable or isinstance(self._factors, PartialCholesky)):
                     factor, _, order = self._factors.factors()
                     self._factors = PartialCholesky(upper, factor, order)
-                self._factors.update(upper.data)
+                if is_repeatable:
+                    self._factors.update(upper, upper=True)
+                else:
+                    self._factors.update(upper.data)
         except (RuntimeError, ValueError) as error:
             raise NotConverged from error
         self._upper = upper

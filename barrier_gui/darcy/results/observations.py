@@ -9,7 +9,8 @@ from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.facets import Facets, is_screened
 from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.results.solution import Solution
-from barrier_gui.darcy.results.wells import WellSurroundings
+from barrier_gui.darcy.results.wells import WellSurroundings, well_surroundings
+from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
 from barrier_gui.model import Model, Observation
 from barrier_gui.model.units import WATER_WEIGHT
 
@@ -41,7 +42,7 @@ class Gauges:
         points = [each.point for each in model.observations]
         self._world = np.reshape(points, (-1, cuts.mesh.dimension))
         self._local = local = self._world - cuts.mesh.origin
-        self._points = cuts.locate(local)
+        self.points = cuts.locate(local)
         # By well: what its near field has missed at each point, and which lie inside the well.
         self._cones: list[tuple[np.ndarray, np.ndarray]] = []
         for well in wells if points else ():
@@ -53,11 +54,16 @@ class Gauges:
                     missed[row], is_within[row] = 0, False
             self._cones.append((missed, is_within))
 
+    def beside(self, well: int) -> tuple[bool, bool]:
+        """Whether any reads the cone of this one of its `wells`, and whether any lies inside it."""
+        missed, is_within = self._cones[well]
+        return bool(missed.any()), bool(is_within.any())
+
     def read(
         self, fields: Fields, wells: Sequence[WellSurroundings], levels: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """p_h and p̂_h. `levels` are those inside the model's wells, by position."""
-        cells, subregions, barycentric = self._points
+        cells, subregions, barycentric = self.points
         continuous = fields.pressure(cells, np.full(len(cells), UNCUT), barycentric)
         recovered = fields.pressure(cells, subregions, barycentric)
         missed, inside = np.zeros(len(cells)), np.full(len(cells), np.nan)
@@ -80,6 +86,15 @@ class Gauges:
         recovered = np.where(np.isnan(inside), recovered, inside)
         continuous[is_missing] = recovered[is_missing] = np.nan
         return continuous, recovered
+
+    def read_state(
+        self, system: FlowSystem, state: FlowState, fields: Fields
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """p_h and p̂_h, and the levels inside the wells."""
+        levels = np.full(len(system.inputs.model.wells), np.nan)
+        if system.walls:
+            levels[system.walls.position] = state.well_pressures
+        return *self.read(fields, well_surroundings(system, state), levels), levels
 
 
 def readings(solution: Solution) -> list[Reading]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.facets import Facets
+from barrier_gui.cutting.fitted_meshes import FittedFractures
 from barrier_gui.darcy.assembly.loads import Load
 from barrier_gui.darcy.methods.discretisation import Method
 from barrier_gui.darcy.results.budget import WaterBudget
@@ -68,6 +69,7 @@ class Solution:
 
     `facets` holds the "barriers", with their small gaps closed, and the "fractures". `loads` are
     the flows that were applied, and `error` is None unless the model was solved to a tolerance.
+    Its mesh then follows the `fitted` fractures.
     `unpumped` solves the model with its wells off, once; it is None if there are no wells.
 
     A run in time has a `history`, of which this is one `time`. Its `unpumped` is the start, and its
@@ -90,6 +92,7 @@ class Solution:
     error: ErrorEstimate | None = None
     time: float | None = None
     history: Run | None = None
+    fitted: FittedFractures | None = None
 
     def at(self, time: float) -> "Solution":
         """Of a run, at another of its times. A steady solution is the same at all times."""

@@ -167,6 +167,11 @@ class FlowSystem:
             return state
         return state._replace(released=step.released(state.unknowns), storage=step.storage)
 
+    def response(self, nodal: np.ndarray) -> np.ndarray:
+        """What a tested load adds to the unknowns of the steady state that was solved last."""
+        with explaining_failure(self.inputs, self.discretisation):
+            return self._factorised(None).response(nodal)
+
     def state_of(
         self,
         forcing: Forcing,
@@ -213,7 +218,7 @@ class FlowSystem:
         given = forcing.fixed, forcing.wells[self.is_held], *forcing.outside
         datum = min((float(each.min()) for each in given if len(each)), default=0.0)
         wells, cuts = forcing.wells - datum * self.is_held, self.inputs.cuts
-        offsets = self._load_offsets(forcing.loads, wells)
+        offsets = self.load_offsets(forcing.loads, wells)
         drives = [
             outside - datum - cuts.offset_pressure(offsets, each.points)
             for each, outside in zip(self.exchanges, forcing.outside, strict=True)
@@ -299,7 +304,8 @@ class FlowSystem:
                 )
         return self._pressure[1]
 
-    def _load_offsets(self, loads: tuple[Load, ...], wells: np.ndarray) -> np.ndarray:
+    def load_offsets(self, loads: tuple[Load, ...], wells: np.ndarray) -> np.ndarray:
+        """What these loads, and these flows of the wells, add to each subregion's offset."""
         tested = np.zeros(self.discretisation.unknowns.shape)
         if self.discretisation.load_offsets is None:
             return tested[:, 0]

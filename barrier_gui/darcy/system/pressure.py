@@ -161,6 +161,11 @@ class PressureSolver:
             last_change = change
         raise NotConverged(int(np.nan_to_num(changes, nan=np.inf).argmax()))
 
+    def response(self, load: np.ndarray) -> np.ndarray:
+        """With zero at the fixed unknowns. It trusts factors that served the last load at once."""
+        tolerance = 1.0 if self._net_flows is net_flows else _ACCEPTABLE
+        return self.solve(load, np.zeros(len(self._dirichlet.unknown)), None, tolerance)[0]
+
     def _improved(self, correction: np.ndarray) -> np.ndarray:
         """GMRES on the exact flows, with the factorisation as its preconditioner.
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from barrier_gui.cutting.cut_cells import UNCUT
 from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
@@ -42,32 +42,40 @@ _STORAGE = 1e-13
 
 
 class _Flows(NamedTuple):
-    """What some parts give to each unknown, and the `slope` of that with each pressure."""
+    """What some parts give to each unknown, and the `slope` of that with each pressure.
+
+    An exchange has `losses`: how much less each row of its load gives as each pressure rises.
+    """
 
     gain: np.ndarray
     slope: sparse.csr_array
     load: Load | None = None
+    losses: sparse.csr_array | None = None
 
 
 def solve_unconfined(system: FlowSystem, forcing: Forcing, guess: np.ndarray | None) -> FlowState:
     """Leaves the system linear in the potential about the answer, for adjoint problems."""
     aquifer = system.inputs.aquifer
     assert aquifer is not None
-    problem = _Problem(system, forcing, aquifer)
+    problem = WaterTableProblem(system, forcing)
     full = np.maximum(aquifer.highest, problem.own.base + aquifer.scale)
     with suppress(SolveError):
         return problem.solve(full if guess is None else guess, _USUAL_STEPS)
     # Hollows that fill and drain by a trickle settle more easily while dry ground conducts more.
     for residual in _EASIER_RESIDUALS:
-        easier = _Problem(system, forcing, replace(aquifer, residual=residual))
+        easier = WaterTableProblem(system, forcing, replace(aquifer, residual=residual))
         full = easier.solve(full, _MOST_STEPS).unknowns
     return problem.solve(full, _MOST_STEPS)
 
 
-class _Problem:
+class WaterTableProblem:
     """`own` are the unknowns' columns, which span those of all the cells round them."""
 
-    def __init__(self, system: FlowSystem, forcing: Forcing, aquifer: MeshedAquifer) -> None:
+    def __init__(
+        self, system: FlowSystem, forcing: Forcing, aquifer: MeshedAquifer | None = None
+    ) -> None:
+        aquifer = aquifer or system.inputs.aquifer
+        assert aquifer is not None
         self.system, self.forcing, self.aquifer = system, forcing, aquifer
         self.size = size = system.discretisation.size
         self.blocks = [_whole_cells(system), *system.discretisation.blocks()]
@@ -92,19 +100,19 @@ class _Problem:
         trust, last_step = np.ones(self.size), np.zeros(self.size)
         for number in range(most_steps):
             monitor.check()
-            flows = self._flows(potential)
-            gain, imbalance = _gain(flows), self._imbalance(flows)
+            flows = self.flows(potential)
+            gain, imbalance = total_gain(flows), self._imbalance(flows)
             total = np.abs(gain[self.is_fixed]).sum()
             total += sum(np.abs(each.load.flow).sum() for each in flows if each.load)
             total += np.abs(flows[-1].gain).sum() if self.forcing.storage else 0
             trickle = self.system.inputs.trickle(own.pressure(potential)) if self.is_uneven else 0
             if imbalance <= _BALANCED * total + _TRICKLING * trickle:
-                return self._state(potential, gain, flows)
-            step = self._newton_step(potential, gain, flows)
+                return self.state(potential, gain, flows)
+            step = self.factors(potential, flows).solve(gain * ~self.is_fixed)
             size = np.abs(step * self.system.discretisation.relevance).max()
             # In stiff links, rounding leaves imbalances that no step can mend, and that cancel.
             if imbalance > last / 2 and size <= still + _STILL * np.abs(potential).max():
-                return self._state(potential, gain, flows)
+                return self.state(potential, gain, flows)
             self.is_close, last = bool(size < _CLOSE * np.abs(potential).max()), imbalance
             # An unknown that swings across a kink, such as a floor, takes less of its next step.
             swings = (step * last_step < 0) & (np.abs(step) > _SWING * np.abs(last_step))
@@ -128,11 +136,10 @@ class _Problem:
         return np.clip(potential + step, lowest, highest)
 
     def _imbalance(self, flows: list[_Flows]) -> float:
-        return float(np.abs(_gain(flows))[~self.is_fixed].sum())
+        return float(np.abs(total_gain(flows))[~self.is_fixed].sum())
 
-    def _newton_step(
-        self, potential: np.ndarray, gain: np.ndarray, flows: list[_Flows]
-    ) -> np.ndarray:
+    def factors(self, potential: np.ndarray, flows: list[_Flows]) -> SuperLU:
+        """Of Newton's matrix."""
         slope = sum((each.slope for each in flows[1:] if each.slope.nnz), flows[0].slope)
         matrix = sparse.csr_array(slope * (-1 / self.own.saturation(self.own.pressure(potential))))
         matrix = matrix + sparse.diags_array(_STORAGE * matrix.diagonal()) * (
@@ -140,12 +147,11 @@ class _Problem:
         )
         matrix = enforce_dirichlet(sparse.csr_array(matrix), self.is_fixed).tocsc()
         try:
-            factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+            return splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         except RuntimeError:
             raise SolveError(self._failure(np.abs(matrix.diagonal()).argmin())) from None
-        return factors.solve(gain * ~self.is_fixed)
 
-    def _flows(self, potential: np.ndarray) -> list[_Flows]:
+    def flows(self, potential: np.ndarray) -> list[_Flows]:
         pressure = self.own.pressure(potential)
         return [
             self._through_rock(pressure),
@@ -203,13 +209,13 @@ class _Problem:
                 is_wet = (pressure > self.own.base)[sampling.indices].reshape(len(flow), -1)
                 change = _weighted(sampling, conductance[:, None] * is_wet)
             slope = sparse.csr_array(-sampling.T @ change)
-            yield _Flows(flow @ sampling, slope, each.as_load(flow))
+            yield _Flows(flow @ sampling, slope, each.as_load(flow), change)
 
     def _through_walls(self, pressure: np.ndarray) -> Iterator[_Flows]:
         walls, sampling = self.system.walls, self.system.wall_sampling
         if walls and sampling:
-            mean, of_mean = self._sampled(sampling.mean, walls.cells, pressure)
-            deviation, of_deviation = self._sampled(
+            mean, of_mean = self.sampled(sampling.mean, walls.cells, pressure)
+            deviation, of_deviation = self.sampled(
                 sampling.deviation, walls.cells[walls.well], pressure
             )
             flows, is_held = self._well_flows(mean)
@@ -235,7 +241,7 @@ class _Problem:
         is_held = walls.is_held | ((walls.given < held) & (walls.given < 0))
         return np.where(is_held, held, walls.given), is_held
 
-    def _sampled(
+    def sampled(
         self, sampling: sparse.csr_array, cells: np.ndarray, pressure: np.ndarray
     ) -> tuple[np.ndarray, sparse.csr_array]:
         """Each row's potential over the base of its cell, and the slope of that."""
@@ -247,13 +253,13 @@ class _Problem:
     def _wet(self, pressure: np.ndarray) -> np.ndarray:
         return np.maximum(pressure, self.own.base)
 
-    def _state(self, potential: np.ndarray, gain: np.ndarray, flows: list[_Flows]) -> FlowState:
+    def state(self, potential: np.ndarray, gain: np.ndarray, flows: list[_Flows]) -> FlowState:
         system, own, walls = self.system, self.own, self.system.walls
         pressure, loads = own.pressure(potential), [each.load for each in flows if each.load]
         given, last = len(self.loads), len(self.loads) + len(self.exchanges)
         levels, is_held = np.zeros(0), system.is_held
         if walls and system.wall_sampling:
-            at_wall = self._sampled(system.wall_sampling.mean, walls.cells, pressure)[0]
+            at_wall = self.sampled(system.wall_sampling.mean, walls.cells, pressure)[0]
             rates, is_held = self._well_flows(at_wall)
             inside = (at_wall + rates * walls.resistance).clip(min=0)
             levels = self.aquifer.in_cells(walls.cells).pressure(inside)
@@ -294,7 +300,8 @@ class _Problem:
         )
 
 
-def _gain(flows: list[_Flows]) -> np.ndarray:
+def total_gain(flows: list[_Flows]) -> np.ndarray:
+    """By unknown. It is zero at each free one, once the problem is solved."""
     return np.sum([each.gain for each in flows], axis=0)
 
 

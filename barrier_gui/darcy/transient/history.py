@@ -33,13 +33,16 @@ class History:
         error: float,
         guess: np.ndarray | None = None,
         roughness: float = USUAL_ROUGHNESS,
+        like: "History | None" = None,
     ) -> None:
+        """It takes as many modes as a run that it is `like`, so that their difference is smooth."""
         self.periods = periods = Periods(first, guess)
         model, shortest = periods.model, shortest_lag(periods.model)
         assert model.time is not None
         self.run: ModalRun | SteppedRun
         if first.is_linear:
-            self.run = ModalRun(periods, shortest, _OF_MODES * error)
+            rounds = like.run.rounds if like and isinstance(like.run, ModalRun) else None
+            self.run = ModalRun(periods, shortest, _OF_MODES * error, rounds)
         else:
             asked = lags_of(model, np.append(measured_times(model), model.time.report))
             self.run = SteppedRun(periods, shortest, asked.min(initial=np.inf), error, roughness)
@@ -68,18 +71,12 @@ class History:
 
     def hydrographs(self, model: Model, times: np.ndarray) -> Hydrographs:
         """Of the observations of `model`, which may be newer than the one that was solved."""
-        first, count = self.periods.first, len(model.wells)
+        first = self.periods.first
         around = well_surroundings(first, self.periods.start)
         gauges = Gauges(model, first.inputs.cuts, first.inputs.barriers.sealed, around)
 
         def read(system: FlowSystem, state: FlowState) -> np.ndarray:
-            levels = np.full(count, np.nan)
-            if system.walls:
-                levels[system.walls.position] = state.well_pressures
-            around = well_surroundings(system, state)
-            return np.concatenate(
-                [*gauges.read(Fields.recover(system, state), around, levels), levels]
-            )
+            return np.concatenate(gauges.read_state(system, state, Fields.recover(system, state)))
 
         values, cut = self.run.series(read, times), len(model.observations)
         return Hydrographs(times, values[:, :cut], values[:, cut : 2 * cut], values[:, 2 * cut :])

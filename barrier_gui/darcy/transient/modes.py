@@ -33,8 +33,15 @@ _MOST_COMPARTMENTS = 8  # whose own budgets close exactly too
 class ModalRun:
     """`error` is how much the last vectors changed any response, as a share of its energy norm."""
 
-    def __init__(self, periods: Periods, shortest: float, tolerance: float) -> None:
-        self.periods, self.error = periods, 0.0
+    def __init__(
+        self,
+        periods: Periods,
+        shortest: float,
+        tolerance: float,
+        rounds: dict[float, int] | None = None,
+    ) -> None:
+        """`rounds` says how many vectors to add for each shift, in place of the tolerance."""
+        self.periods, self.error, self.rounds = periods, 0.0, dict[float, int]()
         system, self._slowest = periods.first, 1 / periods.ends[-1]
         self._is_free = np.ones(system.discretisation.size, dtype=bool)
         self._is_free[system.dirichlet.unknown] = False
@@ -49,7 +56,8 @@ class ModalRun:
         newest = space.add(self._responses * self._is_free)
         count = 1 + int(np.ceil(np.log(periods.ends[-1] / shortest) / np.log(_SHIFTS_APART)))
         for shift in np.geomspace(self._slowest, 1 / shortest, count).tolist() if chosen else ():
-            newest = self._enrich(space, newest, shift, tolerance)
+            most = rounds.get(shift) if rounds else None
+            newest = self._enrich(space, newest, shift, 0.0 if most else tolerance, most)
         # These come last, since the recurrence above holds only among its own vectors.
         space.add(np.array(self._compartments() if chosen else []))
         self._rates, turn = space.eigenproblem()
@@ -124,7 +132,7 @@ class ModalRun:
         return [1.0 * self._is_free * each for each in (True, *(labels == i for i in largest))]
 
     def _enrich(
-        self, space: "_Space", newest: np.ndarray, shift: float, tolerance: float
+        self, space: "_Space", newest: np.ndarray, shift: float, tolerance: float, most: int | None
     ) -> np.ndarray:
         """Adds vectors until the responses stand still, at the times that this shift serves."""
         system, nothing = self.periods.first, self.periods.first.no_forcing()
@@ -133,8 +141,9 @@ class ModalRun:
         )
         parts = space.coordinates(self._responses * self._is_free)
         last, change = space.responses(parts, lags), 0.0
-        for _ in range(_MOST_ROUNDS):
+        for count in range(1, 1 + (most or _MOST_ROUNDS)):
             system.inputs.monitor.check()
+            self.rounds[shift] = count
             solved = [
                 system.solve(self._stored(nothing, shift, each), None, _ROUGH) for each in newest
             ]

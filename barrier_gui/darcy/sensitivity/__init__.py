@@ -1,0 +1,1 @@
+"""How a model's readings change with its values, on one mesh."""

@@ -11,12 +11,13 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from validation import aquifers, paper, runs, tolerance
+from validation import aquifers, fits, paper, runs, tolerance
 
 
 def main(words: list[str]) -> int:
     misses = 0
-    for title, check in (paper.CHECKS | tolerance.CHECKS | aquifers.CHECKS | runs.CHECKS).items():
+    checks = paper.CHECKS | tolerance.CHECKS | aquifers.CHECKS | runs.CHECKS | fits.CHECKS
+    for title, check in checks.items():
         if words and not any(word in title for word in words):
             continue
         try:

@@ -1,0 +1,85 @@
+"""What a fit has found, and how to say it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from barrier_gui.model import Model
+from barrier_gui.model.uncertain_values import UncertainValues
+from barrier_gui.uncertainty.measurements import Measurements
+
+_AT_BOUND = 0.005  # of the range
+
+
+@dataclass(frozen=True, eq=False)
+class FitStep:
+    """The best `values` so far, and the pressures `computed` with them. All are stored numbers."""
+
+    uncertain: UncertainValues
+    measured: Measurements
+    values: np.ndarray
+    computed: np.ndarray
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """Computed less measured, without the weights."""
+        return self.computed - self.measured.pressure
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(np.mean(self.residuals**2)))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(FitStep):
+    """Each value's 95% interval runs from `low` to `high`, and stops at the ends of its range.
+
+    `correlation` is that of the coordinates. `check` says how the result was checked.
+    """
+
+    low: np.ndarray
+    high: np.ndarray
+    correlation: np.ndarray
+    check: str
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def model(self) -> Model:
+        return self.uncertain.settled_model(self.values)
+
+    @cached_property
+    def verdicts(self) -> list[str]:
+        """Each is "determined", "at least", "at most" or "undetermined"."""
+        words = [["determined", "at least"], ["at most", "undetermined"]]
+        is_open = self.low <= self.uncertain.low, self.high >= self.uncertain.high
+        return [words[int(below)][int(above)] for below, above in zip(*is_open, strict=True)]
+
+    @cached_property
+    def is_at_bound(self) -> np.ndarray:
+        (low, high), point = self.uncertain.bounds, self.uncertain.coordinates(self.values)
+        return np.asarray(np.minimum(point - low, high - point) < _AT_BOUND * (high - low))
+
+    def value_text(self, number: int) -> str:
+        """Only a value that the data determine gets a number of its own."""
+        unit, verdict = self.uncertain.unit(number), self.verdicts[number]
+        if verdict == "determined":
+            return unit.format(self.values[number], 4)
+        if verdict == "undetermined":
+            return "not determined"
+        end = self.low if verdict == "at least" else self.high
+        return f"{verdict} {unit.format(end[number], 3)}"
+
+    def interval_text(self, number: int) -> str:
+        unit = self.uncertain.unit(number)
+        if self.verdicts[number] != "determined":
+            return ""
+        low, high = self.low[number], self.high[number]
+        digits = 3 if high - low > 0.05 * abs(high) else 4 if high - low > 0.002 * abs(high) else 6
+        return f"{unit._replace(symbol='').format(low, digits)} to {unit.format(high, digits)}"
+
+    def statement(self, number: int) -> str:
+        interval = self.interval_text(number)
+        return f"{self.uncertain.title(number)}: {self.value_text(number)}" + (
+            f" (95%: {interval})" if interval else ""
+        )

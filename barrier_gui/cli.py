@@ -20,12 +20,21 @@ from barrier_gui.files.importing.raster_layers import RASTER_UNITS
 from barrier_gui.files.importing.site_targets import SITE_PROPERTIES
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import ModelError, SolveError
-from barrier_gui.model.limits import MAX_NODES, MAX_REFINE, MAX_SAMPLES
+from barrier_gui.model.limits import (
+    MAX_NODES,
+    MAX_REFINE,
+    MAX_RUNS,
+    MAX_SAMPLES,
+    MAX_SEED,
+    MAX_WORKERS,
+)
 from barrier_gui.model.values import as_number, as_positive, as_tolerance
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _COMMANDS = {
     "solve": "solve a model without a display, and write the results",
+    "fit": "fit a model's uncertain values to its measurements",
+    "ensemble": "solve a model many times over its uncertain values, and write the spread",
     "import": "put the faults, outlines, wells, rivers or raster of a file into a model",
     "examples": "list the bundled examples",
     "convergence": "reproduce the paper's convergence table",
@@ -97,6 +106,12 @@ def _parser(command: str) -> _Parser:
         _add_window_arguments(parser)
     elif command == "solve":
         _add_solve_arguments(parser)
+    elif command == "fit":
+        _add_study_arguments(parser)
+        parser.add_argument("--robust", action="store_true", help="give outliers little weight")
+    elif command == "ensemble":
+        _add_study_arguments(parser)
+        _add_ensemble_arguments(parser)
     elif command == "import":
         _add_import_arguments(parser)
     elif command == "convergence":
@@ -149,6 +164,28 @@ def _add_solve_arguments(parser: _Parser) -> None:
         help="halve the mesh size this often towards tips, gaps and wells",
     )
     add("--figures", action="store_true", help="also write figures, contours and flow paths")
+
+
+def _add_study_arguments(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help='a model file with a list of "uncertain" values')
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the results")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--tolerance", type=_tolerance, metavar="T", help="in place of the model's tolerance")
+    add("--quick", action="store_true", help="take the quick answer, whatever the tolerance")
+
+
+def _add_ensemble_arguments(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("--runs", required=True, type=_whole(1, MAX_RUNS), metavar="N", help="how many")
+    add("--seed", type=_whole(0, MAX_SEED), default=0, metavar="S", help="(default: 0)")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--around", type=Path, metavar="FIT", help="draw from the intervals in this fit.json")
+    add("--sweep", type=_whole(1, MAX_RUNS), metavar="K", help="vary only the Kth uncertain value")
+    add = parser.add_mutually_exclusive_group().add_argument
+    help = "on this machine (default: one for each core, up to 8)"
+    add("--workers", type=_whole(1, MAX_WORKERS), metavar="N", help=help)
+    add("--scheduler", metavar="ADDRESS", help="of your own Dask cluster, as in tcp://host:8786")
 
 
 def _add_import_arguments(parser: _Parser) -> None:

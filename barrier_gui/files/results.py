@@ -3,7 +3,6 @@
 All are in the model's shown units, and name them if it has any.
 """
 
-import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,6 @@ import numpy as np
 from barrier_gui.analysis.paths.capture_zones import require_zones
 from barrier_gui.analysis.verdict import answer_title
 from barrier_gui.darcy import Solution
-from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.gis_out import NotOnEarth, write_capture_zones
 from barrier_gui.files.results_folder import (
     OBSERVATION_COLUMNS,
@@ -23,8 +21,8 @@ from barrier_gui.files.results_folder import (
 )
 from barrier_gui.files.run_results import observation_rows, write_hydrographs, write_time_series
 from barrier_gui.files.shown_values import ShownValues
-from barrier_gui.files.summary import summary, unit_names
-from barrier_gui.files.tables_out import write_table
+from barrier_gui.files.summary import summary
+from barrier_gui.files.tables_out import unit_labels, write_json, write_table
 from barrier_gui.files.vtu import write_simplices
 from barrier_gui.model import Model, ModelError, Probe, SolveError
 from barrier_gui.model.timeline import report_times
@@ -32,7 +30,7 @@ from barrier_gui.model.wording import sentence
 
 
 def write_summary(solution: Solution, path: Path) -> None:
-    _write_json(summary(ShownValues(solution)), path)
+    write_json(summary(ShownValues(solution)), path)
 
 
 def write_probe(solution: Solution, probe: Probe, path: Path, samples: int | None = None) -> None:
@@ -83,7 +81,7 @@ def write_results(
         content["warnings"] += remarks
     content["files"] = [SUMMARY, *(path.name for path in (*written, *others))]
     remove_earlier_results(folder, keep=content["files"])
-    _write_json(content, folder / SUMMARY)
+    write_json(content, folder / SUMMARY)
     return content
 
 
@@ -122,22 +120,12 @@ def _write_fields(shown: ShownValues, path: Path) -> None:
 
 
 def _field_labels(model: Model) -> dict[str, str]:
-    labels = _unit_labels(model, "length", "pressure", "velocity", *["time"] * bool(model.time))
+    labels = unit_labels(model, "length", "pressure", "velocity", *["time"] * bool(model.time))
     return labels | ({"crs": model.crs} if model.crs else {})
 
 
 def _write_with_units(
     path: Path, header: Iterable[str], rows: Iterable[list[Any]], model: Model, *quantities: str
 ) -> None:
-    units = _unit_labels(model, *quantities)
+    units = unit_labels(model, *quantities)
     write_table(path, [*header, *units], ([*row, *units.values()] for row in rows))
-
-
-def _unit_labels(model: Model, *quantities: str) -> dict[str, str]:
-    return {f"{name}_unit": symbol for name, symbol in unit_names(model, *quantities).items()}
-
-
-def _write_json(content: dict[str, Any], path: Path) -> None:
-    text = json.dumps(content, indent=2, default=float)
-    with atomic_path(path) as temporary:
-        temporary.write_text(text + "\n", encoding="utf-8")

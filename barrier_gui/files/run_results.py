@@ -10,7 +10,7 @@ import numpy as np
 from barrier_gui.darcy import Solution
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.shown_values import ShownValues
-from barrier_gui.files.tables_out import write_table
+from barrier_gui.files.tables_out import unit_labels, write_table
 from barrier_gui.files.vtu import write_simplices
 from barrier_gui.model.timeline import dense_times, measured_times, report_times
 
@@ -41,8 +41,7 @@ def write_hydrographs(solution: Solution, path: Path) -> None:
     model, units = solution.model, solution.model.quantities
     times = np.union1d(dense_times(model, _PER_DECADE), report_times(model))
     graphs = solution.hydrographs(times)
-    named = {"time_unit": units.time.symbol, "pressure_unit": units.pressure.symbol}
-    named = {heading: symbol for heading, symbol in named.items() if symbol}
+    named = unit_labels(model, "time", "pressure")
     levels = np.hstack([graphs.recovered, graphs.levels]).T / units.pressure.factor
     refs = *model.refs("observations"), *model.refs("wells")
     rows = (

@@ -10,7 +10,8 @@ from barrier_gui.analysis.uplift import exit_gradients, uplift_units
 from barrier_gui.darcy import Reading, Solution
 from barrier_gui.files.run_results import observation_rows
 from barrier_gui.files.shown_values import ShownValues
-from barrier_gui.model import Model, SolveError
+from barrier_gui.files.tables_out import unit_names
+from barrier_gui.model import SolveError
 from barrier_gui.model.wording import sentence
 
 _TWO_WAY_TERMS = ("boundaries", "rivers", "leakage")
@@ -40,11 +41,6 @@ def summary(shown: ShownValues) -> dict[str, Any]:
         # A model with a water table is a plan, and has no exit face.
         "exit_gradients": [] if model.aquifer else _exit_gradients(solution),
     }
-
-
-def unit_names(model: Model, *quantities: str) -> dict[str, str]:
-    symbols = {quantity: getattr(model.quantities, quantity).symbol for quantity in quantities}
-    return {quantity: symbol for quantity, symbol in symbols.items() if symbol}
 
 
 def _missing_drawdown(shown: ShownValues) -> list[str]:

@@ -1,12 +1,15 @@
-"""CSV tables that a spreadsheet opens as data, never as formulas."""
+"""CSV tables that a spreadsheet opens as data, never as formulas; and JSON summaries."""
 
 import csv
+import json
 import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 from barrier_gui.files.atomic import atomic_path
+from barrier_gui.model import Model
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -17,6 +20,22 @@ def write_table(path: str | Path, header: Sequence[str], rows: Iterable[Iterable
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_cell, header))
         writer.writerows(map(_cell, row) for row in rows)
+
+
+def write_json(content: dict[str, Any], path: Path) -> None:
+    text = json.dumps(content, indent=2, default=float)
+    with atomic_path(path) as temporary:
+        temporary.write_text(text + "\n", encoding="utf-8")
+
+
+def unit_names(model: Model, *quantities: str) -> dict[str, str]:
+    symbols = {quantity: getattr(model.quantities, quantity).symbol for quantity in quantities}
+    return {quantity: symbol for quantity, symbol in symbols.items() if symbol}
+
+
+def unit_labels(model: Model, *quantities: str) -> dict[str, str]:
+    """The last columns of a table, which name its units."""
+    return {f"{name}_unit": symbol for name, symbol in unit_names(model, *quantities).items()}
 
 
 def plain_text(text: str) -> str:

@@ -12,6 +12,7 @@ DEFAULT_TOLERANCE = 0.01
 MIN_TOLERANCE, MAX_TOLERANCE = 1e-6, 0.5
 MAX_SERIES = 1_000_000  # times in one schedule, series or report
 MAX_SAMPLES = 1_000_000
+MAX_RUNS, MAX_SEED, MAX_WORKERS = 100_000, 2**32 - 1, 256
 # Products of a few such numbers must stay inside the range of float64.
 MAX_COORDINATE = 1e15
 MAX_MAGNITUDE = 1e60

@@ -61,9 +61,11 @@ class UncertainValues:
         return np.where(self.is_logarithmic, powers, coordinates * self._per_coordinate)
 
     def model_with(self, values: np.ndarray) -> Model:
-        """An offset counts from the place that its barrier has in `model`."""
+        """NaN leaves a value as it is. An offset counts from its barrier's place in `model`."""
         model, parts = self.model, dict[PartRef, Any]()
         for number, (entry, value) in enumerate(zip(self.entries, values.tolist(), strict=True)):
+            if np.isnan(value):
+                continue
             if entry.of is None:
                 model = _with_rock_value(model, entry.what, value)
             for piece, ref in enumerate(self.parts[number]):
@@ -77,8 +79,10 @@ class UncertainValues:
     def settled_model(self, values: np.ndarray) -> Model:
         """`model_with`, in which each offset's range still covers the same ground."""
         entries = [
-            replace(entry, range=np.subtract(entry.range, value)) if is_offset else entry
-            for entry, value, is_offset in zip(self.entries, values, self.is_offset, strict=True)
+            replace(entry, range=np.subtract(entry.range, value)) if has_moved else entry
+            for entry, value, has_moved in zip(
+                self.entries, values, self.is_offset & ~np.isnan(values), strict=True
+            )
         ]
         return replace(self.model_with(values), uncertain=tuple(entries))
 
@@ -89,6 +93,11 @@ class UncertainValues:
     def title(self, number: int) -> str:
         """Such as ``Resistance of Main fault``."""
         return f"{self.unit(number).name} of {one_line(self.entries[number].of or 'the rock')}"
+
+    def phrase(self, number: int) -> str:
+        """The title within a sentence."""
+        title = self.title(number)
+        return f"the {title[0].lower()}{title[1:]}"
 
     def _present_value(self, number: int) -> float:
         entry, refs, model = self.entries[number], self.parts[number], self.model

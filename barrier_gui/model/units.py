@@ -36,6 +36,16 @@ class Unit(NamedTuple):
         rounded = float(f"{stored / self.factor:.{digits}g}")  # so that 160 is not 1.6e+02
         return f"{rounded:.{max(digits, 6)}g} {self.symbol}".rstrip()
 
+    def format_range(self, low: float, high: float) -> str:
+        digits = digits_between(low, high)
+        return f"{self._replace(symbol='').format(low, digits)} to {self.format(high, digits)}"
+
+
+def digits_between(low: float, high: float) -> int:
+    """Enough to tell the two apart."""
+    size = max(abs(low), abs(high))
+    return 3 + sum(0 < high - low < share * size for share in (0.05, 5e-3, 5e-4, 5e-5))
+
 
 class Quantities(NamedTuple):
     length: Unit

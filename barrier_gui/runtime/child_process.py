@@ -61,6 +61,13 @@ class ChildProcess:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.stop()
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def stop(self) -> None:
         self._process.kill()
         self._process.wait()
 

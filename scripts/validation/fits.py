@@ -9,7 +9,7 @@ from numerics import fitted_sites as sites
 
 from barrier_gui.model import Aquifer, Model, PartRef
 from barrier_gui.model.uncertain_values import UncertainValues
-from barrier_gui.uncertainty.fitting import fit
+from barrier_gui.uncertainty.fits.fitting import fit
 from validation.figure import Checks, Figure
 
 _CASES = 200

@@ -36,6 +36,7 @@ SAMPLES = [
         "layers.json",
         "display.json",
         "time.json",
+        "uncertain.json",
     )
 ]
 SQUARE = '"version": 1, "domain": {"box": [[0, 0], [1, 1]]}'

@@ -7,14 +7,15 @@ import numpy as np
 from numerics.sites import DAY, HEAD, days, fault, permeability, site
 from third_party import third_party_file
 
+from barrier_gui.darcy import Solver, readings
 from barrier_gui.darcy.sensitivity.fixed_mesh import FixedMesh
 from barrier_gui.files.model_file import read_model
 from barrier_gui.model import Boundary, Box, Leakage, Observation, Uncertain, Well, Zone
 from barrier_gui.model.editing.pumping_test import Piezometer, PumpingTest, pumping_test_model
 from barrier_gui.model.uncertain_values import UncertainValues
 from barrier_gui.runtime import Monitor
-from barrier_gui.uncertainty.measurements import Measurements
-from barrier_gui.uncertainty.misfit import Misfit
+from barrier_gui.uncertainty.fits.measurements import Measurements
+from barrier_gui.uncertainty.fits.misfit import Misfit
 
 PUMPING = Path(__file__).with_name("cases") / "pumping-beside-a-fault.json"
 # The rate, the thickness, and T and S by least squares on the closed forms.
@@ -118,7 +119,6 @@ def sensitivity_errors(model, step=1e-3):
 
 def influence_error(model, goal, step=1e-3):
     """The adjoint's largest error against central differences, over the largest influence."""
-    from barrier_gui.darcy import Solver, readings
 
     def value(position, factor):
         part = model.barriers[position]
@@ -137,4 +137,4 @@ def influence_error(model, goal, step=1e-3):
         (value(position, np.exp(step)) - value(position, np.exp(-step))) / (2 * step)
         for position in range(len(model.barriers))
     ]
-    return np.abs(mesh.influence_on(goal) - differences).max() / np.abs(differences).max()
+    return np.abs(mesh.influence_on(goal) - differences).max() / (np.abs(differences).max() or 1)

@@ -108,6 +108,8 @@ def barrier_influence(system: FlowSystem, state: FlowState, goal: PartRef) -> np
     """
     model, load = system.inputs.model, dipoles(system, state)
     forcing, factor = _adjoint_problem(system, state, goal)
+    if not factor:
+        return np.zeros(len(model.barriers))
     adjoint = system.solve(forcing)
     if system.inputs.aquifer is not None:
         tangent = WaterTableTangent(system, model_forcing(system), state)
@@ -123,6 +125,8 @@ def _adjoint_problem(system: FlowSystem, state: FlowState, goal: PartRef) -> tup
         term = BudgetTerm(goal.collection, goal.position, 0, 0)
         return unit_pressure_in(system, state, [term], 0), -model.thickness
     if walls and goal.collection == "wells" and (own := walls.position == goal.position).any():
+        if system.is_held[own].any():  # it has run dry, and its level stays at the base
+            return nothing, 0.0
         forcing, cell, level = (
             nothing._replace(wells=1.0 * own),
             walls.cells[own],
@@ -137,7 +141,9 @@ def _adjoint_problem(system: FlowSystem, state: FlowState, goal: PartRef) -> tup
         level = Fields.recover(system, state).pressure(*point)
     if (aquifer := inputs.aquifer) is None:
         return forcing, 1.0
-    return forcing, 1 / max(float(aquifer.in_cells(cell).saturation(level)[0]), aquifer.thin)
+    if (saturation := float(aquifer.in_cells(cell).saturation(level)[0])) <= aquifer.thin:
+        raise ModelError("", f"{model.label(goal)} lies in dry ground")
+    return forcing, 1 / saturation
 
 
 def _lost_conductances(system: FlowSystem) -> np.ndarray:

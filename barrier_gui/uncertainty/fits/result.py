@@ -2,14 +2,32 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from barrier_gui.model import Model
+from barrier_gui.model import Model, Uncertain
 from barrier_gui.model.uncertain_values import UncertainValues
-from barrier_gui.uncertainty.measurements import Measurements
+from barrier_gui.model.units import digits_between
+from barrier_gui.uncertainty.fits.measurements import Measurements
 
+VERDICTS = ("determined", "at least", "at most", "undetermined")
 _AT_BOUND = 0.005  # of the range
+
+
+class FittedValue(NamedTuple):
+    entry: Uncertain
+    verdict: str
+    value: float
+    low: float
+    high: float
+
+
+class FittedValues(NamedTuple):
+    """All that an ensemble needs of a fit."""
+
+    values: tuple[FittedValue, ...]
+    correlation: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +47,14 @@ class FitStep:
     @property
     def rms(self) -> float:
         return float(np.sqrt(np.mean(self.residuals**2)))
+
+    @property
+    def residuals_text(self) -> str:
+        rms, count = (
+            self.uncertain.model.quantities.pressure.format(self.rms, 3),
+            len(self.measured),
+        )
+        return f"RMS residual {rms}, of {count:,} measurement{'s' * (count > 1)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +76,15 @@ class Fit(FitStep):
 
     @cached_property
     def verdicts(self) -> list[str]:
-        """Each is "determined", "at least", "at most" or "undetermined"."""
-        words = [["determined", "at least"], ["at most", "undetermined"]]
+        """An interval that reaches an end of its range is open on that side."""
         is_open = self.low <= self.uncertain.low, self.high >= self.uncertain.high
-        return [words[int(below)][int(above)] for below, above in zip(*is_open, strict=True)]
+        return [VERDICTS[2 * below + above] for below, above in zip(*is_open, strict=True)]
+
+    @cached_property
+    def fitted(self) -> FittedValues:
+        numbers = (each.tolist() for each in (self.values, self.low, self.high))
+        values = map(FittedValue, self.uncertain.entries, self.verdicts, *numbers)
+        return FittedValues(tuple(values), self.correlation)
 
     @cached_property
     def is_at_bound(self) -> np.ndarray:
@@ -64,19 +95,18 @@ class Fit(FitStep):
         """Only a value that the data determine gets a number of its own."""
         unit, verdict = self.uncertain.unit(number), self.verdicts[number]
         if verdict == "determined":
-            return unit.format(self.values[number], 4)
+            return unit.format(
+                self.values[number], max(digits_between(self.low[number], self.high[number]), 4)
+            )
         if verdict == "undetermined":
             return "not determined"
         end = self.low if verdict == "at least" else self.high
         return f"{verdict} {unit.format(end[number], 3)}"
 
     def interval_text(self, number: int) -> str:
-        unit = self.uncertain.unit(number)
         if self.verdicts[number] != "determined":
             return ""
-        low, high = self.low[number], self.high[number]
-        digits = 3 if high - low > 0.05 * abs(high) else 4 if high - low > 0.002 * abs(high) else 6
-        return f"{unit._replace(symbol='').format(low, digits)} to {unit.format(high, digits)}"
+        return self.uncertain.unit(number).format_range(self.low[number], self.high[number])
 
     def statement(self, number: int) -> str:
         interval = self.interval_text(number)

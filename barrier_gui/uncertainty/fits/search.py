@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import least_squares
 
-from barrier_gui.uncertainty.misfit import Misfit
+from barrier_gui.uncertainty.fits.misfit import Misfit
 
 # Of the largest measured value. A smaller scatter is rounding, and pins down nothing.
 _LEAST_SCATTER = 1e-7

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtri
 
-from barrier_gui.cutting.gaps import barrier_network
-from barrier_gui.model import format_point
-from barrier_gui.model.uncertain_values import UncertainValues
-from barrier_gui.uncertainty.fit_result import Fit
-from barrier_gui.uncertainty.measurements import first_few
+from barrier_gui.uncertainty.fits.measurements import first_few
+from barrier_gui.uncertainty.fits.result import Fit
+from barrier_gui.uncertainty.opened_gaps import opened_gaps
 
 _ENTANGLED = 0.95  # a correlation
 _WIDE = 0.7  # an interval, in coordinates: a factor of 2
@@ -22,17 +20,17 @@ def value_warnings(fit: Fit) -> Iterator[str]:
     values = fit.uncertain
     is_lost = np.array([verdict == "undetermined" for verdict in fit.verdicts])
     if is_lost.any():
-        names = first_few([_name(values, number) for number in np.flatnonzero(is_lost).tolist()])
+        names = first_few([values.phrase(number) for number in np.flatnonzero(is_lost).tolist()])
         yield f"The measurements do not determine {names}: any value in the range fits as well."
     if (is_stopped := fit.is_at_bound & ~is_lost).any():
-        names = first_few([_name(values, number) for number in np.flatnonzero(is_stopped).tolist()])
+        names = first_few([values.phrase(number) for number in np.flatnonzero(is_stopped).tolist()])
         yield f"The fit ends at a bound for {names}. The best value may lie beyond that range."
     is_wide = values.coordinates(fit.high) - values.coordinates(fit.low) > _WIDE
     strength = np.triu(np.abs(fit.correlation), 1) * np.outer(is_wide, is_wide)
     pairs = sorted(np.argwhere(strength > _ENTANGLED).tolist(), key=lambda x: -strength[*x])
     for one, other in pairs[:_MOST_PAIRS]:
         yield (
-            f"The measurements cannot tell {_name(values, one)} from {_name(values, other)}: a "
+            f"The measurements cannot tell {values.phrase(one)} from {values.phrase(other)}: a "
             f"change in one makes up for the other (correlation {fit.correlation[one, other]:.2f})."
         )
     if len(pairs) > _MOST_PAIRS:
@@ -57,29 +55,3 @@ def residual_warnings(fit: Fit, scatter: float, noise: float, is_robust: bool) -
                 "The residuals run in streaks, so the model misses something. The intervals assume "
                 "independent errors, and are too narrow."
             )
-
-
-def opened_gaps(values: UncertainValues, samples: np.ndarray) -> Iterator[str]:
-    """Where an offset takes a barrier's end off the outline, or off another barrier."""
-    model = values.model
-    if not values.is_offset.any() or model.dimension != 2:
-        return
-    before = np.bincount(barrier_network(model).ends.tip_owners, minlength=len(model.barriers))
-    for sample in samples:
-        ends = barrier_network(values.model_with(sample)).ends
-        gained = np.bincount(ends.tip_owners, minlength=len(before)) > before
-        if gained.any():
-            owner = int(gained.argmax())
-            tips = ends.tips[ends.tip_owners == owner] + model.domain.bounds.low
-            places = " and ".join(format_point(tuple(tip)) for tip in tips[:2].tolist())
-            yield (
-                f"An offset frees an end of {model.label(model.refs('barriers')[owner])}, which "
-                f"then ends at {places}, and water passes round it. If it should seal, draw it "
-                "past the outline or the barrier that it meets."
-            )
-            return
-
-
-def _name(values: UncertainValues, number: int) -> str:
-    title = values.title(number)
-    return f"the {title[0].lower()}{title[1:]}"

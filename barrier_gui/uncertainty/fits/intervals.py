@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.stats import t as student
 
-from barrier_gui.uncertainty.misfit import Misfit
-from barrier_gui.uncertainty.search import least_scatter
+from barrier_gui.uncertainty.fits.misfit import Misfit
+from barrier_gui.uncertainty.fits.search import least_scatter
 
 _NARROW = 0.25  # in a coordinate, on either side
 _MOST_PROFILED = 10  # values; with more, the barriers' ends come from a closed form

@@ -15,15 +15,16 @@ from barrier_gui.darcy.sensitivity.fixed_mesh import FixedMesh
 from barrier_gui.model import Model, format_share
 from barrier_gui.model.uncertain_values import UncertainValues
 from barrier_gui.runtime import Monitor
-from barrier_gui.uncertainty.fit_result import Fit, FitStep
-from barrier_gui.uncertainty.fit_warnings import residual_warnings, value_warnings
-from barrier_gui.uncertainty.intervals import intervals
-from barrier_gui.uncertainty.measurements import Measurements
-from barrier_gui.uncertainty.misfit import Misfit
-from barrier_gui.uncertainty.search import Search, cauchy_ratios, least_scatter, robust_scatter
+from barrier_gui.uncertainty.fits.cautions import residual_warnings, value_warnings
+from barrier_gui.uncertainty.fits.intervals import intervals
+from barrier_gui.uncertainty.fits.measurements import Measurements
+from barrier_gui.uncertainty.fits.misfit import Misfit
+from barrier_gui.uncertainty.fits.result import Fit, FitStep
+from barrier_gui.uncertainty.fits.search import Search, cauchy_ratios, least_scatter, robust_scatter
 
 _MOST_MESHES = 3  # adapted ones
 _MOST_NOTICES = 3
+_SEARCHING, _CHECKING, _BOUNDING = 0.05, 0.3, 0.85  # shares of the time before each, roughly
 _UNCHECKED = (
     "The fit rests on the quick answer, whose error is not in the intervals. "
     "With a tolerance it is checked."
@@ -70,6 +71,7 @@ class _Fitting:
         self.doubt = np.zeros(len(self.measured))
 
     def result(self) -> Fit:
+        self.monitor.on_progress(_SEARCHING)
         self._search("Fitting", is_first=True)
         if self.values.model.tolerance is None:
             solver = Solver(monitor=self.quiet)
@@ -77,6 +79,7 @@ class _Fitting:
         else:
             solution, check = self._checked()
         self.monitor.on_stage("Finding the intervals")
+        self.monitor.on_progress(_BOUNDING)
         self.coarse.weights = self.fine.weights
         found = intervals(self.fine, self.coarse, self.point, self.doubt, self._inflation())
         values, (lowest, highest) = self.values, self.values.bounds
@@ -117,6 +120,7 @@ class _Fitting:
         tolerance = self.values.model.tolerance or 0.0
         for count in range(_MOST_MESHES + 1):
             self.monitor.on_stage(f"Checking at {format_share(tolerance)}")
+            self.monitor.on_progress(_BOUNDING - (_BOUNDING - _CHECKING) / 3**count)
             steps = deque[Solution](maxlen=2)
             solution = solve_to_tolerance(self._model(), self.quiet, steps.append)
             computed = self._computed(solution)

@@ -6,7 +6,7 @@ from scipy.optimize import lsq_linear
 from barrier_gui.darcy.sensitivity.fixed_mesh import FixedMesh
 from barrier_gui.model import SolveError
 from barrier_gui.model.uncertain_values import UncertainValues
-from barrier_gui.uncertainty.measurements import Measurements
+from barrier_gui.uncertainty.fits.measurements import Measurements
 
 # Steps in a coordinate: of a difference that borrows the factors, and of one between whole runs.
 _SMALL_STEP, _WIDE_STEP = 1e-5, 1e-2

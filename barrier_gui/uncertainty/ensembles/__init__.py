@@ -1,0 +1,1 @@
+"""Many runs over the uncertain values, and the spread of their answers."""

@@ -1,0 +1,1 @@
+"""Fits of the uncertain values to the measurements, with their intervals."""

@@ -15,9 +15,9 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from benchmarks import problems, solving, window
+from benchmarks import problems, solving, uncertainty, window
 
-ROWS = {**solving.ROWS, **window.ROWS}
+ROWS = {**solving.ROWS, **uncertainty.ROWS, **window.ROWS}
 
 
 def main() -> int:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from barrier_gui.gui.model_edits import needs_site_tools
 from barrier_gui.model import Model, ModelError, PartRef
+from barrier_gui.model.editing.doubts import with_doubts_following
 
 _UNDO_LIMIT = 500
 
@@ -81,6 +82,7 @@ class Document(QObject):
         if self._is_refused(model, label):
             return
         before = self._before_drag or _State(self.model, self.selection)
+        model, losses = with_doubts_following(self.model, model)
         after = _State(
             _with_additions_shown(self.model, model),
             self.selection if select is None else tuple(select),
@@ -89,6 +91,8 @@ class Document(QObject):
             self.undo_stack.push(_Edit(label, self._show, before, after))
         elif self.is_dragging:
             self._show(after)
+        if losses:
+            self.message.emit(losses[0] + f" Nor are {len(losses) - 1:,} more." * (len(losses) > 1))
 
     def try_edit(
         self, make_model: Callable[[], Model], label: str, select: Iterable[PartRef] | None = None

@@ -2,18 +2,24 @@
 
 from dataclasses import replace
 from os import PathLike, fspath
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from barrier_gui.files.examples import load_model
 from barrier_gui.files.model_file import write_model
 from barrier_gui.files.reading import suggestion
-from barrier_gui.model import KINDS, Model, ModelError, PartRef, Units
+from barrier_gui.model import KINDS, Model, ModelError, PartRef, Uncertain, Units
+from barrier_gui.model.editing.doubts import with_doubts_following
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
+from barrier_gui.model.uncertain import HOLDERS
+from barrier_gui.model.uncertain_values import UncertainValues, parts_by_name, parts_of, unit_of
 from barrier_gui.model.units import WATER_VISCOSITY
-from barrier_gui.scripting.keywords import keyword
+from barrier_gui.model.values import as_list, as_number, as_whole
+from barrier_gui.scripting.keywords import by_key, errors_in_keywords, keyword
 from barrier_gui.scripting.locations import as_location, as_region
 from barrier_gui.scripting.parts import ModelPart, changed_part, described_part, stored_part
 from barrier_gui.scripting.settings import with_settings
+from barrier_gui.scripting.studies import EnsembleResult, FitResult
 
 if TYPE_CHECKING:
     from barrier_gui.scripting.result import Result
@@ -94,8 +100,8 @@ class Site:
         self._model = model.with_parts(changed)
 
     def remove(self, which: str, /) -> None:
-        """Take out the parts of that name."""
-        self._model = self._model.without(self._refs(which))
+        """Take out the parts of that name, and with them their uncertain values."""
+        self._model = with_doubts_following(self._model, self._model.without(self._refs(which)))[0]
 
     def parts(self, which: str | None = None, /) -> list[ModelPart]:
         """Copies of all the parts, or of those of one name."""
@@ -111,6 +117,64 @@ class Site:
     def solve_quick(self) -> "Result":
         """p_h and p̂_h by the site's `method`, which is the paper's unless it has been set."""
         return self._solved(replace(self._model, tolerance=None))
+
+    def uncertain(
+        self, what: str, range: tuple[float, float] | None, of: str | None = None
+    ) -> None:
+        """Let a fit or an ensemble vary a value of the parts named `of`, or else of the rock.
+
+        `what` is "conductivity" or "permeability", "storage", "specific_yield", "resistance",
+        "rate" or "offset". A `range` of None makes the value certain again.
+        """
+        model = self._model
+        (key,) = by_key({what: None}, HOLDERS, model.units)
+        with errors_in_keywords(model.units):
+            entries = {(each.what, each.of): each for each in model.uncertain}
+            if range is None:
+                entries.pop((key, of), None)
+                self._model = replace(model, uncertain=tuple(entries.values()))
+                return
+            refs = parts_of(model, Uncertain(key, (0.5, 1), of), parts_by_name(model))
+            factor = unit_of(model, key, model.part(refs[0]) if refs else None).factor
+            ends = [as_number(end, "range") * factor for end in as_list(range, "range", "numbers")]
+            entries[key, of] = Uncertain(key, ends, of)  # type: ignore[arg-type]
+            self._model = UncertainValues(replace(model, uncertain=tuple(entries.values()))).model
+
+    def fit(self, robust: bool = False) -> "FitResult[Self]":
+        """The uncertain values that best give the measurements. This site stays as it is."""
+        from barrier_gui.uncertainty.fits.fitting import fit
+
+        found = fit(self._model, robust)
+        return FitResult(found, self._of(found.model))
+
+    def ensemble(
+        self,
+        runs: int,
+        seed: int = 0,
+        *,
+        around: FitResult[Any] | None = None,
+        sweep: int | None = None,
+        folder: str | PathLike[str] | None = None,
+        scheduler: str | None = None,
+        workers: int | None = None,
+    ) -> "EnsembleResult[Self]":
+        """Runs drawn from the ranges, or `around` a fit; or a `sweep` of one value, from 0.
+
+        They go to `workers` on this machine, or to the Dask `scheduler` at that address. A `folder`
+        gets the files of the command line, and lets an interrupted ensemble resume.
+        """
+        from barrier_gui.uncertainty.ensembles.design import drawn_design, swept_design
+        from barrier_gui.uncertainty.ensembles.ensemble import run_ensemble
+
+        if around is not None and sweep is not None:
+            raise ModelError("sweep", "covers a whole range, and so cannot go with around")
+        if sweep is None:
+            design = drawn_design(self._model, runs, seed, around and around._fit.fitted)
+        else:
+            number = as_whole(sweep, "sweep", len(UncertainValues(self._model)) - 1)
+            design = swept_design(self._model, runs, number)
+        found = run_ensemble(design, None if folder is None else Path(folder), scheduler, workers)
+        return EnsembleResult(found, self._of)
 
     def __repr__(self) -> str:
         model = self._model

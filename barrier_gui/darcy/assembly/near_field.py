@@ -89,7 +89,7 @@ def near_field(mesh: Mesh, point: Point, radius: float, tensor: Points) -> NearF
     levelling = sampling.T @ sampling / len(cells) - mean.T @ mean
 
     discrete = unit_pressure(mesh.points[nodes] - centre, radius, mobility)
-    at_wall, further = unit_pressure(np.outer([0, np.e], wall[0] - centre), radius, mobility)
+    at_wall, further = unit_pressure(np.outer([0, np.exp(1)], wall[0] - centre), radius, mobility)
     resistance, load = np.inf, sampling.sum(axis=0) / count
     # The water in the well evens out the wall's pressure through that same resistance.
     for _ in range(1 if len(set(cells.tolist())) == 1 else _LEVELLING_ROUNDS):

@@ -1,6 +1,8 @@
 """File > New > Pumping test: asks for the field sheet, and sets up the model."""
 
 import re
+from dataclasses import replace
+from typing import cast
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -17,7 +19,7 @@ from barrier_gui.gui.exchange.form_dialog import FormDialog
 from barrier_gui.gui.exchange.series_form import SeriesForm
 from barrier_gui.gui.widgets import NumberField, PlainLabel, format_number, parse_number
 from barrier_gui.gui.workbench import Workbench
-from barrier_gui.model import Model, ModelError, Unit
+from barrier_gui.model import Model, ModelError, Uncertain, Unit
 from barrier_gui.model.editing.pumping_test import Piezometer, PumpingTest, pumping_test_model
 from barrier_gui.model.units import TIME_UNITS, WATER_WEIGHT
 from barrier_gui.model.wording import sentence
@@ -33,6 +35,7 @@ _FIELDS = {
     "transmissivity": (Unit("Transmissivity, a guess", "m²/d", 1 / _DAY), 200),
     "storativity": (Unit("Storativity, a guess"), 2e-4),
 }
+_WRONG = 100  # the factor by which a guess may be off
 _DRAWDOWNS = "The values are taken as drawdowns. A column without a distance is left out."
 
 
@@ -110,7 +113,12 @@ class PumpingTestDialog(FormDialog):
         if self.table.found and not piezometers:
             raise ValueError("give the distance of each column that holds drawdowns")
         model = pumping_test_model(test, piezometers)
-        assert model.time is not None
+        assert model.time is not None and model.storage is not None
+        if self.table.found:
+            guesses = {"permeability": cast(float, model.permeability), "storage": model.storage}
+            doubts = (Uncertain(what, (x / _WRONG, x * _WRONG)) for what, x in guesses.items())
+            model = replace(model, uncertain=tuple(doubts))
+            remarks.append("Study > Fit then improves on the two guesses.")
         if model.time.end > test.duration + test.recovery:
             remarks.append("The readings go on after the pump stops, and so does the run.")
         return model, remarks

@@ -15,6 +15,7 @@ from barrier_gui.model.outline import Stretch, stretches
 from barrier_gui.model.parts import TriangulatedSurface
 from barrier_gui.model.problem import Model
 from barrier_gui.model.regions import Box, Region
+from barrier_gui.model.uncertain import Uncertain
 from barrier_gui.model.values import Permeability
 
 SIDES_IN_SPACE = {"left": "left", "right": "right", "bottom": "front", "top": "back"}
@@ -50,6 +51,7 @@ def extruded(model: Model, bottom: float, top: float) -> tuple[Model, list[str]]
         permeability=with_vertical(model.permeability),
         boundaries=_wall_conditions(model, bottom, top),
         mesh=replace(model.mesh, size=size),
+        uncertain=tuple(_extruded_range(model, each, top - bottom) for each in model.uncertain),
         **lists,
     )
     notes = [
@@ -92,6 +94,14 @@ def _extruded_part(model: Model, ref: PartRef, bottom: float, top: float) -> Any
             if schedule := getattr(part, "schedule", ()):
                 part = replace(part, schedule=[(time, factor * rate) for time, rate in schedule])
     return part.with_values(**values)
+
+
+def _extruded_range(model: Model, entry: Uncertain, height: float) -> Uncertain:
+    """A rate's range changes as the rate does."""
+    if entry.what != "rate":
+        return entry
+    factor = (height if any(well.name == entry.of for well in model.wells) else 1) / model.thickness
+    return replace(entry, range=(factor * entry.range[0], factor * entry.range[1]))
 
 
 def _block(region: Region, bottom: float, top: float, label: str) -> Box:

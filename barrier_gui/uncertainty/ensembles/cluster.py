@@ -78,10 +78,11 @@ class _LocalWorkers:
 
     def __init__(self, folder: Path, scheduler: LocalCluster, security: Security) -> None:
         self._folder, self._children = folder, dict[Path, ChildProcess]()
+        tls = security.get_tls_config_for_role("worker")
         self._settings = {
             "address": scheduler.scheduler_address,
-            "certificate": security.tls_worker_cert,
-            "key": security.tls_worker_key,
+            "certificate": tls["cert"],
+            "key": tls["key"],
         }
 
     def start(self, count: int) -> None:

@@ -53,7 +53,7 @@ def drawn_design(model: Model, runs: int, seed: int, around: FittedValues | None
 
     The points are the first of a scrambled Sobol sequence, so more runs begin with the same ones.
     """
-    uncertain = _checked(model, runs)
+    uncertain, runs = _checked(model, runs)
     seed = as_whole(seed, "seed", MAX_SEED, least=0)
     fitted = _matched(uncertain, around) if around else {}
     from scipy.stats import qmc  # slow to load, which bad input need not wait for
@@ -75,7 +75,7 @@ def drawn_design(model: Model, runs: int, seed: int, around: FittedValues | None
 
 def swept_design(model: Model, runs: int, number: int) -> Design:
     """One value evenly over its range, ends included. The others stay as the model has them."""
-    uncertain = _checked(model, runs)
+    uncertain, runs = _checked(model, runs)
     if not 0 <= number < len(uncertain):
         cause = f"must be the number of an uncertain value, from 1 to {len(uncertain)}"
         raise ModelError("sweep", cause)
@@ -87,13 +87,12 @@ def swept_design(model: Model, runs: int, number: int) -> Design:
     return Design(uncertain, values, f"along {uncertain.phrase(number)}", number)
 
 
-def _checked(model: Model, runs: int) -> UncertainValues:
+def _checked(model: Model, runs: int) -> tuple[UncertainValues, int]:
     uncertain = UncertainValues(model)
     model.require_level()
     if len(uncertain) > _MOST_VALUES:
         raise ModelError("uncertain", f"an ensemble takes {_MOST_VALUES:,} values at most")
-    as_whole(runs, "runs", min(MAX_RUNS, _MOST_NUMBERS // len(uncertain)), least=1)
-    return uncertain
+    return uncertain, as_whole(runs, "runs", min(MAX_RUNS, _MOST_NUMBERS // len(uncertain)), 1)
 
 
 def _matched(uncertain: UncertainValues, fit: FittedValues) -> dict[int, tuple[int, FittedValue]]:

@@ -78,7 +78,7 @@ def open_journal(folder: Path, design: Design) -> Iterator[Journal]:
     if (folder / TABLE).exists() and not path.exists():
         raise _refusal(folder, f"has a {TABLE} that would be overwritten, and no runs to resume")
     try:
-        with closing(sqlite3.connect(path, timeout=0.2)) as connection:
+        with closing(sqlite3.connect(path, timeout=1)) as connection:
             connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             _claim(folder, connection, digest)
             yield Journal(folder, connection, design)

@@ -63,7 +63,7 @@ class Misfit:
             columns[is_barrier] = slopes[:, self.measured.observation]
             is_left &= ~is_barrier
         axes, is_lent = np.eye(len(values)), is_left & ~values.is_offset & mesh.can_lend
-        for number in np.flatnonzero(is_lent):
+        for number in np.flatnonzero(is_lent).tolist():
             nearby = values.model_with(values.values(point - _SMALL_STEP * axes[number]))
             columns[number] = self.measured.among(mesh.change_to(nearby)) / -_SMALL_STEP
         # These solve anew, and so come after all that borrow the factors.

@@ -35,7 +35,7 @@ def run(options: Namespace) -> int:
         raise
     if not found.solved:
         raise SolveError(f"{options.model}: every run failed. Run 1: {found.failed[0].failure}")
-    say(f"{model.name or options.model}: {found.tally}, {design.description}")
+    say(f"{model.name or options.model}: {found.description}")
     varying = [number for number in range(len(found.layout.outcomes)) if found.varies(number)]
     for number in varying[:_MOST_SAID]:
         say(found.statement(number))

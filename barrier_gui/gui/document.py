@@ -9,7 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from barrier_gui.gui.model_edits import needs_site_tools
 from barrier_gui.model import Model, ModelError, PartRef
-from barrier_gui.model.editing.doubts import with_doubts_following
+from barrier_gui.model.doubts import with_doubts_following
 
 _UNDO_LIMIT = 500
 

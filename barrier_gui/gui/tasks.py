@@ -30,13 +30,15 @@ class BackgroundTask(QObject):
     """Runs `work(monitor)` once on a thread of its own, after `start`.
 
     It ends with exactly one of `finished(result)`, `failed(text)` and `cancelled()`, except
-    when the window closes. `progress` carries what the work passes to `monitor.on_stage`.
+    when the window closes. `progress` carries what the work passes to `monitor.on_stage`, and
+    `advanced` what it passes to `monitor.on_progress`.
     """
 
     finished = Signal(object)
     failed = Signal(str)
     cancelled = Signal()
     progress = Signal(str)
+    advanced = Signal(float)
     _reported = Signal(str)
     _ended = Signal()
 
@@ -73,7 +75,7 @@ class BackgroundTask(QObject):
 
     def _run(self) -> None:
         try:
-            monitor = Monitor(on_stage=self._reported.emit, is_cancelled=self._stop.is_set)
+            monitor = Monitor(self._reported.emit, self._stop.is_set, self.advanced.emit)
             self._result = self._work(monitor)
         except Exception as error:
             if not self._stop.is_set():

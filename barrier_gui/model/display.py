@@ -17,7 +17,7 @@ from barrier_gui.model.values import (
 
 LAYOUTS = ("compare", "map")
 SCALED_FIELDS = ("pressure", "drawdown", "thickness", "speed")
-FAULT_COLOURS = ("plain", "resistance", "flow")
+FAULT_COLOURS = ("plain", "resistance", "flow", "influence")
 # matplotlib's names.
 COLOUR_MAPS = (
     "viridis",
@@ -113,7 +113,10 @@ class Page:
 
 @dataclass(frozen=True)
 class Display:
-    """`opacity` is the field's, on the map. `hidden` and `locked` name lists of parts."""
+    """`opacity` is the field's, on the map. `hidden` and `locked` name lists of parts.
+
+    `influence_on` is the label of the part whose head or flow colours the faults.
+    """
 
     layout: str | None = None
     opacity: float = 0.6
@@ -125,6 +128,7 @@ class Display:
     thickness: FieldScale = field(default_factory=FieldScale)
     speed: FieldScale = field(default_factory=FieldScale)
     figure: Page = field(default_factory=Page)
+    influence_on: str = ""
 
     def __post_init__(self) -> None:
         if self.layout is not None:
@@ -135,6 +139,7 @@ class Display:
         assign(
             self,
             opacity=opacity,
+            influence_on=as_text(self.influence_on, "influence_on"),
             hidden=_as_some_of(self.hidden, "hidden", tuple(KINDS)),
             locked=_as_some_of(self.locked, "locked", tuple(KINDS)),
         )

@@ -37,6 +37,14 @@ def same_accurate_answer(one: Model, other: Model) -> bool:
     )
 
 
+def same_study(one: Model, other: Model) -> bool:
+    """True if a fit or an ensemble of the one holds for the other."""
+    keys = "uncertain", "observations", "tolerance"
+    return all(getattr(one, key) == getattr(other, key) for key in keys) and same_physics(
+        one, other
+    )
+
+
 def tolerance_of(model: Model) -> float:
     """What an accurate answer aims at, also for a model that has no tolerance of its own."""
     return model.tolerance or DEFAULT_TOLERANCE

@@ -220,6 +220,12 @@ class Model:
     def refs(self, collection: str) -> list[PartRef]:
         return [PartRef(collection, i) for i in range(len(getattr(self, collection)))]
 
+    @property
+    def gauges(self) -> list[PartRef]:
+        """The observations, and then the wells that have a level: those with a radius."""
+        wells = [ref for ref in self.refs("wells") if self.part(ref).radius is not None]
+        return [*self.refs("observations"), *wells]
+
     def label(self, ref: PartRef) -> str:
         """What a part is called everywhere: ``barrier 3``, or ``barrier 3 "Main fault"``."""
         label, name = f"{KINDS[ref.collection].noun} {ref.position + 1}", self.part(ref).name

@@ -51,6 +51,8 @@ STYLES = {
     "too high": Style("#d81e3f", is_marker=True, shape="^", caption="Computed too high"),
     "too low": Style("#1446c8", is_marker=True, shape="v", caption="Computed too low"),
     "wells": Style("#3d8bfd", is_marker=True, caption="Well"),
+    "runs": Style("#3d8bfd"),
+    "doubtful runs": Style("#e07b00"),
     "particles": Style("#ffffff"),
     "times": Style("#ffe45c"),
     "capture": Style("#ffe45c", 1.2, casing="#10141a", caption="Capture zone"),

@@ -31,12 +31,6 @@ class GraphOptions(NamedTuple):
     has_derivative: bool = False
 
 
-def gauges_of(model: Model) -> list[PartRef]:
-    """The observations, and then the wells that have a level: those with a radius."""
-    wells = [ref for ref in model.refs("wells") if model.part(ref).radius is not None]
-    return [*model.refs("observations"), *wells]
-
-
 def gauge_name(model: Model, ref: PartRef) -> str:
     return " ".join(model.part(ref).name.split()) or model.title(ref)
 
@@ -83,7 +77,7 @@ def hydrograph_plot(
         "hydrographs",
         clock,
         unit._replace(name="Drawdown") if is_drawdown else unit,
-        [_thinned(each) for each in _on_axes(shown, *is_log)],
+        [thinned(each) for each in _on_axes(shown, *is_log)],
         [],
         caption=_caption(solved, curves, options.has_derivative and is_drawdown),
         is_logarithmic=is_log,
@@ -124,7 +118,7 @@ def _on_axes(curves: list[Curve], is_log_time: bool, is_log_value: bool) -> list
     return kept
 
 
-def _thinned(curve: Curve) -> Curve:
+def thinned(curve: Curve) -> Curve:
     """A logger's readings crowd at late times, and all of the early ones are kept."""
     if not curve.marker or (count := len(curve.x)) <= _MOST_DOTS:
         return curve

@@ -24,8 +24,11 @@ _LOOKS = {
     "gain": ("#23934a", "#5fd183", 1.8, ()),
     "loss": ("#c8501e", "#ff9466", 1.8, ()),
     "uplift": ("#b8338a", "#f582cb", 1.8, ()),
+    "runs": ("#1c6fd1", "#62aaff", 1.2, ()),
+    "spread": ("#1c6fd1", "#62aaff", 1.0, ()),
+    "band": ("#1c6fd1", "#62aaff", 0.0, ()),  # the outline of an area, which alone is drawn
 }
-_FILLED = ("gain", "loss", "uplift")  # down or up to zero
+_FILLED = ("gain", "loss", "uplift", "runs")  # down or up to zero
 FILL_OPACITY = 0.25
 _OTHER_COLOURS = (
     ("#23934a", "#5fd183"),

@@ -9,7 +9,7 @@ from barrier_gui.files.examples import load_model
 from barrier_gui.files.model_file import write_model
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import KINDS, Model, ModelError, PartRef, Uncertain, Units
-from barrier_gui.model.editing.doubts import with_doubts_following
+from barrier_gui.model.doubts import with_doubts_following
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
 from barrier_gui.model.uncertain import HOLDERS
 from barrier_gui.model.uncertain_values import UncertainValues, parts_by_name, parts_of, unit_of
@@ -169,7 +169,7 @@ class Site:
         if around is not None and sweep is not None:
             raise ModelError("sweep", "covers a whole range, and so cannot go with around")
         if sweep is None:
-            design = drawn_design(self._model, runs, seed, around and around._fit.fitted)
+            design = drawn_design(self._model, runs, seed, around._fit.fitted if around else None)
         else:
             number = as_whole(sweep, "sweep", len(UncertainValues(self._model)) - 1)
             design = swept_design(self._model, runs, number)

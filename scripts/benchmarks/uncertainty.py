@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 
 from barrier_gui.model import Model, Observation
-from barrier_gui.model.editing.doubts import with_doubt
+from barrier_gui.model.doubts import with_doubt
 from barrier_gui.model.uncertain_values import UncertainValues
 from barrier_gui.runtime import Monitor
 from benchmarks.measuring import medians, peak_bytes, ratio_row, row

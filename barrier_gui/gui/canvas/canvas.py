@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from barrier_gui.gui.canvas.area import DrawingArea
 from barrier_gui.gui.canvas.camera import PROJECTIONS
 from barrier_gui.gui.canvas.layers.field import MappedAnswer
+from barrier_gui.gui.canvas.layers.spread import MappedSpread
 from barrier_gui.gui.canvas.snapping import TARGETS
 from barrier_gui.gui.canvas.tools import drawing
 from barrier_gui.gui.canvas.tools.conditions import ConditionTool
@@ -71,7 +72,8 @@ class Canvas(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        self._above, self._below = QHBoxLayout(), QHBoxLayout()
+        self._key = QWidget()
+        self._above, self._below = QHBoxLayout(), QHBoxLayout(self._key)
         self._above.addWidget(self._make_header())
         self._below.setContentsMargins(0, 0, 8, 0)
         self._guests: Sequence[QWidget] = ()
@@ -80,7 +82,7 @@ class Canvas(QWidget):
         layout.addLayout(self._above)
         layout.addWidget(area.options)
         layout.addWidget(area, 1)
-        layout.addLayout(self._below)
+        layout.addWidget(self._key)
         layout.addWidget(self.readout)
         self.projection.chosen.connect(area.set_projection)
         area.view_reset.connect(self._follow_view)
@@ -124,6 +126,12 @@ class Canvas(QWidget):
             self.area.update()
         if self._describe and not self._document.is_dragging:
             self._read_out(self._pointer)
+
+    def show_spread(self, spread: MappedSpread | None) -> None:
+        """In place of the answer, whose colour bar then has nothing to say."""
+        self.area.scene.spread = spread
+        self._key.setVisible(spread is None)
+        self.area.update()
 
     def show_mesh(self, is_shown: bool) -> None:
         self.mesh_action.setChecked(is_shown)
@@ -199,6 +207,8 @@ class Canvas(QWidget):
 
     def _read_out(self, pointer: Pointer | None) -> None:
         self._pointer, describe = pointer, self._describe or (lambda point: "")
+        if self.area.scene.spread is not None:
+            describe = self.area.scene.spread.describe
         if pointer is None:
             self.readout.setText(describe(None))
             return

@@ -114,13 +114,13 @@ class PumpingTestDialog(FormDialog):
             raise ValueError("give the distance of each column that holds drawdowns")
         model = pumping_test_model(test, piezometers)
         assert model.time is not None and model.storage is not None
+        if model.time.end > test.duration + test.recovery:
+            remarks.append("The readings go on after the pump stops, and so does the run.")
         if self.table.found:
             guesses = {"permeability": cast(float, model.permeability), "storage": model.storage}
             doubts = (Uncertain(what, (x / _WRONG, x * _WRONG)) for what, x in guesses.items())
             model = replace(model, uncertain=tuple(doubts))
             remarks.append("Study > Fit then improves on the two guesses.")
-        if model.time.end > test.duration + test.recovery:
-            remarks.append("The readings go on after the pump stops, and so does the run.")
         return model, remarks
 
     def _preview(self) -> None:

@@ -85,14 +85,21 @@ class Form(QWidget):
 
     def change(self, make: Callable[[Any], Any], label: str) -> str:
         """Replace each subject by `make(subject)`, as one undo step. Returns why not, if not."""
+
+        def with_subjects_made(model: Model) -> Model:
+            made = [make(subject) for subject in self.subjects()]
+            return (
+                model.with_parts(dict(zip(self.refs, made, strict=True))) if self.refs else made[0]
+            )
+
+        return self.change_model(with_subjects_made, label)
+
+    def change_model(self, make: Callable[[Model], Model], label: str) -> str:
+        """As `change`, for an edit that reaches beyond the subjects."""
         if self._is_retired:
             return ""
         try:
-            made = [make(subject) for subject in self.subjects()]
-            model: Model = self.document.model
-            model = (
-                model.with_parts(dict(zip(self.refs, made, strict=True))) if self.refs else made[0]
-            )
+            model = make(self.document.model)
             self.document.model.require_unlocked(model)
         except ModelError as error:
             self.document.message.emit(f"{label} was refused: {error}")

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from barrier_gui.gui.forms.doubt_fields import add_doubt_fields
 from barrier_gui.gui.forms.form import COORDINATE_DIGITS, Binding, Form, attribute, item
 from barrier_gui.gui.forms.raster_fields import add_number_or_raster
 from barrier_gui.gui.forms.vertex_table import add_vertex_table
@@ -76,6 +77,7 @@ def add_permeability_fields(form: Form, key: str = "permeability") -> None:
     else:
         for i, j in ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)):
             form.number(f"k {'xyz'[i]}{'xyz'[j]}", unit, value.then(_tensor_entry(i, j)))
+    add_doubt_fields(form, key)
 
 
 def _principal_axes(permeability: Permeability) -> tuple[float, float, float]:

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from barrier_gui.gui.document import Document
+from barrier_gui.gui.forms.doubt_fields import add_doubt_fields
 from barrier_gui.gui.forms.form import Binding, Form, attribute, item
 from barrier_gui.gui.forms.raster_fields import number_or_raster
 from barrier_gui.gui.parts.value_fields import LEVEL_DIGITS
@@ -114,6 +115,12 @@ def _add_table(form: Form) -> None:
         cells = [PlainLabel(str(position + 1)), *_layer_fields(form, position)]
         for column, cell in enumerate(cells):
             grid.addWidget(cell, position + 2, column)
+    for what in ("permeability", "storage")[: 1 + (model.time is not None)]:
+        for ref in model.refs("layers"):
+            name = getattr(units, what).name.lower()
+            add_doubt_fields(
+                form, what, [ref], f"Not sure of the {name} of layer {ref.position + 1}"
+            )
 
 
 def _layer_fields(form: Form, position: int) -> list[QWidget]:

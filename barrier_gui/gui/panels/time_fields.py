@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from barrier_gui.gui.forms.doubt_fields import add_doubt_fields
 from barrier_gui.gui.forms.form import Binding, Form, attribute
 from barrier_gui.gui.widgets import format_number, parse_number
 from barrier_gui.model import Model, ModelError, Timing
@@ -26,9 +27,11 @@ def add_time_fields(form: Form) -> None:
         form.number(
             "Specific yield", units.porosity, attribute("aquifer.specific_yield"), positive=True
         )
+        add_doubt_fields(form, "specific_yield")
     tip = "What the ground releases as the pressure falls. Zones and layers may have their own"
     field = form.number("", units.storage, attribute("storage"), tip, positive=True, optional=True)
     field.setPlaceholderText("none")
+    add_doubt_fields(form, "storage")
     if model.units.system == "head" and model.dimension == 2 and model.aquifer is None:
         captions = {"storativity": "Storativity", "specific": "Specific storage"}
         form.choice("Shown as", captions, attribute("units.storage"))

@@ -4,6 +4,7 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
+from barrier_gui.gui.forms.doubt_fields import add_doubt_fields
 from barrier_gui.gui.forms.form import Binding, Form, attribute
 from barrier_gui.gui.forms.raster_fields import add_number_or_raster
 from barrier_gui.gui.forms.shared_fields import add_permeability_fields
@@ -38,6 +39,7 @@ def add_stored_field(form: Form, value: Value, optional: bool | None = None) -> 
         add_permeability_fields(form, value.key)
     elif value.may_be_raster:
         add_number_or_raster(form, value, binding)
+        add_doubt_fields(form, value.key)
     else:
         optional = not value.is_required if optional is None else optional
         field = _add_number(form, value, binding, optional=optional)
@@ -48,6 +50,7 @@ def add_barrier_fields(form: Form, kind: Kind) -> None:
     add_value_fields(form, kind)
     form.fields["Slider"] = ResistanceSlider(form.document)
     form.wide(form.fields["Slider"])
+    add_doubt_fields(form, "offset", caption="Not sure of its place")
 
 
 def add_zone_fields(form: Form, kind: Kind) -> None:
@@ -103,7 +106,9 @@ def _add_number(form: Form, value: Value, binding: Binding, **options: Any) -> N
     unit = value.unit(form.document.model.quantities)
     if value.quantity == "pressure":
         options["digits"] = LEVEL_DIGITS
-    return form.number("", unit, binding, value.hint, positive=value.is_positive, **options)
+    field = form.number("", unit, binding, value.hint, positive=value.is_positive, **options)
+    add_doubt_fields(form, value.key)
+    return field
 
 
 def _derived_binding(form: Form, derived: DerivedValue) -> Binding:

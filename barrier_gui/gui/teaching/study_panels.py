@@ -1,4 +1,4 @@
-"""The inspector and the study, each built when it is first asked for."""
+"""The inspector and the studies, each built when it is first asked for."""
 
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -13,9 +13,17 @@ from barrier_gui.gui.widgets import enter_typed_value
 if TYPE_CHECKING:
     from barrier_gui.gui.teaching.inspector.panel import Inspector
     from barrier_gui.gui.teaching.study.panel import StudyPanel
+    from barrier_gui.gui.uncertainty.ensemble_panel import EnsemblePanel
+    from barrier_gui.gui.uncertainty.fit_panel import FitPanel
+    from barrier_gui.uncertainty.fits.result import Fit
 
 # Each panel's title, its attribute here, and the share of the window's height that it needs.
-PANELS = {"Cell": ("inspector", 0.44), "Convergence": ("study", 0.42)}
+PANELS = {
+    "Cell": ("inspector", 0.44),
+    "Convergence": ("study", 0.42),
+    "Fit": ("fit", 0.44),
+    "Ensemble": ("ensemble", 0.44),
+}
 _SHARES = {"Hydrographs": 0.42}  # of the views that a lesson needs taller
 
 
@@ -44,6 +52,22 @@ class StudyPanels(QObject):
         self._add("Convergence", study := StudyPanel(self._workbench))
         return study
 
+    @cached_property
+    def fit(self) -> "FitPanel":
+        from barrier_gui.gui.uncertainty.fit_panel import FitPanel
+
+        self._add("Fit", panel := FitPanel(self._workbench))
+        panel.fitted.connect(self._offer_fit)
+        return panel
+
+    @cached_property
+    def ensemble(self) -> "EnsemblePanel":
+        from barrier_gui.gui.uncertainty.ensemble_panel import EnsemblePanel
+
+        panel = EnsemblePanel(self._workbench, self._last_fit)
+        self._add("Ensemble", panel).visibilityChanged.connect(panel.set_in_sight)
+        return panel
+
     def show(self, title: str) -> None:
         """Bring a panel below the pictures to the front, building it first if need be."""
         attribute, share = PANELS.get(title, ("", _SHARES.get(title, 0.0)))
@@ -63,6 +87,18 @@ class StudyPanels(QObject):
         enter_typed_value()
         self.show("Convergence")
         self.study.start()
+
+    def run_fit(self) -> None:
+        self.show("Fit")
+        if not self.fit.bar.is_running:
+            self.fit.start()
+
+    def _last_fit(self) -> "Fit | None":
+        return self.fit.fit if "Fit" in self._workbench.panels else None
+
+    def _offer_fit(self) -> None:
+        if "Ensemble" in self._workbench.panels:
+            self.ensemble.follow_model()
 
     def _add(self, title: str, panel: QWidget) -> QDockWidget:
         dock = self._workbench.add_panel(title, panel)

@@ -4,12 +4,18 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QVBoxLayout
 
 from barrier_gui.gui.exchange.form_dialog import FormDialog
-from barrier_gui.gui.forms.form import Form, attribute
+from barrier_gui.gui.forms.form import Binding, Form, attribute
 from barrier_gui.gui.views.viewport.widget import Viewport
 from barrier_gui.gui.widgets import format_number
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Unit
 from barrier_gui.model.display import COLOUR_MAPS, FieldScale
+from barrier_gui.scenes.maps.fault_colours import (
+    chosen_goal,
+    goal_title,
+    influence_goals,
+    missing_for_influence,
+)
 from barrier_gui.scenes.options import DERIVED_FIELDS
 from barrier_gui.scenes.pictures.fields import derived_unit, scale_name
 
@@ -20,7 +26,12 @@ _MAP_NAMES = {
     "RdYlBu_r": "Blue, yellow, red",
     "Spectral_r": "Spectral",
 }
-_FAULTS = {"plain": "All red", "resistance": "By resistance", "flow": "By the flow across"}
+_FAULTS = {
+    "plain": "All red",
+    "resistance": "By resistance",
+    "flow": "By the flow across",
+    "influence": "By their influence on a result",
+}
 
 
 class ColoursDialog(FormDialog):
@@ -31,7 +42,8 @@ class ColoursDialog(FormDialog):
         self.setWindowTitle("Contours and colours")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document, self._viewport = workbench.document, viewport
-        self.form, self._built_for = Form(self._document, ()), ("", Unit(""))
+        self.form = Form(self._document, ())
+        self._built_for: object = None
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.close)
         self._column = QVBoxLayout(self)
@@ -47,9 +59,15 @@ class ColoursDialog(FormDialog):
         name = scale_name(field) or "pressure"
         unit = model.quantities.velocity if name == "speed" else model.quantities.pressure
         unit = derived_unit(model, name) if name in DERIVED_FIELDS else unit
-        if (name, unit) != self._built_for:
-            self._built_for, old = (name, unit), self.form
-            self.form = self._build(name, unit)
+        is_asked = model.display.faults == "influence" and not missing_for_influence(model)
+        goals = (
+            {label: goal_title(model, ref) for label, ref in influence_goals(model).items()}
+            if is_asked
+            else {}
+        )
+        if (name, unit, goals) != self._built_for:
+            self._built_for, old = (name, unit, goals), self.form
+            self.form = self._build(name, unit, goals)
             self._column.replaceWidget(old, self.form)
             old.retire()
         self.form.refresh()
@@ -60,7 +78,7 @@ class ColoursDialog(FormDialog):
             now = f": {format_number(getattr(scale, end) / unit.factor, 4)}" if is_shown else ""
             self.form.fields[unit.label(caption)].setPlaceholderText(f"auto{now}")
 
-    def _build(self, name: str, unit: Unit) -> Form:
+    def _build(self, name: str, unit: Unit, goals: dict[str, str]) -> Form:
         form, own = Form(self._document, ()), f"display.{name}"
         form.heading(unit.name)
         if name != "speed":  # its contours are the pressure's
@@ -77,4 +95,12 @@ class ColoursDialog(FormDialog):
         form.edit_button("Back to automatic", lambda m: m.with_display(**{name: FieldScale()}))
         form.heading("Faults on the drawing")
         form.choice("Colours", _FAULTS, attribute("display.faults"))
+        if goals:
+            label = Binding(
+                lambda m: m.label(chosen_goal(m)), attribute("display.influence_on").put
+            )
+            form.choice("Result", goals, label)
+        form.note(
+            lambda x: missing_for_influence(x[0]) * (x[0].display.faults == "influence"), "warning"
+        )
         return form

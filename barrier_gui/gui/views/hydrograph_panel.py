@@ -15,7 +15,6 @@ from barrier_gui.scenes.hydrographs import (
     MOST_GAUGES,
     GraphOptions,
     gauge_name,
-    gauges_of,
     hydrograph_plot,
 )
 from barrier_gui.scenes.plots import Plot
@@ -99,7 +98,7 @@ class HydrographPanel(QWidget):
         model = self._document.model
         if self.gauge.value() is not None:
             return [self.gauge.value()]
-        return [*(model.refs("observations") or gauges_of(model))][:MOST_GAUGES]
+        return [*(model.refs("observations") or model.gauges)][:MOST_GAUGES]
 
     def show_as(self, options: GraphOptions) -> None:
         self.quantity.set_value(options.is_drawdown)
@@ -118,7 +117,7 @@ class HydrographPanel(QWidget):
         model = self._document.model
         if self._is_run != (model.time is not None):
             self._offer()
-        refs = gauges_of(model) if self._is_run else []
+        refs = model.gauges if self._is_run else []
         is_many = len(model.observations or refs) > MOST_GAUGES
         names: dict[PartRef | None, str] = {
             None: f"The first {MOST_GAUGES}" if is_many else "Together"

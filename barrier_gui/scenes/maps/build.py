@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barrier_gui.analysis.barrier_flows import barrier_flows
 from barrier_gui.analysis.contours import contour_segments, is_still
 from barrier_gui.analysis.dry_ground import split_wetness
 from barrier_gui.layers import shown_bounds
-from barrier_gui.model import Model, Unit
-from barrier_gui.scenes.colours import ColourScale, colour_table
-from barrier_gui.scenes.map_field import FIRST_COLOUR, FaultColours, MapContours, MapField
+from barrier_gui.model import Model
+from barrier_gui.scenes.colours import colour_table
+from barrier_gui.scenes.map_field import FIRST_COLOUR, MapContours, MapField
 from barrier_gui.scenes.options import Plane, ViewOptions
 from barrier_gui.scenes.pictures.block_view import block_picture
 from barrier_gui.scenes.pictures.dry_cover import DRY_PIXEL, wet_contours
@@ -22,8 +21,6 @@ from barrier_gui.scenes.shapes import NO_SEGMENTS, Pane, Picture
 
 if TYPE_CHECKING:
     from barrier_gui.darcy import Solution
-
-_FLOW_DECADES = 4  # below the largest flow; a smaller one is as good as none
 
 
 def plan_options(model: Model, options: ViewOptions) -> ViewOptions:
@@ -70,26 +67,6 @@ def map_picture(solution: "Solution", options: ViewOptions) -> Picture:
     )
     _load_kernel(mapped)
     return Picture(solution, options, (Pane(field.title),), scale, map=mapped)
-
-
-def fault_colours(model: Model, solution: "Solution | None") -> FaultColours | None:
-    """As the model's display asks. The flow needs a solution that has the same barriers."""
-    choice, quantities = model.display.faults, model.quantities
-    if choice == "resistance" and model.barriers:
-        unit = quantities.resistance
-        values = np.log10(
-            [each.resistance(model.viscosity) / unit.factor for each in model.barriers]
-        )
-    elif choice == "flow" and solution and len(solution.model.barriers) == len(model.barriers) > 0:
-        unit = quantities.flow._replace(name="Flow across")
-        flows = np.array([each.gross for each in barrier_flows(solution)]) / unit.factor
-        values = np.log10(flows.clip(min=(flows.max() or 1) * 10.0**-_FLOW_DECADES))
-    else:
-        return None
-    low = np.floor(values.min() + 1e-9)
-    high = max(np.ceil(values.max() - 1e-9), low + 1)
-    unit = Unit(unit.name, unit.symbol)
-    return FaultColours(values, ColourScale(unit, low, high, "YlOrRd", is_logarithmic=True))
 
 
 @cache

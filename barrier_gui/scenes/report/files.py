@@ -22,7 +22,7 @@ from barrier_gui.model import ModelError, SolveError
 from barrier_gui.model.timeline import even_times
 from barrier_gui.scenes.charts import chart_of
 from barrier_gui.scenes.curves import probe_plots
-from barrier_gui.scenes.hydrographs import MOST_GAUGES, GraphOptions, gauges_of, hydrograph_plot
+from barrier_gui.scenes.hydrographs import MOST_GAUGES, GraphOptions, hydrograph_plot
 from barrier_gui.scenes.options import DERIVED_FIELDS, ViewOptions, offered_fields
 from barrier_gui.scenes.plots import Plot
 from barrier_gui.scenes.report.animation import FRAMES, write_animation
@@ -107,7 +107,7 @@ def _site_plots(solution: Solution) -> Iterator[tuple[str, list[Plot]]]:
         yield f"river-{position + 1}", river_plots(solution, position)
     for position in range(len(solution.model.uplifts)):
         yield f"uplift-{position + 1}", [uplift_plot(solution, position)]
-    if solution.time is not None and (refs := gauges_of(solution.model)[:MOST_GAUGES]):
+    if solution.time is not None and (refs := solution.model.gauges[:MOST_GAUGES]):
         views = GraphOptions(), GraphOptions(axes="log-log", has_derivative=True)
         semi_log, log_log = (hydrograph_plot(solution, solution.model, refs, v) for v in views)
         yield "hydrographs", [semi_log._replace(caption=""), log_log]

@@ -20,7 +20,8 @@ from barrier_gui.model.notices import group_notices
 from barrier_gui.model.times import format_time
 from barrier_gui.model.wording import one_line
 from barrier_gui.scenes.charts import chart_of
-from barrier_gui.scenes.maps.build import fault_colours, map_picture, plan_options
+from barrier_gui.scenes.maps.build import map_picture, plan_options
+from barrier_gui.scenes.maps.fault_colours import fault_colours
 from barrier_gui.scenes.options import ViewOptions
 from barrier_gui.scenes.pictures.chart_marks import traces_on
 from barrier_gui.scenes.pictures.mark_types import Marks

@@ -12,7 +12,7 @@ from barrier_gui.layers import stretches_of
 from barrier_gui.model import FEATURES, KINDS, Model, PartRef
 from barrier_gui.model.editing.automatic_probe import is_automatic
 from barrier_gui.model.wording import one_line, sentence
-from barrier_gui.scenes.maps.build import fault_colours
+from barrier_gui.scenes.maps.fault_colours import fault_colours
 from barrier_gui.scenes.part_summaries import condition_text, main_value_text, well_summary
 from barrier_gui.scenes.pictures.mark_types import Marks
 

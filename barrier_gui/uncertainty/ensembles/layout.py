@@ -17,6 +17,8 @@ _MAP_PIXELS, _CAPTURE_PIXELS = 160, 480  # along the longer side
 # Each list's columns in the table.
 _INFLOWS = {"wells": "well", "sources": "source", "rivers": "river", "leakage": "leakage"}
 
+_QUANTITIES = {"outflow": "Outflow", "inflow": "Inflow", "storage": "Release"}
+
 
 class Outcome(NamedTuple):
     """One number of each run. `kind` is "outflow", "inflow", "level", "storage" or "total"."""
@@ -26,6 +28,11 @@ class Outcome(NamedTuple):
     unit: Unit
     kind: str
     part: PartRef | None = None
+
+    @property
+    def quantity(self) -> str:
+        """Its name on an axis."""
+        return _QUANTITIES.get(self.kind, self.unit.name)
 
 
 class Track(NamedTuple):
@@ -96,11 +103,6 @@ class RunLayout:
         )
 
 
-def _gauges(model: Model) -> list[PartRef]:
-    wells = [ref for ref in model.refs("wells") if model.part(ref).radius is not None]
-    return [*model.refs("observations"), *wells]
-
-
 def _outcomes(model: Model) -> tuple[Outcome, ...]:
     flow, level = model.quantities.flow, model.quantities.pressure
 
@@ -115,7 +117,7 @@ def _outcomes(model: Model) -> tuple[Outcome, ...]:
     if model.time is not None:
         found.append(Outcome("storage", "Release from storage", flow, "storage"))
     found.append(Outcome("total-flow", "Total flow", flow, "total"))
-    for ref in _gauges(model):
+    for ref in model.gauges:
         column = "well-level" if ref.collection == "wells" else "observation"
         found.append(of(ref, column, level.name.lower(), level, "level"))
     return tuple(found)
@@ -125,7 +127,7 @@ def _tracks(model: Model) -> tuple[Track, ...]:
     shares = (np.arange(_ALONG_A_PROBE) + 0.5) / _ALONG_A_PROBE
     along = {ref: shares * Polyline(model.part(ref).points).length for ref in model.refs("probes")}
     if model.time is not None:
-        along |= dict.fromkeys(_gauges(model), dense_times(model, _PER_DECADE, _MOST_TIMES))
+        along |= dict.fromkeys(model.gauges, dense_times(model, _PER_DECADE, _MOST_TIMES))
     ends = np.cumsum([len(x) for x in along.values()], dtype=int).tolist()
     pairs = zip(along.items(), ends, strict=True)
     return tuple(Track(ref, x, slice(end - len(x), end)) for (ref, x), end in pairs)

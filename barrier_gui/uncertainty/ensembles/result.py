@@ -74,6 +74,12 @@ class Ensemble:
         runs = f"{count:,}" + f" of {wanted:,}" * (count < wanted) + " run" + "s" * (wanted > 1)
         return runs + f"; {len(self.failed):,} failed" * bool(self.failed)
 
+    @property
+    def description(self) -> str:
+        tolerance = self.model.tolerance
+        answers = f"solved to {format_share(tolerance)}" if tolerance else "the quick answer"
+        return f"{self.tally}, {self.design.description}. Each is {answers}."
+
     @cached_property
     def warnings(self) -> list[str]:
         found = []

@@ -88,7 +88,7 @@ class _Fitting:
         fitted, computed = values.values(self.point).clip(low, high), self._computed(solution)
         fit = Fit(values, self.measured, fitted, computed, low, high, found.correlation, check)
         scatter = robust_scatter(self.fine, self.measured.weight * fit.residuals)
-        noise = max((values.model.tolerance or 0) * self._scale(), 100 * least_scatter(self.fine))
+        noise = max((values.model.tolerance or 0) * self._scale(), least_scatter(self.fine))
         warnings = (
             *self.warnings,
             *(value_warnings(fit) if found.has_scatter else [_TOO_FEW]),

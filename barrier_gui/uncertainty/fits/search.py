@@ -7,8 +7,8 @@ from scipy.optimize import least_squares
 
 from barrier_gui.uncertainty.fits.misfit import Misfit
 
-# Of the largest measured value. A smaller scatter is rounding, and pins down nothing.
-_LEAST_SCATTER = 1e-7
+# No measurement counts as more exact than these shares of their range, and of the largest of them.
+_OF_RANGE, _OF_LARGEST = 1e-4, 1e-7
 _INSIDE = 1e-3  # of a range: the search cannot start on a bound
 _GAIN = 0.003  # of χ², for each value: a step that gains less ends the search
 _SAME_POINT, _SAME_PLACE = 1e-5, 3e-3  # in the coordinates; the second with an offset
@@ -79,7 +79,7 @@ class Search:
             self._on_step(at(step))
             return np.pad(misfit.jacobian(at(step), is_free)[:, is_free], ((0, 1), (0, 0))) / floor
 
-        # The extra residual of 1 ends the search once the rest is rounding.
+        # The extra residual of 1 ends the search once the rest is well below the least scatter.
         found = least_squares(
             lambda step: np.append(misfit.residuals(at(step)) / floor, 1),
             np.ones(is_free.sum()),
@@ -116,8 +116,9 @@ class Search:
 
 
 def least_scatter(misfit: Misfit) -> float:
-    measured = misfit.measured
-    return _LEAST_SCATTER * float(np.abs(measured.weight * measured.pressure).max() or 1.0)
+    weight, pressure = misfit.measured.weight, misfit.measured.pressure
+    spread = np.ptp(weight * (pressure - np.median(pressure)))
+    return float(max(_OF_RANGE * spread, _OF_LARGEST * (np.abs(weight * pressure).max() or 1.0)))
 
 
 def robust_scatter(misfit: Misfit, residuals: np.ndarray) -> float:

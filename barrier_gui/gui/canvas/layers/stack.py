@@ -9,18 +9,22 @@ from PySide6.QtGui import QColor, QPainter
 from barrier_gui.gui.canvas.camera import CanvasCamera
 from barrier_gui.gui.canvas.layers import parts
 from barrier_gui.gui.canvas.layers.background import BackgroundLayer
-from barrier_gui.gui.canvas.layers.coloured_faults import draw_coloured_faults, draw_fault_scale
+from barrier_gui.gui.canvas.layers.coloured_faults import (
+    FaultColouring,
+    draw_coloured_faults,
+    draw_scale,
+)
 from barrier_gui.gui.canvas.layers.conditions import draw_conditions
 from barrier_gui.gui.canvas.layers.field import MappedAnswer
 from barrier_gui.gui.canvas.layers.mesh import MeshLayer
 from barrier_gui.gui.canvas.layers.rulers import draw_grid
+from barrier_gui.gui.canvas.layers.spread import MappedSpread
 from barrier_gui.gui.canvas.segments import ModelSegments, Strokes, positions_by_collection
 from barrier_gui.gui.parts.table import KIND_VIEWS
 from barrier_gui.gui.style import theme
 from barrier_gui.gui.style.painting import CachedLayer, draw_dots, draw_segments, pen
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.scenes.map_field import FaultColours
-from barrier_gui.scenes.maps.build import fault_colours
 
 _CULLING_MARGIN = 12  # pixels: the radius of the largest marker
 
@@ -28,7 +32,7 @@ _CULLING_MARGIN = 12  # pixels: the radius of the largest marker
 class LayerStack(QObject):
     """`highlight` holds a cell's vertices, and `place` the point that a warning speaks of.
 
-    `answer` is drawn beneath the parts.
+    `answer` is drawn beneath the parts, unless an ensemble's `spread` is.
     """
 
     changed = Signal()
@@ -41,10 +45,10 @@ class LayerStack(QObject):
         self.mesh = MeshLayer(workbench, self)
         self.background = BackgroundLayer(self._document, self)
         self.answer: MappedAnswer | None = None
-        self._shown = workbench.answer
-        self._fault_colours: tuple[object, FaultColours | None] = None, None
+        self.spread: MappedSpread | None = None
+        self.fault_colouring = FaultColouring(workbench, self)
         self._ground, self._resting, self._field = CachedLayer(), CachedLayer(), CachedLayer()
-        workbench.answer.changed.connect(self._follow_flows)
+        self.fault_colouring.changed.connect(self.changed)
         self._faults = CachedLayer()
         self.mesh.changed.connect(self.changed)
         self.background.changed.connect(self.changed)
@@ -63,7 +67,9 @@ class LayerStack(QObject):
         self._ground.draw(
             painter, (ground, len(self.background.levels)), partial(self._draw_ground, camera)
         )
-        if self.answer is not None:
+        if self.spread is not None:
+            self.spread.draw(painter, camera)
+        elif self.answer is not None:
             paint = partial(self.answer.draw, camera, model, model_segments)
             self._field.draw(painter, (camera, self.answer, model.display), paint)
         self.mesh.draw(painter, camera)
@@ -71,7 +77,7 @@ class LayerStack(QObject):
             parts.draw_planes(painter, camera, model)
         selected, resting = self._split(camera, model_segments)
         glowing = dict(selected)
-        if coloured := self._colours_of_faults():
+        if coloured := self.fault_colouring.colours():
             for strokes in (selected, resting):
                 strokes["barriers"] = Strokes(np.empty((0, 2, 2)), np.arange(0))
         shapes = [strokes.segments.tobytes() for strokes in resting.values()]
@@ -89,21 +95,17 @@ class LayerStack(QObject):
         parts.draw_glow(painter, camera, glowing, 0.3)
         if coloured and len((faults := model_segments.strokes["barriers"]).owners):
             paint = partial(_draw_faults, camera, faults, coloured)
-            self._faults.draw(painter, (camera, self._fault_colours[0]), paint)
+            self._faults.draw(
+                painter,
+                (camera, faults.segments.tobytes(), coloured.values.tobytes(), coloured.scale),
+                paint,
+            )
         parts.draw_parts(painter, camera, model, selected, is_selected=True)
         parts.draw_well_radii(painter, camera, model)
         parts.draw_names(painter, camera, model)
         self._draw_marks(painter, camera, model.dimension)
-
-    def _colours_of_faults(self) -> FaultColours | None:
-        model, solution = self._document.model, self._shown.solution
-        if (key := (model, solution)) != self._fault_colours[0] and model.display.faults != "plain":
-            self._fault_colours = key, fault_colours(model, solution)
-        return None if model.display.faults == "plain" else self._fault_colours[1]
-
-    def _follow_flows(self) -> None:
-        if self._document.model.display.faults == "flow":
-            self.changed.emit()
+        if self.spread is not None:
+            self.spread.draw_scale(painter, camera)
 
     def _split(
         self, camera: CanvasCamera, model_segments: ModelSegments
@@ -152,4 +154,4 @@ def _draw_faults(
     camera: CanvasCamera, faults: Strokes, coloured: FaultColours, painter: QPainter
 ) -> None:
     draw_coloured_faults(painter, camera, faults.touching(*camera.visible), coloured)
-    draw_fault_scale(painter, camera, coloured)
+    draw_scale(painter, camera, coloured.scale, coloured.scale.unit.label().split("\n"))

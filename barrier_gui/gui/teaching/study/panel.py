@@ -23,10 +23,10 @@ from barrier_gui.files.tables_out import write_table
 from barrier_gui.gui.exchange.saving import ask_where_to_save
 from barrier_gui.gui.model_edits import METHOD_TITLES, method_name
 from barrier_gui.gui.style.lettering import typeset
+from barrier_gui.gui.task_bar import TaskBar
 from barrier_gui.gui.teaching.sketches.sketch_file import PICTURE_FILTERS, write_sketch
 from barrier_gui.gui.teaching.study.plot import StudyPlot
 from barrier_gui.gui.teaching.study.table import StudyTable, study_columns
-from barrier_gui.gui.teaching.study.task_bar import TaskBar
 from barrier_gui.gui.widgets import Choice, PlainLabel
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model.physics import same_physics

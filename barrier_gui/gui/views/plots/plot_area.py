@@ -43,7 +43,8 @@ class PlotArea(QWidget):
         self.hint.setText(hint)
         self.hint.setVisible(not plots)
         self.setAutoFillBackground(bool(plots))
-        self.legend.setVisible(len(plots) > 1 or any(each.is_in_time for each in plots))
+        curves = [curve for plot in plots for curve in plot.curves if curve.label]
+        self.legend.setVisible(bool(curves) and (len(plots) > 1 or plots[0].is_in_time))
         if not plots and self.view is None:
             return
         from barrier_gui.gui.views.plots.plot_view import PlotView, curve_pen
@@ -55,9 +56,8 @@ class PlotArea(QWidget):
             self._layout.addWidget(self.view, 1)
         self.view.setVisible(bool(plots))
         if plots:
-            has_titles = not (plots[0].scatter or plots[0].is_in_time)
+            has_titles = not (plots[-1].scatter or plots[0].is_in_time)
             self.view.show_plots(list(map(self._with_short_title, plots)), has_titles)
-            curves = (curve for plot in plots for curve in plot.curves if curve.label)
             self.legend.show_entries({curve.label: curve_pen(curve) for curve in curves})
             if is_other_part:
                 self.view.fit()

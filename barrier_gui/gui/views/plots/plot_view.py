@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from functools import cache
 from math import ceil
 
 import numpy as np
@@ -22,13 +23,17 @@ _MOST_COLUMNS = 4
 _REACH = 5  # pixels within which the pointer is on a crossing
 _SMOOTH_POINTS = 1500  # Qt draws longer wide curves too slowly when it smooths them
 _TITLE_LETTERS = 40
-_DOT = 10  # pixels across
+_DOT, _SMALL_DOT = 10, 7  # pixels across
+_FEW_DOTS = 60
+_brush = cache(pg.mkBrush)  # pyqtgraph draws one picture of a dot for each brush
 _SYMBOLS = {"o": "o", "D": "d", "^": "t1", "v": "t"}
 
 
 def curve_pen(curve: Curve, boldness: float = 1.0) -> QPen:
     colour, width, dashes = curve.look(theme.is_dark())
     pen = pg.mkPen(colour, width=width * boldness, dash=list(dashes) or None)
+    if not width:
+        pen.setStyle(Qt.PenStyle.NoPen)
     if not dashes:
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)  # square ones show as dots at tiny steps
     return pen
@@ -62,6 +67,9 @@ class _Panel(pg.PlotItem):
             self.getAxis(side).enableAutoSIPrefix(False)
 
     def draw(self, plot: Plot, owner: QWidget, has_title: bool, boldness: float) -> None:
+        if (dots := plot.scatter) is not None:
+            placed_dots = _on_screen(plot, Curve("", "", dots.x, dots.y))
+            plot = plot._replace(scatter=dots._replace(x=placed_dots.x, y=placed_dots.y))
         last, self.shown = self.shown, plot
         if last and (last.y_unit, last.is_logarithmic) != (plot.y_unit, plot.is_logarithmic):
             self.enableAutoRange()  # a zoom into one quantity would hide another
@@ -80,8 +88,9 @@ class _Panel(pg.PlotItem):
             is_smooth = len(curve.x) < _SMOOTH_POINTS
             pen = curve_pen(curve, boldness)
             line.setData(curve.x, curve.y, pen=pen, connect="finite", antialias=is_smooth)
-            line.setFillLevel(0.0 if curve.is_filled else None)
-            line.setBrush(faded(pen.color().name(), FILL_OPACITY) if curve.is_filled else None)
+            level = "enclosed" if curve.role == "band" else 0.0 if curve.is_filled else None
+            line.setFillLevel(level)
+            line.setBrush(None if level is None else faded(pen.color().name(), FILL_OPACITY))
             line.setSegmentedLineMode("on" if pen.style() == Qt.PenStyle.SolidLine else "off")
         values = np.concatenate([curve.y for curve in plot.curves])
         values = values[np.isfinite(values)]
@@ -95,9 +104,12 @@ class _Panel(pg.PlotItem):
             )
         if (scatter := plot.scatter) is not None:
             looks = [STYLES[style] for style in scatter.styles]
+            brushes = [_brush(look.colour) for look in looks]
             symbols = [_SYMBOLS[look.shape] for look in looks]
-            self.dots.setData(scatter.x, scatter.y, symbol=symbols, brush=[s.colour for s in looks])
+            self.dots.setData(scatter.x, scatter.y, symbol=symbols, brush=brushes)
+            self.dots.setSize(_DOT if len(looks) <= _FEW_DOTS else _SMALL_DOT)
         self.dots.setVisible(scatter is not None)
+        self.rings.setVisible(scatter is not None)
         self._set_labels(plot, owner, has_title)
         self.getViewBox().prepareForPaint()  # during the paint, this would cause a second one
 

@@ -43,11 +43,11 @@ def entries_of(model: Model, what: str, refs: Sequence[PartRef]) -> list[Uncerta
 def with_doubt(model: Model, what: str, refs: Sequence[PartRef]) -> Model:
     """Each part varies on its own, unless it shares its name. One without a name gets one."""
     model = _with_names(model, refs)
-    holders = {model.part(ref).name: ref for ref in refs} or {None: None}
+    holders: dict[str | None, PartRef | None] = {model.part(ref).name: ref for ref in refs}
     known = {entry.of for entry in model.uncertain if entry.what == what}
     added = (
         Uncertain(what, _first_range(model, what, ref), name)
-        for name, ref in holders.items()
+        for name, ref in (holders or {None: None}).items()
         if name not in known
     )
     return replace(model, uncertain=(*model.uncertain, *added))

@@ -8,15 +8,22 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from barrier_gui.gui.tasks import BackgroundTask
 from barrier_gui.gui.widgets import ElidedLabel
+from barrier_gui.model.wording import sentence
 from barrier_gui.runtime import Monitor
+
+_STEPS = 1000
 
 
 class TaskBar(QWidget):
-    """Signals of older tasks are ignored. `options` go before the status, and `actions` after."""
+    """Signals of older tasks are ignored. `options` go before the status, and `actions` after.
+
+    `stopped` follows a task that has failed or was cancelled with the button.
+    """
 
     start_requested = Signal()
     finished = Signal(object)
     progressed = Signal()
+    stopped = Signal()
 
     def __init__(self, caption: str, options: list[QWidget], actions: list[QWidget]) -> None:
         super().__init__()
@@ -41,6 +48,7 @@ class TaskBar(QWidget):
         self.stop()
         task = BackgroundTask(work)
         task.progress.connect(self._report)
+        task.advanced.connect(self._advance)
         task.finished.connect(self._finish)
         task.failed.connect(self._fail)
         self._follow(task)
@@ -59,18 +67,25 @@ class TaskBar(QWidget):
     def _follow(self, task: BackgroundTask | None) -> None:
         self._task = task
         self.button.setText("Cancel" if task else self._caption)
+        self._busy.setMaximum(0)
         self._busy.setVisible(task is not None)
 
     def _press(self) -> None:
         if self.is_running:
             self.stop()
             self.say("Cancelled.")
+            self.stopped.emit()
         else:
             self.start_requested.emit()
 
     def _report(self, stage: str) -> None:
-        self.say(f"{stage}…")
+        self.say(f"{sentence(stage)}…")
         self.progressed.emit()
+
+    def _advance(self, share: float) -> None:
+        if self.sender() is self._task:
+            self._busy.setMaximum(_STEPS)
+            self._busy.setValue(round(share * _STEPS))
 
     def _finish(self, result: object) -> None:
         self._follow(None)
@@ -80,3 +95,4 @@ class TaskBar(QWidget):
     def _fail(self, text: str) -> None:
         self._follow(None)
         self.say(f"Failed: {text}", "error")
+        self.stopped.emit()

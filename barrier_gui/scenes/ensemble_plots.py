@@ -75,6 +75,8 @@ def runs_plot(ensemble: Ensemble, outcome: int, number: int) -> Plot:
     labels = [f"Run {each.run + 1}: click to open it. {each.warning}" for each in runs]
     refs = [PartRef(RUNS, each.run) for each in runs]
     styles = ["doubtful runs" if each.warning else RUNS for each in runs]
+    caption = "Click a run to open it." + " Orange ones warn." * any(each.warning for each in runs)
+    caption += f" Only {len(rows):,} are drawn." * (len(rows) < len(x))
     return Plot(
         f"runs {outcome} {number}",
         Unit(uncertain.title(number), along.symbol),
@@ -82,7 +84,7 @@ def runs_plot(ensemble: Ensemble, outcome: int, number: int) -> Plot:
         [line],
         [],
         scatter=Scatter(x[rows], y[rows], styles, refs, labels),
-        caption=f"{len(rows):,} of the runs are drawn." * (len(rows) < len(x)),
+        caption=caption,
         is_logarithmic=(bool(uncertain.is_logarithmic[number]), is_log),
     )
 

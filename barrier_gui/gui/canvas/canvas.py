@@ -131,6 +131,7 @@ class Canvas(QWidget):
         """In place of the answer, whose colour bar then has nothing to say."""
         self.area.scene.spread = spread
         self._key.setVisible(spread is None)
+        self._read_out(self._pointer)
         self.area.update()
 
     def show_mesh(self, is_shown: bool) -> None:

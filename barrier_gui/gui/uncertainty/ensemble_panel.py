@@ -31,6 +31,7 @@ from barrier_gui.uncertainty.fits.result import Fit
 _FIRST_RUNS, _MOST_SWEEPS = 100, 200
 _QUICK = "The paper's method on the model's own mesh, with no check of its error. Far quicker"
 _OUTDATED = "Out of date: the model has changed since this ensemble began."
+_USE = "Draw the runs from the ranges or from a fit, or sweep one value over its range."
 _NOTHING = 'Nothing to vary yet. In the editor, tick "Not sure" under a value.'
 
 
@@ -143,7 +144,7 @@ class EnsemblePanel(QWidget):
         self.save.setEnabled(self.ensemble is not None)
         self.view.mark(run)
         if (ensemble := self.ensemble) is None:
-            self.view.remarks.say(_obstacle(model) or "Press Run.")
+            self.view.remarks.say(_obstacle(model) or _USE)
         else:
             outdated = [_OUTDATED] * (not self._is_current())
             self.view.remarks.say(ensemble.description, [*outdated, *ensemble.warnings])

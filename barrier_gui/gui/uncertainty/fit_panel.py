@@ -93,6 +93,7 @@ class FitPanel(QWidget):
     def _lay_out(self) -> None:
         self.table.setRootIsDecorated(False)
         self.table.setUniformRowHeights(True)
+        self.table.setStyleSheet("QTreeView::item { padding: 1px 5px; }")
         header = self.table.header()
         self.table.setColumnCount(3)
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

@@ -103,6 +103,7 @@ class SpreadView(QSplitter):
         rows = QFormLayout()
         rows.setContentsMargins(8, 2, 4, 2)
         rows.setVerticalSpacing(3)
+        rows.setHorizontalSpacing(8)
         for caption, choice in (("Result", self.result), ("Map", self.map)):
             choice.setSizeAdjustPolicy(
                 Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -208,12 +209,11 @@ def _of_result(ensemble: Ensemble, kind: str, number: int, against: int | None) 
         return _Shown(tally, hint="It lies outside the domain, and so has no value.")
     if (swept := ensemble.design.swept) is not None:
         plot = views.runs_plot(ensemble, number, swept)
-        return _Shown(f"{tally} Click a run to open it. {plot.caption}", [plot])
+        return _Shown(f"{tally} {plot.caption}", [plot])
     importance = views.importance_table(ensemble, number)
     if against is None:
         against = importance.parts[0].position if importance else 0
     plots = [views.histogram(ensemble, number), views.runs_plot(ensemble, number, against)]
-    text = (
-        f"{tally} Median {ensemble.spread_text(number)}. Click a run to open it. {plots[1].caption}"
-    )
+    median = f"Median {ensemble.layout.outcomes[number].quantity.lower()}"
+    text = f"{tally} {median} {ensemble.spread_text(number)}. {plots[1].caption}"
     return _Shown(text, plots, importance)

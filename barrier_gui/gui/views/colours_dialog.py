@@ -30,7 +30,7 @@ _FAULTS = {
     "plain": "All red",
     "resistance": "By resistance",
     "flow": "By the flow across",
-    "influence": "By their influence on a result",
+    "influence": "By influence",
 }
 
 

@@ -66,7 +66,7 @@ def sensitivities() -> Iterator[Figure]:
         models = [replace(each, **changes) for each in steady]
         yield Figure(name, [sites.sensitivity_errors(each).max() for each in models], 1e-4)
         errors = [sites.influence_error(each, goal) for each in models[:3] for goal in goals]
-        yield Figure(f"{name}, adjoint", errors, 1e-4)
+        yield Figure(f"{name}, adjoint", errors, sites.adjoint_limit(models[0]))
     run = sites.sensitivity_errors(sites.pumping_beside_a_fault())
     yield Figure("in time", run.tolist(), 1e-4)
 

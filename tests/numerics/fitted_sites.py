@@ -117,6 +117,11 @@ def sensitivity_errors(model, step=1e-3):
     return np.abs(found - differences).max(axis=1) / np.abs(differences).max(axis=1)
 
 
+def adjoint_limit(model):
+    """Under a water table, the adjoint leaves out the part of a well's cone that a cell misses."""
+    return 1e-3 if model.aquifer else 1e-4
+
+
 def influence_error(model, goal, step=1e-3):
     """The adjoint's largest error against central differences, over the largest influence."""
 
@@ -137,4 +142,6 @@ def influence_error(model, goal, step=1e-3):
         (value(position, np.exp(step)) - value(position, np.exp(-step))) / (2 * step)
         for position in range(len(model.barriers))
     ]
-    return np.abs(mesh.influence_on(goal) - differences).max() / (np.abs(differences).max() or 1)
+    is_dry = goal.collection == "wells" and mesh.solved.system.is_held.all()
+    largest = HEAD if is_dry else np.abs(differences).max()  # its level then stays at the base
+    return np.abs(mesh.influence_on(goal) - differences).max() / largest

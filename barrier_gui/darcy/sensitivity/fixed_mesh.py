@@ -46,7 +46,7 @@ class FixedMesh:
         self.mesh, self.times = mesh, times
         self._solver, self._fitted = solver, fitted
         self._linear: KeptFactors | None = None
-        self._last: _Solved | None = None
+        self._last: _Variant | None = None
 
     @classmethod
     def first_of(cls, model: Model, times: np.ndarray, monitor: Monitor) -> "FixedMesh":
@@ -63,7 +63,7 @@ class FixedMesh:
         return cls(Solver(monitor=monitor), solution.mesh, solution.fitted, times)
 
     @property
-    def solved(self) -> "_Solved":
+    def solved(self) -> "_Variant":
         """The model that `solve` took last."""
         assert self._last is not None
         return self._last
@@ -77,11 +77,11 @@ class FixedMesh:
         last, self._last = self._last, None
         system = self._system(model)
         if model.time is not None:
-            self._last = _Solved(system, History(system, QUICK_ERROR), self.times)
+            self._last = _Variant(system, History(system, QUICK_ERROR), self.times)
         else:
             is_alike = last and last.system.discretisation.size == system.discretisation.size
             guess = last.state.unknowns if last and is_alike and not system.is_linear else None
-            self._last = _Solved(system, solve_steady(system, guess), self.times)
+            self._last = _Variant(system, solve_steady(system, guess), self.times)
         return self._last.readings
 
     def change_to(self, model: Model) -> np.ndarray:
@@ -93,15 +93,15 @@ class FixedMesh:
         last, system, self._linear.is_lending = self.solved, self._system(model), True
         if isinstance(last.answer, History):
             history = History(system, QUICK_ERROR, like=last.answer)
-            return _Solved(system, history, self.times).readings - last.readings
+            return _Variant(system, history, self.times).readings - last.readings
         if system.inputs.aquifer is None:
             state = solve_steady(system, last.state.unknowns)
-            return _Solved(system, state, self.times).readings - last.readings
+            return _Variant(system, state, self.times).readings - last.readings
         tangent, before = last.tangent
         if np.ndim(scales := last.system.inputs.arm_scales):
             system.discretise(replace(system.inputs, arm_scales=scales))
         state = tangent.state_of(system, model_forcing(system))
-        return _Solved(system, state, self.times).readings - before
+        return _Variant(system, state, self.times).readings - before
 
     @property
     def can_lend(self) -> bool:
@@ -141,7 +141,7 @@ class FixedMesh:
         return model_system(inputs, self._linear)
 
 
-class _Solved:
+class _Variant:
     def __init__(self, system: FlowSystem, answer: FlowState | History, times: np.ndarray) -> None:
         self.system, self.answer, self._times = system, answer, times
 
@@ -170,7 +170,7 @@ class _Solved:
         forcing = model_forcing(self.system)
         tangent = WaterTableTangent(self.system, forcing, self.state)
         state = tangent.state_of(self.system, forcing)
-        return tangent, _Solved(self.system, state, self._times).readings
+        return tangent, _Variant(self.system, state, self._times).readings
 
     @cached_property
     def gauges(self) -> Gauges:

@@ -41,7 +41,7 @@ def fit(
 ) -> Fit:
     """Raises ModelError if there is nothing to fit, and SolveError if the start has no answer."""
     model.require_level()
-    return _Fitting(model, is_robust, monitor or Monitor(), on_step).result()
+    return _FitProcedure(model, is_robust, monitor or Monitor(), on_step).result()
 
 
 def _worst_notices(solution: Solution) -> list[str]:
@@ -52,7 +52,7 @@ def _worst_notices(solution: Solution) -> list[str]:
     ] * (more > 0)
 
 
-class _Fitting:
+class _FitProcedure:
     def __init__(
         self, model: Model, is_robust: bool, monitor: Monitor, on_step: Callable[[FitStep], None]
     ) -> None:

@@ -118,7 +118,7 @@ def sensitivity_errors(model, step=1e-3):
 
 
 def adjoint_limit(model):
-    """Under a water table, the adjoint leaves out the part of a well's cone that a cell misses."""
+    """Under a water table, the adjoint is not exact for a point beside a well or a barrier."""
     return 1e-3 if model.aquifer else 1e-4
 
 

@@ -59,6 +59,10 @@ class Gauges:
         missed, is_within = self._cones[well]
         return bool(missed.any()), bool(is_within.any())
 
+    def has_cone(self, position: int) -> bool:
+        """Whether this observation reads the cone of any well."""
+        return any(missed[position] != 0 for missed, _ in self._cones)
+
     def read(
         self, fields: Fields, wells: Sequence[WellSurroundings], levels: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:

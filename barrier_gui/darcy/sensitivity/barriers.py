@@ -101,10 +101,12 @@ def barrier_slopes(
     )
 
 
-def barrier_influence(system: FlowSystem, state: FlowState, goal: PartRef) -> np.ndarray:
+def barrier_influence(
+    system: FlowSystem, state: FlowState, goal: PartRef, has_cone: bool
+) -> np.ndarray:
     """∂/∂ln R of an observation's pressure, or of the net inflow through a part, by barrier.
 
-    For a well with a rate, it is of the pressure in it.
+    For a well with a rate, it is of the pressure in it. An observation `has_cone` beside a well.
     """
     model, load = system.inputs.model, dipoles(system, state)
     forcing, factor = _adjoint_problem(system, state, goal)
@@ -113,7 +115,8 @@ def barrier_influence(system: FlowSystem, state: FlowState, goal: PartRef) -> np
     adjoint = system.solve(forcing)
     if system.inputs.aquifer is not None:
         tangent = WaterTableTangent(system, model_forcing(system), state)
-        adjoint = adjoint._replace(unknowns=tangent.adjoint(forcing))
+        saturation = 1 / factor if goal.collection == "observations" and not has_cone else None
+        adjoint = adjoint._replace(unknowns=tangent.adjoint(forcing, saturation))
     products = load.flow * Fields.recover(system, adjoint).pressure(*load.points)
     return factor * np.bincount(load.position, products, len(model.barriers))
 

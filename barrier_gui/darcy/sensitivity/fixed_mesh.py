@@ -132,7 +132,9 @@ class FixedMesh:
 
     def influence_on(self, goal: PartRef) -> np.ndarray:
         """See `barrier_influence`."""
-        return barrier_influence(self.solved.system, self.solved.state, goal)
+        last = self.solved
+        has_cone = goal.collection == "observations" and last.gauges.has_cone(goal.position)
+        return barrier_influence(last.system, last.state, goal, has_cone)
 
     def _system(self, model: Model) -> FlowSystem:
         assert self._linear is not None

@@ -24,10 +24,12 @@ class WaterTableTangent:
         flows = problem.flows(potential)
         return problem.state(potential, total_gain(flows), flows)
 
-    def adjoint(self, forcing: Forcing) -> np.ndarray:
+    def adjoint(self, forcing: Forcing, saturation: float | None = None) -> np.ndarray:
         """The unknowns that `FlowSystem.solve` would give, but by the transposed equations.
 
         Over an uneven base those differ, since water runs downhill whatever its potential.
+        With the `saturation` at the load, that reads a pressure which is linear in its cell, and
+        otherwise a potential which is.
         """
         problem, system = self._problem, self._problem.system
         pressure, dirichlet = problem.own.pressure(self._potential), system.dirichlet
@@ -35,7 +37,10 @@ class WaterTableTangent:
         slope = np.sum([fixed @ each.slope for each in self._flows], axis=0)
         for load in forcing.loads:
             sampling = system.discretisation.sampling(load.points)
-            slope += load.flow @ problem.sampled(sampling, load.points.cell, pressure)[1]
+            if saturation is None:
+                slope += load.flow @ problem.sampled(sampling, load.points.cell, pressure)[1]
+            else:
+                slope += saturation * load.flow @ sampling
         losses = [each.losses for each in self._flows if each.losses is not None]
         slope += sum(outside @ each for outside, each in zip(forcing.outside, losses, strict=True))
         if (walls := system.walls) and system.wall_sampling:

@@ -17,6 +17,7 @@ from numerics.strips import OFFSET, RESISTANCE, strip, strip_flow
 
 from barrier_gui.cli import main
 from barrier_gui.files.model_file import write_model
+from barrier_gui.model import ModelError
 from barrier_gui.runtime import Cancelled, Monitor
 from barrier_gui.uncertainty.ensembles.design import drawn_design
 from barrier_gui.uncertainty.ensembles.ensemble import run_ensemble
@@ -103,6 +104,14 @@ def test_the_table_is_the_same_after_a_killed_worker_and_after_an_interruption(
         np.array([float(x[key]) for x in rows]) for key in ("parameter-1", "outflow-2")
     )
     assert outflow == pytest.approx(strip_flow(resistance / days(1)), rel=1e-7)
+
+
+def test_a_server_that_says_nothing_is_no_scheduler(monkeypatch):
+    monkeypatch.setattr("barrier_gui.uncertainty.ensembles.cluster._CONNECTING", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(ModelError, match="does not answer as a Dask scheduler"):
+            run_ensemble(drawn_design(strip(RESISTANCE), 4, 0), scheduler=address)
 
 
 def test_an_unreachable_scheduler_is_reported_before_dask_is_loaded(tmp_path):

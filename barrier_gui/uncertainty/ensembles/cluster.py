@@ -1,14 +1,17 @@
 """The Dask cluster that an ensemble runs on: the user's own, or one on this machine."""
 
+import asyncio
 import json
 import logging
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import dask
 from dask.system import CPU_COUNT
-from distributed import Client, LocalCluster, Security
+from distributed import Client, LocalCluster, Security, rpc
 
 from barrier_gui.model import ModelError, SolveError
 from barrier_gui.runtime.child_process import ChildProcess, scratch_folder
@@ -17,6 +20,7 @@ _WORKER = "barrier_gui.uncertainty.ensembles.local_worker"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Each worker holds a whole solve in memory, so a large machine takes more only if asked.
 _MOST_UNASKED = 8
+_MOST_FALSE_STARTS = 2  # for each worker
 _CONNECTING, _ANSWERING = 5, 30  # seconds
 
 
@@ -41,12 +45,22 @@ def connected_cluster(address: str) -> Iterator[Cluster]:
     """Raises ModelError if what answers there is no scheduler."""
     with _quiet_dask():
         try:
+            with ThreadPoolExecutor(1) as beside:  # this thread may have an event loop already
+                identity = beside.submit(asyncio.run, _identity(address)).result()
+            if identity["type"] != "Scheduler":
+                raise TypeError(f"it is a {identity['type']}")
             client = Client(address, timeout=_CONNECTING, set_as_default=False)
         except Exception as error:  # a stranger's answer may fail in any way
-            cause = f"{address} does not answer as a Dask scheduler ({error or repr(error)})"
+            cause = f"{address} does not answer as a Dask scheduler ({str(error) or 'no reply'})"
             raise ModelError("scheduler", cause) from None
         with client:
             yield Cluster(client, None)
+
+
+async def _identity(address: str) -> Any:
+    """A client would wait for ever on a server that accepts it and then says nothing."""
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
+        return await asyncio.wait_for(server.identity(), _CONNECTING)
 
 
 @contextmanager
@@ -78,6 +92,7 @@ class _LocalWorkers:
 
     def __init__(self, folder: Path, scheduler: LocalCluster, security: Security) -> None:
         self._folder, self._children = folder, dict[Path, ChildProcess]()
+        self._false_starts = 0
         tls = security.get_tls_config_for_role("worker")
         self._settings = {
             "address": scheduler.scheduler_address,
@@ -93,7 +108,9 @@ class _LocalWorkers:
     def revive(self) -> None:
         for folder, child in self._children.items():
             if not child.is_running:
-                if (folder / "settings.json").exists():  # a worker removes it once it has joined
+                # A worker removes its settings once it has joined.
+                self._false_starts += (folder / "settings.json").exists()
+                if self._false_starts > _MOST_FALSE_STARTS * len(self._children):
                     raise SolveError(f"a worker could not start: {child.failure()}")
                 self._start_in(folder)
 
@@ -109,10 +126,8 @@ class _LocalWorkers:
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
     """It logs each worker that comes or goes. What matters reaches the user as a message."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         yield
-    finally:
-        logger.setLevel(level)

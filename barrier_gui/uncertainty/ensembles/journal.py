@@ -61,7 +61,9 @@ class Journal:
             for x in records
             if not x.failure
         ]
-        if not rows or maps is None:
+        (kept,) = self._connection.execute("SELECT count(*) FROM runs").fetchone()
+        # Ctrl+C may fall between the caller's adding of a batch's maps and of its runs.
+        if not rows or maps is None or maps.count != kept + len(rows):
             return
         buffer = io.BytesIO()
         np.savez(buffer, mean=maps.mean, squares=maps.squares, captured=maps.captured)

@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
     names = write_fit(found, given.tolerance, options.out)
     for number in range(len(found.values)):
         say(found.statement(number))
-    say(f"{found.residuals_text}. {found.check}")
+    say(found.summary)
     for warning in found.warnings:
         say(f"Warning: {warning}")
     say(f"Wrote {', '.join(names)} in {options.out}")

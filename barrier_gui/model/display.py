@@ -115,7 +115,7 @@ class Page:
 class Display:
     """`opacity` is the field's, on the map. `hidden` and `locked` name lists of parts.
 
-    `influence_on` is the label of the part whose head or flow colours the faults.
+    `influence_on` is the part whose head or flow colours the faults, such as ``well 2``.
     """
 
     layout: str | None = None

@@ -51,6 +51,11 @@ _LAYERED_CELLS_ACROSS = 30
 _DEFAULT_SNAP_SHARE = 1e-4
 
 
+def numbered(ref: PartRef) -> str:
+    """Such as ``barrier 3``."""
+    return f"{KINDS[ref.collection].noun} {ref.position + 1}"
+
+
 @dataclass(frozen=True)
 class Model:
     """An edit makes a new model, with `dataclasses.replace` or `with_parts` and the like.
@@ -228,12 +233,13 @@ class Model:
 
     def label(self, ref: PartRef) -> str:
         """What a part is called everywhere: ``barrier 3``, or ``barrier 3 "Main fault"``."""
-        label, name = f"{KINDS[ref.collection].noun} {ref.position + 1}", self.part(ref).name
+        label, name = numbered(ref), self.part(ref).name
         return f'{label} "{name}"' if name else label
 
     def title(self, ref: PartRef) -> str:
         """The label as a heading or a row, on one line: ``Boundary 2 (right)``, with its side."""
         part, label = self.part(ref), one_line(self.label(ref))
+        label = numbered(ref) if part.name == sentence(numbered(ref)) else label
         side = part.side if isinstance(part, OutlinePart) and not part.name else None
         return sentence(label) + (f" ({side})" if side else "")
 

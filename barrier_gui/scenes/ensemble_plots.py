@@ -94,9 +94,13 @@ def importance_table(ensemble: Ensemble, outcome: int) -> Table | None:
     if (shares := ensemble.importance(outcome)) is None or ensemble.design.varying == 1:
         return None
     order = np.argsort(-shares, kind="stable").tolist()
+    shares[order[len(ensemble.leading_values(outcome)) :]] = np.nan
     return Table(
         ["What matters most", "Share (%)"],
-        ["Click one to plot the runs against it", "Of the spread, which this value explains alone"],
+        [
+            "Click one to plot the runs against it",
+            "Of the spread, which this value explains alone. Blank if it is too small to tell",
+        ],
         [ensemble.design.uncertain.title(number) for number in order],
         np.round(100 * shares[order, None]),
         [PartRef(VALUES, number) for number in order],

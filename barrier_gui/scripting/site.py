@@ -11,6 +11,7 @@ from barrier_gui.files.reading import suggestion
 from barrier_gui.model import KINDS, Model, ModelError, PartRef, Uncertain, Units
 from barrier_gui.model.doubts import with_doubts_following
 from barrier_gui.model.limits import DEFAULT_TOLERANCE
+from barrier_gui.model.problem import numbered
 from barrier_gui.model.uncertain import HOLDERS
 from barrier_gui.model.uncertain_values import UncertainValues, parts_by_name, parts_of, unit_of
 from barrier_gui.model.units import WATER_VISCOSITY
@@ -203,8 +204,7 @@ class Site:
     def _refs(self, which: str) -> list[PartRef]:
         model, names = self._model, dict[str, list[PartRef]]()
         for ref in self._all_refs():
-            numbered = f"{KINDS[ref.collection].noun} {ref.position + 1}"
-            for name in {numbered, model.label(ref), model.part(ref).name} - {""}:
+            for name in {numbered(ref), model.label(ref), model.part(ref).name} - {""}:
                 names.setdefault(name, []).append(ref)
         if which not in names:
             advice = suggestion(which, sorted(names)) if names else "the site has none"

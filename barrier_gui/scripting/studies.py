@@ -69,7 +69,7 @@ class FitResult(Generic[SiteT]):
 
     def __repr__(self) -> str:
         lines = [self._fit.statement(number) for number in range(len(self.parameters))]
-        return "\n".join([*lines, f"{self._fit.residuals_text}.", *self.warnings])
+        return "\n".join([*lines, self._fit.summary, *self.warnings])
 
 
 class EnsembleResult(Generic[SiteT]):

@@ -150,7 +150,7 @@ class FitPanel(QWidget):
         self.save.setEnabled(fit is not None)
         if fit is not None:
             outdated = [_OUTDATED] * (not (can_accept or is_accepted))
-            self.remarks.say(f"{fit.residuals_text}. {fit.check}", [*outdated, *fit.warnings])
+            self.remarks.say(fit.summary, [*outdated, *fit.warnings])
         elif self.bar.is_running:
             self.remarks.say(f"{step.residuals_text}." if step else "")
         else:

@@ -10,6 +10,7 @@ from barrier_gui.gui.widgets import format_number
 from barrier_gui.gui.workbench import Workbench
 from barrier_gui.model import Unit
 from barrier_gui.model.display import COLOUR_MAPS, FieldScale
+from barrier_gui.model.problem import numbered
 from barrier_gui.scenes.maps.fault_colours import (
     chosen_goal,
     goal_title,
@@ -97,7 +98,7 @@ class ColoursDialog(FormDialog):
         form.choice("Colours", _FAULTS, attribute("display.faults"))
         if goals:
             label = Binding(
-                lambda m: m.label(chosen_goal(m)), attribute("display.influence_on").put
+                lambda m: numbered(chosen_goal(m)), attribute("display.influence_on").put
             )
             form.choice("Result", goals, label)
         form.note(

@@ -7,6 +7,7 @@ import numpy as np
 
 from barrier_gui.analysis.barrier_flows import barrier_flows
 from barrier_gui.model import Model, ModelError, PartRef, SolveError, Unit
+from barrier_gui.model.problem import numbered
 from barrier_gui.runtime import Monitor
 from barrier_gui.scenes.colours import ColourScale
 from barrier_gui.scenes.map_field import FaultColours
@@ -44,7 +45,7 @@ def fault_colours(
 
 
 def influence_goals(model: Model) -> dict[str, PartRef]:
-    """By their labels: the parts with a head or a flow that the barriers can change."""
+    """By their kinds and numbers: the parts with a head or a flow that the barriers can change."""
     refs = model.refs("observations")
     for collection in ("wells", "boundaries", "rivers", "leakage"):
         refs += [
@@ -52,7 +53,7 @@ def influence_goals(model: Model) -> dict[str, PartRef]:
             for ref in model.refs(collection)
             if model.part(ref).pressure is not None or getattr(model.part(ref), "radius", None)
         ]
-    return {model.label(ref): ref for ref in refs}
+    return {numbered(ref): ref for ref in refs}
 
 
 def chosen_goal(model: Model) -> PartRef:

@@ -17,7 +17,7 @@ from barrier_gui.uncertainty.ensembles.records import MapSums, RunRecord
 PERCENTILES = (5, 25, 50, 75, 95)
 LEAST_FOR_IMPORTANCE = 12  # runs
 _DEGREE = 3
-_BY_CHANCE = 6  # over the number of runs: a share that noise seldom reaches
+_FALSE_LEADS = 0.02  # the share of ensembles in which a value that does not matter would seem to
 _STILL = 1e-9  # of an outcome's size: a smaller spread is rounding
 
 
@@ -142,10 +142,13 @@ class Ensemble:
 
     def leading_values(self, outcome: int) -> list[int]:
         """Those that explain more of its spread than chance would, the most first."""
+        from scipy.special import chdtri
+
         if (shares := self.importance(outcome)) is None:
             return []
         order = np.argsort(-shares, kind="stable")
-        return order[shares[order] > _BY_CHANCE / len(self.solved)].tolist()
+        by_chance = chdtri(_DEGREE, _FALSE_LEADS / self.design.varying) - _DEGREE
+        return order[shares[order] > by_chance / len(self.solved)].tolist()
 
     def percentiles(self, outcome: int) -> np.ndarray:
         """At the PERCENTILES."""

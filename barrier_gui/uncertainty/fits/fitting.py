@@ -24,6 +24,7 @@ from barrier_gui.uncertainty.fits.search import Search, cauchy_ratios, least_sca
 
 _MOST_MESHES = 3  # adapted ones
 _MOST_NOTICES = 3
+_LEAST_SAID = 1e-4
 _SEARCHING, _CHECKING, _BOUNDING = 0.05, 0.3, 0.85  # shares of the time before each, roughly
 _UNCHECKED = (
     "The fit rests on the quick answer, whose error is not in the intervals. "
@@ -140,8 +141,8 @@ class _FitProcedure:
         most = (estimate.pressure if estimate else 1.0) * self._scale()
         self.doubt = apart + change * most / max(np.abs(change).max(), most, np.finfo(float).tiny)
         check = (
-            f"The accurate answer, at {format_share(tolerance)}, differs from the fit's own by "
-            f"{format_share(share)} of the measured range at most."
+            f"Checked with the accurate answer at {format_share(tolerance)}, which agrees within "
+            f"{format_share(max(share, _LEAST_SAID))} of the measured range."
         )
         if share > tolerance:
             self.warnings.append(f"The fit did not settle within the tolerance. {check}")

@@ -108,6 +108,20 @@ class Fit(FitStep):
             return ""
         return self.uncertain.unit(number).format_range(self.low[number], self.high[number])
 
+    @property
+    def summary(self) -> str:
+        """The residuals and the check; and for an aquifer in plan, what a pumping test is after."""
+        model, text = self.uncertain.model, f"{self.residuals_text}. {self.check}"
+        if model.units.system != "head" or model.dimension != 2 or model.aquifer is not None:
+            return text
+        per_metre = model.quantities.permeability.factor / model.thickness
+        unit = model.quantities.conductance._replace(factor=per_metre)
+        for entry, verdict, value, low, high in self.fitted.values:
+            if (entry.what, entry.of, verdict) == ("permeability", None, "determined"):
+                found = f"{unit.format(value)} (95%: {unit.format_range(low, high)})"
+                return f"The rock's transmissivity is {found}. {text}"
+        return text
+
     def statement(self, number: int) -> str:
         interval = self.interval_text(number)
         return f"{self.uncertain.title(number)}: {self.value_text(number)}" + (

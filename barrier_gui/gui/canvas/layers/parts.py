@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
 from barrier_gui.gui.canvas.camera import CanvasCamera
@@ -167,10 +168,16 @@ def draw_glow(
 
 
 def draw_names(painter: QPainter, camera: CanvasCamera, model: Model) -> None:
-    rise = painter.fontMetrics().height()
+    """Above each point; or below it, where that would cover another name."""
+    metrics, taken = painter.fontMetrics(), list[QRectF]()
+    rise = metrics.height()
     for collection in _POINTS:
         parts = _shown(model, collection)
         if KIND_VIEWS[collection].marker != "dot" and len(parts) <= _MOST_LABELLED:
             for part in (part for part in parts if part.name):
-                above = camera.project(part.point) - (0, rise)
-                draw_label(painter, above, part.name, theme.colors().text)
+                (x, y), width = camera.project(part.point), metrics.horizontalAdvance(part.name)
+                box = QRectF(x - width / 2, y - 1.5 * rise, width, rise)
+                taken.append(
+                    box.translated(0, 2 * rise) if any(map(box.intersects, taken)) else box
+                )
+                draw_label(painter, (x, taken[-1].center().y()), part.name, theme.colors().text)

@@ -29,6 +29,7 @@ class TaskBar(QWidget):
         super().__init__()
         self._caption = caption
         self._task: BackgroundTask | None = None
+        self.failure = ""  # the whole cause, for which the status may have no room
         self.button = QPushButton(caption)
         self.status = ElidedLabel()
         self._busy = QProgressBar(maximum=0, textVisible=False)
@@ -52,6 +53,7 @@ class TaskBar(QWidget):
         task.finished.connect(self._finish)
         task.failed.connect(self._fail)
         self._follow(task)
+        self.failure = ""
         self.say("Starting…")
         task.start()
 
@@ -94,5 +96,6 @@ class TaskBar(QWidget):
 
     def _fail(self, text: str) -> None:
         self._follow(None)
+        self.failure = f"{sentence(text).removesuffix('.')}."
         self.say(f"Failed: {text}", "error")
         self.stopped.emit()

@@ -66,7 +66,7 @@ def test_a_sweep_is_a_curve_whose_runs_open(qtbot, workbench, solved, hand):
     hand.menu("Study", "Ensemble or sweep")
     panel = workbench.panels["Ensemble"].widget()
     view, scene = panel.view, workbench.canvas.area.scene
-    hand.choose(panel.source, "Sweep the resistance of Fault")
+    hand.choose(panel.source, "Sweep: Resistance of Fault")
     panel.runs.setValue(5)
     panel.dialog.workers.setValue(1)
     hand.push(panel.bar.button)

@@ -36,7 +36,7 @@ class LayerTable(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Layers")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(820, 320)
+        self.resize(820, 420)
         self._document = document
         self._built_for: object = None
         self.form = Form(document, ())

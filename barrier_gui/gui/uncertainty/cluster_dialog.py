@@ -38,6 +38,7 @@ class ClusterDialog(FormDialog):
         self.scheduler = QLineEdit(placeholderText="none: the runs stay on this machine")
         self.workers = QSpinBox(maximum=MAX_WORKERS)
         self.workers.setSpecialValueText("One for each core, up to 8")
+        self.folder.setAccessibleName("Folder")
         browse, line = QPushButton("Choose…", autoDefault=False), QHBoxLayout()
         line.addWidget(self.folder, 1)
         line.addWidget(browse)

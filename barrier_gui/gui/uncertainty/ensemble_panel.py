@@ -51,7 +51,8 @@ class EnsemblePanel(QWidget):
         self._is_in_sight = False
         self.source = Choice({})
         self.source.setAccessibleName("Draw from")
-        self.source.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 24))
+        self.source.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        self.source.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 34))
         self.runs = QSpinBox(minimum=2, maximum=MAX_RUNS, value=_FIRST_RUNS, suffix=" runs")
         self.seed = QSpinBox(maximum=999_999, prefix="seed ")
         self.seed.setToolTip("The same seed gives the same runs")
@@ -77,6 +78,7 @@ class EnsemblePanel(QWidget):
         self.bar.start_requested.connect(self.start)
         self.bar.progressed.connect(self._take_update)
         self.bar.stopped.connect(self._take_update)
+        self.bar.stopped.connect(self.follow_model)
         self.bar.finished.connect(self._take_update)
         self.source.chosen.connect(self.follow_model)
         self.options.clicked.connect(self.dialog.open)
@@ -113,6 +115,7 @@ class EnsemblePanel(QWidget):
 
         self._started_on = model
         self.bar.run(work)
+        self.follow_model()
 
     def open_run(self, run: int) -> None:
         """As an undo step. It keeps the model's own tolerance, and the way in which it is shown."""
@@ -144,10 +147,12 @@ class EnsemblePanel(QWidget):
         self.save.setEnabled(self.ensemble is not None)
         self.view.mark(run)
         if (ensemble := self.ensemble) is None:
-            self.view.remarks.say(_obstacle(model) or _USE)
+            self.view.remarks.say(_obstacle(model) or _USE, [self.bar.failure])
         else:
             outdated = [_OUTDATED] * (not self._is_current())
-            self.view.remarks.say(ensemble.description, [*outdated, *ensemble.warnings])
+            self.view.remarks.say(
+                ensemble.description, [self.bar.failure, *outdated, *ensemble.warnings]
+            )
 
     def _offer_sources(self, model: Model) -> None:
         sources: dict[object, str] = {"ranges": "From the ranges"}
@@ -155,7 +160,7 @@ class EnsemblePanel(QWidget):
         if not _obstacle(model):
             values = UncertainValues(model)
             sources |= {
-                i: f"Sweep {values.phrase(i)}" for i in range(min(len(values), _MOST_SWEEPS))
+                i: f"Sweep: {values.title(i)}" for i in range(min(len(values), _MOST_SWEEPS))
             }
         if sources != self._sources:
             chosen = "fit" if "fit" in sources.keys() - self._sources else self.source.value()
@@ -187,7 +192,7 @@ class EnsemblePanel(QWidget):
         self._updates = deque(maxlen=1)
         self.bar.stop()
         self.bar.say("")
-        self.ensemble, self._opened = None, {}
+        self.ensemble, self._opened, self.bar.failure = None, {}, ""
         self.dialog.folder.clear()
         self.view.show_ensemble(None)
 

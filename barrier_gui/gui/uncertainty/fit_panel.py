@@ -126,7 +126,7 @@ class FitPanel(QWidget):
     def _forget(self) -> None:
         self.bar.stop()
         self.bar.say("")
-        self.fit = None
+        self.fit, self.bar.failure = None, ""
         self._forget_steps()
         self.fitted.emit()
 
@@ -150,11 +150,11 @@ class FitPanel(QWidget):
         self.save.setEnabled(fit is not None)
         if fit is not None:
             outdated = [_OUTDATED] * (not (can_accept or is_accepted))
-            self.remarks.say(fit.summary, [*outdated, *fit.warnings])
+            self.remarks.say(fit.summary, [self.bar.failure, *outdated, *fit.warnings])
         elif self.bar.is_running:
             self.remarks.say(f"{step.residuals_text}." if step else "")
         else:
-            self.remarks.say(_obstacle(model) or "Press Fit.")
+            self.remarks.say(_obstacle(model) or "Press Fit.", [self.bar.failure])
         if step is None or step is not self._drawn:
             self._drawn = step
             self._fill_table(step)

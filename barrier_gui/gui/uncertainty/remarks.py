@@ -24,6 +24,7 @@ class Remarks(QScrollArea):
         self.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
 
     def say(self, text: str, warnings: Sequence[str] = ()) -> None:
+        warnings = [each for each in warnings if each]
         self.text.setText(text)
         self.warnings.setText("\n".join(f"\N{WARNING SIGN} {each}" for each in warnings))
         self.warnings.setVisible(bool(warnings))

@@ -39,9 +39,21 @@ def curve_pen(curve: Curve, boldness: float = 1.0) -> QPen:
     return pen
 
 
+class _Axis(pg.AxisItem):
+    def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        """Towards the top of a decade, a label on every tick would run into the next."""
+        texts = super().logTickStrings(values, scale, spacing)
+        is_crowded = abs(self.range[1] - self.range[0]) > 1
+        digits = (round(10 ** (value % 1)) for value in values)
+        return [
+            x * (not is_crowded or digit in (1, 2, 5, 10))
+            for x, digit in zip(texts, digits, strict=True)
+        ]
+
+
 class _Panel(pg.PlotItem):
     def __init__(self) -> None:
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={"bottom": _Axis("bottom")})
         self.shown: Plot | None = None
         self.lines: list[pg.PlotCurveItem] = []
         self.rules = {name: pg.PlotCurveItem(connect="pairs") for name in FEATURES}

@@ -65,7 +65,7 @@ def document(workbench):
 
 def test_the_tables_list_the_same_kinds():
     lists = {field.name for field in fields(Model) if field.default == ()}
-    assert lists == KINDS.keys() == KIND_VIEWS.keys()
+    assert lists - {"uncertain"} == KINDS.keys() == KIND_VIEWS.keys()
 
 
 def test_each_tool_has_a_shortcut_of_its_own(workbench):

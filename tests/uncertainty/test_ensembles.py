@@ -16,7 +16,15 @@ from numerics.strips import (
     strip_heads,
 )
 
-from barrier_gui.model import Aquifer, Boundary, ModelError, SolveError, Uncertain, Well
+from barrier_gui.model import (
+    Aquifer,
+    Boundary,
+    ModelError,
+    Observation,
+    SolveError,
+    Uncertain,
+    Well,
+)
 from barrier_gui.scenes import ensemble_plots
 from barrier_gui.uncertainty.ensembles import running
 from barrier_gui.uncertainty.ensembles.design import drawn_design, swept_design
@@ -110,6 +118,12 @@ def test_a_run_does_not_depend_on_those_before_it(changes):
     doubts = *model.uncertain[:2], Uncertain("offset", (-50, 50), "East")
     design = drawn_design(replace(model, uncertain=doubts), 4, 0)
     assert np.array_equal(run_here(design).numbers, run_here(design, [2, 0, 3, 1]).numbers)
+
+
+def test_an_observation_outside_has_no_value_and_a_warning():
+    model = strip(RESISTANCE, observations=[Observation((2000, 0), name="Stray")])
+    found = run_here(drawn_design(model, 2, 0))
+    assert np.isnan(found.numbers[:, -1]).all() and "Stray" in found.warnings[0]
 
 
 def test_a_failed_run_is_a_row_and_is_counted(monkeypatch):

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 
+import make_drawdowns as made
 import numpy as np
 import pytest
 from numerics import fitted_sites as sites
 from numerics.sites import DAY, HEAD, days, fault, permeability
 from numerics.strips import CONDUCTIVITY, GAUGES, LENGTH, RESISTANCE, strip, strip_heads
 from scipy import stats
-from scipy.special import exp1
 
 from barrier_gui.darcy import Solver
+from barrier_gui.files.resources import DOCS
 from barrier_gui.model import Aquifer, ModelError, Observation, PartRef, Source, Uncertain
 from barrier_gui.model.editing.pumping_test import Piezometer, PumpingTest, pumping_test_model
 from barrier_gui.runtime import Cancelled, Monitor
@@ -98,19 +99,20 @@ def test_an_offset_is_found_over_the_steps_that_its_tips_make():
     assert found.model.uncertain[0].range == pytest.approx((-150, 150), abs=20)
 
 
-def test_theis_drawdowns_give_back_their_aquifer():
-    times, rate, transmissivity, storativity = np.geomspace(100, 4e4, 15), 0.01, 5e-3, 2e-4
-    drawdowns = (
-        rate
-        / (4 * np.pi * transmissivity)
-        * exp1(30**2 * storativity / (4 * transmissivity * times))
+def test_the_user_guides_drawdowns_give_back_the_values_of_their_closed_form():
+    distance, minutes, drawdown = np.loadtxt(DOCS / "drawdowns.csv", delimiter=",", skiprows=1).T
+    series = np.column_stack([60 * minutes, -HEAD * drawdown])
+    piezometers = [Piezometer(f"{r} m", r, series[distance == r].tolist()) for r in (30, 90)]
+    model = pumping_test_model(
+        PumpingTest(800 / DAY, DAY, 0, 0.1, 20, 200 / DAY, 2e-4), piezometers
     )
-    series = np.column_stack([times, -HEAD * drawdowns]).tolist()
-    test = PumpingTest(rate, times[-1], 0, 0.1, 10, transmissivity, storativity)
-    true = pumping_test_model(test, [Piezometer("A", 30, series)])
-    doubts = sites.about("permeability", true.permeability), sites.about("storage", true.storage)
-    found = fit(sites.wrong_by(replace(true, uncertain=doubts, tolerance=None), 10, 0.1))
-    assert found.values == pytest.approx([true.permeability, true.storage], rel=0.02)
+    seal = replace(fault((60, 8000), (60, -8000), resistance=5000), name="Fault")
+    doubts = RESISTANCE, CONDUCTIVITY, sites.about("storage", model.storage)
+    found = fit(replace(model, barriers=[seal], uncertain=doubts, tolerance=None))
+    true = days(made.RESISTANCE), permeability(made.CONDUCTIVITY), made.STORATIVITY / (20 * HEAD)
+    assert found.values == pytest.approx(true, rel=0.05)
+    transmissivity = float(found.summary.removeprefix("The rock's transmissivity is ").split()[0])
+    assert transmissivity == pytest.approx(20 * made.CONDUCTIVITY, rel=0.02)
 
 
 @pytest.mark.parametrize("changes", [{}, {"method": "enriched"}, {"aquifer": Aquifer(0.0)}])

@@ -14,6 +14,7 @@ from barrier_gui.analysis.paths.capture_zones import capture_zones
 from barrier_gui.analysis.profiles import Polyline
 from barrier_gui.darcy import Solution, Solver, readings, solve_to_tolerance
 from barrier_gui.darcy.accuracy.adaptive import LOADS
+from barrier_gui.darcy.notices import probe_notices
 from barrier_gui.darcy.results.budget import STORAGE
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Display, Model, ModelError, SolveError
@@ -83,7 +84,8 @@ class Runner:
         model = self._uncertain.model_with(values)
         if model.tolerance is not None:
             return solve_to_tolerance(model, solver=self._solver)
-        return self._solver.solve_on(model, self._solver.mesh(model))
+        solution = self._solver.solve_on(model, self._solver.mesh(model))
+        return replace(solution, notices=solution.notices + probe_notices(model, solution.mesh))
 
     def _summarised(self, run: int, solution: Solution) -> tuple[RunRecord, MapSums]:
         layout, sampled = self._layout, self._sampled(solution)

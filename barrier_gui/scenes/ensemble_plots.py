@@ -47,15 +47,10 @@ def band_plot(ensemble: Ensemble, track: Track) -> Plot:
 
 
 def histogram(ensemble: Ensemble, outcome: int) -> Plot:
+    """The result must vary."""
     values, unit, is_log = _shown(ensemble, outcome)
     placed = np.log10(values) if is_log else values
-    if ensemble.varies(outcome):
-        counts, edges = np.histogram(placed, min(round(1.5 * len(values) ** 0.5), _MOST_BINS))
-    else:
-        counts, edges = (
-            np.array([len(values)]),
-            placed[0] + np.array([-1, 1]) * (abs(placed[0]) / 100 or 1),
-        )
+    counts, edges = np.histogram(placed, min(round(1.5 * len(values) ** 0.5), _MOST_BINS))
     edges = 10**edges if is_log else edges
     bars = Curve("", "runs", edges.repeat(2), np.pad(counts.repeat(2), 1).astype(float))
     return Plot(
@@ -152,7 +147,7 @@ def _shown(ensemble: Ensemble, outcome: int) -> tuple[np.ndarray, Unit, bool]:
     if own.kind != "level" and values.max() < 0:  # an outflow that is always an inflow, say
         values, name = -values, {"Outflow": "Inflow", "Inflow": "Outflow"}.get(name, "Uptake")
     is_log = own.kind != "level" and bool(0 < _SKEWED * values.min() < values.max())
-    return values, Unit(name, own.unit.symbol), is_log and ensemble.varies(outcome)
+    return values, Unit(name, own.unit.symbol), is_log
 
 
 def _between(x: np.ndarray, low: np.ndarray, high: np.ndarray) -> Curve:

@@ -1,18 +1,24 @@
 """Fits, against published pumping tests, known truths and finite differences."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numerics import fitted_sites as sites
+from reference.answers import reference_answer
+from reference.random_models import random_model
 
-from barrier_gui.model import Aquifer, Model, PartRef
+from barrier_gui.files.model_file import parse_model
+from barrier_gui.model import Aquifer, Model, Observation, PartRef
+from barrier_gui.model.doubts import with_doubt
 from barrier_gui.model.uncertain_values import UncertainValues
 from barrier_gui.uncertainty.fits.fitting import fit
 from validation.figure import Checks, Figure
 
-_CASES = 200
+_CASES, _RANDOM_MODELS, _HEADS = 200, 80, 30
+_NOISE = 0.005  # of the range
 _STARTS = (10, 0.1, 10), (0.1, 10, 0.1)
 
 
@@ -55,6 +61,25 @@ def coverage(is_robust: bool) -> Iterator[Figure]:
     yield Figure("in all, %", [100 * np.mean(holds)], 99, 90)
 
 
+def against_the_reference() -> Iterator[Figure]:
+    """The heads are the reference solver's, so the mesh's error is in play too."""
+    holds = []
+    for seed in range(_RANDOM_MODELS):
+        model = parse_model(json.dumps(random_model(seed)))
+        if not (refs := model.refs("barriers")[:2]):
+            continue
+        model, answer = with_doubt(model, "resistance", refs), reference_answer(seed)
+        random, truth = np.random.default_rng(seed), UncertainValues(model).start
+        heads = answer.pressure[:_HEADS] + random.normal(0, _NOISE * answer.pressure_range, _HEADS)
+        observations = map(Observation, answer.points[:_HEADS].tolist(), heads)
+        model = replace(model, observations=observations, tolerance=0.01)
+        found = fit(sites.wrong_by(model, *random.choice([0.1, 10], len(truth))))
+        holds += zip((found.low <= truth) & (truth <= found.high), found.verdicts, strict=True)
+    determined = [is_held for is_held, verdict in holds if verdict == "determined"]
+    yield Figure(f"of {len(holds)} resistances, %", [100 * np.mean([x for x, _ in holds])], 100, 90)
+    yield Figure(f"of the {len(determined)} determined, %", [100 * np.mean(determined)], 100, 85)
+
+
 def sensitivities() -> Iterator[Figure]:
     goals = PartRef("observations", 0), PartRef("boundaries", 0), PartRef("wells", 0)
     steady = [sites.noisy_case(seed)[0] for seed in range(10)]
@@ -78,5 +103,6 @@ CHECKS: Checks = {
     "Fit beside a fault": beside_a_fault,
     "Fitted intervals that hold the truth": partial(coverage, False),
     "Robust fitted intervals that hold the truth": partial(coverage, True),
+    "Fitted intervals that hold the reference solver's truth": against_the_reference,
     "Sensitivities against finite differences": sensitivities,
 }

@@ -17,6 +17,7 @@ from barrier_gui.gui.views.part_table import PartTable
 from barrier_gui.gui.views.plots.plot_area import PlotArea
 from barrier_gui.gui.widgets import Choice, ElidedLabel
 from barrier_gui.model import PartRef
+from barrier_gui.model.times import format_time
 from barrier_gui.scenes import ensemble_plots as views
 from barrier_gui.scenes.plots import Plot
 from barrier_gui.scenes.tables import Table
@@ -207,6 +208,11 @@ def _of_result(ensemble: Ensemble, kind: str, number: int, against: int | None) 
         return _Shown(f"{tally} {plot.caption}", [plot])
     if np.isnan(ensemble.numbers[:, number]).any():
         return _Shown(tally, hint="It lies outside the domain, and so has no value.")
+    if (time := ensemble.model.time) is not None:
+        tally += f" After {format_time(ensemble.model, time.end)}."
+    if not ensemble.varies(number):
+        same = ensemble.layout.outcomes[number].unit.format(ensemble.numbers[0, number])
+        return _Shown(tally, hint=f"It is {same} in every run so far.")
     if (swept := ensemble.design.swept) is not None:
         plot = views.runs_plot(ensemble, number, swept)
         return _Shown(f"{tally} {plot.caption}", [plot])

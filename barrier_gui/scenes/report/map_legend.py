@@ -47,9 +47,12 @@ def note(sheet: PaperSheet, text: str, colour: str = "#4a5560") -> MarginBlock:
 def colour_bar(sheet: PaperSheet, scale: ColourScale, opacity: float) -> MarginBlock:
     """A pointed end says that values go beyond it."""
     colours = 1 - opacity * (1 - colour_table(scale.colours)[None, :, :3] / 255)
+    titles, line = scale.unit.label().splitlines(), _TYPE + 3
 
     def draw(corner: np.ndarray) -> None:
-        sheet.text(corner + np.array([0, 5]), scale.unit.label(), _TYPE + 0.5, weight="bold")
+        for row, title in enumerate(titles):
+            sheet.text(corner + np.array([0, 5 + row * line]), title, _TYPE + 0.5, weight="bold")
+        corner = corner + np.array([0, (len(titles) - 1) * line])
         (left, top), (right, bottom) = ends = corner + np.array([(8, 13), (COLUMN - 12, 22)])
         sheet.image(colours, *ends)
         sheet.area([box_ring(*ends)], fill=False, ec=INK, lw=0.5)
@@ -63,7 +66,7 @@ def colour_bar(sheet: PaperSheet, scale: ColourScale, opacity: float) -> MarginB
             sheet.lines([np.array([(x, bottom), (x, bottom + 2)])], INK, 0.5)
             sheet.text((x, bottom + 7), text, _NOTE_TYPE, ha="center")
 
-    return MarginBlock(39, draw)
+    return MarginBlock(39 + (len(titles) - 1) * line, draw)
 
 
 def in_columns(blocks: Sequence[MarginBlock], height: float) -> list[list[MarginBlock]]:

@@ -62,6 +62,7 @@ def _solve_linear_systems() -> None:
     direct.prepare(chain)
     direct.prepare(2 * chain)
     direct.solve(load)
+    direct.solve(np.ones((size, 2)))
     multigrid.prepare(chain, chain, None)
     multigrid.solve(load, 0.0)
 

@@ -109,6 +109,7 @@ def sensitivity_errors(model, step=1e-3):
     values, rows = UncertainValues(model), Measurements.of(model)
     misfit = Misfit(values, rows, FixedMesh.first_of(model, rows.times, Monitor()))
     point = values.coordinates(values.start)
+    misfit.computed(point + step)  # as in a fit, the factors are then updated ones
     found = misfit.sensitivities(point, np.ones(len(point), dtype=bool)).T
     differences = [
         (misfit.computed(point + axis) - misfit.computed(point - axis)) / (2 * step)

@@ -11,6 +11,7 @@ from numerics.strips import CONDUCTIVITY, GAUGES, LENGTH, RESISTANCE, strip, str
 from scipy import stats
 
 from barrier_gui.darcy import Solver
+from barrier_gui.darcy.linear import choice
 from barrier_gui.files.resources import DOCS
 from barrier_gui.model import Aquifer, ModelError, Observation, PartRef, Source, Uncertain
 from barrier_gui.model.editing.pumping_test import Piezometer, PumpingTest, pumping_test_model
@@ -121,6 +122,18 @@ def test_sensitivities_and_the_adjoint_agree_with_finite_differences(changes):
     assert sites.sensitivity_errors(model).max() < 1e-4
     for collection in ("observations", "boundaries", "wells"):
         assert sites.influence_error(model, PartRef(collection, 0)) < sites.adjoint_limit(model)
+
+
+@pytest.mark.parametrize("direct_limit", [0, 10**6])
+def test_sensitivities_hold_in_a_closed_compartment(direct_limit, monkeypatch):
+    monkeypatch.setitem(choice.DIRECT_LIMIT, 2, direct_limit)
+    ring = fault((150, 120), (260, 120), (260, 230), (150, 230), (150, 120), resistance=1e6)
+    doubts = RESISTANCE, sites.about("resistance", days(1e6), "Ring")
+    model = strip(*doubts, heads=strip_heads(100), sources=[Source(1e-6 / DAY)])
+    assert (
+        sites.sensitivity_errors(model.with_added("barriers", replace(ring, name="Ring"))).max()
+        < 1e-4
+    )
 
 
 def test_a_faults_influence_on_the_flow_is_that_of_a_resistor():

@@ -27,6 +27,9 @@ class LinearSolver:
         self._dimension, self._loads, self._is_repeatable = dimension, loads, is_repeatable
         self._last: Direct | Multigrid | None = None
 
+    def is_direct(self, matrix: sparse.csr_array) -> bool:
+        return bool(matrix.shape[0] <= self._loads * DIRECT_LIMIT[self._dimension])
+
     def prepare(
         self,
         matrix: sparse.csr_array,
@@ -35,7 +38,7 @@ class LinearSolver:
         band: np.ndarray | None = None,
     ) -> Solve:
         """The result replaces the last one. See `Multigrid.prepare` for the last two."""
-        if matrix.shape[0] <= self._loads * DIRECT_LIMIT[self._dimension]:
+        if self.is_direct(matrix):
             self._last = direct = self._last if isinstance(self._last, Direct) else Direct()
             direct.prepare(matrix, self._is_repeatable)
             return direct.solve

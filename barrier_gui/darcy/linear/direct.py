@@ -39,6 +39,8 @@ class Direct:
 
     def solve(self, load: np.ndarray, tolerance: float = 0.0) -> np.ndarray:
         """It takes a `tolerance` only so that it can stand in for multigrid."""
+        if load.ndim == 2 and not isinstance(self._factors, PartialCholesky):
+            return np.column_stack([self._factors.solve(each.copy()) for each in load.T])
         return self._factors.solve(load)
 
 

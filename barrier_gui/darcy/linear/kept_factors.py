@@ -1,6 +1,7 @@
 """Factorisations that are kept, and lent to systems that differ from theirs very little."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,10 @@ class KeptFactors(LinearSolver):
         surrogate: Callable[[], sparse.csr_array] | None = None,
         band: np.ndarray | None = None,
     ) -> Solve:
-        """Multigrid solves fully, since a difference of two answers needs all their digits."""
+        """Multigrid solves fully, since a difference of two answers needs all their digits.
+
+        The result also takes several loads, as columns.
+        """
         if self.is_lending:
             alike = (kept.solve for kept in self._kept.values() if _is_alike(kept.matrix, matrix))
             solve = next(alike, None) or super().prepare(matrix, monitor, surrogate, band)
@@ -51,7 +55,13 @@ class KeptFactors(LinearSolver):
             slot, self._count = self._count % len(self._solvers), self._count + 1
             solve = self._solvers[slot].prepare(matrix, monitor, surrogate, band)
             self._kept[slot] = _Kept(matrix, solve)
-        return lambda load, tolerance: solve(load, 0.0)
+        return partial(_fully, solve, self.is_direct(matrix))
+
+
+def _fully(solve: Solve, takes_columns: bool, load: np.ndarray, tolerance: float) -> np.ndarray:
+    if load.ndim == 1 or takes_columns:
+        return solve(load, 0.0)
+    return np.column_stack([solve(each.copy(), 0.0) for each in load.T])
 
 
 def _is_alike(one: sparse.csr_array, other: sparse.csr_array) -> bool:

@@ -61,11 +61,10 @@ class PartialCholesky:
         self._values = values
 
     def solve(self, load: np.ndarray) -> np.ndarray:
-        """u in LDLᵀ u = load; both are (unknowns,)."""
-        answer = np.empty_like(load)
-        answer[self._order] = _substitute(
-            self._storage, *self._fronts, self._rows, load[self._order]
-        )
+        """u in LDLᵀ u = load; both are (unknowns,), or both (unknowns, loads)."""
+        answer, ordered = np.empty_like(load), np.ascontiguousarray(load[self._order])
+        substitute = _substitute if load.ndim == 1 else _substitute_columns
+        answer[self._order] = substitute(self._storage, *self._fronts, self._rows, ordered)
         return answer
 
 
@@ -162,3 +161,40 @@ def _substitute(
                 )
             answer[rows[first + k]] = excess / storage[diagonal]
     return answer
+
+
+@kernel
+def _substitute_columns(
+    storage: np.ndarray,
+    widths: np.ndarray,
+    row_starts: np.ndarray,
+    offsets: np.ndarray,
+    rows: np.ndarray,
+    answers: np.ndarray,
+) -> np.ndarray:
+    """As `_substitute`, for many loads in one pass over the factors."""
+    count = answers.shape[1]
+    own = np.empty(count)
+    for front in range(len(widths)):
+        first, end = row_starts[front], row_starts[front + 1]
+        for k in range(widths[front]):
+            diagonal = offsets[front] + k * (np.int64(end - first) + 1)
+            for j in range(count):
+                own[j] = answers[rows[first + k], j] / storage[diagonal]
+            for at in range(first + k + 1, end):
+                row, factor = rows[at], storage[diagonal + at - first - k]
+                for j in range(count):
+                    answers[row, j] -= factor * own[j]
+    for front in range(len(widths) - 1, -1, -1):
+        first, end = row_starts[front], row_starts[front + 1]
+        for k in range(np.int64(widths[front]) - 1, -1, -1):
+            diagonal = offsets[front] + k * (np.int64(end - first) + 1)
+            for j in range(count):
+                own[j] = answers[rows[first + k], j]
+            for at in range(first + k + 1, end):
+                row, factor = rows[at], storage[diagonal + at - first - k]
+                for j in range(count):
+                    own[j] -= factor * answers[row, j]
+            for j in range(count):
+                answers[rows[first + k], j] = own[j] / storage[diagonal]
+    return answers

@@ -21,6 +21,7 @@ from barrier_gui.darcy.system.steady import model_forcing
 from barrier_gui.darcy.system.water_table_tangent import WaterTableTangent
 from barrier_gui.model import ModelError, PartRef
 
+_AT_ONCE = 16  # loads in one pass over the factors
 _STEP = 1e-6  # in ln R, for the slope of the conductance of an arm that only grazes its cell
 
 
@@ -77,12 +78,12 @@ def barrier_slopes(
     by_group = sparse.csr_array((load.flow, (group, np.arange(len(group)))), (count, len(group)))
     tested, at_points = by_group @ sampling(load.points), sampling(points)
     slopes, own = np.zeros((count, len(points.cell))), np.zeros(count)
-    for number in range(count):
+    for first in range(0, count, _AT_ONCE):
         system.inputs.monitor.check()
-        nodal, row = np.zeros(tested.shape[1]), slice(*tested.indptr[number : number + 2])
-        nodal[tested.indices[row]] = tested.data[row]
-        change = system.response(nodal)
-        slopes[number], own[number] = at_points @ change, np.einsum("i,i", nodal, change)
+        some_groups = slice(first, first + _AT_ONCE)
+        changes = system.responses(tested[some_groups].T.toarray(order="C"))
+        slopes[some_groups] = (at_points @ changes).T
+        own[some_groups] = (tested[some_groups] @ changes).diagonal()
     # A load moves the offsets of its own cell alone. So groups in different cells can share a turn.
     pairs, pair = np.unique(load.points.cell * np.int64(count) + group, return_inverse=True)
     turns = (np.arange(len(pairs)) - np.searchsorted(pairs // count, pairs // count))[pair]

@@ -167,10 +167,10 @@ class FlowSystem:
             return state
         return state._replace(released=step.released(state.unknowns), storage=step.storage)
 
-    def response(self, nodal: np.ndarray) -> np.ndarray:
-        """What a tested load adds to the unknowns of the steady state that was solved last."""
+    def responses(self, nodal: np.ndarray) -> np.ndarray:
+        """What each column of tested loads adds to the steady state that was solved last."""
         with explaining_failure(self.inputs, self.discretisation):
-            return self._factorised(None).response(nodal)
+            return self._factorised(None).responses(nodal)
 
     def state_of(
         self,

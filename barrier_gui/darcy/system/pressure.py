@@ -161,10 +161,24 @@ class PressureSolver:
             last_change = change
         raise NotConverged(int(np.nan_to_num(changes, nan=np.inf).argmax()))
 
-    def response(self, load: np.ndarray) -> np.ndarray:
-        """With zero at the fixed unknowns. It trusts factors that served the last load at once."""
-        tolerance = 1.0 if self._net_flows is net_flows else _ACCEPTABLE
-        return self.solve(load, np.zeros(len(self._dirichlet.unknown)), None, tolerance)[0]
+    def responses(self, loads: np.ndarray) -> np.ndarray:
+        """To (unknowns, loads), with zero at the fixed unknowns. It needs `KeptFactors`.
+
+        Factors that served the last load at once are trusted, with no round of correction.
+        """
+        if self._net_flows is not net_flows:
+            nothing = np.zeros(len(self._dirichlet.unknown))
+            return np.column_stack(
+                [self.solve(x.copy(), nothing, None, _ACCEPTABLE)[0] for x in loads.T]
+            )
+        excess = loads * ~self._is_known[:, None]
+        if len(self._floating):
+            excess[self._anchors] = (self._members.T @ loads)[self._floating]
+        found = self._solve(excess, 0.0)
+        rises = np.zeros((self._leaks.shape[1], loads.shape[1]))
+        rises[self._floating] = found[self._anchors]
+        found[self._is_known] = 0
+        return found + rises[self._labels] if len(self._floating) else found
 
     def _improved(self, correction: np.ndarray) -> np.ndarray:
         """GMRES on the exact flows, with the factorisation as its preconditioner.

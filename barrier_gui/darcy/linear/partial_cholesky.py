@@ -182,9 +182,9 @@ def _substitute_columns(
             for j in range(count):
                 own[j] = answers[rows[first + k], j] / storage[diagonal]
             for at in range(first + k + 1, end):
-                row, factor = rows[at], storage[diagonal + at - first - k]
+                other, factor = answers[rows[at]], storage[diagonal + at - first - k]
                 for j in range(count):
-                    answers[row, j] -= factor * own[j]
+                    other[j] -= factor * own[j]
     for front in range(len(widths) - 1, -1, -1):
         first, end = row_starts[front], row_starts[front + 1]
         for k in range(np.int64(widths[front]) - 1, -1, -1):
@@ -192,9 +192,9 @@ def _substitute_columns(
             for j in range(count):
                 own[j] = answers[rows[first + k], j]
             for at in range(first + k + 1, end):
-                row, factor = rows[at], storage[diagonal + at - first - k]
+                other, factor = answers[rows[at]], storage[diagonal + at - first - k]
                 for j in range(count):
-                    own[j] -= factor * answers[row, j]
+                    own[j] -= factor * other[j]
             for j in range(count):
                 answers[rows[first + k], j] = own[j] / storage[diagonal]
     return answers

@@ -21,7 +21,7 @@ from barrier_gui.darcy.system.steady import model_forcing
 from barrier_gui.darcy.system.water_table_tangent import WaterTableTangent
 from barrier_gui.model import ModelError, PartRef
 
-_AT_ONCE = 16  # loads in one pass over the factors
+_AT_ONCE = 2**20  # numbers, in the loads that share one pass over the factors
 _STEP = 1e-6  # in ln R, for the slope of the conductance of an arm that only grazes its cell
 
 
@@ -78,9 +78,10 @@ def barrier_slopes(
     by_group = sparse.csr_array((load.flow, (group, np.arange(len(group)))), (count, len(group)))
     tested, at_points = by_group @ sampling(load.points), sampling(points)
     slopes, own = np.zeros((count, len(points.cell))), np.zeros(count)
-    for first in range(0, count, _AT_ONCE):
+    together = max(_AT_ONCE // tested.shape[1], 1)
+    for first in range(0, count, together):
         system.inputs.monitor.check()
-        some_groups = slice(first, first + _AT_ONCE)
+        some_groups = slice(first, first + together)
         changes = system.responses(tested[some_groups].T.toarray(order="C"))
         slopes[some_groups] = (at_points @ changes).T
         own[some_groups] = (tested[some_groups] @ changes).diagonal()

@@ -80,6 +80,9 @@ def test_a_sweep_is_a_curve_whose_runs_open(qtbot, workbench, solved, hand):
     pixel = drawn.mapFromScene(drawn.panels[0].vb.mapViewToScene(QPointF(dots.x[3], dots.y[3])))
     hand.click(pixel.toTuple(), drawn.viewport())
     assert resistance(workbench) == pytest.approx(1000) and panel.back.text() == "Close run 4"
+    workbench.document.edit(replace(workbench.document.model, name="Mine"), "Rename")
+    assert not panel.back.isVisible()  # it would lose the name
+    workbench.document.undo_stack.undo()
     hand.push(panel.back)
     assert resistance(workbench) == pytest.approx(100)
 

@@ -62,10 +62,8 @@ class EnsemblePanel(QWidget):
         self.quick.setToolTip(_QUICK)
         self.back, self.save = QPushButton("Close the run"), QPushButton("CSV…")
         self.back.setToolTip("Give the model its own values back")
-        self.options, self.dialog = (
-            QPushButton("Options…"),
-            ClusterDialog(self, workbench.files.folder),
-        )
+        self.options = QPushButton("Options…")
+        self.dialog = ClusterDialog(self, workbench.files.folder)
         choices: list[QWidget] = [self.source, self.runs, self.seed, self.quick]
         self.bar = TaskBar("Run", choices, [self.back, self.options, self.save])
         self.view = SpreadView()
@@ -170,8 +168,10 @@ class EnsemblePanel(QWidget):
             self.source.view().setMinimumWidth(self.source.view().sizeHintForColumn(0) + 20)
 
     def _open_run(self) -> int | None:
+        """Any edit makes a run the user's own model, since closing it would lose that edit."""
         model = self._document.model
-        return next((run for run, each in self._opened.items() if same_study(each, model)), None)
+        alike = ((run, each) for run, each in self._opened.items() if same_study(each, model))
+        return next((run for run, x in alike if replace(x, display=model.display) == model), None)
 
     def _is_current(self) -> bool:
         return self._open_run() is not None or same_study(self._base, self._document.model)

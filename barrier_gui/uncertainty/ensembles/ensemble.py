@@ -58,17 +58,13 @@ def _run_missing(progress: "_Progress", address: str | None, workers: int | None
     # Dask and the solver are slow to load.
     from barrier_gui.runtime.compilation import prepare_kernels
     from barrier_gui.uncertainty.ensembles.cluster import connected_cluster, local_cluster
+    from barrier_gui.uncertainty.ensembles.dispatch import Dispatcher
 
     if address is None:
         prepare_kernels(monitor)
     monitor.on_stage("Starting the workers" if address is None else f"Connecting to {address}")
-    with (
-        local_cluster(workers, len(missing))
-        if address is None
-        else connected_cluster(address) as cluster
-    ):
-        from barrier_gui.uncertainty.ensembles.dispatch import Dispatcher
-
+    opened = local_cluster(workers, len(missing)) if address is None else connected_cluster(address)
+    with opened as cluster:
         dispatcher = Dispatcher(cluster, progress.design, missing)
         for batch in dispatcher.batches():
             progress.add(batch)

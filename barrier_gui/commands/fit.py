@@ -10,17 +10,14 @@ from barrier_gui.files.examples import load_model
 from barrier_gui.files.reading import naming_file
 from barrier_gui.meshing.plan import MeshPlan
 from barrier_gui.model import Model, SolveError
-from barrier_gui.model.uncertain_values import UncertainValues
-from barrier_gui.uncertainty.fits.measurements import Measurements
+from barrier_gui.uncertainty.fits.measurements import require_fittable
 
 
 def run(options: Namespace) -> int:
     given = load_model(options.model)
     model = at_chosen_accuracy(given, options)
     with naming_file(options.model):
-        UncertainValues(model)
-        Measurements.of(model)
-        model.require_level()
+        require_fittable(model)
         MeshPlan.of(model)  # refuses a mesh that cannot be made
     make_folder(options.out)
 

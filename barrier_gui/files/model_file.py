@@ -11,7 +11,7 @@ from typing import Any
 
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.example_rasters import own_copy
-from barrier_gui.files.reading import check_size, decode, naming_file, suggestion, unicode_encoding
+from barrier_gui.files.reading import naming_file, read_unicode, suggestion
 from barrier_gui.model import (
     KINDS,
     Aquifer,
@@ -58,9 +58,7 @@ def read_model(path: str | Path) -> Model:
     """Raises ModelError, which names the file, the place and the cause, or OSError."""
     path = Path(path)
     with naming_file(path):
-        check_size(path)
-        data = path.read_bytes()
-        model = parse_model(decode(data, unicode_encoding(data)))
+        model = parse_model(read_unicode(path))
     return _with_paths(model, lambda each: os.path.normpath(path.absolute().parent / each))
 
 

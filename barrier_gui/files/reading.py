@@ -44,6 +44,13 @@ def check_size(path: Path, most_bytes: int = MAX_FILE_BYTES) -> None:
         raise ModelError("", "is empty")
 
 
+def read_unicode(path: Path) -> str:
+    """The text of a file that is in UTF-8, UTF-16 or UTF-32."""
+    check_size(path)
+    data = path.read_bytes()
+    return decode(data, unicode_encoding(data))
+
+
 def unicode_encoding(data: bytes) -> str:
     """The Unicode encoding that the bytes show, by their mark or by their zeros."""
     for mark, encoding in _MARKS:

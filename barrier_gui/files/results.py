@@ -22,7 +22,7 @@ from barrier_gui.files.results_folder import (
 from barrier_gui.files.run_results import observation_rows, write_hydrographs, write_time_series
 from barrier_gui.files.shown_values import ShownValues
 from barrier_gui.files.summary import summary
-from barrier_gui.files.tables_out import unit_labels, write_json, write_table
+from barrier_gui.files.tables_out import unit_labels, write_json, write_with_units
 from barrier_gui.files.vtu import write_simplices
 from barrier_gui.model import Model, ModelError, Probe, SolveError
 from barrier_gui.model.timeline import report_times
@@ -40,7 +40,7 @@ def write_probe(solution: Solution, probe: Probe, path: Path, samples: int | Non
         [profile.distance, profile.points, profile.continuous, profile.recovered]
     )
     header = ["distance", *"xyz"[: model.dimension], "continuous", "recovered"]
-    _write_with_units(path, header, rows.tolist(), model, "length", "pressure")
+    write_with_units(path, header, rows.tolist(), model, "length", "pressure")
 
 
 def write_vtu(solution: Solution, path: Path) -> None:
@@ -89,13 +89,13 @@ def _write_observations(shown: ShownValues, path: Path) -> None:
     model = shown.model
     if model.time is not None:
         in_time = observation_rows(shown.solution)
-        _write_with_units(path, OBSERVATION_COLUMNS, in_time, model, "pressure", "time")
+        write_with_units(path, OBSERVATION_COLUMNS, in_time, model, "pressure", "time")
         return
     rows = [
-        [model.part(ref).name or model.label(ref), None, *reading]
+        [model.name_of(ref), None, *reading]
         for ref, reading in zip(model.refs("observations"), shown.readings, strict=True)
     ]
-    _write_with_units(path, OBSERVATION_COLUMNS, rows, model, "pressure")
+    write_with_units(path, OBSERVATION_COLUMNS, rows, model, "pressure")
 
 
 def _write_zones(solution: Solution, folder: Path) -> tuple[Path | None, list[str]]:
@@ -122,10 +122,3 @@ def _write_fields(shown: ShownValues, path: Path) -> None:
 def _field_labels(model: Model) -> dict[str, str]:
     labels = unit_labels(model, "length", "pressure", "velocity", *["time"] * bool(model.time))
     return labels | ({"crs": model.crs} if model.crs else {})
-
-
-def _write_with_units(
-    path: Path, header: Iterable[str], rows: Iterable[list[Any]], model: Model, *quantities: str
-) -> None:
-    units = unit_labels(model, *quantities)
-    write_table(path, [*header, *units], ([*row, *units.values()] for row in rows))

@@ -10,7 +10,7 @@ import numpy as np
 from barrier_gui.darcy import Solution
 from barrier_gui.files.atomic import atomic_path
 from barrier_gui.files.shown_values import ShownValues
-from barrier_gui.files.tables_out import unit_labels, write_table
+from barrier_gui.files.tables_out import write_with_units
 from barrier_gui.files.vtu import write_simplices
 from barrier_gui.model.timeline import dense_times, measured_times, report_times
 
@@ -28,7 +28,7 @@ def observation_rows(solution: Solution) -> Iterator[list[Any]]:
         for row in np.flatnonzero(np.isin(times, [*reported, *dict(part.series)])).tolist():
             observed = measured.get(times[row])
             yield [
-                part.name or model.label(ref),
+                model.name_of(ref),
                 times[row] / quantities.time.factor,
                 graphs.continuous[row, ref.position] / factor,
                 graphs.recovered[row, ref.position] / factor,
@@ -41,16 +41,15 @@ def write_hydrographs(solution: Solution, path: Path) -> None:
     model, units = solution.model, solution.model.quantities
     times = np.union1d(dense_times(model, _PER_DECADE), report_times(model))
     graphs = solution.hydrographs(times)
-    named = unit_labels(model, "time", "pressure")
     levels = np.hstack([graphs.recovered, graphs.levels]).T / units.pressure.factor
     refs = *model.refs("observations"), *model.refs("wells")
     rows = (
-        [model.part(ref).name or model.label(ref), ref.collection[:-1], time, level, own[0] - level]
+        [model.name_of(ref), ref.collection[:-1], time, level, own[0] - level]
         for ref, own in zip(refs, levels, strict=True)
         if getattr(model.part(ref), "radius", 0) is not None
         for time, level in zip(times / units.time.factor, own, strict=True)
     )
-    write_table(path, [*HYDROGRAPH_COLUMNS, *named], ([*row, *named.values()] for row in rows))
+    write_with_units(path, HYDROGRAPH_COLUMNS, rows, model, "time", "pressure")
 
 
 def write_time_series(

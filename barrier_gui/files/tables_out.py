@@ -22,6 +22,17 @@ def write_table(path: str | Path, header: Sequence[str], rows: Iterable[Iterable
         writer.writerows(map(_cell, row) for row in rows)
 
 
+def write_with_units(
+    path: Path,
+    header: Iterable[str],
+    rows: Iterable[Iterable[object]],
+    model: Model,
+    *quantities: str,
+) -> None:
+    units = unit_labels(model, *quantities)
+    write_table(path, [*header, *units], ([*row, *units.values()] for row in rows))
+
+
 def write_json(content: dict[str, Any], path: Path) -> None:
     text = json.dumps(content, indent=2, default=float)
     with atomic_path(path) as temporary:

@@ -231,10 +231,18 @@ class Model:
         wells = [ref for ref in self.refs("wells") if self.part(ref).radius is not None]
         return [*self.refs("observations"), *wells]
 
+    def gauge_column(self, ref: PartRef) -> int:
+        """Its place among the levels of all the observations and then of all the wells."""
+        return ref.position + len(self.observations) * (ref.collection == "wells")
+
     def label(self, ref: PartRef) -> str:
         """What a part is called everywhere: ``barrier 3``, or ``barrier 3 "Main fault"``."""
         label, name = numbered(ref), self.part(ref).name
         return f'{label} "{name}"' if name else label
+
+    def name_of(self, ref: PartRef) -> str:
+        """What tables and scripts call a part: its own name, or else its label."""
+        return str(self.part(ref).name or self.label(ref))
 
     def title(self, ref: PartRef) -> str:
         """The label as a heading or a row, on one line: ``Boundary 2 (right)``, with its side."""

@@ -9,11 +9,11 @@ import numpy as np
 from barrier_gui.model import PartRef, Unit
 from barrier_gui.scenes.hydrographs import MOST_GAUGES, gauge_name, thinned
 from barrier_gui.scenes.plots import Curve, Plot, Scatter
+from barrier_gui.scenes.residuals import ends_beyond
 
 if TYPE_CHECKING:
     from barrier_gui.uncertainty.fits.result import FitStep
 
-_MARGIN = 0.06  # of the plotted range
 _DECADES_FOR_LOG = 1.5
 
 
@@ -51,8 +51,7 @@ def _steady(step: FitStep) -> list[Plot]:
     model, measured = step.uncertain.model, step.measured
     unit = model.quantities.pressure
     given = measured.pressure / unit.factor
-    margin = _MARGIN * (np.ptp(given) or abs(given.max()) or 1)
-    ends = np.array([given.min() - margin, given.max() + margin])
+    ends = ends_beyond(given)
     refs = [PartRef("observations", position) for position in measured.observation.tolist()]
     styles = ["too low" if each < 0 else "too high" for each in step.residuals]
     pairs = zip(refs, step.residuals, strict=True)

@@ -39,8 +39,7 @@ def gauge_levels(
     solution: Solution, refs: Sequence[PartRef], times: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """p_h and p̂_h, each (times, gauges). A well has its own level in both."""
-    graphs, count = solution.hydrographs(times), len(solution.model.observations)
-    columns = [ref.position + count * (ref.collection == "wells") for ref in refs]
+    graphs, columns = solution.hydrographs(times), list(map(solution.model.gauge_column, refs))
     continuous, recovered = (np.hstack([each, graphs.levels])[:, columns] for each in graphs[1:3])
     return continuous, recovered
 

@@ -118,8 +118,7 @@ class Residuals(NamedTuple):
         if not len(rows):
             return None
         pairs = np.array([self.measured[rows], self.computed[rows]]) / unit.factor
-        margin = _MARGIN * (np.ptp(pairs) or abs(pairs.max()) or 1)
-        ends = np.array([pairs.min() - margin, pairs.max() + margin])
+        ends = ends_beyond(pairs)
         refs, marks = self.model.refs("observations"), self.marks()
         parts = [refs[row] for row in rows]
         labels = [f"{self.model.title(refs[row])}: residual {marks[row][1]}" for row in rows]
@@ -132,6 +131,12 @@ class Residuals(NamedTuple):
             scatter=Scatter(pairs[0], pairs[1], [marks[row][0] for row in rows], parts, labels),
             caption=self.statistics(),
         )
+
+
+def ends_beyond(values: np.ndarray) -> np.ndarray:
+    """Of a line that reaches a little past all these values."""
+    margin = _MARGIN * (np.ptp(values) or abs(values.max()) or 1)
+    return np.array([values.min() - margin, values.max() + margin])
 
 
 def _signed(number: str) -> str:

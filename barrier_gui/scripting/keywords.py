@@ -1,12 +1,13 @@
 """Values as a script gives them: in the shown units, and under the names that go with those."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from barrier_gui.files.reading import suggestion
-from barrier_gui.model import ModelError, Units
+from barrier_gui.model import Model, ModelError, PartRef, Units
 
 _IN_HEAD = {"pressure": "head", "permeability": "conductivity"}
 
@@ -56,3 +57,9 @@ def scaled(value: Any, factor: float) -> Any:
     if isinstance(value, tuple):
         return tuple(scaled(entry, factor) for entry in value)
     return value * factor
+
+
+def distinct_names(model: Model, refs: Sequence[PartRef]) -> list[str]:
+    """One for each part. Those that share a name go by their labels: ``well 2 "PW"``."""
+    counts = Counter(map(model.name_of, refs))
+    return [model.name_of(x) if counts[model.name_of(x)] == 1 else model.label(x) for x in refs]

@@ -1,6 +1,5 @@
 """What a script reads of a solution, in the units that its site shows."""
 
-from collections import Counter
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -19,6 +18,7 @@ from barrier_gui.files.shown_values import ShownValues, UpliftValues
 from barrier_gui.model import ModelError, Probe, SolveError
 from barrier_gui.model.limits import MAX_SAMPLES
 from barrier_gui.model.values import as_choice, as_whole
+from barrier_gui.scripting.keywords import distinct_names
 from barrier_gui.scripting.locations import as_location
 from barrier_gui.scripting.part_results import (
     CaptureZoneValues,
@@ -81,7 +81,7 @@ class Result:
         """
         factor, budget = self._quantities.flow.factor, dict[str, Flows]()
         for term in self._solution.budget.terms:
-            name = self._name(term.part) if term.part else term.unowned_name
+            name = self._model.name_of(term.part) if term.part else term.unowned_name
             entering, leaving = budget.get(name, (0.0, 0.0))
             budget[name] = Flows(entering + term.entering / factor, leaving + term.leaving / factor)
         return budget
@@ -93,7 +93,7 @@ class Result:
         for ref, across in zip(
             self._model.refs("barriers"), barrier_flows(self._solution), strict=True
         ):
-            name = self._name(ref)
+            name = self._model.name_of(ref)
             flows[name] = flows.get(name, 0.0) + across.net / self._quantities.flow.factor
         return flows
 
@@ -267,14 +267,8 @@ class Result:
     def _heading(self) -> str:
         return f"{answer_title(self._solution)}. {self._quantities.flow.label('Flows')}:"
 
-    def _name(self, ref: Any) -> str:
-        return str(self._model.part(ref).name or self._model.label(ref))
-
     def _names(self, collection: str) -> list[str]:
-        """One for each part. Those that share a name go by their labels: ``well 2 "PW"``."""
-        refs = self._model.refs(collection)
-        counts = Counter(map(self._name, refs))
-        return [self._name(x) if counts[self._name(x)] == 1 else self._model.label(x) for x in refs]
+        return distinct_names(self._model, self._model.refs(collection))
 
 
 def _as_array(points: ArrayLike) -> np.ndarray:

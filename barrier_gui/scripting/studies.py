@@ -8,7 +8,7 @@ import numpy as np
 from barrier_gui.files.reading import suggestion
 from barrier_gui.model import Model, ModelError, PartRef
 from barrier_gui.model.values import as_whole
-from barrier_gui.scripting.keywords import keyword
+from barrier_gui.scripting.keywords import distinct_names, keyword
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -61,9 +61,10 @@ class FitResult(Generic[SiteT]):
                 FittedParameter(what, entry.of, value / factor, interval, verdict)
             )
         factor, positions = model.quantities.pressure.factor, fit.measured.observation
-        names = _names(model, [PartRef("observations", i) for i in np.unique(positions).tolist()])
+        refs = [PartRef("observations", i) for i in np.unique(positions).tolist()]
+        named = zip(distinct_names(model, refs), refs, strict=True)
         self.residuals = {
-            name: fit.residuals[positions == ref.position] / factor for name, ref in names.items()
+            name: fit.residuals[positions == x.position] / factor for name, x in named
         }
         self.rms, self.check, self.warnings = fit.rms / factor, fit.check, list(fit.warnings)
 
@@ -93,13 +94,14 @@ class EnsembleResult(Generic[SiteT]):
     def bands(self) -> dict[str, Band]:
         """By the name of each probe; and in a run, of each observation and well with a radius."""
         ensemble, units = self._ensemble, self._ensemble.model.quantities
-        tracks = {track.part: track for track in ensemble.layout.tracks}
+        tracks = ensemble.layout.tracks
+        names = distinct_names(ensemble.model, [track.part for track in tracks])
         return {
             name: Band(
-                tracks[ref].x / (units.time.factor if tracks[ref].is_in_time else 1),
-                ensemble.band(tracks[ref]) / units.pressure.factor,
+                track.x / (units.time.factor if track.is_in_time else 1),
+                ensemble.band(track) / units.pressure.factor,
             )
-            for name, ref in _names(ensemble.model, list(tracks)).items()
+            for name, track in zip(names, tracks, strict=True)
         }
 
     @property
@@ -128,10 +130,3 @@ class EnsembleResult(Generic[SiteT]):
 
     def __repr__(self) -> str:
         return f"<Ensemble: {self._ensemble.tally}, {self._ensemble.design.description}>"
-
-
-def _names(model: Model, refs: list[PartRef]) -> dict[str, PartRef]:
-    """Parts that share a name stay apart, by their labels."""
-    own = [model.part(ref).name for ref in refs]
-    pairs = zip(own, refs, strict=True)
-    return {name if name and own.count(name) == 1 else model.label(ref): ref for name, ref in pairs}

@@ -26,13 +26,7 @@ class Direct:
             if last is None or not same_pattern(last, upper):
                 self._factors = qdldl.Solver(upper, upper=True)
             elif not np.array_equal(last.data, upper.data):
-                if not (is_repeatable or isinstance(self._factors, PartialCholesky)):
-                    factor, _, order = self._factors.factors()
-                    self._factors = PartialCholesky(upper, factor, order)
-                if is_repeatable:
-                    self._factors.update(upper, upper=True)
-                else:
-                    self._factors.update(upper.data)
+                self._update(upper, is_repeatable)
         except (RuntimeError, ValueError) as error:
             raise NotConverged from error
         self._upper = upper
@@ -42,6 +36,15 @@ class Direct:
         if load.ndim == 2 and not isinstance(self._factors, PartialCholesky):
             return np.column_stack([self._factors.solve(each.copy()) for each in load.T])
         return self._factors.solve(load)
+
+    def _update(self, upper: Any, is_repeatable: bool) -> None:
+        if is_repeatable:
+            self._factors.update(upper, upper=True)
+            return
+        if not isinstance(self._factors, PartialCholesky):
+            factor, _, order = self._factors.factors()
+            self._factors = PartialCholesky(upper, factor, order)
+        self._factors.update(upper.data)
 
 
 @kernel

@@ -7,10 +7,12 @@ import numpy as np
 
 from barrier_gui.cutting.cut_cells import UNCUT, CutCells
 from barrier_gui.cutting.facets import Facets, is_screened
+from barrier_gui.darcy.assembly.aquifer import MeshedAquifer
 from barrier_gui.darcy.results.fields import Fields
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.results.wells import WellSurroundings, well_surroundings
 from barrier_gui.darcy.system.flow_system import FlowState, FlowSystem
+from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Model, Observation
 from barrier_gui.model.units import WATER_WEIGHT
 
@@ -111,6 +113,17 @@ def readings(solution: Solution) -> list[Reading]:
     continuous, recovered = gauges.read(solution.fields, wells, levels)
     rows = zip(continuous.tolist(), recovered.tolist(), model.observations, strict=True)
     return [Reading(one, other, _measured(each, solution.time)) for one, other, each in rows]
+
+
+def with_base_where_dry(
+    levels: np.ndarray, model: Model, mesh: Mesh, aquifer: MeshedAquifer | None
+) -> np.ndarray:
+    """The observations' `levels`, (times, observations), with NaN left only outside the domain."""
+    if aquifer is None or not model.observations:
+        return levels
+    points = np.array([each.point for each in model.observations])
+    is_inside = mesh.locate(points - mesh.origin)[0] >= 0
+    return np.where(np.isnan(levels) & is_inside, aquifer.at(points).base, levels)
 
 
 def _measured(observation: Observation, time: float | None) -> float | None:

@@ -10,7 +10,7 @@ from barrier_gui.cutting.fitted_meshes import FittedFractures
 from barrier_gui.darcy.accuracy.adaptive import first_mesh
 from barrier_gui.darcy.linear.kept_factors import KeptFactors
 from barrier_gui.darcy.results.fields import Fields
-from barrier_gui.darcy.results.observations import Gauges
+from barrier_gui.darcy.results.observations import Gauges, with_base_where_dry
 from barrier_gui.darcy.results.solution import Solution
 from barrier_gui.darcy.results.wells import well_surroundings
 from barrier_gui.darcy.sensitivity.barriers import (
@@ -160,11 +160,7 @@ class _Variant:
         else:
             fields = Fields.recover(self.system, self.answer)
             found = self.gauges.read_state(self.system, self.answer, fields)[1][None]
-        if inputs.aquifer is None:
-            return found
-        points = np.reshape([each.point for each in inputs.model.observations], (-1, 2))
-        is_inside = inputs.mesh.locate(points - inputs.mesh.origin)[0] >= 0
-        return np.where(np.isnan(found) & is_inside, inputs.aquifer.at(points).base, found)
+        return with_base_where_dry(found, inputs.model, inputs.mesh, inputs.aquifer)
 
     @cached_property
     def tangent(self) -> tuple[WaterTableTangent, np.ndarray]:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from barrier_gui.gui.forms.form import Form
 from barrier_gui.gui.widgets import NumberField, PlainLabel, plain_menu_text
-from barrier_gui.model import Model, ModelError, PartRef, doubts
+from barrier_gui.model import Model, ModelError, PartRef, Uncertain, doubts
 from barrier_gui.model.uncertain import HOLDERS
 from barrier_gui.model.uncertain_values import unit_of
 
@@ -91,11 +91,11 @@ class DoubtFields(QWidget):
             values = {entry.range[end] for entry in entries if entry}
             field.set_value(values.pop() if len(values) == 1 else None)
             field.setPlaceholderText("mixed")
-        self._note.setText(self._remark(model) if any(entries) else "")
+        self._note.setText(self._remark(model, entries) if any(entries) else "")
         self._note.setVisible(bool(self._note.text()))
 
-    def _remark(self, model: Model) -> str:
-        if not all(entries := doubts.entries_of(model, self._what, self._refs)):
+    def _remark(self, model: Model, entries: list[Uncertain | None]) -> str:
+        if not all(entries):
             return f'{sum(map(bool, entries)):,} of these are "not sure".'
         if len(self._refs) != 1:
             return ""

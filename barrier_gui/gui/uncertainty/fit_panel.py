@@ -30,7 +30,7 @@ from barrier_gui.model.wording import sentence
 from barrier_gui.runtime import Monitor
 from barrier_gui.scenes.fit_plots import fit_plots
 from barrier_gui.uncertainty.fits.files import write_residuals
-from barrier_gui.uncertainty.fits.measurements import Measurements
+from barrier_gui.uncertainty.fits.measurements import require_fittable
 from barrier_gui.uncertainty.fits.result import Fit, FitStep
 
 _INVITATION = 'A fit finds the values marked "Not sure" from what the observations have measured.'
@@ -215,9 +215,7 @@ def _obstacle(model: Model) -> str:
     if not model.uncertain:
         return 'Nothing to fit yet. In the editor, tick "Not sure" under a value.'
     try:
-        UncertainValues(model)
-        Measurements.of(model)
-        model.require_level()
+        require_fittable(model)
     except ModelError as error:
         return f"{sentence(error.cause)}."
     return ""

@@ -84,8 +84,7 @@ def _extruded_part(model: Model, ref: PartRef, bottom: float, top: float) -> Any
     elif part.region is not None:
         part = part.with_location(_block(part.region, bottom, top, model.label(ref)))
     values = kind.values_of(part)
-    # A flow is a total over the thickness. A source is per area in 2D, and per volume in 3D.
-    factors = {"flow": (top - bottom) / model.thickness, "source": 1 / model.thickness}
+    factors = _rate_factors(model, top - bottom)
     for value in (value for value in kind.values if value.key in values):
         if value.may_be_tensor:
             values[value.key] = with_vertical(values[value.key])
@@ -96,11 +95,17 @@ def _extruded_part(model: Model, ref: PartRef, bottom: float, top: float) -> Any
     return part.with_values(**values)
 
 
+def _rate_factors(model: Model, height: float) -> dict[str, float]:
+    """A flow is a total over the thickness. A source is per area in 2D, and per volume in 3D."""
+    return {"flow": height / model.thickness, "source": 1 / model.thickness}
+
+
 def _extruded_range(model: Model, entry: Uncertain, height: float) -> Uncertain:
     """A rate's range changes as the rate does."""
     if entry.what != "rate":
         return entry
-    factor = (height if any(well.name == entry.of for well in model.wells) else 1) / model.thickness
+    is_of_well = any(well.name == entry.of for well in model.wells)
+    factor = _rate_factors(model, height)["flow" if is_of_well else "source"]
     return replace(entry, range=(factor * entry.range[0], factor * entry.range[1]))
 
 

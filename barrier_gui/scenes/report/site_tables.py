@@ -39,7 +39,7 @@ def write_residuals(solution: Solution, path: Path) -> None:
     units = {"pressure_unit": unit.symbol} if unit.symbol else {}
     headings = ["continuous", "recovered", "observed", "residual", "remark", *units]
     rows = [
-        [each.name or model.label(ref), *each.point, *row, gap, *units.values()]
+        [model.name_of(ref), *each.point, *row, gap, *units.values()]
         for ref, each, row, gap in zip(
             model.refs("observations"),
             model.observations,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.files.atomic import atomic_path
-from barrier_gui.files.tables_out import unit_labels, write_json, write_table
+from barrier_gui.files.tables_out import unit_labels, write_json, write_table, write_with_units
 from barrier_gui.rasters.writing import write_band
 from barrier_gui.uncertainty.ensembles.journal import TABLE
 from barrier_gui.uncertainty.ensembles.result import PERCENTILES, Ensemble
@@ -18,9 +18,8 @@ _PERCENTILE_NAMES = [f"p{each}" for each in PERCENTILES]
 
 def write_ensemble(ensemble: Ensemble, folder: Path) -> None:
     write_runs(ensemble, folder / TABLE)
-    for name in file_names(ensemble):
-        if name == BANDS:
-            _write_bands(ensemble, folder / name)
+    if ensemble.layout.tracks:
+        _write_bands(ensemble, folder / BANDS)
     for spread in ensemble.spread_maps:
         grid, remark = spread.grid, f"{spread.title}; {ensemble.tally}"
         with atomic_path(folder / f"{spread.name}.tif") as temporary:
@@ -69,15 +68,14 @@ def runs_table(ensemble: Ensemble) -> tuple[list[str], Iterator[list[Any]]]:
 
 def _write_bands(ensemble: Ensemble, path: Path) -> None:
     model, units = ensemble.model, ensemble.model.quantities
-    labels = unit_labels(model, "length", *["time"] * bool(model.time), "pressure")
     counts, rows = (len(ensemble.solved), len(ensemble.failed)), []
     for track in ensemble.layout.tracks:
-        name = model.part(track.part).name or model.label(track.part)
+        name = model.name_of(track.part)
         for x, band in zip(track.x, ensemble.band(track).T / units.pressure.factor, strict=True):
             place = (None, x / units.time.factor) if track.is_in_time else (x, None)
-            rows.append([name, *place, *band, *counts, *labels.values()])
-    header = ["name", "distance", "time", *_PERCENTILE_NAMES, "solved", "failed", *labels]
-    write_table(path, header, rows)
+            rows.append([name, *place, *band, *counts])
+    header = ["name", "distance", "time", *_PERCENTILE_NAMES, "solved", "failed"]
+    write_with_units(path, header, rows, model, "length", *["time"] * bool(model.time), "pressure")
 
 
 def _summary(ensemble: Ensemble) -> dict[str, Any]:

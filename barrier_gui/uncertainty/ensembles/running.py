@@ -16,13 +16,14 @@ from barrier_gui.darcy import Solution, Solver, readings, solve_to_tolerance
 from barrier_gui.darcy.accuracy.adaptive import LOADS
 from barrier_gui.darcy.notices import probe_notices
 from barrier_gui.darcy.results.budget import STORAGE
+from barrier_gui.darcy.results.observations import with_base_where_dry
 from barrier_gui.meshing.mesh import Mesh
 from barrier_gui.model import Display, Model, ModelError, SolveError
 from barrier_gui.model.uncertain_values import UncertainValues
 from barrier_gui.model.wording import one_line
 from barrier_gui.runtime import Monitor
 from barrier_gui.runtime.compilation import prepare_kernels
-from barrier_gui.uncertainty.ensembles.layout import Outcome, RunLayout
+from barrier_gui.uncertainty.ensembles.layout import Outcome, RunLayout, Track
 from barrier_gui.uncertainty.ensembles.records import Batch, MapSums, RunRecord
 
 _of_this_thread = threading.local()
@@ -90,9 +91,10 @@ class Runner:
     def _summarised(self, run: int, solution: Solution) -> tuple[RunRecord, MapSums]:
         layout, sampled = self._layout, self._sampled(solution)
         captured, cautions = self._captured(solution)
-        at_gauges = _gauge_levels(solution, layout)
+        tracks = [track for track in layout.tracks if track.is_in_time]
+        at_gauges = _gauge_levels(solution, tracks)
         numbers = [_number(solution, each, at_gauges[-1]) for each in layout.outcomes]
-        in_time = [at_gauges[:, i] for i in _gauge_columns(solution.model, layout)]
+        in_time = [at_gauges[:, solution.model.gauge_column(track.part)] for track in tracks]
         curves = np.concatenate([sampled[: self._on_probes], *in_time])
         texts = [notice.text for notice in solution.notices if not notice.is_note] + cautions
         warning = "".join(texts[:1]) + f" And {len(texts) - 1:,} more." * (len(texts) > 1)
@@ -126,25 +128,17 @@ class Runner:
         return captured, list(dict.fromkeys(zone.caution for zone in zones if zone.caution))
 
 
-def _gauge_columns(model: Model, layout: RunLayout) -> list[int]:
-    refs = (track.part for track in layout.tracks if track.is_in_time)
-    return [ref.position + len(model.observations) * (ref.collection == "wells") for ref in refs]
-
-
-def _gauge_levels(solution: Solution, layout: RunLayout) -> np.ndarray:
+def _gauge_levels(solution: Solution, in_time: list[Track]) -> np.ndarray:
     """(times, the observations and then the wells). In dry ground the level is the base."""
-    model, mesh = solution.model, solution.mesh
-    if _gauge_columns(model, layout):
-        graphs = solution.hydrographs(layout.tracks[-1].x)
-        levels = np.hstack([graphs.recovered, graphs.levels])
+    if in_time:
+        _, _, observed, in_wells = solution.hydrographs(in_time[0].x)
     else:
-        in_wells = [well.pressure for well in solution.wells]
-        levels = np.array([[each.recovered for each in readings(solution)] + in_wells], float)
-    if solution.fields.aquifer is not None and (count := len(model.observations)):
-        points = np.array([each.point for each in model.observations])
-        is_dry = np.isnan(levels[:, :count]) & (mesh.locate(points - mesh.origin)[0] >= 0)
-        np.copyto(levels[:, :count], solution.fields.aquifer.at(points).base, where=is_dry)
-    return levels
+        observed = np.array([[each.recovered for each in readings(solution)]])
+        in_wells = np.array([[well.pressure for well in solution.wells]], float)
+    aquifer = solution.fields.aquifer
+    return np.hstack(
+        [with_base_where_dry(observed, solution.model, solution.mesh, aquifer), in_wells]
+    )
 
 
 def _number(solution: Solution, outcome: Outcome, levels: np.ndarray) -> float:
@@ -153,7 +147,6 @@ def _number(solution: Solution, outcome: Outcome, levels: np.ndarray) -> float:
         is_total = outcome.kind == "total"
         return budget.total_flow if is_total else sum(x.net_inflow for x in budget.of(STORAGE))
     if outcome.kind == "level":
-        before = len(solution.model.observations) * (ref.collection == "wells")
-        return float(levels[before + ref.position])
+        return float(levels[solution.model.gauge_column(ref)])
     inflow = budget.of(ref.collection)[ref.position].net_inflow
     return 0.0 - inflow if outcome.kind == "outflow" else inflow

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from barrier_gui.files.model_file import parse_json, write_model
-from barrier_gui.files.reading import check_size, decode, naming_file, unicode_encoding
-from barrier_gui.files.tables_out import unit_labels, write_json, write_table
+from barrier_gui.files.reading import naming_file, read_unicode
+from barrier_gui.files.tables_out import write_json, write_with_units
 from barrier_gui.model import ModelError, PartRef, Uncertain
 from barrier_gui.model.values import as_choice, as_list, as_number
 from barrier_gui.uncertainty.fits.result import VERDICTS, Fit, FittedValue, FittedValues
@@ -37,22 +37,19 @@ def write_fit(fit: Fit, tolerance: float | None, folder: Path) -> list[str]:
 
 def write_residuals(fit: Fit, path: Path) -> None:
     model, measured, units = fit.model, fit.measured, fit.model.quantities
-    labels = unit_labels(model, "pressure", *["time"] * bool(model.time))
     refs = (PartRef("observations", position) for position in measured.observation.tolist())
-    names = (model.part(ref).name or model.label(ref) for ref in refs)
+    names = (model.name_of(ref) for ref in refs)
     times = measured.time / units.time.factor if model.time else np.full(len(measured), np.nan)
     levels = np.array([measured.pressure, fit.computed, fit.residuals]) / units.pressure.factor
     rows = zip(names, times, *levels, measured.weight, strict=True)
-    header = ["name", "time", "observed", "computed", "residual", "weight", *labels]
-    write_table(path, header, ([*row, *labels.values()] for row in rows))
+    header = ["name", "time", "observed", "computed", "residual", "weight"]
+    write_with_units(path, header, rows, model, "pressure", *["time"] * bool(model.time))
 
 
 def read_fitted_values(path: Path) -> FittedValues:
     """Raises ModelError, which names the file, or OSError."""
     with naming_file(path):
-        check_size(path)
-        data = path.read_bytes()
-        content = parse_json(decode(data, unicode_encoding(data)))
+        content = parse_json(read_unicode(path))
         if not (isinstance(content, dict) and {"parameters", "correlation"} <= content.keys()):
             raise ModelError("", _NO_FIT)
         entries = as_list(content["parameters"], "parameters", "objects")

@@ -7,6 +7,7 @@ import numpy as np
 
 from barrier_gui.model import Model, ModelError, PartRef
 from barrier_gui.model.times import format_time
+from barrier_gui.model.uncertain_values import UncertainValues
 
 _MOST_NAMED = 3
 
@@ -84,6 +85,13 @@ class Measurements:
                 for position, time in dict.fromkeys(pairs)
             ]
         )
+
+
+def require_fittable(model: Model) -> None:
+    """Raises the ModelError that a fit would, without loading the solver."""
+    UncertainValues(model)
+    Measurements.of(model)
+    model.require_level()
 
 
 def first_few(names: list[str]) -> str:

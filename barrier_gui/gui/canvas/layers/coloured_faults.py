@@ -70,11 +70,8 @@ class FaultColouring(QObject):
 
     def __init__(self, workbench: Workbench, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self._answer, self._job = (
-            workbench.document,
-            workbench.answer,
-            LatestJob(self),
-        )
+        self._document, self._answer = workbench.document, workbench.answer
+        self._job = LatestJob(self)
         self._asked: object = None
         self._colours: FaultColours | None = None
         self._job.finished.connect(self._take)
@@ -82,10 +79,6 @@ class FaultColouring(QObject):
         self._answer.changed.connect(self._follow_answer)
         self._document.model_replaced.connect(self._forget)
         workbench.closing.connect(self._job.cancel)
-
-    @property
-    def is_idle(self) -> bool:
-        return self._job.is_idle
 
     def colours(self) -> FaultColours | None:
         """The last influence stays until the solve for an edit has ended."""

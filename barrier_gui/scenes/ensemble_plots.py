@@ -21,7 +21,7 @@ RUNS, VALUES = "runs", "uncertain"
 MOST_DOTS = 1000
 _MOST_BINS = 40
 _SKEWED = 100  # a result that spans this factor gets a logarithmic axis
-_MOST_COLUMNS = 40  # of values, and of results
+MOST_COLUMNS = 40  # of values, and of results
 
 
 def band_plot(ensemble: Ensemble, track: Track) -> Plot:
@@ -107,7 +107,7 @@ def run_table(ensemble: Ensemble) -> Table:
     """A row for each run that has ended, a failed one too."""
     design, records = ensemble.design, ensemble.records
     numbers = [design.swept] if design.swept is not None else [*range(len(design.uncertain))]
-    numbers, outcomes = numbers[:_MOST_COLUMNS], ensemble.layout.outcomes[:_MOST_COLUMNS]
+    numbers, outcomes = numbers[:MOST_COLUMNS], ensemble.layout.outcomes[:MOST_COLUMNS]
     units = [design.uncertain.unit(number) for number in numbers] + [x.unit for x in outcomes]
     titles = [*map(design.uncertain.title, numbers), *(each.title for each in outcomes)]
     results = np.full((len(records), len(outcomes)), np.nan)

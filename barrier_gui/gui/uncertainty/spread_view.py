@@ -202,7 +202,9 @@ def _prepare(
 def _of_result(ensemble: Ensemble, kind: str, number: int, against: int | None) -> _Shown:
     tally = f"{ensemble.tally}."
     if kind == _TABLE[0] or not ensemble.solved:
-        return _Shown(f"{tally} Click a run to open it.", runs=views.run_table(ensemble))
+        widest = max(ensemble.design.varying, len(ensemble.layout.outcomes))
+        rest = " Only the CSV file has all the columns." * (widest > views.MOST_COLUMNS)
+        return _Shown(f"{tally} Click a run to open it.{rest}", runs=views.run_table(ensemble))
     if kind == "band":
         plot = views.band_plot(ensemble, ensemble.layout.tracks[number])
         return _Shown(f"{tally} {plot.caption}", [plot])
